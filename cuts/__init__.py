@@ -1,0 +1,1 @@
+"""Cutting planes: one separator a file, the conflict graph and the pool."""

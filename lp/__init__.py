@@ -1,0 +1,1 @@
+"""The LP relaxation in HiGHS, and exact certificates from its duals."""

@@ -1,0 +1,1 @@
+"""An exact pseudo-Boolean optimiser."""

@@ -1,0 +1,1 @@
+"""The compiled conflict-driven engine. It knows nothing of the LP."""

@@ -1,0 +1,97 @@
+"""The 0-1 integer program that the search works on, as flat arrays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: Exact integers: int64 with every entry below WORD in size, or else Python ints (dtype object).
+#: A sum of entries may still leave int64, so whoever adds them up checks first.
+Integers = NDArray[Any]
+#: A value for each variable: 0, 1, or FREE in a partial assignment.
+Values = NDArray[np.int8]
+
+WORD = 1 << 62
+FREE = -1
+
+
+def integers(numbers: Sequence[int]) -> Integers:
+    """The numbers as int64 where they all fit, or else as Python ints."""
+    fits = not numbers or (min(numbers) > -WORD and max(numbers) < WORD)
+    return np.array(numbers, dtype=np.int64 if fits else object)
+
+
+def _summable(numbers: Integers) -> Integers:
+    """The numbers in a type in which no sum of them overflows."""
+    if numbers.dtype == object or not len(numbers):
+        return numbers
+    largest = max(int(numbers.max()), -int(numbers.min()))
+    return numbers if largest * len(numbers) < WORD else numbers.astype(object)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Row i says `sum(coefs[k] * x[cols[k]]) >= rhs[i]` over `starts[i] <= k < starts[i + 1]`.
+
+    Where `equal[i]`, it is an equation. No row has a zero coefficient or a variable twice.
+    """
+
+    starts: NDArray[np.int64]
+    cols: NDArray[np.int32]
+    coefs: Integers
+    rhs: Integers
+    equal: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple[dict[int, int], int, bool]]) -> "Rows":
+        """Packs rows given as (variable -> coefficient, right-hand side, is an equation)."""
+        starts, cols, coefs, rhs, equal = [0], [], [], [], []
+        for terms, bound, is_equation in rows:
+            cols += [col for col, coef in terms.items() if coef]
+            coefs += [coef for coef in terms.values() if coef]
+            starts.append(len(cols))
+            rhs.append(bound)
+            equal.append(is_equation)
+        return cls(
+            np.array(starts, np.int64),
+            np.array(cols, np.int32),
+            integers(coefs),
+            integers(rhs),
+            np.array(equal, np.bool_),
+        )
+
+    def __len__(self) -> int:
+        return len(self.rhs)
+
+    def activities(self, point: Values) -> Integers:
+        """The exact left-hand side of each row at a 0-1 point."""
+        coefs = _summable(self.coefs)
+        sums = np.zeros(len(coefs) + 1, coefs.dtype)
+        np.cumsum(np.where(point[self.cols] == 1, coefs, 0), out=sums[1:])
+        return np.diff(sums[self.starts])
+
+    def violated(self, point: Values) -> NDArray[np.intp]:
+        """The indices of the rows that a 0-1 point breaks."""
+        activities = self.activities(point)
+        return np.flatnonzero(np.where(self.equal, activities != self.rhs, activities < self.rhs))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise `costs @ x + offset` over the 0-1 points that satisfy `rows`.
+
+    `costs` has an entry for each variable, or is None where any feasible point will do.
+    """
+
+    num_vars: int
+    rows: Rows
+    costs: Integers | None = None
+    offset: int = 0
+
+    def cost(self, point: Values) -> int:
+        """The exact objective value at a 0-1 point."""
+        if self.costs is None:
+            return self.offset
+        return int(_summable(self.costs)[point == 1].sum()) + self.offset

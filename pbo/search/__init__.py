@@ -1,0 +1,1 @@
+"""The optimisation loop: its gaits, LP bounding and heuristics."""

@@ -1,0 +1,80 @@
+"""What passes between a search and its caller: limits in, progress and the outcome out."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pbo.problem import Values
+
+Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unknown"]
+
+
+@dataclass
+class Statistics:
+    """Counted work. With a fixed seed and no limit reached, every run gives the same counts."""
+
+    conflicts: int = 0
+    decisions: int = 0
+    propagations: int = 0
+    restarts: int = 0
+    #: Decision levels undone by conflicts, in total.
+    levels_jumped: int = 0
+    solutions: int = 0
+    lp_solves: int = 0
+    lp_iterations: int = 0
+    #: Nodes pruned by the LP bound, and nodes whose LP was infeasible.
+    bound_conflicts: int = 0
+    infeasibility_conflicts: int = 0
+    reduced_cost_fixings: int = 0
+    #: Solutions that were integral points of the LP.
+    lp_solutions: int = 0
+    #: Cuts that entered the LP, by family.
+    cuts: dict[str, int] = field(default_factory=dict)
+    #: Cuts made below the root.
+    search_cuts: int = 0
+    #: Conflicts that used such a cut and jumped back past the level where it was made.
+    cut_backjumps: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The result of a search, in the variables and objective units of its `Problem`."""
+
+    status: Status
+    point: Values | None
+    cost: int | None
+    #: No solution costs less. None if the problem is infeasible or has no objective.
+    bound: int | None
+    statistics: Statistics
+
+
+class Monitor:
+    """Tells the search when to stop. Subclasses override the `on_` methods to follow it."""
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        self.started = time.monotonic()
+        self._deadline = math.inf if time_limit is None else self.started + time_limit
+
+    def stop(self) -> None:
+        """Asks the search to return soon. Safe in a signal handler or from another thread."""
+        self._deadline = -math.inf
+
+    def remaining(self) -> float:
+        """Seconds until the search must return."""
+        return self._deadline - time.monotonic()
+
+    def expired(self) -> bool:
+        return self.remaining() <= 0
+
+    def on_solution(self, cost: int, point: Values) -> None:
+        """A solution, already checked, is better than all before it."""
+
+    def on_bound(self, bound: int) -> None:
+        """The proven lower bound has risen."""
+
+    def on_root(self, stage: Literal["lp", "cuts"], bound: int) -> None:
+        """The root LP has this bound, before its cuts ("lp") or after them ("cuts")."""
+
+    def on_progress(self, statistics: Statistics) -> None:
+        """Called between slices of work, many times a second."""

@@ -1,0 +1,58 @@
+"""Builds the Cython modules, and installs `lp/` and `cuts/` inside the `pbo` package."""
+
+import os
+import shutil
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+FOLDERS = {"pbo": "pbo", "pbo.lp": "lp", "pbo.cuts": "cuts"}
+HEADERS = Path("build/headers")
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "auto_pickle": False,
+}
+
+
+def files(suffix: str) -> list[tuple[Path, tuple[str, ...]]]:
+    """Each source file with that suffix, and the parts of its module name."""
+    return [
+        (path, (*package.split("."), *path.relative_to(folder).with_suffix("").parts))
+        for package, folder in FOLDERS.items()
+        for path in sorted(Path(folder).rglob(f"*{suffix}"))
+    ]
+
+
+# Cython finds a .pxd file by its module name, so it needs them in the installed layout.
+for header, parts in files(".pxd"):
+    target = HEADERS.joinpath(*parts).with_suffix(".pxd")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copy2(header, target)
+
+extensions = [
+    Extension(".".join(parts), [str(path)], language="c++", extra_compile_args=["-O2", "-g0"])
+    for path, parts in files(".pyx")
+]
+
+setup(
+    packages=[
+        name
+        for package, folder in FOLDERS.items()
+        for name in (package, *(f"{package}.{child}" for child in find_packages(folder)))
+    ],
+    package_dir=FOLDERS,
+    package_data={"": ["*.pyi", "py.typed"]},
+    include_package_data=False,
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/cython",
+        include_path=[str(HEADERS)],
+        compiler_directives=DIRECTIVES,
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
