@@ -1,0 +1,62 @@
+"""The one table of options. It feeds the library, the command line and the option fuzzer."""
+
+import math
+from dataclasses import Field, dataclass, field, fields
+from typing import Any
+
+CUT_FAMILIES = ("gomory", "clique", "cover", "mir", "zero-half")
+
+
+def _option(default: Any, text: str, *choices: str, research: bool = False) -> Any:
+    return field(default=default, metadata={"help": text, "choices": choices, "research": research})
+
+
+def _choice(text: str, *choices: str, research: bool = False) -> Any:
+    """An option with named values, of which the first is the default."""
+    return _option(choices[0], text, *choices, research=research)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to search. No option changes the optimum, only how soon it is proved."""
+
+    time_limit: float | None = _option(None, "Stop after this many seconds.")
+    cuts: str = _option("all", f"Cut families: all, none, or some of {','.join(CUT_FAMILIES)}.")
+    lp: str = _choice("Where the LP relaxation is solved.", "auto", "always", "root", "off")
+    seed: int = _option(0, "Seed of the search's random choices.")
+    cuts_at: str = _choice("Where cuts are made.", "both", "root", "search", research=True)
+    cut_deps: str = _choice(
+        "What a cut made below the root depends on.", "lifted", "tight", "decisions", research=True
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            _check_choice(option, getattr(self, option.name))
+        limit = self.time_limit
+        if limit is not None and (
+            not isinstance(limit, int | float) or math.isnan(limit) or limit < 0
+        ):
+            raise ValueError(f"time_limit must be a number of seconds, 0 or more, not {limit!r}")
+        if not isinstance(self.seed, int) or self.seed < 0:
+            raise ValueError(f"seed must be a whole number, 0 or more, not {self.seed!r}")
+        cut_families(self.cuts)
+
+
+def _check_choice(option: Field[Any], value: object) -> None:
+    choices = option.metadata["choices"]
+    if choices and value not in choices:
+        raise ValueError(f"{option.name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def cut_families(cuts: str) -> tuple[str, ...]:
+    """The families that a value of the `cuts` option names."""
+    if cuts == "all":
+        return CUT_FAMILIES
+    if cuts == "none":
+        return ()
+    names = [name.strip() for name in cuts.split(",")] if isinstance(cuts, str) else [""]
+    if not set(names) <= set(CUT_FAMILIES):
+        raise ValueError(
+            f"cuts must be all, none, or a comma list of {', '.join(CUT_FAMILIES)}, not {cuts!r}"
+        )
+    return tuple(family for family in CUT_FAMILIES if family in names)
