@@ -1,0 +1,55 @@
+"""Command-line flags made from the fields of `Options`."""
+
+from collections.abc import Mapping
+from dataclasses import Field, fields
+from typing import Any, get_args
+
+import click
+
+from pbo.options import Options
+
+_METAVARS = {"time_limit": "SECONDS", "gap": "FRACTION", "memory_limit": "MB", "cuts": "LIST"}
+
+
+def option_flags() -> list[click.Option]:
+    """One flag for each option. Its value reaches the command under the field's name."""
+    return [_flag(option) for option in fields(Options)]
+
+
+def _flag(option: Field[Any]) -> click.Option:
+    name, text = option.name.replace("_", "-"), option.metadata["help"]
+    if option.type is bool:
+        flag = f"--{name}/--no-{name}" if option.default else f"--{name}"
+        return click.Option([flag], is_flag=True, default=option.default, help=text)
+    kind: Any = (get_args(option.type) or (option.type,))[0]
+    choices = option.metadata["choices"]
+    return click.Option(
+        [f"--{name}"],
+        type=click.Choice(choices) if choices else kind,
+        metavar=_METAVARS.get(option.name, "N" if kind is int else None),
+        default=option.default,
+        show_default=True,
+        help=text,
+    )
+
+
+def options_from(values: Mapping[str, Any]) -> Options:
+    """The options that the flags' values make. A bad value is a usage error."""
+    try:
+        return Options(**values)
+    except ValueError as error:
+        name, _, rest = str(error).partition(" ")
+        message = f"--{name.replace('_', '-')} {rest}" if name in values else str(error)
+        raise click.UsageError(message) from None
+
+
+class SectionedCommand(click.Command):
+    """Lists the research switches apart in its help."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        research = {option.name for option in fields(Options) if option.metadata["research"]}
+        options = [flag for flag in self.get_params(ctx) if isinstance(flag, click.Option)]
+        for title, wanted in (("Options", False), ("Research switches", True)):
+            flags = [flag for flag in options if (flag.name in research) == wanted]
+            with formatter.section(title):
+                formatter.write_dl([row for flag in flags if (row := flag.get_help_record(ctx))])

@@ -1,0 +1,100 @@
+"""What the command line shows while it searches."""
+
+import os
+import sys
+import time
+from decimal import MAX_EMAX, MIN_EMIN, Context
+from typing import Literal
+
+from pbo.cli import terminal
+from pbo.decimals import Number, show
+from pbo.problem import Integers
+from pbo.queries.inquiry import Listener, relative_gap
+from pbo.search.monitor import Statistics
+
+#: Seconds between two live lines on a terminal, and between two comment lines in a log.
+LIVE_PERIOD, LOG_PERIOD = 0.1, 5.0
+
+
+def brief(number: Number | None) -> str:
+    """At most twelve digits, for the eye only."""
+    if number is None:
+        return "-"
+    context = Context(prec=12, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return f"{context.divide(number.numerator, number.denominator):g}"
+
+
+def gap_text(best: Number | None, bound: Number | None) -> str:
+    gap = None if best is None or bound is None else relative_gap(best, bound)
+    if gap is None or gap >= 10:
+        return "-" if gap is None else ">999%"
+    return "<0.01%" if 0 < gap * 10_000 < 1 else f"{float(gap):.2%}"
+
+
+class Progress(Listener):
+    """Prints `o` lines, and a live line on a terminal or else periodic comments."""
+
+    def __init__(self, started: float, *, json: bool, quiet: bool) -> None:
+        self._started = started
+        self._json = json
+        self._comments = not json and not quiet
+        self._live = (
+            not quiet and bool(sys.stderr) and sys.stderr.isatty() and os.getenv("TERM") != "dumb"
+        )
+        self._period = LIVE_PERIOD if self._live else LOG_PERIOD
+        self._due = self._period
+        self._shown = 0
+        self._best: Number | None = None
+        self._bound: Number | None = None
+        self.root: dict[str, Number] = {}
+        #: (seconds, best, bound) at each change.
+        self.history: list[tuple[float, Number | None, Number | None]] = []
+
+    def comment(self, *lines: str) -> None:
+        if self._comments:
+            self.clear()
+            terminal.say(*(f"c {line}" for line in lines))
+
+    def clear(self) -> None:
+        """Takes the live line away."""
+        if self._shown:
+            terminal.tell(f"\r{' ' * self._shown}\r", end="")
+            self._shown = 0
+
+    def on_solution(self, objective: Number | None, values: Integers) -> None:
+        self._best = objective
+        self._record()
+        if objective is not None and not self._json:
+            self.clear()
+            terminal.say(f"o {show(objective)}")
+
+    def on_bound(self, bound: Number) -> None:
+        self._bound = bound
+        self._record()
+
+    def on_root(self, stage: Literal["lp", "cuts"], bound: Number) -> None:
+        if stage == "cuts" or stage not in self.root:
+            self.root[stage] = bound
+
+    def on_warning(self, text: str) -> None:
+        self.clear()
+        terminal.warn(text)
+
+    def on_progress(self, statistics: Statistics) -> None:
+        seconds = time.monotonic() - self._started
+        if seconds < self._due:
+            return
+        self._due = seconds + self._period
+        line = (
+            f"{seconds:.1f} s  best {brief(self._best)}  bound {brief(self._bound)}  "
+            f"gap {gap_text(self._best, self._bound)}  conflicts {statistics.conflicts:,}"
+        )
+        if self._live:
+            width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+            terminal.tell(f"\r{line.ljust(self._shown)[:width]}", end="")
+            self._shown = min(len(line), width)
+        else:
+            self.comment(line)
+
+    def _record(self) -> None:
+        self.history.append((time.monotonic() - self._started, self._best, self._bound))

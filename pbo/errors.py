@@ -1,0 +1,27 @@
+"""The error for bad input, and how users' text is shown in messages."""
+
+
+class InputError(ValueError):
+    """A file cannot be read as what it should be. It prints as `FILE:LINE: cause`."""
+
+    def __init__(self, cause: str, line: int | None = None, file: str | None = None) -> None:
+        super().__init__(cause, line, file)
+        self.cause = cause
+        self.line = line
+        self.file = file
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        return printable(f"{place}: {self.cause}" if place else self.cause)
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelled out, so that a terminal only shows it."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def quoted(text: str) -> str:
+    """A short quotation from the input, for a message."""
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"

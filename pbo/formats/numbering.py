@@ -1,0 +1,33 @@
+"""The order of the columns that a compiled reader met."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.formats.store import Scanner
+
+#: The most variables that a header can declare without using them.
+MAX_UNUSED = 10_000_000
+
+
+def arrange(scanner: Scanner, prefix: str, declared: int) -> tuple[list[str], NDArray[np.int32]]:
+    """The names in their final order, and the place in it of each of the scanner's columns.
+
+    If all variables are numbered, they go by number, and a header's count adds those that no row
+    uses. Otherwise they stay in the order in which they were met.
+    """
+    names, numbers = scanner.names, scanner.drain_numbers()
+    used = numbers[numbers >= 0]
+    if len(used) + names.count("") < len(names):
+        return names, np.arange(len(names), dtype=np.int32)
+    first = 0 if (used == 0).any() else 1
+    if 0 < declared - len(used) <= MAX_UNUSED and used.max(initial=0) < declared + first:
+        unused = np.ones(declared, np.bool_)
+        unused[used - first] = False
+        added = np.flatnonzero(unused) + first
+        names = names + [f"{prefix}{number}" for number in added.tolist()]
+        numbers = np.concatenate([numbers, added])
+    # As unsigned numbers, the helpers' -1 come last.
+    order = np.argsort(numbers.view(np.uint64), kind="stable")
+    places = np.empty(len(order), np.int32)
+    places[order] = np.arange(len(order))
+    return np.array(names, object)[order].tolist(), places

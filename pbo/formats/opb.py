@@ -1,0 +1,88 @@
+"""Reads OPB and WBO."""
+
+import re
+
+import numpy as np
+
+from pbo.errors import InputError
+from pbo.formats.numbering import arrange
+from pbo.formats.opb_scanner import OpbScanner
+from pbo.model.flat import FlatModel, Objective
+
+_COMMENTS = re.compile(rb"(?:\s*+\*[^\n]*+)*+")
+
+
+def read(text: bytes) -> FlatModel:
+    scanner = OpbScanner(text)
+    scanner.scan(by_line=not _has_semicolon(text))
+    num_vars, num_rows = _declared(text, b"variable"), _declared(text, b"constraint")
+    names, places = arrange(scanner, "x", num_vars or 0)
+    rows, objective = scanner.rows.drain(places), None
+    if scanner.maximise is not None:
+        row = scanner.objective.drain(places)
+        scale = scanner.objective.scale
+        objective = Objective(row.cols, row.coefs, -int(row.rhs[0]), scale, scanner.maximise)
+    elif not len(rows) and num_rows != 0:
+        raise InputError("the file has no objective and no rows: is it empty or cut off?")
+    # Some writers count an equation as two rows.
+    if (
+        num_rows is not None
+        and num_rows > len(rows)
+        and (num_rows != len(rows) + np.count_nonzero(rows.equal))
+    ):
+        raise InputError(
+            f"the file ends after {len(rows)} of the {num_rows} rows that its header declares: "
+            "it is cut off, or else '#constraint=' needs correcting",
+            text.count(b"\n", 0, len(text) - 1) + 1,
+        )
+    counts = (
+        ("variables", num_vars, len(names) - len(scanner.products)),
+        ("rows", num_rows, len(rows)),
+    )
+    warnings = [
+        f"the header declares {declared} {what}, but the file has {found}"
+        for what, declared, found in counts
+        if declared not in (None, found)
+    ]
+    return FlatModel(
+        names=names,
+        rows=rows,
+        unequal=scanner.unequal,
+        soft=scanner.soft,
+        top=scanner.top,
+        products=scanner.products.drain(places),
+        product_cols=places[list(scanner.product_cols.values())],
+        objective=objective,
+        row_names=scanner.row_names,
+        lines=scanner.drain_lines(),
+        warnings=(*warnings, *scanner.warnings, *_case_clashes(names)),
+    )
+
+
+def _has_semicolon(text: bytes) -> bool:
+    """Whether one stands outside the comments."""
+    at = text.find(b";")
+    while at >= 0:
+        if not text[text.rfind(b"\n", 0, at) + 1 : at].lstrip().startswith(b"*"):
+            return True
+        end = text.find(b"\n", at)
+        at = -1 if end < 0 else text.find(b";", end)
+    return False
+
+
+def _declared(text: bytes, what: bytes) -> int | None:
+    """A count from the header, which is among the comments that open the file."""
+    comments = _COMMENTS.match(text)
+    pattern = rb"#%bs?[ \t]*=[ \t]*([0-9]{1,18})\b" % what
+    match = re.search(pattern, comments[0] if comments else b"", re.IGNORECASE)
+    return int(match[1]) if match else None
+
+
+def _case_clashes(names: list[str]) -> list[str]:
+    """Names are case-sensitive, but two that differ in nothing else may be a slip."""
+    capitalised = [name for name in names if name and not name.islower()]
+    seen = {name: name for name in names if name.islower()} if capitalised else {}
+    for name in capitalised:
+        if (other := seen.setdefault(name.lower(), name)) != name:
+            return [f"'{other}' and '{name}' are read as different variables"]
+    return []

@@ -1,0 +1,323 @@
+"""The grammar of OPB and WBO."""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libcpp.vector cimport vector
+
+from pbo.formats.store cimport (
+    ABOVE,
+    AT_LEAST,
+    AT_MOST,
+    BELOW,
+    EQUAL,
+    UNEQUAL,
+    Relation,
+    RowStore,
+    Scanner,
+    is_blank,
+    is_digit,
+)
+
+from pbo.errors import InputError, quoted
+
+cdef dict SENSES = {
+    word + ending: word == "max"
+    for word in ("min", "max")
+    for ending in ("", "imize", "imise")
+}
+
+
+cdef inline bint is_letter(uint8_t c) noexcept:
+    return c'a' <= (c | 32) <= c'z' or c == c'_' or c >= 128
+
+
+cdef inline bint starts_number(const uint8_t* at) noexcept:
+    return is_digit(at[0]) or at[0] == c'.' and is_digit(at[1])
+
+
+cdef const uint8_t* name_end(const uint8_t* at) noexcept:
+    """Inside brackets a name may also hold commas and signs, as in `flow[a,-1]`."""
+    cdef int64_t depth = 0
+    cdef uint8_t c
+    while True:
+        c = at[0]
+        if is_digit(c) or is_letter(c) or c == c'#' or c == c'$' or c == c"'":
+            pass
+        elif c == c'[' or c == c'(' or c == c'{':
+            depth += 1
+        elif depth and (c == c']' or c == c')' or c == c'}'):
+            depth -= 1
+        elif c == c'.' and (is_digit(at[1]) or is_letter(at[1])):
+            pass
+        elif not depth or c <= c' ' or c == c';' or c == 127:
+            return at
+        at += 1
+
+
+cdef class OpbScanner(Scanner):
+    """With `by_line`, for a file that has no semicolons, a statement is a line."""
+
+    cdef bint by_line, has_top
+    cdef int64_t first_line
+    cdef vector[int32_t] factors
+    cdef object constant
+    cdef readonly RowStore objective, products
+    cdef readonly dict product_cols, row_names
+    cdef readonly list unequal, warnings
+    cdef readonly object maximise, top
+
+    def scan(self, bint by_line):
+        self.by_line = by_line
+        self.objective, self.products = RowStore(), RowStore()
+        self.product_cols, self.row_names, self.unequal, self.warnings = {}, {}, [], []
+        while True:
+            self.tick()
+            if self.at[0] == c'\n':
+                self.line += 1
+                self.at += 1
+            elif is_blank(self.at[0]) or self.at[0] == c';':
+                self.at += 1
+            elif self.at[0] == c'*':
+                self.skip_line()
+            elif self.at[0]:
+                self.first_line = self.line
+                self.read_statement()
+            else:
+                return
+
+    cdef inline void skip_blanks(self) noexcept:
+        while is_blank(self.at[0]):
+            self.at += 1
+
+    cdef inline void skip(self) noexcept:
+        """Moves to the next token of this statement."""
+        self.skip_blanks()
+        while self.at[0] == c'\n' and not self.by_line:
+            self.at += 1
+            self.line += 1
+            self.skip_blanks()
+            if self.at[0] == c'*':
+                self.skip_line()
+
+    cdef int expected(self, str what) except -1:
+        if not self.at[0]:
+            cause = f"the file ends inside a statement, before {what}: is it cut off?"
+            raise InputError(cause, self.first_line)
+        return self.fail(f"expected {what}, not {self.next_word()}")
+
+    cdef str read_label(self):
+        """`name:` or `@name`, if that stands here."""
+        cdef const uint8_t* first = self.at
+        cdef const uint8_t* end
+        if first[0] == c'@':
+            self.at = name_end(first + 1)
+            return first[:self.at - first].decode("utf-8")
+        if not is_letter(first[0]):
+            return None
+        end = self.at = name_end(first)
+        self.skip_blanks()
+        if self.at[0] != c':':
+            self.at = first
+            return None
+        self.at += 1
+        return first[:end - first].decode("utf-8")
+
+    cdef int read_statement(self) except -1:
+        label = self.read_label()
+        if label is not None:
+            if label.lower() in SENSES:
+                return self.read_objective(SENSES[label.lower()])
+            if label.lower() == "soft":
+                return self.read_top()
+            self.row_names[len(self.rows)] = label
+            self.skip()
+        if self.at[0] == c'[':
+            self.at += 1
+            self.read_signed("the cost of the soft row")
+            if self.number() < 0:
+                self.fail("the cost of a soft row cannot be negative")
+            self.soft[len(self.rows)] = self.number()
+            self.skip()
+            if self.at[0] != c']':
+                self.expected("']'")
+            self.at += 1
+        return self.read_row()
+
+    cdef int read_objective(self, bint maximise) except -1:
+        if self.maximise is not None:
+            self.fail("a second objective: a model has at most one")
+        self.maximise, self.constant = maximise, 0
+        self.read_terms(self.objective)
+        self.end_heading("the ';' that ends the objective")
+        return self.objective.close(EQUAL, 0, -self.constant or None)
+
+    cdef int read_top(self) except -1:
+        if self.has_top:
+            self.fail("a second 'soft:' line")
+        self.has_top = True
+        self.skip()
+        if self.at[0] != c';' and self.at[0] != c'\n':
+            self.read_signed("the top cost")
+            self.top = self.number()
+            self.skip()
+        return self.end_heading("the ';' that ends the 'soft:' line")
+
+    cdef int end_heading(self, str what) except -1:
+        return 0 if self.at[0] == c';' or self.at[0] == c'\n' else self.expected(what)
+
+    cdef int read_row(self) except -1:
+        self.read_terms(self.rows)
+        cdef Relation relation = self.read_relation()
+        self.read_signed("a number on the right-hand side")
+        if relation == UNEQUAL:
+            self.unequal.append(len(self.rows))
+        self.rows.close(relation, self.word, self.exact)
+        self.lines.push_back(self.first_line)
+        self.skip_blanks()
+        if self.by_line and not self.at[0] and self.lines.size() + len(self.objective) > 1:
+            self.warnings.append(f"line {self.line} has no line end: is the file cut off?")
+        elif self.at[0] != c'\n' or not self.by_line:
+            self.skip()
+            if self.at[0] != c';':
+                if self.at[0] and self.line > self.first_line:
+                    raise InputError("this row does not end in a number and ';'", self.first_line)
+                self.expected("the ';' that ends the row")
+        return 0
+
+    cdef Relation read_relation(self) except *:
+        cdef uint8_t first = self.at[0]
+        cdef uint8_t second = self.at[1] if first else 0
+        self.at += 2
+        if first == c'>' and second == c'=' or first == c'=' and second == c'>':
+            return AT_LEAST
+        if first == c'<' and second == c'=' or first == c'=' and second == c'<':
+            return AT_MOST
+        if first == c'!' and second == c'=' or first == c'<' and second == c'>':
+            return UNEQUAL
+        if first == c'=' and second == c'=':
+            return EQUAL
+        self.at -= 1
+        if first == c'=':
+            return EQUAL
+        if first == c'>' or first == c'<':
+            return ABOVE if first == c'>' else BELOW
+        self.at -= 1
+        self.expected("a term or a relation such as '>='")
+
+    cdef inline bint read_signs(self) noexcept:
+        """Whether they come to a minus."""
+        cdef bint negative = False
+        while self.at[0] == c'+' or self.at[0] == c'-':
+            negative ^= self.at[0] == c'-'
+            self.at += 1
+            self.skip()
+        return negative
+
+    cdef int read_signed(self, str what) except -1:
+        self.skip()
+        cdef bint negative = self.read_signs()
+        return self.read_number(negative) if starts_number(self.at) else self.expected(what)
+
+    cdef int read_terms(self, RowStore store) except -1:
+        cdef const uint8_t* first
+        cdef bint negative, has_number
+        cdef int64_t line
+        self.skip()
+        while True:
+            self.tick()
+            first = self.at
+            negative = self.read_signs()
+            line, has_number = self.line, starts_number(self.at)
+            if has_number:
+                self.read_number(negative)
+                self.skip()
+            else:
+                self.word, self.exact = -1 if negative else 1, None
+            self.read_factors(has_number)
+            if self.factors.size() == 1:
+                store.add(self.factors[0], self.word, self.exact)
+            elif self.factors.size():
+                self.add_product(store)
+            elif has_number:
+                self.add_constant(store, line)
+            else:
+                return 0 if self.at == first else self.expected("a term after the sign")
+
+    cdef int add_constant(self, RowStore store, int64_t line) except -1:
+        if not self.at[0] or self.at[0] not in b"+-;\n<>=!":
+            self.expected("a variable after the number")
+        if self.number() == 0:
+            return 0
+        if store is self.rows:
+            raise InputError("a number with no variable: constants go on the right", line)
+        if not self.constant:
+            self.warnings.append(f"line {line}: a number with no variable is read as a constant")
+        self.constant += self.number()
+        return 0
+
+    cdef int read_factors(self, bint after_number) except -1:
+        cdef bint negated, promised
+        cdef int32_t col
+        self.factors.clear()
+        while True:
+            negated = False
+            promised = self.at[0] == c'*' and (after_number or self.factors.size())
+            if promised:
+                self.at += 1
+                self.skip()
+            while self.at[0] == c'~':
+                negated, promised = not negated, True
+                self.at += 1
+                self.skip()
+            if not is_letter(self.at[0]):
+                return self.expected("a variable") if promised else 0
+            col = self.read_variable()
+            self.factors.push_back(~col if negated else col)
+            self.skip()
+
+    cdef int32_t read_variable(self) except -1:
+        cdef const uint8_t* first = self.at
+        cdef const uint8_t* at = first + 1
+        cdef int64_t number = 0
+        cdef size_t known = self.numbers.size()
+        while is_digit(at[0]) and at - first < 18:
+            number = 10 * number + (at[0] - c'0')
+            at += 1
+        self.at = name_end(at)
+        if first[0] != c'x' or at != self.at or at == first + 1:
+            number = -1
+        elif first[1] == c'0' and at > first + 2:
+            number = -1
+        cdef int32_t col = self.column(first, self.at - first, number)
+        if number < 0 and self.numbers.size() > known:
+            self.check_name(self.names[col])
+        return col
+
+    cdef int check_name(self, str name) except -1:
+        """An unknown symbol is more likely an operator than part of a name."""
+        if not name.isascii():
+            for sign in name:
+                if not sign.isascii() and not f"x{sign}".isidentifier() and sign < "\u2080":
+                    self.fail(f"{quoted(name)} holds {sign!r}, which is no letter or digit")
+                if "\u2190" <= sign <= "\u2bff":
+                    self.fail(f"{quoted(name)} holds the unknown symbol {sign!r}")
+        if sum(map(name.count, "[({")) != sum(map(name.count, "])}")):
+            self.fail(f"{quoted(name)} has a bracket that is not closed")
+        return 0
+
+    cdef int add_product(self, RowStore store) except -1:
+        """Equal products share one helper column."""
+        literals = set(self.factors)
+        for literal in literals:
+            if ~literal in literals:
+                return 0
+        if len(literals) == 1:
+            return store.add(self.factors[0], self.word, self.exact)
+        key = tuple(sorted(literals))
+        if key not in self.product_cols:
+            self.product_cols[key] = len(self.names)
+            self.names.append("")
+            self.numbers.push_back(-1)
+            for literal in key:
+                self.products.add(literal, 1, None)
+            self.products.close(AT_LEAST, len(key), None)
+        return store.add(self.product_cols[key], self.word, self.exact)

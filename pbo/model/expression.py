@@ -1,0 +1,210 @@
+"""Linear expressions over a model's variables, and the rows that comparing them makes."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from typing import Any, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.decimals import Number, exact, show
+from pbo.model.builder import Builder
+
+Scalar: TypeAlias = int | float | Fraction | Decimal | np.integer[Any] | np.floating[Any]
+Operand: TypeAlias = "Expression | Scalar"
+
+_RELATIONS = {
+    operator.ge: ">=",
+    operator.le: "<=",
+    operator.gt: ">",
+    operator.lt: "<",
+    operator.eq: "=",
+    operator.ne: "!=",
+}
+
+
+class Expression:
+    """A weighted sum of variables plus a constant. It never changes.
+
+    Its terms are the first `_size` of a list that it may share with longer expressions. A sum
+    extends the list of its longer operand if nothing else has, so `sum()` takes linear time.
+    """
+
+    __slots__ = ("_constant", "_owner", "_size", "_terms")
+    __array_priority__ = 100  # numpy's numbers and arrays leave the operators to this class
+
+    def __init__(
+        self, owner: Builder | None, terms: list[tuple[int, Number]], constant: Number
+    ) -> None:
+        self._owner = owner
+        self._terms = terms
+        self._size = len(terms)
+        self._constant = constant
+
+    def _merged(self) -> dict[int, Number]:
+        merged: dict[int, Number] = {}
+        for col, coef in islice(self._terms, self._size):
+            merged[col] = merged[col] + coef if col in merged else coef
+        return merged
+
+    def _plus(self, other: "Expression") -> "Expression":
+        if self._owner and other._owner and self._owner is not other._owner:
+            raise ValueError("these variables belong to different models")
+        long, short = (self, other) if self._size >= other._size else (other, self)
+        terms = long._terms
+        if len(terms) > long._size or long._size <= 1:
+            terms = terms[: long._size]
+        terms.extend(short._merged().items())
+        return Expression(self._owner or other._owner, terms, self._constant + other._constant)
+
+    def _times(self, factor: Number) -> "Expression":
+        terms = [(col, coef * factor) for col, coef in islice(self._terms, self._size)]
+        return Expression(self._owner, terms, self._constant * factor)
+
+    def _each(self, operation: Callable[[Any, Any], Any], array: NDArray[Any]) -> "Array":
+        results = np.empty(array.size, object)
+        results[:] = [operation(self, item) for item in array.flat]
+        return results.reshape(array.shape).view(Array)
+
+    def _compare(self, relation: Callable[[Any, Any], Any], other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return self._each(relation, other)
+        try:
+            return Row(self - other, _RELATIONS[relation])
+        except TypeError:
+            return NotImplemented
+
+    @overload
+    def __add__(self, other: Operand) -> "Expression": ...
+    @overload
+    def __add__(self, other: NDArray[Any]) -> "Array": ...
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return self._each(operator.add, other)
+        return self._plus(expression(other))
+
+    @overload
+    def __mul__(self, other: Scalar) -> "Expression": ...
+    @overload
+    def __mul__(self, other: NDArray[Any]) -> "Array": ...
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return self._each(operator.mul, other)
+        if isinstance(other, Expression):
+            raise TypeError("a product of variables is not linear: use reify(x + y >= 2, name)")
+        return self._times(exact(other))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    @overload
+    def __sub__(self, other: Operand) -> "Expression": ...
+    @overload
+    def __sub__(self, other: NDArray[Any]) -> "Array": ...
+    def __sub__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return self._each(operator.sub, other)
+        return self._plus(-expression(other))
+
+    def __rsub__(self, other: Scalar) -> "Expression":
+        return -self + other
+
+    def __truediv__(self, other: Scalar) -> "Expression":
+        return self._times(1 / Fraction(exact(other)))
+
+    def __neg__(self) -> "Expression":
+        return self._times(-1)
+
+    def __pos__(self) -> "Expression":
+        return self
+
+    def __ge__(self, other: Operand) -> "Row":
+        return self._compare(operator.ge, other)  # type: ignore[no-any-return]
+
+    def __le__(self, other: Operand) -> "Row":
+        return self._compare(operator.le, other)  # type: ignore[no-any-return]
+
+    def __gt__(self, other: Operand) -> "Row":
+        return self._compare(operator.gt, other)  # type: ignore[no-any-return]
+
+    def __lt__(self, other: Operand) -> "Row":
+        return self._compare(operator.lt, other)  # type: ignore[no-any-return]
+
+    def __eq__(self, other: Operand) -> "Row":  # type: ignore[override]
+        return self._compare(operator.eq, other)  # type: ignore[no-any-return]
+
+    def __ne__(self, other: Operand) -> "Row":  # type: ignore[override]
+        return self._compare(operator.ne, other)  # type: ignore[no-any-return]
+
+    __hash__ = object.__hash__
+
+    def __bool__(self) -> bool:
+        raise TypeError("a variable has no value of its own: ask result.value(variable)")
+
+    def __repr__(self) -> str:
+        names = self._owner.build().names if self._owner else []
+        terms = [f"{show(coef)} {names[col]}" for col, coef in self._merged().items()]
+        constant = [show(self._constant)] if self._constant or not terms else []
+        return " + ".join(terms + constant).replace("+ -", "- ")
+
+
+class Variable(Expression):
+    """A binary or bounded integer variable. For a binary one, `~x` is `1 - x`."""
+
+    __slots__ = ("lower", "name", "upper")
+
+    def __init__(self, owner: Builder, col: int, name: str) -> None:
+        super().__init__(owner, [(col, 1)], 0)
+        self.name = name
+        self.lower, self.upper = owner.bounds(col)
+
+    def __invert__(self) -> Expression:
+        if self.lower < 0 or self.upper > 1:
+            raise TypeError(f"only a binary variable can be negated, and {self.name} is not one")
+        return 1 - self
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Row:
+    """A comparison of two expressions, to give to `Model.add` or `Model.reify`."""
+
+    _difference: Expression
+    _relation: str
+
+    def __bool__(self) -> bool:
+        raise TypeError(
+            "a row is not true or false until it is solved: "
+            "give it to Model.add, and write a <= x <= b as two rows"
+        )
+
+    def __repr__(self) -> str:
+        return f"{self._difference!r} {self._relation} 0"
+
+
+def _elementwise(comparison: np.ufunc) -> Callable[["Array", Any], Any]:
+    return lambda array, other: comparison(array, other, dtype=object)
+
+
+class Array(np.ndarray[Any, np.dtype[Any]]):
+    """A numpy array of expressions. Comparing it gives an array of rows."""
+
+    __ge__ = _elementwise(np.greater_equal)
+    __le__ = _elementwise(np.less_equal)
+    __gt__ = _elementwise(np.greater)
+    __lt__ = _elementwise(np.less)
+    __eq__ = _elementwise(np.equal)
+    __ne__ = _elementwise(np.not_equal)
+
+    def __array_wrap__(self, array: Any, context: Any = None, scalar: bool = False, /) -> Any:
+        return array[()] if array.ndim == 0 else array.view(Array)
+
+
+def expression(value: object) -> Expression:
+    return value if isinstance(value, Expression) else Expression(None, [], exact(value))

@@ -1,0 +1,133 @@
+"""A model as its author stated it, in flat arrays. Every answer is checked against this."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.decimals import Number, ratio
+from pbo.model import algebra
+from pbo.problem import Integers, Rows, integers
+
+#: The bounds of an integer variable are at most this in size.
+MAX_BOUND = 10**18
+
+
+def whole_row(
+    terms: Mapping[int, Number], relation: str, rhs: Number
+) -> tuple[dict[int, int], int, int]:
+    """Scales a row to integers, and an inequality to `>=`: (terms, right-hand side, scale)."""
+    scale = math.lcm(rhs.denominator, *{coef.denominator for coef in terms.values()})
+    factor = -scale if relation in ("<=", "<") else scale
+    whole = {col: coef.numerator * (factor // coef.denominator) for col, coef in terms.items()}
+    return whole, int(rhs * factor) + (relation in (">", "<")), scale
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """The value is `(coefs @ x[cols] + offset) / scale`. No column occurs twice."""
+
+    cols: NDArray[np.int32]
+    coefs: Integers
+    offset: int = 0
+    scale: int = 1
+    maximise: bool = False
+
+    @classmethod
+    def of(cls, terms: Mapping[int, Number], constant: Number, maximise: bool) -> "Objective":
+        whole, offset, scale = whole_row(terms, "=", constant)
+        row = Rows.of([(whole, 0, False)])
+        return cls(row.cols, row.coefs, offset, scale, maximise)
+
+    def value(self, values: Integers) -> Number:
+        terms = algebra.times(self.coefs, values[self.cols])
+        return ratio(sum(terms.tolist()) + self.offset, self.scale)
+
+
+@dataclass(frozen=True, eq=False)
+class FlatModel:
+    """Integer columns and rows over them. A row is hard unless it is in `soft` or `reified`."""
+
+    #: A helper column, such as a product, has the empty name.
+    names: list[str] = field(default_factory=list)
+    #: The bounds of the columns that are not binary.
+    ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
+    rows: Rows = field(default_factory=lambda: Rows.of([]))
+    #: The equations that say `!=`.
+    unequal: list[int] = field(default_factory=list)
+    #: What it costs to break a row. The total must stay below `top`.
+    soft: dict[int, Number] = field(default_factory=dict)
+    top: Number | None = None
+    #: The column that is 1 exactly where a row holds.
+    reified: dict[int, int] = field(default_factory=dict)
+    #: Column `product_cols[i]` is 1 exactly where row i, "all these literals are true", holds.
+    products: Rows = field(default_factory=lambda: Rows.of([]))
+    product_cols: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    objective: Objective | None = None
+    row_names: dict[int, str] = field(default_factory=dict)
+    #: The line on which each row starts, for the rows that came from a file.
+    lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    #: What the reader found odd.
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        """The user's variables, by name."""
+        return {name: col for col, name in enumerate(self.names) if name}
+
+    @cached_property
+    def bounds(self) -> tuple[Integers, Integers]:
+        lower, upper = np.zeros(len(self.names), np.int64), np.ones(len(self.names), np.int64)
+        lower[list(self.ranges)] = [low for low, _ in self.ranges.values()]
+        upper[list(self.ranges)] = [high for _, high in self.ranges.values()]
+        return lower, upper
+
+    @property
+    def has_objective(self) -> bool:
+        return self.objective is not None or bool(self.soft)
+
+    @property
+    def maximise(self) -> bool:
+        return self.objective is not None and self.objective.maximise
+
+    def row_name(self, row: int) -> str:
+        """How a row is named to the user. The limit on the soft rows' cost follows the last."""
+        if row == len(self.rows):
+            return "top cost"
+        line = f" (line {self.lines[row]})" if row < len(self.lines) else ""
+        return self.row_names.get(row) or f"row {row + 1}{line}"
+
+    def solution(self, values: Integers) -> dict[str, int]:
+        return {name: v for name, v in zip(self.names, values.tolist(), strict=True) if name}
+
+    def evaluate(self, values: Integers) -> tuple[Number | None, list[str]]:
+        """The objective value at a point, and the names of the bounds and rows that it breaks.
+
+        Only the user's columns are read: products and penalties are worked out anew.
+        """
+        lower, upper = self.bounds
+        values = values.copy()
+        values[self.product_cols] = algebra.holds(self.products, values).astype(np.int64)
+        outside = np.flatnonzero((values < lower) | (values > upper))
+        met = algebra.holds(self.rows, values)
+        met[self.unequal] ^= True
+        met[list(self.reified)] ^= values[list(self.reified.values())] == 0
+        missed = np.flatnonzero(~met).tolist()
+        penalty = sum(self.soft.get(row, 0) for row in missed)
+        broken = [row for row in missed if row not in self.soft]
+        if self.top is not None and penalty >= self.top:
+            broken.append(len(self.rows))
+        faults = [f"bounds of {self.names[col]}" for col in outside.tolist()]
+        faults += dict.fromkeys(map(self.row_name, broken))
+        if not self.has_objective:
+            return None, faults
+        value = self.objective.value(values) if self.objective else 0
+        value += -penalty if self.maximise else penalty
+        return ratio(value.numerator, value.denominator), faults
+
+    def point(self, solution: Mapping[int, int]) -> Integers:
+        """The values of all columns: as given, or else 0."""
+        return integers([solution.get(col, 0) for col in range(len(self.names))])

@@ -1,0 +1,149 @@
+"""Rewrites products, `!=`, soft rows and reified rows as linear rows over helper columns."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.model import algebra
+from pbo.model.algebra import Indices, at_least, at_most, take
+from pbo.model.flat import FlatModel, Objective
+from pbo.problem import Integers, Rows
+
+#: The origin of a row that only defines a column, and so can always be met.
+DEFINITION = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """A model of hard linear rows only. Its columns are the source's, then binary helpers."""
+
+    model: FlatModel
+    #: For each row, the source's row that it enforces, or DEFINITION.
+    origins: NDArray[np.int64]
+
+
+def linearise(source: FlatModel) -> Linear:
+    """The same feasible points and optimum.
+
+    A helper may pay for a soft row that holds, so only the cheapest values of the helpers give
+    a point its true objective value.
+    """
+    return _Lineariser(source).run()
+
+
+class _Lineariser:
+    def __init__(self, source: FlatModel) -> None:
+        self.source = source
+        self.num_cols = len(source.names)
+        self.blocks: list[Rows] = []
+        self.origins: list[Indices] = []
+        self.unequal = np.zeros(len(source.rows), np.bool_)
+        self.unequal[source.unequal] = True
+
+    def run(self) -> Linear:
+        source = self.source
+        hard = np.ones(len(source.rows), np.bool_)
+        hard[[*source.soft, *source.reified]] = False
+        plain = np.flatnonzero(hard & ~self.unequal)
+        self._emit(source.rows if len(plain) == len(hard) else take(source.rows, plain), plain)
+        self._enforce(np.flatnonzero(hard & self.unequal), None, True)
+        reified = np.array(list(source.reified), np.int64)
+        literals = np.array(list(source.reified.values()), np.int64)
+        self._enforce(reified, literals, True)
+        self._enforce(reified, ~literals, False)
+        self._define_products()
+        objective = self._penalise() if source.soft or source.top is not None else source.objective
+        model = FlatModel(
+            names=source.names + [""] * (self.num_cols - len(source.names)),
+            ranges=source.ranges,
+            rows=algebra.stack(self.blocks),
+            objective=objective if source.has_objective else None,
+        )
+        return Linear(model, np.concatenate(self.origins).astype(np.int64))
+
+    def _helpers(self, count: int) -> Indices:
+        self.num_cols += count
+        return np.arange(self.num_cols - count, self.num_cols)
+
+    def _emit(self, rows: Rows, origins: Indices | int) -> None:
+        self.blocks.append(rows)
+        self.origins.append(np.broadcast_to(origins, len(rows)))
+
+    def _only_if(self, rows: Rows, literals: Indices) -> Rows:
+        lower, upper = self.source.bounds
+        padding = (0, self.num_cols - len(lower))
+        upper = np.pad(upper, padding, constant_values=1)
+        return algebra.only_if(rows, literals, np.pad(lower, padding), upper)
+
+    def _enforce(self, which: Indices, literals: Indices | None, truth: bool) -> None:
+        """Where its literal is true, or always, each of these rows must be true, or false."""
+        if not len(which):
+            return
+        rows = take(self.source.rows, which)
+        holds = self.unequal[which] != truth
+        either, both = np.flatnonzero(~holds & rows.equal), np.flatnonzero(holds & rows.equal)
+        above, below = np.flatnonzero(holds), np.flatnonzero(~holds & ~rows.equal)
+        sides = self._helpers(len(either))
+        for part, block in (
+            (above, at_least(take(rows, above))),
+            (both, at_most(take(rows, both))),
+            (below, at_most(take(rows, below), 1)),
+            (either, self._only_if(at_least(take(rows, either), 1), sides)),
+            (either, self._only_if(at_most(take(rows, either), 1), ~sides)),
+        ):
+            if literals is None:
+                self._emit(block, which[part])
+            else:
+                self._emit(self._only_if(block, literals[part]), DEFINITION)
+
+    def _define_products(self) -> None:
+        """A clause for each factor, since their sum would give a weaker LP."""
+        products, cols = self.source.products, self.source.product_cols
+        if not len(products):
+            return
+        factors = algebra.units(products.cols, np.maximum(products.coefs, 0))
+        factors = at_least(
+            Rows(factors.starts, factors.cols, products.coefs, factors.rhs, factors.equal)
+        )
+        self._emit(self._only_if(factors, np.repeat(cols, np.diff(products.starts))), DEFINITION)
+        self._emit(self._only_if(at_most(products, 1), ~cols), DEFINITION)
+
+    def _penalise(self) -> Objective:
+        """The objective with the cost of the soft rows in it."""
+        source = self.source
+        stated = source.objective or Objective.of({}, 0, False)
+        scale = math.lcm(stated.scale, *{weight.denominator for weight in source.soft.values()})
+        weights = np.array([int(weight * scale) for weight in source.soft.values()], object)
+        costs, constant = self._relax(np.array(list(source.soft), np.int64), weights)
+        if source.top is not None and weights.sum() >= source.top * scale:
+            terms = dict(enumerate(costs.tolist()))
+            limit = Rows.of([(terms, math.ceil(source.top * scale) - constant, False)])
+            self._emit(at_most(limit, 1), len(source.rows))
+        sign, factor = -1 if stated.maximise else 1, scale // stated.scale
+        costs *= sign
+        costs[stated.cols] += stated.coefs.astype(object) * factor
+        cols = np.flatnonzero(costs).astype(np.int32)
+        offset = stated.offset * factor + sign * constant
+        return Objective(cols, algebra.fit(costs[cols]), offset, scale, stated.maximise)
+
+    def _relax(self, soft: Indices, weights: Integers) -> tuple[Integers, int]:
+        """Lets the soft rows break. Returns their cost: one for each column, and a constant."""
+        rows = self.source.rows
+        lower, upper = self.source.bounds
+        # A row on one binary column needs no helper: its cost is linear in that column.
+        direct = np.diff(rows.starts)[soft] == 1
+        cols = rows.cols[rows.starts[soft[direct]]]
+        direct[direct] = (lower[cols] == 0) & (upper[cols] == 1)
+        helpers = self._helpers(int(np.count_nonzero(~direct)))
+        self._enforce(soft[~direct], ~helpers, True)
+        costs = np.zeros(self.num_cols, object)
+        costs[helpers] = weights[~direct]
+        singles, unequal = take(rows, soft[direct]), self.unequal[soft[direct]]
+        at_zero, at_one = (
+            np.where(algebra.holds(singles, np.full_like(lower, v)) == unequal, weights[direct], 0)
+            for v in (0, 1)
+        )
+        np.add.at(costs, singles.cols, at_one - at_zero)
+        return costs, int(at_zero.sum())

@@ -1,0 +1,147 @@
+"""The model that users build or read."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pbo.decimals import Number, exact
+from pbo.errors import quoted
+from pbo.model.builder import Builder
+from pbo.model.expression import Array, Expression, Operand, Row, Scalar, Variable, expression
+from pbo.model.flat import FlatModel, Objective
+
+Shape = int | tuple[int, ...]
+
+
+class Model:
+    """Binary and bounded integer variables, linear rows over them, and at most one objective."""
+
+    def __init__(self) -> None:
+        self._builder = Builder(FlatModel())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was odd about the file that the model was read from."""
+        return flatten(self).warnings
+
+    def binary(self, name: str) -> Variable:
+        """A new variable that is 0 or 1."""
+        return self.integer(name, 0, 1)
+
+    def integer(self, name: str, lower: int, upper: int) -> Variable:
+        """A new variable that is a whole number from `lower` to `upper`, both included."""
+        if not isinstance(name, str) or not name:
+            raise ValueError(f"a variable's name must be a string that is not empty, not {name!r}")
+        try:
+            low, high = exact(lower), exact(upper)
+        except (TypeError, ValueError):
+            raise ValueError(f"{quoted(name)} needs finite bounds") from None
+        if not isinstance(low, int) or not isinstance(high, int) or low > high:
+            raise ValueError(f"the bounds of {quoted(name)} must be whole numbers, the lower first")
+        return Variable(self._builder, self._builder.add_column(name, low, high), name)
+
+    def binaries(self, name: str, shape: Shape) -> Array:
+        """A numpy array of new binary variables, named like `name[2,0]`."""
+        return self.integers(name, shape, 0, 1)
+
+    def integers(self, name: str, shape: Shape, lower: ArrayLike, upper: ArrayLike) -> Array:
+        """A numpy array of new integer variables. The bounds are broadcast to its shape."""
+        array = np.empty(shape, object)
+        lows, highs = np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
+        for index in np.ndindex(array.shape):
+            array[index] = self.integer(_indexed(name, index), lows.item(index), highs.item(index))
+        return array.view(Array)
+
+    def variable(self, name: str) -> Variable:
+        """The variable of that name."""
+        col = self._builder.find(name)
+        if col is None:
+            raise KeyError(f"the model has no variable named {name!r}")
+        return Variable(self._builder, col, name)
+
+    def variables(self) -> list[Variable]:
+        return [Variable(self._builder, col, name) for name, col in flatten(self).columns.items()]
+
+    def add(
+        self,
+        row: Row | bool | Iterable[Any],
+        name: str | None = None,
+        *,
+        penalty: Scalar | None = None,
+    ) -> None:
+        """Adds a row, or each of an array or iterable of rows, named like `name[2]`.
+
+        A row with a penalty is soft: breaking it worsens the objective by that much.
+        """
+        cost = None if penalty is None else exact(penalty)
+        if cost is not None and cost < 0:
+            raise ValueError(f"a penalty cannot be negative, as {penalty} is")
+        if name is not None and not isinstance(name, str):
+            raise TypeError(f"a row's name must be a string, not {type(name).__name__}")
+        if isinstance(row, np.ndarray):
+            named = [(name and _indexed(name, at), item) for at, item in np.ndenumerate(row)]
+        elif isinstance(row, Iterable):
+            named = [(name and _indexed(name, (at,)), item) for at, item in enumerate(row)]
+        else:
+            named = [(name, row)]
+        for label, parts in [(label, self._parts(item)) for label, item in named]:
+            index = self._builder.add_row(*parts, label)
+            if cost is not None:
+                self._builder.soft[index] = cost
+
+    def reify(self, row: Row | bool, name: str) -> Variable:
+        """A new binary variable that is 1 exactly when the row holds."""
+        parts = self._parts(row)
+        variable = self.binary(name)
+        (col,) = variable._merged()
+        self._builder.reified[self._builder.add_row(*parts, f"definition of {name}")] = col
+        return variable
+
+    def minimise(self, objective: Operand) -> None:
+        """Sets the objective, in place of any before it."""
+        self._set_objective(expression(objective), maximise=False)
+
+    def maximise(self, objective: Operand) -> None:
+        """Sets the objective, in place of any before it."""
+        self._set_objective(expression(objective), maximise=True)
+
+    minimize = minimise
+    maximize = maximise
+
+    def __repr__(self) -> str:
+        flat = flatten(self)
+        return f"<pbo.Model: {len(flat.columns)} variables, {len(flat.rows)} rows>"
+
+    def _set_objective(self, objective: Expression, maximise: bool) -> None:
+        self._builder.objective = Objective.of(self._own(objective), objective._constant, maximise)
+
+    def _own(self, terms: Expression) -> dict[int, Number]:
+        if terms._owner not in (None, self._builder):
+            raise ValueError("these variables belong to another model")
+        return terms._merged()
+
+    def _parts(self, row: object) -> tuple[dict[int, Number], str, Number]:
+        if isinstance(row, bool | np.bool_):  # what comparing an empty sum() gives
+            return {}, ">=", int(not row)
+        if not isinstance(row, Row):
+            raise TypeError(f"expected a row such as x + y <= 1, not {type(row).__name__}")
+        return self._own(row._difference), row._relation, -row._difference._constant
+
+
+def _indexed(name: str, index: tuple[int, ...]) -> str:
+    return f"{name}[{','.join(map(str, index))}]"
+
+
+def flatten(model: Model) -> FlatModel:
+    """The model as it stands now. Later changes to it leave the result alone."""
+    if not isinstance(model, Model):
+        raise TypeError(f"expected a pbo.Model, as from pbo.read(path), not {type(model).__name__}")
+    return model._builder.build()
+
+
+def wrap(flat: FlatModel) -> Model:
+    model = Model()
+    model._builder = Builder(flat)
+    return model

@@ -1,0 +1,94 @@
+"""What the searches behind one answer share: the model, the limits and the counts."""
+
+from dataclasses import asdict, replace
+from fractions import Fraction
+from typing import Any, Literal
+
+from pbo.decimals import Number
+from pbo.model import algebra
+from pbo.model.encoding import Encoding
+from pbo.options import Options
+from pbo.problem import Integers, Problem, Rows, Values
+from pbo.search.monitor import Monitor, Outcome, Statistics
+
+
+class Listener:
+    """Follows a solve, in the model's units. Subclasses override what they need."""
+
+    def on_solution(self, objective: Number | None, values: Integers) -> None:
+        """A checked solution is better than all before it."""
+
+    def on_bound(self, bound: Number) -> None:
+        """The proven bound has improved."""
+
+    def on_root(self, stage: Literal["lp", "cuts"], bound: Number) -> None:
+        """The root LP has this bound, before or after its cuts."""
+
+    def on_progress(self, statistics: Statistics) -> None:
+        """Called many times a second."""
+
+    def on_warning(self, text: str) -> None:
+        """Something that the user gave could not be used."""
+
+
+def relative_gap(objective: Number, bound: Number) -> Fraction | None:
+    """`|objective - bound| / |objective|`, or None where that is infinite."""
+    if objective == bound:
+        return Fraction(0)
+    return abs(Fraction(objective - bound) / objective) if objective else None
+
+
+class Inquiry:
+    def __init__(
+        self, encoding: Encoding, options: Options, limits: Monitor, listener: Listener
+    ) -> None:
+        self.encoding = encoding
+        self.model = encoding.model
+        self.problem = encoding.problem
+        self.options = options
+        self.limits = limits
+        self.listener = listener
+        self.statistics: dict[str, Any] = asdict(Statistics())
+
+    def optimise(
+        self, problem: Problem, monitor: Monitor | None = None, start: Values | None = None
+    ) -> Outcome:
+        from pbo.search.optimise import optimise
+
+        outcome = optimise(problem, self.options, monitor or Step(self), start=start)
+        _accumulate(self.statistics, asdict(outcome.statistics))
+        return outcome
+
+    def restricted(self, rows: Rows) -> Problem:
+        """The problem with those rows added."""
+        return replace(self.problem, rows=algebra.stack([self.problem.rows, rows]))
+
+    def checked(self, point: Values) -> tuple[Number | None, Integers]:
+        """The objective and the variables' values, once the model itself accepts them."""
+        values = self.encoding.decode(point)
+        objective, faults = self.model.evaluate(values)
+        if faults:
+            raise RuntimeError(f"a bug in pbo-opt: the search's solution breaks {faults[0]}")
+        return objective, values
+
+
+def _accumulate(totals: dict[str, Any], counts: dict[str, Any]) -> None:
+    for key, count in counts.items():
+        if isinstance(count, dict):
+            _accumulate(totals.setdefault(key, {}), count)
+        else:
+            totals[key] = totals.get(key, 0) + count
+
+
+class Step(Monitor):
+    """Watches one search of an inquiry. It can stop without stopping the rest."""
+
+    def __init__(self, inquiry: Inquiry, time_limit: float | None = None) -> None:
+        super().__init__(time_limit)
+        self.inquiry = inquiry
+
+    def remaining(self) -> float:
+        return min(super().remaining(), self.inquiry.limits.remaining())
+
+    def on_progress(self, statistics: Statistics) -> None:
+        self.inquiry.listener.on_progress(statistics)
