@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 #: Name -> summary. The module `pbo.cli.NAME` has the click command, called `command`.
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {
+    "bench": "Run configurations side by side over many files.",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,0 +1,89 @@
+"""Runs pbo-opt beside HiGHS MIP, SCIP, CP-SAT and Exact. With no PATH, on generated models."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from statistics import geometric_mean
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import click
+
+from generate import write_families
+from pbo.bench import report
+from pbo.bench.comparison import Comparison
+from pbo.bench.configuration import Configuration
+from pbo.bench.results import Run
+from pbo.cli.bench import Request, benchmark, config_flag, run_flags
+from pbo.cli.terminal import reporting_errors
+from peers import DISTRIBUTIONS
+
+
+def conflict_rates(comparison: Comparison) -> str:
+    """Conflicts a second of each configuration that has no LP, against Exact's."""
+
+    def rate(run: Run) -> float:
+        seconds = run.seconds or 0
+        return float(run.statistics.get("conflicts", 0) / seconds) if seconds >= 1 else 0
+
+    def lines() -> Iterator[list[str]]:
+        for each in comparison.configurations:
+            if each.options.get("lp") == "off" and "exact" in comparison.names:
+                rows = comparison.runs.values()
+                pairs = [(rate(row[each.name]), rate(row["exact"])) for row in rows]
+                if pairs := [pair for pair in pairs if all(pair)]:
+                    ours, theirs = map(geometric_mean, zip(*pairs, strict=True))
+                    means = f"{ours:.0f}", f"{theirs:.0f}", f"{ours / theirs:.2f}"
+                    yield [each.name, str(len(pairs)), *means]
+
+    return report.section(
+        "Conflicts a second",
+        "Geometric means over the files on which both search for a second or more.",
+        ["configuration", "files", "its rate", "Exact's rate", "ratio"],
+        lines(),
+    )
+
+
+def parse_peers(_context: object, _parameter: object, text: str) -> list[Configuration]:
+    peers = []
+    for name in [] if text == "none" else map(str.strip, text.split(",")):
+        if name not in DISTRIBUTIONS:
+            raise click.BadParameter(f"{name!r} is none of {', '.join(DISTRIBUTIONS)}")
+        try:
+            metadata.version(DISTRIBUTIONS[name])
+        except metadata.PackageNotFoundError:
+            raise click.BadParameter(f"{name} is not installed: pip install '.[bench]'") from None
+        peers.append(Configuration(name, f"peers:{name}", {}, DISTRIBUTIONS[name]))
+    return peers
+
+
+@contextmanager
+def with_models(request: Request) -> Iterator[Request]:
+    """The request, on the generated models if it names no others."""
+    if request.paths:
+        yield request
+        return
+    with TemporaryDirectory() as folder:
+        write_families(Path(folder))
+        yield replace(request, paths=[Path(folder)])
+
+
+@click.command(params=run_flags(), help=__doc__)
+@config_flag("pbo-opt:")
+@click.option(
+    "--peers",
+    default=",".join(DISTRIBUTIONS),
+    callback=parse_peers,
+    show_default=True,
+    metavar="LIST",
+    help="A comma list of peers, or none.",
+)
+def main(configurations: list[Configuration], peers: list[Configuration], **values: Any) -> None:
+    with reporting_errors(), with_models(Request(**values)) as request:
+        benchmark(request, [*configurations, *peers], [*report.STANDARD, conflict_rates])
+
+
+if __name__ == "__main__":
+    main()

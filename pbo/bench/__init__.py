@@ -1,0 +1,1 @@
+"""Runs solvers side by side over many files, and judges and summarises their answers."""

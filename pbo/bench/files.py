@@ -1,0 +1,32 @@
+"""Finds the model files under the paths that a user gives."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from pbo.errors import InputError
+
+_MODEL = re.compile(r"[^.].*\.(opb|pb|wbo|mps|lp|w?cnf)(\.(gz|bz2|xz|lzma|zip))?", re.I | re.S)
+
+
+def find_files(paths: Sequence[Path]) -> dict[str, Path]:
+    """Each file once, under a short name that tells it from the others and shows its folder."""
+    found = dict.fromkeys(Path(os.path.abspath(file)) for path in paths for file in _under(path))
+    common = os.path.commonpath([file.parent.parent for file in found])
+    return {file.relative_to(common).as_posix(): file for file in found}
+
+
+def _under(path: Path) -> Iterator[Path]:
+    if path.is_file():
+        yield path
+        return
+    if not path.is_dir():
+        path.stat()
+        raise InputError("each run reads its file anew, so it cannot be a pipe", file=str(path))
+    files = sorted(
+        file for file in path.rglob("*") if _MODEL.fullmatch(file.name) and file.is_file()
+    )
+    if not files:
+        raise InputError("this folder has no model files", file=str(path))
+    yield from files

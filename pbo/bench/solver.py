@@ -1,0 +1,45 @@
+"""What the runner asks of a solver, and pbo-opt in that form."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from pbo.decimals import Number
+from pbo.options import Options
+from pbo.problem import Problem, Values
+from pbo.search.monitor import Monitor
+
+
+class Refused(Exception):
+    """The solver cannot represent the problem."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a solver claims, in the units of its `Problem`. The worker checks the point."""
+
+    #: The search ended: the point is optimal or, if there is none, the problem is infeasible.
+    finished: bool
+    point: Values | None = None
+    #: No solution costs less.
+    bound: Number | None = None
+    statistics: dict[str, Any] = field(default_factory=dict)
+
+
+#: The timed part of a run.
+Solve = Callable[[], Answer]
+#: Given a problem, a time limit and options, imports a solver and hands it the model.
+Loader = Callable[[Problem, float, dict[str, Any]], Solve]
+
+
+def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
+    from pbo.search.optimise import optimise
+
+    settings = Options(time_limit=time_limit, **options)
+
+    def solve() -> Answer:
+        outcome = optimise(problem, settings, Monitor(time_limit))
+        finished = outcome.status not in ("feasible", "unknown")
+        return Answer(finished, outcome.point, outcome.bound, asdict(outcome.statistics))
+
+    return solve
