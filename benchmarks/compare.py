@@ -1,24 +1,19 @@
 """Runs pbo-opt beside HiGHS MIP, SCIP, CP-SAT and Exact. With no PATH, on generated models."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from importlib import metadata
-from pathlib import Path
 from statistics import geometric_mean
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
 
-from generate import write_families
 from pbo.bench import report
 from pbo.bench.comparison import Comparison
 from pbo.bench.configuration import Configuration
 from pbo.bench.results import Run
-from pbo.cli.bench import Request, benchmark, config_flag, run_flags
-from pbo.cli.terminal import reporting_errors
+from pbo.cli.bench import config_flag, run_flags
 from peers import DISTRIBUTIONS
+from presets import run_preset
 
 
 def conflict_rates(comparison: Comparison) -> str:
@@ -59,17 +54,6 @@ def parse_peers(_context: object, _parameter: object, text: str) -> list[Configu
     return peers
 
 
-@contextmanager
-def with_models(request: Request) -> Iterator[Request]:
-    """The request, on the generated models if it names no others."""
-    if request.paths:
-        yield request
-        return
-    with TemporaryDirectory() as folder:
-        write_families(Path(folder))
-        yield replace(request, paths=[Path(folder)])
-
-
 @click.command(params=run_flags(), help=__doc__)
 @config_flag("pbo-opt:")
 @click.option(
@@ -81,8 +65,7 @@ def with_models(request: Request) -> Iterator[Request]:
     help="A comma list of peers, or none.",
 )
 def main(configurations: list[Configuration], peers: list[Configuration], **values: Any) -> None:
-    with reporting_errors(), with_models(Request(**values)) as request:
-        benchmark(request, [*configurations, *peers], [*report.STANDARD, conflict_rates])
+    run_preset(values, [*configurations, *peers], [*report.STANDARD, conflict_rates])
 
 
 if __name__ == "__main__":

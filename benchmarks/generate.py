@@ -96,7 +96,7 @@ def pigeonhole(random: Random, holes: int) -> Iterator[Statement]:
 
 #: Each family's generator and sizes.
 FAMILIES: dict[str, tuple[Callable[..., Iterator[Statement]], list[tuple[int, ...]]]] = {
-    "covering": (covering, [(200, 1000), (300, 1500), (400, 2000)]),
+    "covering": (covering, [(200, 1000), (250, 1250), (300, 1500)]),
     "knapsack": (knapsack, [(5, 40), (5, 70), (10, 50)]),
     "assignment": (assignment, [(5, 60), (10, 80), (10, 120)]),
     "party": (party, [(8, 2), (10, 3), (12, 3)]),

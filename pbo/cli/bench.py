@@ -98,11 +98,10 @@ def benchmark(
     complete = _collect(request, jobs, runs)
     comparison = Comparison(configurations, runs, request.time_limit, expected)
     if comparison.runs:
-        if request.csv:
-            terminal.say(report.as_csv(comparison).removesuffix("\n"))
-        else:
-            texts = (section(comparison) for section in (*sections, report.faults))
-            terminal.say("\n".join(filter(None, texts)).removesuffix("\n"))
+        # A section may find faults of its own, so they are all made whatever is printed.
+        texts = [section(comparison) for section in (*sections, report.faults)]
+        text = report.as_csv(comparison) if request.csv else "\n".join(filter(None, texts))
+        terminal.say(text.removesuffix("\n"))
         if request.plot:
             times = comparison.proof_times()
             plot_cactus(times, len(comparison.runs), request.time_limit, request.plot)

@@ -1,0 +1,130 @@
+"""`pbo.bounds`: what each family of cuts adds to the plain LP bound."""
+
+import time
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from pbo.decimals import Number
+from pbo.model.encoding import Encoding
+from pbo.model.model import Model, flatten
+from pbo.options import Options, cut_families
+from pbo.queries.answer import answer
+from pbo.queries.inquiry import Inquiry, Listener, Step
+from pbo.search.monitor import Monitor, Status
+
+#: A proven LP bound falls short of the LP's value by the rounding of its duals. A gap to the
+#: optimum that is below this share of it, or of one unit of cost, is taken for none.
+_RELATIVE_NOISE, _ABSOLUTE_NOISE = Fraction(1, 10**9), Fraction(1, 10**6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """Proven root bounds, in the model's sense and scale, with no presolve, branching or incumbent.
+
+    A stage is "lp", a family of cuts, or "all" for the families together. Its bound is None if
+    it proved the model infeasible, if it had no time, or if the model has no objective.
+    """
+
+    #: The bound of the plain LP relaxation.
+    lp: Number | None
+    #: The bound after each family's rounds of cuts, and after those of "all".
+    cuts: dict[str, Number | None]
+    #: The share of the gap from `lp` to `objective` that each closes. None if there is no gap.
+    gap_closed: dict[str, float | None]
+    #: The optimum or the best found, and the status, of a solve in the time that was left.
+    objective: Number | None
+    status: Status
+    maximise: bool
+    #: The stages that proved the model infeasible.
+    infeasible: tuple[str, ...]
+    #: The stages that a limit cut short. Their bounds hold, but more time may improve them.
+    unfinished: tuple[str, ...]
+    seconds: float
+    stage_seconds: dict[str, float] = field(repr=False)
+    #: For each key of `cuts`, the bound before any cut and after each round.
+    rounds: dict[str, list[Number]] = field(repr=False)
+
+
+def bounds(model: Model, **options: Any) -> Bounds:
+    """The LP-only bound, the root bound with each family of cuts and with all, and the optimum.
+
+    Any field of `Options` may be given by name. `cuts` picks the families, and `time_limit`
+    covers the whole call, bounds first.
+    """
+    settings = Options(**options)
+    limits = Monitor(settings.time_limit)
+    return measure(Inquiry(Encoding(flatten(model)), settings, limits, Listener()))
+
+
+@dataclass(frozen=True)
+class _Stage:
+    rounds: list[Number]
+    infeasible: bool = False
+    unfinished: bool = True
+    seconds: float = 0.0
+
+    @property
+    def bound(self) -> Number | None:
+        return self.rounds[-1] if self.rounds and not self.infeasible else None
+
+
+def measure(inquiry: Inquiry) -> Bounds:
+    families = cut_families(inquiry.options.cuts)
+    # The shares of the time left keep one slow stage from starving the rest.
+    stages = {"lp": _stage(inquiry, (), 1)}
+    if families:
+        stages["all"] = _stage(inquiry, families, 1 / 2 if len(families) > 1 else 1)
+    for done, family in enumerate(families):
+        share = 1 / (len(families) - done)
+        stages[family] = stages["all"] if len(families) == 1 else _stage(inquiry, (family,), share)
+    infeasible = tuple(name for name, stage in stages.items() if stage.infeasible)
+    status: Status = "infeasible" if infeasible else "unknown"
+    objective = None
+    if not infeasible and not inquiry.limits.expired():
+        result = answer(inquiry)
+        status, objective = result.status, result.objective
+    lp, unit = stages["lp"].bound, inquiry.encoding.value(1)
+    cuts = {name: stages[name] for name in (*families, "all") if name in stages}
+    return Bounds(
+        lp=lp,
+        cuts={name: stage.bound for name, stage in cuts.items()},
+        gap_closed={name: gap_closed(lp, s.bound, objective, unit) for name, s in cuts.items()},
+        objective=objective,
+        status=status,
+        maximise=inquiry.model.maximise,
+        infeasible=infeasible,
+        unfinished=tuple(name for name, stage in stages.items() if stage.unfinished),
+        seconds=time.monotonic() - inquiry.limits.started,
+        stage_seconds={name: stage.seconds for name, stage in stages.items()},
+        rounds={name: stage.rounds for name, stage in cuts.items()},
+    )
+
+
+def _stage(inquiry: Inquiry, families: tuple[str, ...], share: float) -> _Stage:
+    from pbo.search.root_bounds import root_bounds
+
+    if inquiry.limits.expired():
+        return _Stage([])
+    monitor = Step(inquiry, share * inquiry.limits.remaining())
+    found = root_bounds(inquiry.problem, families, monitor, inquiry.options.seed)
+    rounds = [inquiry.encoding.value(bound) for bound in found if bound is not None]
+    infeasible = None in found
+    return _Stage(
+        rounds if inquiry.model.has_objective else [],
+        infeasible,
+        monitor.expired() and not infeasible,
+        time.monotonic() - monitor.started,
+    )
+
+
+def gap_closed(
+    lp: Number | None, bound: Number | None, objective: Number | None, unit: Number = 1
+) -> float | None:
+    """The share of the way from `lp` to `objective` at which `bound` lies, if there is a gap."""
+    if lp is None or bound is None or objective is None:
+        return None
+    gap = Fraction(objective - lp)
+    if abs(gap) <= max(abs(_RELATIVE_NOISE * objective), abs(_ABSOLUTE_NOISE * unit)):
+        return None
+    return float(max((bound - lp) / gap, Fraction(0)))
