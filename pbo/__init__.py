@@ -4,25 +4,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pbo.adapters.pulp import PulpSolver as PulpSolver
+    from pbo.adapters.scipy import milp as milp
     from pbo.api import read as read
     from pbo.api import solve as solve
     from pbo.errors import InputError as InputError
+    from pbo.model.expression import Expression as Expression
+    from pbo.model.expression import Row as Row
+    from pbo.model.expression import Variable as Variable
     from pbo.model.model import Model as Model
     from pbo.options import Options as Options
     from pbo.result import Result as Result
 
 # Each name is imported on first use, so that `pbo-opt --help` does not wait for numpy.
 _MODULES = {
+    "Expression": "pbo.model.expression",
     "InputError": "pbo.errors",
     "Model": "pbo.model.model",
     "Options": "pbo.options",
+    "PulpSolver": "pbo.adapters.pulp",
     "Result": "pbo.result",
+    "Row": "pbo.model.expression",
+    "Variable": "pbo.model.expression",
+    "milp": "pbo.adapters.scipy",
     "read": "pbo.api",
     "solve": "pbo.api",
 }
-__all__ = ["InputError", "Model", "Options", "Result", "read", "solve"]
 
 if not TYPE_CHECKING:
+    # `from pbo import *` must work without the extras.
+    __all__ = [name for name in _MODULES if name != "PulpSolver"]
 
     def __getattr__(name: str) -> object:
         if name not in _MODULES:

@@ -1,16 +1,29 @@
 """`pbo.read` and `pbo.solve`."""
 
-from dataclasses import replace
-from typing import Any
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any, Literal
 
+import numpy as np
+
+from pbo.decimals import Number, exact, show
 from pbo.formats.reading import Source, read_model
+from pbo.model.builder import Builder
 from pbo.model.encoding import Encoding
+from pbo.model.expression import Variable
+from pbo.model.flat import FlatModel
 from pbo.model.model import Model, flatten, wrap
 from pbo.options import Options
-from pbo.queries.answer import answer
+from pbo.problem import Integers
+from pbo.queries.answer import Question, answer, found
 from pbo.queries.inquiry import Inquiry, Listener
+from pbo.queries.limits import Limits
 from pbo.result import Result
-from pbo.search.monitor import Monitor
+
+#: Whole numbers for some of the variables, each given by its name or as a `Variable`.
+Assignment = Mapping[Any, Any]
 
 
 def read(file: Source) -> Model:
@@ -18,8 +31,89 @@ def read(file: Source) -> Model:
     return wrap(read_model(file))
 
 
-def solve(model: Model, options: Options | None = None, **changes: Any) -> Result:
-    """Finds the best solution and proves it so. Any field of `Options` may be given by name."""
+def solve(
+    model: Model,
+    options: Options | None = None,
+    *,
+    start: Assignment | None = None,
+    assume: Assignment | None = None,
+    on_solution: Callable[[Result], object] | None = None,
+    solutions: int | Literal["optimal"] | None = None,
+    explain: bool = False,
+    **changes: Any,
+) -> Result:
+    """Finds the best solution and proves it so. Any field of `Options` may be given by name.
+
+    start: a solution to begin from, whole or partial. One that cannot be used gives a warning.
+    assume: values that variables must take, in this call only.
+    on_solution: called with each new solution. Returning True stops the search.
+    solutions: also list that many of the best solutions, or all "optimal" ones.
+    explain: if the model is infeasible, also find a minimal set of conflicting rows.
+    """
+    known = [option.name for option in fields(Options)]
+    for name in changes.keys() - known:
+        raise TypeError(f"there is no option {name!r}: the options are {', '.join(known)}")
     options = replace(options or Options(), **changes)
-    limits = Monitor(options.time_limit)
-    return answer(Inquiry(Encoding(flatten(model)), options, limits, Listener()))
+    if isinstance(solutions, np.integer):
+        solutions = int(solutions)
+    if solutions not in (None, "optimal") and (type(solutions) is not int or solutions < 1):
+        raise ValueError(f"solutions must be a number, 1 or more, or 'optimal', not {solutions!r}")
+    if solutions is not None and options.gap:
+        raise ValueError("solutions are ranked by proof, so they cannot be listed with a gap")
+    limits = Limits(options)
+    flat = _assuming(flatten(model), _by_column(model, assume or {}))
+    listener = _Callback(flat, limits, on_solution)
+    question = Question(_by_column(model, start or {}), solutions, explain)
+    result = answer(Inquiry(Encoding(flat), options, limits, listener), question)
+    for text in listener.warnings:
+        warnings.warn(text, stacklevel=2)
+    return result
+
+
+def _by_column(model: Model, assignment: Assignment) -> dict[int, int]:
+    values: dict[int, int] = {}
+    for key, given in assignment.items():
+        if not isinstance(key, str | Variable):
+            raise TypeError(f"expected a variable or its name, not {key!r}")
+        (col,) = model._own(model.variable(key) if isinstance(key, str) else key)
+        value = exact(given)
+        if not isinstance(value, int):
+            raise ValueError(f"the value of {key} must be a whole number, not {given!r}")
+        if values.setdefault(col, value) != value:
+            raise ValueError(f"{key} is given two different values")
+    return values
+
+
+def _assuming(model: FlatModel, values: Mapping[int, int]) -> FlatModel:
+    """Assumptions are rows of a copy, so the check and a conflict cover them too."""
+    builder = Builder(model)
+    for col, value in values.items():
+        builder.add_row({col: 1}, "=", value, f"{model.names[col]} = {show(value)}")
+    return builder.build()
+
+
+class _Callback(Listener):
+    def __init__(
+        self, model: FlatModel, limits: Limits, function: Callable[[Result], object] | None
+    ) -> None:
+        self._model = model
+        self._limits = limits
+        self._function = function
+        self._bound: Number | None = None
+        self.warnings: list[str] = []
+
+    def on_solution(self, objective: Number | None, values: Integers) -> None:
+        if self._function:
+            seconds = time.monotonic() - self._limits.started
+            result = found(self._model, objective, values, self._bound)
+            if self._function(replace(result, seconds=seconds)):
+                self._function = None
+                self._limits.stop()
+
+    on_listed = on_solution
+
+    def on_bound(self, bound: Number) -> None:
+        self._bound = bound
+
+    def on_warning(self, text: str) -> None:
+        self.warnings.append(text)

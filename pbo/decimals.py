@@ -8,6 +8,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from pbo.errors import quoted
 
@@ -24,6 +25,7 @@ def ratio(numerator: int, denominator: int) -> Number:
     return Fraction(numerator, denominator) if rest else whole
 
 
+@lru_cache(maxsize=4096)
 def parse(text: str) -> Number:
     """The exact value of a decimal, with or without an exponent."""
     match = NUMBER.fullmatch(text)
@@ -50,6 +52,18 @@ def exact(value: object) -> Number:
     raise TypeError(f"expected a number, not {type(value).__name__}")
 
 
+def magnitude(number: Number) -> Number:
+    return -number if number < 0 else number
+
+
+def to_float(number: Number) -> float:
+    """The nearest float, or an infinity beyond their range."""
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
+
+
 def is_decimal(number: Number) -> bool:
     """Whether finitely many decimal digits spell the number."""
     denominator = number.denominator
@@ -63,5 +77,5 @@ def show(number: Number) -> str:
     if not is_decimal(number):
         return f"{show(number.numerator)}/{show(number.denominator)}"
     places = number.denominator.bit_length()
-    digits = show(abs(number) * 10**places).zfill(places + 1)
+    digits = show(magnitude(number) * 10**places).zfill(places + 1)
     return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"

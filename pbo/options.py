@@ -22,6 +22,7 @@ class Options:
 
     time_limit: float | None = _option(None, "Stop after this many seconds.")
     gap: float = _option(0.0, "Stop once |best - bound| is at most this fraction of |best|.")
+    memory_limit: float | None = _option(None, "Stop when the process holds this many MB.")
     cuts: str = _option("all", f"Cut families: all, none, or some of {','.join(CUT_FAMILIES)}.")
     lp: str = _choice("Where the LP relaxation is solved.", "auto", "always", "root", "off")
     seed: int = _option(0, "Seed of the search's random choices.")
@@ -40,6 +41,9 @@ class Options:
             raise ValueError(f"time_limit must be a number of seconds, 0 or more, not {limit!r}")
         if not isinstance(self.gap, int | float) or not 0 <= self.gap < math.inf:
             raise ValueError(f"gap must be a fraction, 0 or more, such as 0.01, not {self.gap!r}")
+        memory = self.memory_limit
+        if memory is not None and (not isinstance(memory, int | float) or not memory > 0):
+            raise ValueError(f"memory_limit must be a number of megabytes above 0, not {memory!r}")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise ValueError(f"seed must be a whole number, 0 or more, not {self.seed!r}")
         cut_families(self.cuts)

@@ -7,6 +7,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context
 from typing import Literal
 
 from pbo.cli import terminal
+from pbo.cli.keeper import Keeper
 from pbo.decimals import Number, show
 from pbo.problem import Integers
 from pbo.queries.inquiry import Listener, relative_gap
@@ -46,6 +47,7 @@ class Progress(Listener):
         self._shown = 0
         self._best: Number | None = None
         self._bound: Number | None = None
+        self.keeper: Keeper | None = None
         self.root: dict[str, Number] = {}
         #: (seconds, best, bound) at each change.
         self.history: list[tuple[float, Number | None, Number | None]] = []
@@ -64,6 +66,8 @@ class Progress(Listener):
     def on_solution(self, objective: Number | None, values: Integers) -> None:
         self._best = objective
         self._record()
+        if self.keeper:
+            self.keeper.offer(objective, values)
         if objective is not None and not self._json:
             self.clear()
             terminal.say(f"o {show(objective)}")
@@ -81,6 +85,8 @@ class Progress(Listener):
         terminal.warn(text)
 
     def on_progress(self, statistics: Statistics) -> None:
+        if self.keeper:
+            self.keeper.catch_up()
         seconds = time.monotonic() - self._started
         if seconds < self._due:
             return

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pbo.options import Options
 
 if TYPE_CHECKING:
-    from pbo.search.monitor import Monitor
+    from pbo.queries.limits import Limits
 
 _TICK = 0.05
 
@@ -25,7 +25,7 @@ class Interrupts:
     def __init__(self, options: Options) -> None:
         self._started = time.monotonic()
         self._options = options
-        self._limits: Monitor | None = None
+        self._limits: Limits | None = None
         self._abortable = False
         self._handlers = ExitStack()
         self._in_main = threading.current_thread() is threading.main_thread()
@@ -39,14 +39,11 @@ class Interrupts:
     def __exit__(self, *_: object) -> None:
         self._handlers.close()
 
-    def limits(self) -> "Monitor":
+    def limits(self) -> "Limits":
         """The limits of the whole run, which a signal ends."""
-        from pbo.search.monitor import Monitor
+        from pbo.queries.limits import Limits
 
-        limit = self._options.time_limit
-        spent = time.monotonic() - self._started
-        self._limits = Monitor(None if limit is None else limit - spent)
-        self._limits.started = self._started
+        self._limits = Limits(self._options, self._started)
         if self.signalled:
             self._limits.stop()
         return self._limits

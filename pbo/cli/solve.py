@@ -1,7 +1,7 @@
 """`pbo-opt FILE`: its flags. The work is in `run`, which `--help` need not import."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -17,6 +17,10 @@ class Request:
     """The arguments that are not `Options`."""
 
     file: str
+    start: str | None
+    output: str | None
+    solutions: int | Literal["optimal"] | None
+    explain: bool
     json: bool
     quiet: bool
     sat_exit_codes: bool
@@ -25,11 +29,28 @@ class Request:
 class _MainCommand(SectionedCommand):
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Other commands (pbo-opt COMMAND --help)"):
-            formatter.write_dl(sorted(COMMANDS.items()) or [("", "")])
+            formatter.write_dl(sorted(COMMANDS.items()))
+
+
+def _count(_context: click.Context, _flag: click.Parameter, text: str | None) -> int | str | None:
+    if text is None or text == "optimal":
+        return text
+    if not text.isdecimal() or len(text) > 18 or not int(text):
+        raise click.BadParameter("give a number, 1 or more, or 'optimal'")
+    return int(text)
 
 
 @click.command(cls=_MainCommand, params=[*option_flags()], no_args_is_help=True)
 @click.argument("file")
+@click.option("--start", metavar="FILE", help="Begin from this solution, whole or partial.")
+@click.option("--output", "-o", metavar="FILE", help="Keep the best solution so far in this file.")
+@click.option(
+    "--solutions",
+    metavar="K|optimal",
+    callback=_count,
+    help="List the K best solutions, or all optimal ones.",
+)
+@click.option("--explain", is_flag=True, help="If infeasible, name a minimal set of rows at fault.")
 @click.option("--json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option("--quiet", "-q", is_flag=True, help="Print no comments and no progress.")
 @click.option(
@@ -39,11 +60,13 @@ class _MainCommand(SectionedCommand):
 def command(**values: Any) -> None:
     """Finds the best solution of the model in FILE, and proves it the best.
 
-    FILE is OPB or WBO, plain or compressed; - is standard input.
+    FILE is OPB, WBO, CNF, WCNF, MPS or LP, plain or compressed; - is standard input.
     At a limit, on Ctrl-C and on SIGTERM, it prints the best solution and the proven bound.
     """
     request = Request(**{field.name: values.pop(field.name) for field in fields(Request)})
     options = options_from(values)
+    if request.solutions is not None and options.gap:
+        raise click.UsageError("--solutions ranks by proof, so it cannot be used with --gap")
     with Interrupts(options) as interrupts:
         from pbo.cli.run import run
 

@@ -5,8 +5,14 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+import click
 
 from pbo.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from pbo.model.flat import FlatModel
 
 
 def say(*lines: str) -> None:
@@ -26,6 +32,20 @@ def tell(text: str, end: str = "\n") -> None:
 
 def warn(text: str) -> None:
     tell(f"warning: {printable(text)}")
+
+
+def read_with_warnings(file: str) -> "FlatModel":
+    from pbo.formats.reading import read_model
+
+    model = read_model(file)
+    for warning in model.warnings:
+        warn(f"{file}: {warning}")
+    return model
+
+
+def refuse_overwriting(target: str, source: str) -> None:
+    if os.path.isfile(target) and os.path.exists(source) and os.path.samefile(source, target):
+        raise click.UsageError(f"writing {printable(target)} would overwrite the model")
 
 
 def describe(error: OSError) -> str:

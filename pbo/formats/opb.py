@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pbo.errors import InputError
-from pbo.formats.numbering import arrange
+from pbo.formats.header import arrange, cut_off, mismatches
 from pbo.formats.opb_scanner import OpbScanner
 from pbo.model.flat import FlatModel, Objective
 
@@ -25,25 +25,9 @@ def read(text: bytes) -> FlatModel:
     elif not len(rows) and num_rows != 0:
         raise InputError("the file has no objective and no rows: is it empty or cut off?")
     # Some writers count an equation as two rows.
-    if (
-        num_rows is not None
-        and num_rows > len(rows)
-        and (num_rows != len(rows) + np.count_nonzero(rows.equal))
-    ):
-        raise InputError(
-            f"the file ends after {len(rows)} of the {num_rows} rows that its header declares: "
-            "it is cut off, or else '#constraint=' needs correcting",
-            text.count(b"\n", 0, len(text) - 1) + 1,
-        )
-    counts = (
-        ("variables", num_vars, len(names) - len(scanner.products)),
-        ("rows", num_rows, len(rows)),
-    )
-    warnings = [
-        f"the header declares {declared} {what}, but the file has {found}"
-        for what, declared, found in counts
-        if declared not in (None, found)
-    ]
+    if num_rows and len(rows) < num_rows != len(rows) + np.count_nonzero(rows.equal):
+        raise cut_off(text, len(rows), num_rows)
+    warnings = mismatches((num_vars, len(names) - len(scanner.products)), (num_rows, len(rows)))
     return FlatModel(
         names=names,
         rows=rows,
@@ -53,6 +37,7 @@ def read(text: bytes) -> FlatModel:
         products=scanner.products.drain(places),
         product_cols=places[list(scanner.product_cols.values())],
         objective=objective,
+        scales=scanner.scales,
         row_names=scanner.row_names,
         lines=scanner.drain_lines(),
         warnings=(*warnings, *scanner.warnings, *_case_clashes(names)),

@@ -6,6 +6,7 @@ class OpbScanner(Scanner):
     products: RowStore
     product_cols: dict[tuple[int, ...], int]
     row_names: dict[int, str]
+    scales: dict[int, int]
     unequal: list[int]
     warnings: list[str]
     maximise: bool | None

@@ -61,14 +61,15 @@ cdef class OpbScanner(Scanner):
     cdef vector[int32_t] factors
     cdef object constant
     cdef readonly RowStore objective, products
-    cdef readonly dict product_cols, row_names
+    cdef readonly dict product_cols, row_names, scales
     cdef readonly list unequal, warnings
     cdef readonly object maximise, top
 
     def scan(self, bint by_line):
         self.by_line = by_line
         self.objective, self.products = RowStore(), RowStore()
-        self.product_cols, self.row_names, self.unequal, self.warnings = {}, {}, [], []
+        self.product_cols, self.row_names, self.scales = {}, {}, {}
+        self.unequal, self.warnings = [], []
         while True:
             self.tick()
             if self.at[0] == c'\n':
@@ -171,6 +172,8 @@ cdef class OpbScanner(Scanner):
         if relation == UNEQUAL:
             self.unequal.append(len(self.rows))
         self.rows.close(relation, self.word, self.exact)
+        if self.rows.scale != 1:
+            self.scales[self.lines.size()] = self.rows.scale
         self.lines.push_back(self.first_line)
         self.skip_blanks()
         if self.by_line and not self.at[0] and self.lines.size() + len(self.objective) > 1:

@@ -1,50 +1,128 @@
-"""Solutions as text: the competition's lines, and JSON."""
+"""Reads a solution, as this or another solver wrote it."""
 
 import json
-from collections.abc import Iterator, Mapping
+import re
+from dataclasses import dataclass, field
 from fractions import Fraction
 
-from pbo.decimals import show
+from pbo.decimals import NUMBER, Number, magnitude, parse
+from pbo.errors import InputError, quoted
+from pbo.formats.reading import Source, opened
+from pbo.formats.source import numbered_lines
 from pbo.model.flat import FlatModel
 
-STATUS_LINES = {
-    "optimal": "s OPTIMUM FOUND",
-    "feasible": "s SATISFIABLE",
-    "satisfiable": "s SATISFIABLE",
-    "infeasible": "s UNSATISFIABLE",
-    "unknown": "s UNKNOWN",
-}
-_PER_LINE = 12
+#: A floating-point solver's value this near to a whole number stands for that number.
+TOLERANCE = Fraction(1, 10**5)
+
+_VALUE_LINE = re.compile(rb"^[ \t]*v\s(?![ \t]*[=,;])", re.MULTILINE | re.IGNORECASE)
+_STATUS_LINE = re.compile(rb"^s (OPT|SAT|UNSAT|UNKNOWN)", re.MULTILINE | re.IGNORECASE)
+_WORD = re.compile(r'([-~]?)("(?:[^"\\]|\\.)*+"|[^\s=]+)(?:=(\S+))?|\S')
+_PAIR = re.compile(r'"?(.+?)"?(?:\s*+[=,;:]\s*+|\s++)"?([^\s=,;:"]+)"?')
+#: What SCIP, HiGHS, Gurobi, CBC and MIPLIB put around the values.
+_HEADING = re.compile(
+    r"#|solution status:|objective value:|model status$|objective \S+$|=obj="
+    r"|.* - objective value|(optimal|feasible|unknown|.* limit reached)$"
+    r"|\W?(name|variable)\W+value\W?$",
+    re.IGNORECASE,
+)
 
 
-def value_lines(model: FlatModel, solution: Mapping[str, int]) -> Iterator[str]:
-    """`x` or `-x` for a binary variable, `x=3` for another. An odd name is a JSON string."""
-    names = list(solution)
-    if not _is_plain("".join(names)):
-        names = [name if _is_plain(name) else json.dumps(name) for name in names]
-    general = {model.names[col] for col, (low, high) in model.ranges.items() if low < 0 or high > 1}
-    words = [
-        f"{word}={value}" if name in general else word if value else f"-{word}"
-        for word, (name, value) in zip(names, solution.items(), strict=True)
-    ]
-    for first in range(0, len(words) or 1, _PER_LINE):
-        yield " ".join(["v", *words[first : first + _PER_LINE]])
+@dataclass
+class Assignment:
+    """Values for some of a model's columns, and the objective value that the file claims."""
+
+    model: FlatModel
+    values: dict[int, int] = field(default_factory=dict)
+    claimed: Number | None = None
+
+    def give(self, name: str, value: object) -> None:
+        columns = self.model.columns
+        # DIMACS variables are numbers, which PB solvers print as x1, x2, ...
+        col = columns.get(name, columns.get(name[1:]) if re.fullmatch(r"x\d+", name) else None)
+        if col is None:
+            raise ValueError(f"the model has no variable named {quoted(name)}")
+        if not isinstance(value, int | Fraction) or magnitude(value - round(value)) > TOLERANCE:
+            raise ValueError(f"the value of {quoted(name)} is not a whole number")
+        if self.values.setdefault(col, round(value)) != round(value):
+            raise ValueError(f"{quoted(name)} is given two different values")
 
 
-def _is_plain(name: str) -> bool:
-    return name.isprintable() and not any(sign in name for sign in ' "=-~')
+def read_solution(file: Source, model: FlatModel) -> Assignment:
+    assignment = Assignment(model)
+    with opened(file) as (text, _):
+        if text.lstrip().startswith(b"{"):
+            _read_json(text, assignment)
+        else:
+            _read_lines(text, assignment)
+        if not assignment.values and model.columns and b"objective value" not in text:
+            raise InputError("the file gives no variable a value")
+    return assignment
 
 
-def to_json(value: object) -> str:
-    """Like `json.dumps`, but integers of any length and fractions are written in full."""
-    if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        return show(value)
+def _read_json(text: bytes, assignment: Assignment) -> None:
     try:
-        return json.dumps(value)
-    except (TypeError, ValueError):
-        if isinstance(value, dict):
-            pairs = (f"{json.dumps(key)}: {to_json(item)}" for key, item in value.items())
-            return "{" + ", ".join(pairs) + "}"
-        if isinstance(value, list | tuple):
-            return "[" + ", ".join(map(to_json, value)) + "]"
-        raise
+        data = json.loads(text, parse_int=parse, parse_float=parse)
+        if isinstance(data.get("solution", 0), dict | None):
+            if isinstance(data.get("objective"), int | Fraction):
+                assignment.claimed = data["objective"]
+            data = data["solution"] or {}
+        for name, value in data.items():
+            assignment.give(name, value)
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", error.lineno) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(str(error)) from None
+
+
+def _read_lines(text: bytes, assignment: Assignment) -> None:
+    has_v = "v" in assignment.model.columns  # then `v 1` may be a name and a value
+    competition = _STATUS_LINE.search(text) or (
+        _VALUE_LINE.search(text) and not (has_v and re.search(rb"(?m)^\s*v\s+-?\d", text))
+    )
+    if minisat := re.match(rb"SAT\n", text):
+        competition, text = minisat, text.replace(b"\n", b"\nv ")
+    for number, whole in numbered_lines(text):
+        line = whole.strip()
+        tag, rest = [*line.split(None, 1), "", ""][:2]
+        try:
+            if competition and tag.lower() == "v":
+                _read_words(rest, assignment)
+            elif competition and tag.lower() == "o" and NUMBER.fullmatch(rest):
+                assignment.claimed = parse(rest)
+            elif line.startswith("# Rows"):  # HiGHS goes on with rows and duals
+                return
+            elif line and not competition:
+                _read_pair(line, assignment)
+        except ValueError as error:
+            raise InputError(str(error), number) from None
+
+
+def _read_words(line: str, assignment: Assignment) -> None:
+    """`x1 -x2 n=3`; DIMACS's `1 -2 0`; or a MaxSAT solver's string of bits."""
+    columns = assignment.model.columns
+    if re.fullmatch("[01]+", line) and "1" in columns and "0" not in columns:
+        bits_only = line not in columns or len(columns) == 1
+        if bits_only and len(line) >= len(columns):
+            for number, bit in enumerate(line, 1):
+                if str(number) in columns:
+                    assignment.give(str(number), int(bit))
+            return
+    for match in _WORD.finditer(line):
+        negated, name, value = match.groups()
+        if name is None or (negated and value):
+            raise ValueError(f"expected x, -x or x=3, not {quoted(match[0])}")
+        if name != "0" or name in columns:
+            name = json.loads(name) if name.startswith('"') else name
+            assignment.give(name, parse(value) if value else int(not negated))
+
+
+def _read_pair(line: str, assignment: Assignment) -> None:
+    """A name and a value, bare or in the columns of SCIP or CBC; or else literals."""
+    columns, words = assignment.model.columns, line.removeprefix("**").split()
+    pair = _PAIR.fullmatch(line.partition("(obj:")[0].strip()) if len(line) < 2000 else None
+    if pair and pair[1] in columns and NUMBER.fullmatch(pair[2]):
+        assignment.give(pair[1], parse(pair[2]))
+    elif len(words) == 4 and words[0].isdigit() and words[1] in columns:
+        assignment.give(words[1], parse(words[2]))
+    elif not _HEADING.match(line):
+        _read_words(line, assignment)

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import IO, Any
 
@@ -59,6 +59,14 @@ def load(stream: IO[bytes] | IO[str]) -> bytes:
     if not data or data.isspace():
         raise InputError("the file is empty")
     return data
+
+
+def last_line(text: bytes) -> int:
+    return text.count(b"\n", 0, len(text) - 1) + 1
+
+
+def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
+    return enumerate(map(bytes.decode, io.BytesIO(text)), 1)
 
 
 def _drain(stream: IO[bytes] | IO[str]) -> bytes:

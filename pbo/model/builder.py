@@ -22,6 +22,7 @@ class Builder:
         self._ranges: dict[int, tuple[int, int]] = {}
         self._rows: list[tuple[dict[int, int], int, bool]] = []
         self._unequal: list[int] = []
+        self._scales: dict[int, int] = {}
         self._row_names: dict[int, str] = {}
         self.soft: dict[int, Number] = {}
         self.reified: dict[int, int] = {}
@@ -37,7 +38,7 @@ class Builder:
         if self.find(name) is not None:
             raise ValueError(f"there is already a variable named {quoted(name)}")
         if max(abs(lower), abs(upper)) > MAX_BOUND:
-            raise ValueError(f"the bounds of {quoted(name)} pass the limit of ±{MAX_BOUND:.0e}")
+            raise ValueError(f"the bounds of {quoted(name)} pass the limit of 10^18 in size")
         self._columns[name] = col = len(self._base.names) + len(self._columns)
         if (lower, upper) != (0, 1):
             self._ranges[col] = lower, upper
@@ -48,10 +49,12 @@ class Builder:
     ) -> int:
         """Adds `terms relation rhs`, where the relation is one of >= <= > < = !=."""
         row = len(self._base.rows) + len(self._rows)
-        whole, bound, _ = whole_row(terms, relation, rhs)
+        whole, bound, scale = whole_row(terms, relation, rhs)
         self._rows.append((whole, bound, relation in ("=", "!=")))
         if relation == "!=":
             self._unequal.append(row)
+        if scale != 1:
+            self._scales[row] = scale
         if name:
             self._row_names[row] = name
         return row
@@ -68,6 +71,7 @@ class Builder:
                 soft=base.soft | self.soft,
                 reified=base.reified | self.reified,
                 objective=self.objective,
+                scales=base.scales | self._scales,
                 row_names=base.row_names | self._row_names,
             )
             self._rebase(built)

@@ -20,10 +20,10 @@ class Encoding:
         self._lower, upper = linear.model.bounds
         self._widths = np.ones(len(upper), np.int64)
         spans = {col: high - low for col, (low, high) in model.ranges.items()}
-        self._widths[list(spans)] = [max(span, 0).bit_length() for span in spans.values()]
+        self._widths[list(spans)] = [span.bit_length() for span in spans.values()]
         self._firsts = algebra.offsets(self._widths)
         self._weights = 1 << algebra.runs(np.zeros_like(self._widths), self._widths)
-        capped = np.array([c for c, span in spans.items() if span < 0 or span & (span + 1)], int)
+        capped = np.array([c for c, span in spans.items() if span & (span + 1)], int)
         caps = algebra.at_most(algebra.units(capped, upper[capped]))
         rows = self._expand(algebra.stack([linear.model.rows, caps]))
         objective = linear.model.objective
@@ -81,3 +81,8 @@ class Encoding:
         """The problem's variables that spell the user's."""
         cols = np.array(list(self.model.columns.values()), np.int64)
         return algebra.runs(self._firsts[cols], self._widths[cols])
+
+    def spelling(self, col: int) -> tuple[int, list[tuple[int, int]]]:
+        """A column as its lower bound and (variable of the problem, weight) terms."""
+        bits = range(self._firsts[col], self._firsts[col + 1])
+        return int(self._lower[col]), [(bit, int(self._weights[bit])) for bit in bits]

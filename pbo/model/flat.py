@@ -67,6 +67,8 @@ class FlatModel:
     products: Rows = field(default_factory=lambda: Rows.of([]))
     product_cols: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     objective: Objective | None = None
+    #: What a row with decimals was multiplied by to make it whole.
+    scales: dict[int, int] = field(default_factory=dict)
     row_names: dict[int, str] = field(default_factory=dict)
     #: The line on which each row starts, for the rows that came from a file.
     lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))

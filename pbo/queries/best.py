@@ -4,7 +4,7 @@ from typing import Literal
 
 from pbo.decimals import Number, exact
 from pbo.problem import Integers, Values
-from pbo.queries.inquiry import Inquiry, Step, relative_gap
+from pbo.queries.inquiry import Inquiry, Step, relative_gap, solution_status
 from pbo.search.monitor import Status
 
 
@@ -36,9 +36,7 @@ class Best(Step):
     def status(self) -> Status:
         if self.values is None:
             return "infeasible" if self.infeasible else "unknown"
-        if self.objective is None:
-            return "satisfiable"
-        return "optimal" if self.objective == self.bound else "feasible"
+        return solution_status(self.objective, self.bound)
 
     def on_solution(self, cost: int, point: Values) -> None:
         objective, values = self.inquiry.checked(point)

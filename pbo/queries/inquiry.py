@@ -9,7 +9,8 @@ from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.options import Options
 from pbo.problem import Integers, Problem, Rows, Values
-from pbo.search.monitor import Monitor, Outcome, Statistics
+from pbo.queries.limits import Limits
+from pbo.search.monitor import Monitor, Outcome, Statistics, Status
 
 
 class Listener:
@@ -17,6 +18,9 @@ class Listener:
 
     def on_solution(self, objective: Number | None, values: Integers) -> None:
         """A checked solution is better than all before it."""
+
+    def on_listed(self, objective: Number | None, values: Integers) -> None:
+        """A solution after the best has taken its place in the list."""
 
     def on_bound(self, bound: Number) -> None:
         """The proven bound has improved."""
@@ -38,9 +42,15 @@ def relative_gap(objective: Number, bound: Number) -> Fraction | None:
     return abs(Fraction(objective - bound) / objective) if objective else None
 
 
+def solution_status(objective: Number | None, bound: Number | None) -> Status:
+    if objective is None:
+        return "satisfiable"
+    return "optimal" if objective == bound else "feasible"
+
+
 class Inquiry:
     def __init__(
-        self, encoding: Encoding, options: Options, limits: Monitor, listener: Listener
+        self, encoding: Encoding, options: Options, limits: Limits, listener: Listener
     ) -> None:
         self.encoding = encoding
         self.model = encoding.model

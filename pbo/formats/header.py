@@ -1,8 +1,10 @@
-"""The order of the columns that a compiled reader met."""
+"""Squares what a compiled reader met with the counts in the file's header."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.errors import InputError
+from pbo.formats.source import last_line
 from pbo.formats.store import Scanner
 
 #: The most variables that a header can declare without using them.
@@ -31,3 +33,20 @@ def arrange(scanner: Scanner, prefix: str, declared: int) -> tuple[list[str], ND
     places = np.empty(len(order), np.int32)
     places[order] = np.arange(len(order))
     return np.array(names, object)[order].tolist(), places
+
+
+def cut_off(text: bytes, found: int, declared: int) -> InputError:
+    return InputError(
+        f"the file ends after {found} of the {declared} rows that its header declares: "
+        "it is cut off, or else the header needs correcting",
+        last_line(text),
+    )
+
+
+def mismatches(variables: tuple[int | None, int], rows: tuple[int | None, int]) -> list[str]:
+    """A warning for each count, given as (declared, found), that the header has wrong."""
+    return [
+        f"the header declares {declared} {what}, but the file has {found}"
+        for what, (declared, found) in (("variables", variables), ("rows", rows))
+        if declared not in (None, found)
+    ]

@@ -1,0 +1,1 @@
+"""The interfaces of other modelling tools, answered by this solver."""

@@ -1,0 +1,147 @@
+"""`pbo.milp`: the interface of `scipy.optimize.milp`."""
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
+
+from pbo.api import solve
+from pbo.decimals import Number, exact, to_float
+from pbo.model.draft import Draft, limit
+from pbo.model.flat import Objective
+from pbo.model.model import wrap
+from pbo.options import Options
+from pbo.queries.inquiry import relative_gap
+from pbo.result import Result
+
+_RENAMED = {"mip_rel_gap": "gap"}
+_MESSAGES = ("The solution is optimal.", "A limit was reached.", "The problem is infeasible.")
+
+
+def milp(
+    c: ArrayLike,
+    *,
+    integrality: ArrayLike | None = None,
+    bounds: Any = None,
+    constraints: Any = None,
+    options: Mapping[str, Any] | None = None,
+) -> OptimizeResult:
+    """Minimises `c @ x` as `scipy.optimize.milp` does, where all of `x` is bounded and integer.
+
+    `options` takes `time_limit`, `mip_rel_gap`, `presolve` and any field of `pbo.Options`.
+    The result has scipy's fields, and `exact`, the `pbo.Result` with nothing rounded.
+    """
+    costs = np.atleast_1d(_numbers(c))
+    if costs.ndim != 1 or not len(costs):
+        raise ValueError("c must be a one-dimensional array with at least one entry")
+    size = len(costs)
+    if bounds is None:
+        bounds = (0, math.inf)
+    lower, upper = (bounds.lb, bounds.ub) if isinstance(bounds, Bounds) else bounds
+    kinds = _spread(0 if integrality is None else integrality, size, "integrality")
+    lower, upper = _spread(lower, size, "bounds"), _spread(upper, size, "bounds")
+    draft = Draft()
+    for at, kind in enumerate(kinds):
+        if kind not in (0, 1):
+            raise ValueError(f"x[{at}] has integrality {kind}: only 1, integer, is supported")
+        column = draft.column(f"x[{at}]")
+        column.lower, column.upper, column.integer = limit(lower[at]), limit(upper[at]), kind == 1
+    draft.objective = Objective.of(dict(enumerate(map(exact, costs))), 0, maximise=False)
+    for matrix, lows, highs in _blocks(constraints):
+        rows = list(_rows(matrix, size))
+        lows, highs = (_spread(side, len(rows), "a constraint's bounds") for side in (lows, highs))
+        for low, terms, high in zip(lows, rows, highs, strict=True):
+            draft.add_row(limit(low), terms, limit(high), None)
+    chosen = _options(options or {})
+    return _translated(solve(wrap(draft.finish()), chosen), chosen)
+
+
+def _numbers(values: Any) -> NDArray[Any]:
+    """Lists stay Python numbers, which numpy might round to a common type."""
+    if hasattr(values, "toarray"):
+        values = values.toarray()
+    return np.asarray(values) if hasattr(values, "dtype") else np.array(values, object)
+
+
+def _spread(values: Any, size: int, what: str) -> Any:
+    try:
+        return np.broadcast_to(_numbers(values), size)
+    except ValueError:
+        raise ValueError(f"{what} must be one number, or {size} of them") from None
+
+
+def _blocks(constraints: Any) -> Iterator[tuple[Any, Any, Any]]:
+    """(matrix, lower, upper) for one constraint or a sequence, each an object or a tuple."""
+    if constraints is None:
+        return
+    if isinstance(constraints, LinearConstraint) or _is_triple(constraints):
+        constraints = [constraints]
+    for block in constraints:
+        if isinstance(block, LinearConstraint):
+            yield block.A, block.lb, block.ub
+        elif isinstance(block, tuple | list) and 1 <= len(block) <= 3:
+            matrix, lower, upper = list(block) + [-math.inf, math.inf][len(block) - 1 :]
+            yield matrix, lower, upper
+        else:
+            raise ValueError("constraints must be LinearConstraint objects or (A, lb, ub) tuples")
+
+
+def _is_triple(items: Any) -> bool:
+    """Whether this is one (A, lb, ub), and not three constraints."""
+    if len(items) != 3 or any(isinstance(item, LinearConstraint) for item in items):
+        return False
+    last = items[2]
+    return not isinstance(last, tuple | list) or not any(
+        isinstance(part, tuple | list) or np.ndim(part) for part in last
+    )
+
+
+def _rows(matrix: Any, size: int) -> Iterator[dict[int, Number]]:
+    is_sparse = sparse.issparse(matrix)
+    matrix = matrix if is_sparse else _numbers(matrix)
+    matrix = matrix.reshape(1, -1) if matrix.ndim < 2 else matrix
+    if matrix.ndim != 2 or matrix.shape[1] != size:
+        raise ValueError(f"a constraint's matrix must have {size} columns, one for each of c")
+    if not is_sparse:
+        for row in matrix:
+            yield {col: exact(row[col]) for col in np.flatnonzero(row != 0).tolist()}
+        return
+    matrix = sparse.csr_array(matrix, copy=True)
+    matrix.sum_duplicates()
+    for first, end in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True):
+        cols, coefs = matrix.indices[first:end].tolist(), matrix.data[first:end]
+        yield dict(zip(cols, map(exact, coefs), strict=True))
+
+
+def _options(given: Mapping[str, Any]) -> Options:
+    chosen = {_RENAMED.get(name, name): value for name, value in given.items() if value is not None}
+    for name in chosen.keys() - vars(Options()).keys():
+        if chosen.pop(name):
+            warnings.warn(f"pbo.milp ignores the option {name!r}", stacklevel=3)
+    return Options(**chosen)
+
+
+def _translated(result: Result, options: Options) -> OptimizeResult:
+    gap = None
+    if result.objective is not None and result.bound is not None:
+        gap = relative_gap(result.objective, result.bound)
+    solved = gap is not None and gap <= exact(options.gap)
+    status = 0 if solved else 2 if result.status == "infeasible" else 1
+    answer = OptimizeResult()
+    answer.update(
+        status=status,
+        success=solved,
+        message="The gap limit was reached." if solved and gap else _MESSAGES[status],
+        x=None if result.solution is None else np.array(list(result.solution.values()), float),
+        fun=None if result.objective is None else to_float(result.objective),
+        mip_dual_bound=None if result.bound is None else to_float(result.bound),
+        mip_gap=None if gap is None else to_float(gap),
+        mip_node_count=result.statistics["decisions"],
+        exact=result,
+    )
+    return answer

@@ -1,0 +1,32 @@
+"""`pbo-opt check`."""
+
+import click
+
+from pbo.cli import terminal
+from pbo.errors import printable
+
+
+@click.command(no_args_is_help=True)
+@click.argument("file")
+@click.argument("solution")
+def command(file: str, solution: str) -> None:
+    """Verifies SOLUTION, from any solver, against the model in FILE, in exact arithmetic.
+
+    SOLUTION holds competition output, JSON, or a name and a value a line, as SCIP, HiGHS, Gurobi
+    and CBC write. A variable that it leaves out is 0. The exit status is 1 unless it is valid.
+    """
+    from pbo.decimals import show
+    from pbo.formats.solution import read_solution
+
+    model = terminal.read_with_warnings(file)
+    given = read_solution(solution, model)
+    if missing := len(model.columns) - len(given.values):
+        terminal.warn(f"{solution}: {missing} of the variables have no value and are taken as 0")
+    objective, broken = model.evaluate(model.point(given.values))
+    faults = [f"broken: {printable(name)}" for name in broken]
+    if objective is not None and given.claimed is not None and given.claimed != objective:
+        faults.append(f"wrong objective: the solution claims {show(given.claimed)}")
+    value = "" if objective is None else f", objective {show(objective)}"
+    terminal.say(*faults, f"{'invalid' if faults else 'valid'}{value}")
+    if faults:
+        raise SystemExit(1)

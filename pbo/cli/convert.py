@@ -1,0 +1,40 @@
+"""`pbo-opt convert`."""
+
+from importlib import import_module
+
+import click
+
+from pbo.cli import terminal
+
+_FORMATS = ("opb", "lp", "mps")
+
+
+@click.command(no_args_is_help=True)
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT")
+@click.option(
+    "--to", type=click.Choice(_FORMATS), help="The format, if OUT's suffix does not tell."
+)
+def command(source: str, target: str, to: str | None) -> None:
+    """Writes the model in IN as linear OPB, LP or MPS with the same optimum.
+
+    OUT is compressed if it ends in .gz, .bz2 or .xz; - is standard output.
+    """
+    from pbo.formats.reading import extension
+    from pbo.formats.writing import save
+    from pbo.model.algebra import largest
+
+    to = to or extension(target)
+    if to not in _FORMATS or target.lower().endswith((".zip", ".lzma")):
+        raise click.UsageError("OUT must end in .opb, .lp or .mps, or else give --to")
+    terminal.refuse_overwriting(target, source)
+    model = terminal.read_with_warnings(source)
+    numbers = [model.rows.coefs, model.rows.rhs]
+    numbers += [model.objective.coefs] if model.objective else []
+    if to != "opb" and max(map(largest, numbers)) >= 10**15:
+        terminal.warn("some numbers have over 15 digits: floating-point solvers will round them")
+    lines = import_module(f"pbo.formats.{to}_writer").lines(model)
+    if target == "-":
+        terminal.say(*lines)
+    else:
+        save(target, lines)

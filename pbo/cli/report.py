@@ -1,0 +1,67 @@
+"""The text of a solve's answer."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from pbo.cli.progress import gap_text
+from pbo.decimals import Number, show
+from pbo.errors import printable
+from pbo.formats.solution_writer import STATUS_LINES, to_json, value_lines
+from pbo.model.flat import FlatModel
+from pbo.result import Result
+
+if TYPE_CHECKING:
+    from pbo.cli.solve import Request
+
+
+def size(model: FlatModel) -> str:
+    variables = len(model.names) - len(model.product_cols)
+    return f"variables {variables:,}  rows {len(model.rows):,}  non-zeros {len(model.rows.cols):,}"
+
+
+def summary(result: Result, root: Mapping[str, Number]) -> list[str]:
+    optimal, counts = result.status == "optimal", result.statistics
+    numbers = {
+        "LP-only bound": root.get("lp"),
+        "root bound": root.get("cuts", root.get("lp")),
+        "proven bound": None if optimal else result.bound,
+        "optimum" if optimal else "best found": result.objective,
+    }
+    rows = {label: show(number) for label, number in numbers.items() if number is not None}
+    if result.status == "feasible":
+        rows["gap"] = gap_text(result.objective, result.bound)
+    rows["work"] = (
+        f"conflicts {counts['conflicts']:,}  LP solves {counts['lp_solves']:,}  "
+        f"cuts {sum(counts['cuts'].values()):,}"
+    )
+    rows["time"] = f"{result.seconds:.2f} s"
+    return [f"{label:<14} {text}" for label, text in rows.items()]
+
+
+def answer_lines(result: Result, model: FlatModel, request: "Request") -> Iterator[str]:
+    """The comments here are what was asked for, so `--quiet` keeps them."""
+    yield STATUS_LINES[result.status]
+    for rank, entry in enumerate(result.solutions, 1):
+        value = "" if entry.objective is None else f", objective {show(entry.objective)}"
+        yield f"c solution {rank}{value}"
+        yield from value_lines(model, entry.solution or {})
+    if result.solutions and not result.complete:
+        yield "c a limit cut the list short"
+    if result.solution is not None and not result.solutions:
+        yield from value_lines(model, result.solution)
+    if request.explain and result.status == "infeasible":
+        minimal = "minimal" if result.complete else "perhaps not minimal, as a limit was reached"
+        yield f"c these rows conflict ({minimal}):"
+        yield from (f"c   {printable(name)}" for name in result.conflict)
+
+
+def as_json(result: Result, request: "Request") -> str:
+    keys = ["status", "objective", "bound", "solution", "seconds", "statistics", "complete"]
+    data = {key: getattr(result, key) for key in keys}
+    if request.solutions is not None:
+        data["solutions"] = [
+            {"objective": entry.objective, "solution": entry.solution} for entry in result.solutions
+        ]
+    if request.explain:
+        data["conflict"] = result.conflict
+    return to_json(data)

@@ -1,0 +1,51 @@
+"""Reads DIMACS CNF, and WCNF with a `p wcnf` header or, as since 2022, without one."""
+
+import re
+
+from pbo.decimals import parse
+from pbo.errors import InputError
+from pbo.formats.dimacs_scanner import DimacsScanner
+from pbo.formats.header import arrange, cut_off, mismatches
+from pbo.model.flat import FlatModel, Objective
+
+_OPENING = re.compile(rb"(?:\s*+c[^\n]*+)*+\s*+(p[^\n]*)?", re.IGNORECASE)
+_HEADER = re.compile(
+    rb"p\s+(?:cnf|(wcnf))\s+(\d{1,18})\s+(\d{1,18})(?(1)(?:\s+(\d{1,1000}))?)\s*", re.IGNORECASE
+)
+
+
+def read_cnf(text: bytes) -> FlatModel:
+    return _read(text, needs_header=True)
+
+
+def read_wcnf(text: bytes) -> FlatModel:
+    return _read(text, needs_header=False)
+
+
+def _read(text: bytes, needs_header: bool) -> FlatModel:
+    opening = _OPENING.match(text)
+    assert opening
+    header = _HEADER.fullmatch(opening[1] or b"")
+    if not header and (opening[1] or needs_header):
+        raise InputError(
+            "expected the header 'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES TOP'",
+            text.count(b"\n", 0, opening.end()) + 1,
+        )
+    weighted = not header or bool(header[1])
+    num_vars, num_rows = (int(header[2]), int(header[3])) if header else (None, None)
+    scanner = DimacsScanner(text)
+    scanner.scan(weighted, parse(header[4].decode()) if header and header[4] else None)
+    names, places = arrange(scanner, "", num_vars or 0)
+    rows = scanner.rows.drain(places)
+    if num_rows is None and not len(rows):
+        raise InputError("the file has no clauses: is it empty or cut off?")
+    if num_rows is not None and num_rows > len(rows):
+        raise cut_off(text, len(rows), num_rows)
+    return FlatModel(
+        names=names,
+        rows=rows,
+        soft=scanner.soft,
+        objective=Objective.of({}, 0, False) if weighted else None,
+        lines=scanner.drain_lines(),
+        warnings=tuple(mismatches((num_vars, len(names)), (num_rows, len(rows)))),
+    )

@@ -1,0 +1,50 @@
+"""Writes the LP format."""
+
+import re
+from collections.abc import Iterator
+
+from pbo.decimals import Number, magnitude, show
+from pbo.formats.lp import KEYWORD
+from pbo.formats.writing import Sheet
+from pbo.model.flat import FlatModel
+
+# Other readers take `e9`, or a name that starts with `inf` or `nan`, for a number.
+_NAME = re.compile(
+    r"(?!e\d|inf|nan|(free|int|subject|such|lazy|user)$)[a-z_][\w#$.,()]{0,200}",
+    re.IGNORECASE | re.ASCII,
+)
+_TERMS_PER_LINE = 6
+
+
+def lines(model: FlatModel) -> Iterator[str]:
+    sheet = Sheet(model, lambda name: _NAME.fullmatch(name) and not KEYWORD.match(name))
+    yield from (f"\\ {note}" for note in sheet.renamed)
+    yield "Maximize" if sheet.maximise else "Minimize"
+    # Naming every variable here keeps their order, and those that no row has.
+    costs = dict.fromkeys(range(len(sheet.names)), 0) | dict(sheet.costs)
+    constant = f" {_signed(sheet.constant)}" if sheet.constant else ""
+    yield f" {sheet.objective_name}: {_sum(list(costs.items()), sheet.names)}{constant}"
+    yield "Subject To"
+    for row in sheet.rows():
+        yield f" {row.name}: {_sum(row.terms, sheet.names)} {row.relation} {show(row.rhs)}"
+    columns = list(zip(sheet.names, sheet.bounds, strict=True))
+    general = [(name, bounds) for name, bounds in columns if bounds != (0, 1)]
+    if general:
+        yield "Bounds"
+        yield from (f" {lower} <= {name} <= {upper}" for name, (lower, upper) in general)
+        yield "Generals"
+        yield from (f" {name}" for name, _ in general)
+    if len(general) < len(columns):
+        yield "Binaries"
+        yield from (f" {name}" for name, bounds in columns if bounds == (0, 1))
+    yield "End"
+
+
+def _signed(number: Number) -> str:
+    return f"{'-' if number < 0 else '+'} {show(magnitude(number))}"
+
+
+def _sum(terms: list[tuple[int, Number]], names: list[str]) -> str:
+    words = [f"{_signed(coef)} {names[col]}" for col, coef in terms or [(0, 0)]]
+    firsts = range(0, len(words), _TERMS_PER_LINE)
+    return "\n   ".join(" ".join(words[first : first + _TERMS_PER_LINE]) for first in firsts)

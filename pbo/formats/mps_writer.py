@@ -1,0 +1,50 @@
+"""Writes free MPS, with the fields in their fixed columns where they fit."""
+
+import re
+from collections.abc import Iterator
+
+from pbo.decimals import Number, show
+from pbo.formats.writing import Sheet
+from pbo.model.flat import FlatModel
+
+# Other readers take these words for sections wherever they stand.
+_NAME = re.compile(
+    r"(?!(name|objsense|objname|rows|columns|rhs|ranges|bounds|bnd|sos|sets|endata|marker|max|min"
+    r"|[qc]section|qc?matrix|quadobj|indicators|gencons|pwl...|delayedrows|modelcuts|usercuts)$)"
+    r"(?![$*'\"])[!-~]{1,200}",
+    re.IGNORECASE,
+)
+_KINDS = {">=": "G", "<=": "L", "=": "E"}
+
+
+def lines(model: FlatModel) -> Iterator[str]:
+    sheet = Sheet(model, _NAME.fullmatch)
+    yield from (f"* {note}" for note in sheet.renamed)
+    yield "NAME          model"
+    if sheet.maximise:
+        yield from ("OBJSENSE", "    MAX")
+    yield from ("ROWS", f" N  {sheet.objective_name}")
+    entries: list[list[tuple[str, Number]]] = [[] for _ in sheet.names]
+    for col, cost in sheet.costs:
+        entries[col].append((sheet.objective_name, cost))
+    sides = [(sheet.objective_name, -sheet.constant)]
+    for row in sheet.rows():
+        yield f" {_KINDS[row.relation]}  {row.name}"
+        sides.append((row.name, row.rhs))
+        for col, coef in row.terms:
+            entries[col].append((row.name, coef))
+    yield from ("COLUMNS", "    MARKER    'MARKER'                 'INTORG'")
+    for name, column in zip(sheet.names, entries, strict=True):
+        yield from (_line("", name, *entry) for entry in column or [(sheet.objective_name, 0)])
+    yield from ("    MARKER    'MARKER'                 'INTEND'", "RHS")
+    yield from (_line("", "RHS", name, rhs) for name, rhs in sides if rhs)
+    yield "BOUNDS"
+    for name, (lower, upper) in zip(sheet.names, sheet.bounds, strict=True):
+        if lower:
+            yield _line("LO", "BND", name, lower)
+        yield _line("UP", "BND", name, upper)
+    yield "ENDATA"
+
+
+def _line(kind: str, first: str, second: str, number: Number) -> str:
+    return f" {kind:<2} {first:<8}  {second:<8}  {show(number):>12}"

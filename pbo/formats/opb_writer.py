@@ -1,0 +1,51 @@
+"""Writes linear OPB over x1, x2, ...
+
+It is the competition's format unless the objective maximises or has decimals: both are kept, so
+that the optimum stays the same number.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pbo.decimals import Number, magnitude, show
+from pbo.errors import printable
+from pbo.model import algebra
+from pbo.model.encoding import Encoding
+from pbo.model.flat import FlatModel
+from pbo.problem import Rows
+
+
+def lines(model: FlatModel) -> Iterator[str]:
+    encoding = Encoding(model)
+    problem = encoding.problem
+    rows, num_vars, costs = problem.rows, problem.num_vars, []
+    if problem.costs is not None:
+        costs = [(col, encoding.value(c)) for col, c in enumerate(problem.costs.tolist()) if c]
+    if problem.offset or not num_vars:
+        # The format has no constants, so a variable that is always 1 carries the objective's.
+        costs.append((num_vars, encoding.value(problem.offset)))
+        rows = algebra.stack([rows, Rows.of([({num_vars: 1}, 1, False)])])
+        num_vars += 1
+    mass = algebra.row_sums(rows, abs(rows.coefs)) + abs(rows.rhs)
+    bits = max(algebra.largest(mass), int(sum(magnitude(cost) for _, cost in costs))).bit_length()
+    yield (
+        f"* #variable= {num_vars} #constraint= {len(rows)} "
+        f"#equal= {np.count_nonzero(rows.equal)} intsize= {bits}"
+    )
+    for name, col in model.columns.items():
+        lower, terms = encoding.spelling(col)
+        if lower or len(terms) != 1 or name != f"x{terms[0][0] + 1}":
+            parts = ([str(lower)] if lower or not terms else []) + ([_sum(terms)] if terms else [])
+            yield f"* {printable(name)} is {' '.join(parts)}"
+    if problem.costs is not None:
+        yield f"{'max' if model.maximise else 'min'}: {_sum(costs)} ;"
+    for row, rhs in enumerate(rows.rhs.tolist()):
+        span = slice(rows.starts[row], rows.starts[row + 1])
+        left = _sum(zip(rows.cols[span].tolist(), rows.coefs[span].tolist(), strict=True))
+        yield f"{left} {'=' if rows.equal[row] else '>='} {show(rhs)} ;"
+
+
+def _sum(terms: Iterable[tuple[int, Number]]) -> str:
+    words = (f"{'' if coef < 0 else '+'}{show(coef)} x{col + 1}" for col, coef in terms)
+    return " ".join(words) or "+0 x1"

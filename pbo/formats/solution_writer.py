@@ -1,0 +1,50 @@
+"""Solutions as text: the competition's lines, and JSON."""
+
+import json
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from pbo.decimals import show
+from pbo.model.flat import FlatModel
+
+STATUS_LINES = {
+    "optimal": "s OPTIMUM FOUND",
+    "feasible": "s SATISFIABLE",
+    "satisfiable": "s SATISFIABLE",
+    "infeasible": "s UNSATISFIABLE",
+    "unknown": "s UNKNOWN",
+}
+_PER_LINE = 12
+
+
+def value_lines(model: FlatModel, solution: Mapping[str, int]) -> Iterator[str]:
+    """`x` or `-x` for a binary variable, `x=3` for another. An odd name is a JSON string."""
+    names = list(solution)
+    if not _is_plain("".join(names)):
+        names = [name if _is_plain(name) else json.dumps(name) for name in names]
+    general = {model.names[col] for col, (low, high) in model.ranges.items() if low < 0 or high > 1}
+    words = [
+        f"{word}={value}" if name in general else word if value else f"-{word}"
+        for word, (name, value) in zip(names, solution.items(), strict=True)
+    ]
+    for first in range(0, len(words) or 1, _PER_LINE):
+        yield " ".join(["v", *words[first : first + _PER_LINE]])
+
+
+def _is_plain(name: str) -> bool:
+    return name.isprintable() and not any(sign in name for sign in ' "=-~')
+
+
+def to_json(value: object) -> str:
+    """Like `json.dumps`, but integers of any length and fractions are written in full."""
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return show(value)
+    try:
+        return json.dumps(value)
+    except (TypeError, ValueError):
+        if isinstance(value, dict):
+            pairs = (f"{json.dumps(key)}: {to_json(item)}" for key, item in value.items())
+            return "{" + ", ".join(pairs) + "}"
+        if isinstance(value, list | tuple):
+            return "[" + ", ".join(map(to_json, value)) + "]"
+        raise

@@ -1,0 +1,117 @@
+"""What the writers share: the names and numbers of a linear model, and safe saving."""
+
+import os
+import re
+import stat
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from itertools import count
+from typing import IO, NamedTuple
+
+from pbo.decimals import Number, ratio
+from pbo.errors import printable
+from pbo.model.flat import FlatModel
+from pbo.model.linear import linearise
+
+_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+
+
+class Row(NamedTuple):
+    name: str
+    terms: list[tuple[int, Number]]
+    relation: str
+    rhs: Number
+
+
+class Sheet:
+    """A model as LP and MPS state it, in names that the format allows."""
+
+    def __init__(self, source: FlatModel, allowed: Callable[[str], object]) -> None:
+        linear = linearise(source)
+        self._model, self._scales = linear.model, source.scales
+        self._origins = linear.origins.tolist()
+        wanted = linear.model.names or [""]  # an empty sum needs a variable to be written with
+        self.names = legal_names(wanted, allowed, "v")
+        self.renamed = [
+            f"{new} is {printable(old)[:200]}"
+            for new, old in zip(self.names, wanted, strict=True)
+            if old and new != old
+        ]
+        self.bounds = [source.ranges.get(col, (0, 1)) for col in range(len(wanted))]
+        labels = ["obj", *(source.row_names.get(origin, "") for origin in self._origins)]
+        self.objective_name, *self._row_names = legal_names(labels, allowed, "r")
+        self.maximise = source.maximise
+        self.costs: list[tuple[int, Number]] = []
+        self.constant: Number = 0
+        if objective := linear.model.objective:
+            terms = zip(objective.cols.tolist(), objective.coefs.tolist(), strict=True)
+            self.costs = [(col, ratio(coef, objective.scale)) for col, coef in terms]
+            self.constant = ratio(objective.offset, objective.scale)
+
+    def rows(self) -> Iterator[Row]:
+        """Each row with the decimals that it came with."""
+        rows = self._model.rows
+        for row, (name, origin) in enumerate(zip(self._row_names, self._origins, strict=True)):
+            span = slice(rows.starts[row], rows.starts[row + 1])
+            cols, coefs = rows.cols[span].tolist(), rows.coefs[span].tolist()
+            scale, relation = self._scales.get(origin, 1), "=" if rows.equal[row] else ">="
+            if relation == ">=" and coefs and coefs[0] < 0:
+                scale, relation = -scale, "<="
+            terms = [(col, ratio(coef, scale)) for col, coef in zip(cols, coefs, strict=True)]
+            yield Row(name, terms, relation, ratio(int(rows.rhs[row]), scale))
+
+
+def legal_names(wanted: Sequence[str], allowed: Callable[[str], object], prefix: str) -> list[str]:
+    """Distinct names: those wanted where allowed, else the nearest, else `prefix` and a number."""
+    taken = set(wanted)
+    spare = (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
+    names: dict[str, None] = {}
+    for name in wanted:
+        if name in names or not allowed(name):
+            name = re.sub(r"[^A-Za-z0-9_]", "_", name.removesuffix("]"))
+            if name in taken or not allowed(name):
+                name = next(spare)
+            taken.add(name)
+        names[name] = None
+    return list(names)
+
+
+def save(path: str, lines: Iterable[str]) -> None:
+    """Writes a text file, compressed if its suffix says so."""
+    module = _COMPRESSORS.get(os.path.splitext(path)[1].lower())
+    encoded = (f"{line}\n".encode() for line in lines)
+    try:
+        with _replacing(path) as stream:
+            if module:
+                with import_module(module).open(stream, "wb") as compressed:
+                    compressed.writelines(encoded)
+            else:
+                stream.writelines(encoded)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
+
+
+def is_device(path: str) -> bool:
+    """Whether the path is a pipe, a terminal or the like, which can only be written through."""
+    return os.path.exists(path) and (not os.path.isfile(path) or path.startswith("/dev/std"))
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[IO[bytes]]:
+    """The file holds either its old content or all of the new, whenever the process dies."""
+    if is_device(path):
+        with open(path, "ab") as stream:
+            yield stream
+        return
+    target = os.path.realpath(path)
+    temporary = os.path.join(os.path.dirname(target), f".pbo-opt-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as stream:
+            if os.path.exists(target):
+                os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
+            yield stream
+        os.replace(temporary, target)
+    finally:
+        with suppress(OSError):
+            os.remove(temporary)

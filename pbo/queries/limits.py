@@ -1,0 +1,39 @@
+"""The limits on a whole solve: time and memory."""
+
+import time
+
+from pbo.options import Options
+from pbo.search.monitor import Monitor
+
+#: Learned constraints are shed at each of these fractions of the memory limit.
+SHED_AT = (0.8, 0.9)
+_PERIOD = 0.02
+
+
+class Limits(Monitor):
+    """Memory is the resident size of the process, measured when the search polls."""
+
+    def __init__(self, options: Options, started: float | None = None) -> None:
+        spent = 0.0 if started is None else time.monotonic() - started
+        super().__init__(None if options.time_limit is None else options.time_limit - spent)
+        self.started -= spent
+        self._megabytes = options.memory_limit
+        self._due = 0.0
+        #: How many of the marks in SHED_AT memory has passed.
+        self.pressure = 0
+        self.out_of_memory = False
+        if self._megabytes is not None:
+            import psutil
+
+            self._process = psutil.Process()
+
+    def remaining(self) -> float:
+        if self._megabytes is not None and time.monotonic() >= self._due:
+            self._due = time.monotonic() + _PERIOD
+            used = self._process.memory_info().rss / 1e6 / self._megabytes
+            if self.pressure < len(SHED_AT) and used >= SHED_AT[self.pressure]:
+                self.pressure += 1
+            if used >= 1:
+                self.out_of_memory = True
+                self.stop()
+        return super().remaining()
