@@ -1,5 +1,6 @@
 """`pbo-opt FILE`: reads, solves and prints the answer."""
 
+import os
 import time
 from dataclasses import asdict
 from typing import TYPE_CHECKING
@@ -21,9 +22,10 @@ if TYPE_CHECKING:
 
 
 def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
-    if request.output is not None:
-        terminal.refuse_overwriting(request.output, request.file)
-        check_writable(request.output)
+    for target in (request.output, request.plot):
+        if target is not None:
+            terminal.refuse_overwriting(target, request.file)
+            check_writable(target)
     limits = interrupts.limits()
     progress = Progress(limits.started, json=request.json, quiet=request.quiet)
     try:
@@ -47,6 +49,11 @@ def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
     else:
         progress.comment(*report.summary(result, progress.root))
         terminal.say(*report.answer_lines(result, model, request))
+    if request.plot is not None:
+        from pbo.cli.plots import plot_progress
+
+        history = [*progress.history, (result.seconds, result.objective, result.bound)]
+        plot_progress(history, request.plot, os.path.basename(request.file))
     if progress.keeper and progress.keeper.error:
         raise progress.keeper.error
     return result.status

@@ -21,6 +21,7 @@ class Request:
     output: str | None
     solutions: int | Literal["optimal"] | None
     explain: bool
+    plot: str | None
     json: bool
     quiet: bool
     sat_exit_codes: bool
@@ -40,6 +41,14 @@ def _count(_context: click.Context, _flag: click.Parameter, text: str | None) ->
     return int(text)
 
 
+def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        from pbo.cli.plots import check_plot
+
+        check_plot(context, flag, path)
+    return path
+
+
 @click.command(cls=_MainCommand, params=[*option_flags()], no_args_is_help=True)
 @click.argument("file")
 @click.option("--start", metavar="FILE", help="Begin from this solution, whole or partial.")
@@ -51,6 +60,12 @@ def _count(_context: click.Context, _flag: click.Parameter, text: str | None) ->
     help="List the K best solutions, or all optimal ones.",
 )
 @click.option("--explain", is_flag=True, help="If infeasible, name a minimal set of rows at fault.")
+@click.option(
+    "--plot",
+    metavar="FILE",
+    callback=_plot,
+    help="Draw best and bound over time (.png, .svg, .pdf).",
+)
 @click.option("--json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option("--quiet", "-q", is_flag=True, help="Print no comments and no progress.")
 @click.option(
