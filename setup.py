@@ -9,7 +9,10 @@ from setuptools import Extension, find_packages, setup
 
 FOLDERS = {"pbo": "pbo", "pbo.lp": "lp", "pbo.cuts": "cuts"}
 HEADERS = Path("build/headers")
+SHARED = "pbo._cyutility"
+FLAGS = ["-O2", "-g0", "-Wno-sign-compare"]
 DIRECTIVES = {
+    "binding": False,
     "language_level": 3,
     "boundscheck": False,
     "wraparound": False,
@@ -35,9 +38,11 @@ for header, parts in files(".pxd"):
     shutil.copy2(header, target)
 
 extensions = [
-    Extension(".".join(parts), [str(path)], language="c++", extra_compile_args=["-O2", "-g0"])
+    Extension(".".join(parts), [str(path)], language="c++", extra_compile_args=FLAGS)
     for path, parts in files(".pyx")
 ]
+# Cython's own support code, compiled once for all modules: it would be most of each.
+extensions.append(Extension(SHARED, ["build/_cyutility.c"], extra_compile_args=FLAGS))
 
 setup(
     packages=[
@@ -53,6 +58,7 @@ setup(
         build_dir="build/cython",
         include_path=[str(HEADERS)],
         compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SHARED,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -26,6 +26,7 @@ class Options:
     cuts: str = _option("all", f"Cut families: all, none, or some of {','.join(CUT_FAMILIES)}.")
     lp: str = _choice("Where the LP relaxation is solved.", "auto", "always", "root", "off")
     seed: int = _option(0, "Seed of the search's random choices.")
+    presolve: bool = _option(True, "Simplify the model before and during the search.")
     cuts_at: str = _choice("Where cuts are made.", "both", "root", "search", research=True)
     cut_deps: str = _choice(
         "What a cut made below the root depends on.", "lifted", "tight", "decisions", research=True

@@ -55,6 +55,15 @@ class Monitor:
     def __init__(self, time_limit: float | None = None) -> None:
         self.started = time.monotonic()
         self._deadline = math.inf if time_limit is None else self.started + time_limit
+        self._shed = False
+
+    def shed(self) -> None:
+        """Asks the search to free memory by dropping what it has learned."""
+        self._shed = True
+
+    def take_shed_request(self) -> bool:
+        requested, self._shed = self._shed, False
+        return requested
 
     def stop(self) -> None:
         """Asks the search to return soon. Safe in a signal handler or from another thread."""

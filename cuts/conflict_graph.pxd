@@ -1,0 +1,23 @@
+from libc.stdint cimport int8_t, int64_t
+from libcpp.vector cimport vector
+
+from pbo.row cimport Row
+
+
+cdef class ConflictGraph:
+    # Two literals are neighbours if no solution has both true. Cliques are stored whole.
+    cdef vector[int] members
+    cdef vector[int] starts  # clique c is members[starts[c]:starts[c + 1]]
+    cdef vector[vector[int]] cliques_of  # by literal
+    cdef vector[int64_t] literal_stamps, clique_stamps
+    cdef int64_t stamp
+    cdef readonly long long work
+
+    cdef int add_clique(self, vector[int]& clique) except -1
+    cdef int add_row(self, Row row, const int8_t* values) except -1
+    cdef int neighbours(self, int lit, vector[int]& result) except -1
+    cdef int keep_neighbours(self, int lit, vector[int]& candidates) except -1
+    cdef int extend(self, vector[int]& clique, const double* priority, long long budget) except -1
+
+
+cdef Row clique_row(vector[int]& clique)

@@ -1,0 +1,183 @@
+"""The conflict graph: from clauses, cardinality and knapsack rows, and from probing."""
+
+cimport cython
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+
+from pbo.row cimport Int, coefficient
+
+cdef size_t MAX_SIDE_MEMBERS = 2000  # a row's cliques beyond its first stop at this many members
+
+
+@cython.final
+cdef class ConflictGraph:
+    def __init__(self, int num_vars):
+        self.cliques_of.resize(2 * num_vars)
+        self.literal_stamps.resize(2 * num_vars)
+        self.starts.push_back(0)
+
+    def __len__(self):
+        return self.starts.size() - 1
+
+    def add_rows(self, list rows, const int8_t[::1] values):
+        """Adds the cliques that each row has under a partial assignment."""
+        cdef Row row, half
+        for row in rows:
+            for half in row.halves():
+                self.add_row(half, &values[0])
+
+    def add_implications(self, int lit, vector[int] implied):
+        """Adds the edges that are new among those from a literal to what it makes false."""
+        cdef vector[int] known, edge = [lit, lit]
+        cdef int other, added = 0
+        self.neighbours(lit, known)
+        for other in implied:
+            if self.literal_stamps[other ^ 1] != self.stamp and other >> 1 != lit >> 1:
+                edge[1] = other ^ 1
+                self.add_clique(edge)
+                added += 1
+        return added
+
+    cdef int add_clique(self, vector[int]& clique) except -1:
+        cdef int lit
+        for lit in clique:
+            self.cliques_of[lit].push_back(self.starts.size() - 1)
+            self.members.push_back(lit)
+        self.starts.push_back(self.members.size())
+        self.clique_stamps.push_back(0)
+        return 0
+
+    cdef int add_row(self, Row row, const int8_t* values) except -1:
+        """Adds the cliques of a `>=` row."""
+        if row.big is None:
+            return _add_row[int64_t](self, row, values, -row.rhs)
+        return _add_row[object](self, row, values, -row.rhs)
+
+    cdef int neighbours(self, int lit, vector[int]& result) except -1:
+        """Lists them, and gives them the current stamp."""
+        cdef int clique, k, other
+        result.clear()
+        self.stamp += 1
+        for clique in self.cliques_of[lit]:
+            self.work += self.starts[clique + 1] - self.starts[clique]
+            for k in range(self.starts[clique], self.starts[clique + 1]):
+                other = self.members[k]
+                if self.literal_stamps[other] != self.stamp and other >> 1 != lit >> 1:
+                    self.literal_stamps[other] = self.stamp
+                    result.push_back(other)
+        return 0
+
+    cdef int keep_neighbours(self, int lit, vector[int]& candidates) except -1:
+        """Filters the candidates, from whichever side has less to read."""
+        cdef long long ours = 0, theirs = 0
+        cdef int clique, other
+        cdef size_t kept = 0
+        cdef vector[int] unused
+        cdef bint adjacent
+        for clique in self.cliques_of[lit]:
+            ours += self.starts[clique + 1] - self.starts[clique]
+        for other in candidates:
+            theirs += self.cliques_of[other].size()
+        self.work += candidates.size() + self.cliques_of[lit].size()
+        if ours <= theirs:
+            self.neighbours(lit, unused)
+        else:
+            self.work += theirs >> 1
+            self.stamp += 1
+            for clique in self.cliques_of[lit]:
+                self.clique_stamps[clique] = self.stamp
+        for other in candidates:
+            adjacent = self.literal_stamps[other] == self.stamp
+            if ours > theirs and other >> 1 != lit >> 1:
+                for clique in self.cliques_of[other]:
+                    if self.clique_stamps[clique] == self.stamp:
+                        adjacent = True
+                        break
+            if adjacent:
+                candidates[kept] = other
+                kept += 1
+        candidates.resize(kept)
+        return 0
+
+    cdef int extend(self, vector[int]& clique, const double* priority, long long budget) except -1:
+        """Grows a clique to a maximal one, or until the budget is spent.
+
+        Literals join by `priority`, highest first; a negative one keeps a literal out.
+        """
+        cdef vector[int] candidates
+        cdef vector[pair[double, int]] ranked
+        cdef size_t k
+        cdef int lit
+        budget += self.work
+        self.neighbours(clique[0], candidates)
+        for k in range(1, clique.size()):
+            if not candidates.empty():
+                self.keep_neighbours(clique[k], candidates)
+        for lit in candidates:
+            if priority[lit] >= 0:
+                ranked.push_back(pair[double, int](priority[lit], -lit))
+        sort(ranked.begin(), ranked.end())
+        candidates.clear()
+        for k in range(ranked.size()):
+            candidates.push_back(-ranked[k].second)
+        while not candidates.empty() and self.work < budget:
+            clique.push_back(candidates.back())
+            self.keep_neighbours(clique.back(), candidates)
+        return 0
+
+
+cdef Row clique_row(vector[int]& clique):
+    """At most one of the literals, which are of different variables, is true."""
+    cdef Row row = Row.__new__(Row)
+    cdef int lit, rhs = -1
+    for lit in clique:
+        row.cols.push_back(lit >> 1)
+        row.coefs.push_back(2 * (lit & 1) - 1)
+        rhs += lit & 1
+    return row.seal(rhs, False)
+
+
+cdef int _add_row(ConflictGraph self, Row row, const int8_t* values, Int slack) except -1:
+    """Two literals cannot both be false if their coefficients sum to more than the slack."""
+    cdef Int coef, first = 0, second = 0
+    cdef size_t k, size, listed = 0
+    for k in range(row.cols.size()):
+        coef = coefficient(row, k, slack)
+        if values[row.cols[k]] == 1 or (values[row.cols[k]] < 0 and coef > 0):
+            slack += coef
+        if values[row.cols[k]] < 0 and abs(coef) > second:
+            first, second = max(first, abs(coef)), min(first, abs(coef))
+    self.work += row.cols.size()
+    if second == 0 or first + second <= slack:
+        return 0
+
+    cdef vector[int] clique
+    if row.bits == 1:
+        for k in range(row.cols.size()):
+            if values[row.cols[k]] < 0:
+                clique.push_back(2 * row.cols[k] + (coefficient(row, k, slack) > 0))
+        return self.add_clique(clique)
+    cdef list terms = []
+    for k in range(row.cols.size()):
+        coef = coefficient(row, k, slack)
+        if values[row.cols[k]] < 0 and first + abs(coef) > slack:
+            terms.append((abs(coef), 2 * row.cols[k] + (coef > 0)))
+    terms.sort(reverse=True)
+    self.work += 50 * len(terms)
+    clique.push_back(terms[0][1])
+    size = 1
+    while size < <size_t>len(terms) and terms[size - 1][0] + terms[size][0] > slack:
+        clique.push_back(terms[size][1])
+        size += 1
+    self.add_clique(clique)
+    # Each lighter literal makes a clique with a prefix of the heavy ones.
+    for weight, lit in terms[size:]:
+        while terms[clique.size() - 1][0] + weight <= slack:
+            clique.pop_back()
+        clique.push_back(lit)
+        self.add_clique(clique)
+        listed += clique.size()
+        clique.pop_back()
+        if listed > MAX_SIDE_MEMBERS:
+            break
+    return 0

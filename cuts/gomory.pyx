@@ -1,0 +1,104 @@
+"""Gomory cuts from tableau rows: fractional, and with the mixed-integer strengthening."""
+
+from libc.math cimport fabs, floor, ldexp, llround, log2
+from libc.stdint cimport int64_t
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from pbo.cuts.node cimport Node
+from pbo.cuts.rounding cimport Aggregation
+from pbo.cuts.selection cimport efficacy
+from pbo.lp.multipliers cimport integer_multiplier
+from pbo.row cimport Row
+
+cdef double AWAY = 0.01  # a basic variable nearer than this to 0 or 1 gives a poor cut
+cdef int64_t MAX_DENOMINATOR = 10_000
+
+
+def separate(Node node):
+    simplex = node.relaxation.simplex
+    cdef list rows = node.relaxation.rows, cuts = []
+    cdef const int[::1] basic = simplex.basic_variables()
+    cdef const int[::1] variables = node.relaxation.columns.variables
+    cdef vector[pair[double, int]] candidates
+    cdef double distance
+    cdef int position
+    cdef size_t k
+    for position in range(basic.shape[0]):
+        if basic[position] >= 0:
+            distance = fabs(node.point[variables[basic[position]]] - 0.5)
+            if distance < 0.5 - AWAY:
+                candidates.push_back(pair[double, int](distance, position))
+    sort(candidates.begin(), candidates.end())
+
+    cdef Aggregation aggregation = Aggregation(node)
+    cdef long long budget = node.work + 40_000 * node.limit
+    for k in range(min(candidates.size(), <size_t>node.limit)):
+        node.work += 1000 + 4 * len(rows)
+        cut = _cut(aggregation, rows, simplex.tableau_multipliers(candidates[k].second))
+        if cut is not None:
+            cuts.append(cut)
+        if node.work > budget:
+            break
+    return cuts
+
+
+cdef Row _cut(Aggregation aggregation, list rows, const double[::1] multipliers):
+    cdef vector[int] used
+    cdef Row row
+    cdef int i, width = 0
+    cdef double weight = 0
+    cdef int64_t denominator = 1
+    for i in range(min(len(rows), multipliers.shape[0])):
+        if not fabs(multipliers[i]) < 1e9:
+            return None
+        if fabs(multipliers[i]) > 1e-10:
+            row = rows[i]
+            used.push_back(i)
+            width = max(width, row.shift)
+            weight += fabs(multipliers[i]) * ldexp(row.cols.size() + 1, row.bits - row.shift + 1)
+            if denominator:
+                denominator = _common_denominator(ldexp(multipliers[i], -row.shift), denominator)
+    if used.empty():
+        return None
+
+    aggregation.clear()
+    if denominator and width < 14:
+        for i in used:
+            row = rows[i]
+            aggregation.add(row, llround(ldexp(multipliers[i], -row.shift) * denominator))
+        return _better(aggregation, denominator)
+    # The strengthened cut is continuous in the multipliers, so near ones do.
+    cdef int bits = 57 - <int>log2(weight + 1)
+    if bits < width + 22:
+        bits = width + 34
+    for i in used:
+        row = rows[i]
+        aggregation.add(row, integer_multiplier(multipliers[i], bits - row.shift))
+    return aggregation.cut((<object>1) << bits, True, -1)
+
+
+cdef Row _better(Aggregation aggregation, int64_t denominator):
+    """The fractional cut, for its small coefficients, unless the strengthened one cuts deeper."""
+    cdef const double* point = &aggregation.node.point[0]
+    cdef Row strengthened = aggregation.cut(denominator, True, -1)
+    if strengthened is None or strengthened.bits <= 2:
+        return strengthened
+    cdef Row fractional = aggregation.cut(denominator, False, -1)
+    if fractional is not None and efficacy(fractional, point) > 0.95 * efficacy(strengthened, point):
+        return fractional
+    return strengthened
+
+
+cdef int64_t _common_denominator(double number, int64_t known) noexcept:
+    """The least multiple of `known` that makes the number whole, by continued fractions; or 0."""
+    cdef double scaled = fabs(number) * known, rest = scaled - floor(scaled), whole
+    cdef double previous = 0, factor = 1
+    while fabs(scaled * factor - floor(scaled * factor + 0.5)) > 1e-9 * known * factor:
+        whole = floor(1 / rest)
+        rest = 1 / rest - whole
+        previous, factor = factor, whole * factor + previous
+        if not factor * known <= MAX_DENOMINATOR:
+            return 0
+    return <int64_t>factor * known

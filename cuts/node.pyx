@@ -1,0 +1,80 @@
+"""Where cuts are made, and the dependency sets that make a cut from below the root valid
+everywhere (Manquinho and Marques-Silva 2005, section 5).
+
+A separator keeps the node's fixed variables in its derivation, which gives the `lifted` cut.
+With their values put in, that is the cut of the node's own rows, which holds as long as no
+literal of its dependency set is true: the negated `decisions`, or (`tight`, equation 6) the
+false literals of the rows used. True literals need not be there: taking one as true only weakens
+a `>=` row.
+"""
+
+cimport cython
+from libcpp.algorithm cimport sort, unique
+
+from pbo.row cimport coefficient
+
+
+@cython.final
+cdef class Node:
+    def __init__(self, relaxation, list rows, graph, str rule):
+        self.relaxation = relaxation
+        self.rows = rows
+        self.graph = graph
+        self.rule = rule
+        self.scratch = Combination(len(relaxation.point))
+
+    def move(self, values, root, list path, int limit):
+        """Goes to the node whose LP was solved last."""
+        self.point = self.relaxation.point
+        self.values = values
+        self.root = root
+        self.path = path
+        self.limit = limit
+
+    cdef bint is_local(self, int var) noexcept:
+        return self.values[var] >= 0 and self.root[var] < 0
+
+    cdef int false_literals(self, Row row, int sign, vector[int]& literals) except -1:
+        """Appends those of the row times `sign`, leaving out what the root has fixed."""
+        cdef size_t k
+        cdef bint negated
+        for k in range(row.cols.size()):
+            if self.is_local(row.cols[k]):
+                negated = (coefficient[object](row, k, 0) < 0) != (sign < 0)
+                if self.values[row.cols[k]] == negated:
+                    literals.push_back(2 * row.cols[k] + negated)
+        return 0
+
+    cdef Row globalise(self, Row cut, list used):
+        """Applies the dependency rule to a lifted cut from `used`, a list of (row, multiplier).
+
+        None if the cut says nothing.
+        """
+        cdef vector[int] dependencies
+        cdef Row row
+        if self.rule == "lifted" or not self.path:
+            return cut.simplified(self.root)
+        if self.rule == "decisions":
+            dependencies = [lit ^ 1 for lit in self.path]
+        else:
+            for row, multiplier in used:
+                self.false_literals(row, -1 if multiplier < 0 and row.equal else 1, dependencies)
+        return self.guarded(cut.simplified(self.values), dependencies)
+
+    cdef Row guarded(self, Row cut, vector[int]& dependencies):
+        """The local cut, and each dependency with a coefficient that satisfies it alone."""
+        if cut is None:
+            return None
+        cdef Row result = Row.__new__(Row)
+        cdef int lit
+        rhs = degree = cut.rhs
+        for var, coef in zip(cut.variables, cut.coefficients):
+            result.push(var, coef)
+            degree -= min(coef, 0)
+        sort(dependencies.begin(), dependencies.end())
+        dependencies.erase(unique(dependencies.begin(), dependencies.end()), dependencies.end())
+        for lit in dependencies:
+            result.push(lit >> 1, -degree if lit & 1 else degree)
+            if lit & 1:
+                rhs -= degree
+        return result.seal(rhs, False)

@@ -1,0 +1,156 @@
+"""{0, 1/2}-cuts, found by Gaussian elimination modulo 2 (Koster, Zymolka and Kutschka)."""
+
+from libc.math cimport fabs, ldexp, sqrt
+from libc.stdint cimport uint64_t
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from pbo.cuts.bits cimport flip, lowest_bit, test, words_for
+from pbo.cuts.node cimport Node, is_fractional
+from pbo.cuts.rounding cimport Aggregation, is_complemented
+from pbo.row cimport Row
+
+cdef size_t MAX_ROWS = 3000
+cdef double MAX_COST = 0.95  # the cut's violation is half of (1 - cost)
+
+
+cdef class System:
+    """Sums of rows modulo 2. Each has a bit for each item that costs violation when it is odd:
+    the fractional variables, most fractional first, then the rows' slacks."""
+
+    cdef vector[double] costs  # by item
+    cdef vector[uint64_t] bits
+    cdef vector[char] odd  # by sum: the parity of its right side
+    cdef int words
+
+
+def separate(Node node):
+    cdef list rows = _tight_rows(node)
+    if not rows:
+        return []
+    cdef vector[pair[double, int]] fractional
+    cdef int var, i, j, w, item, count = len(rows)
+    for var in range(node.point.shape[0]):
+        if is_fractional(node, var):
+            fractional.push_back(pair[double, int](fabs(node.point[var] - 0.5), var))
+    sort(fractional.begin(), fractional.end())
+    cdef int first_row = fractional.size()
+    cdef System system = _system(node, rows, fractional)
+    cdef int words = system.words
+    cdef uint64_t* bits = system.bits.data()
+
+    cdef dict sums = {}  # the rows of a sum -> its cost
+    cdef long long budget = node.work + 30_000 * node.limit
+    cdef vector[char] changed = vector[char](count)
+    # Each sum in turn, tightest first, clears its most fractional variable from all others.
+    for i in range(count):
+        if changed[i]:
+            _record(system, i, first_row, sums)
+        item = _first_item(bits + i * words, words)
+        if item >= first_row:
+            continue
+        node.work += count
+        for j in range(count):
+            if j != i and test(bits + j * words, item):
+                for w in range(words):
+                    bits[j * words + w] ^= bits[i * words + w]
+                system.odd[j] ^= system.odd[i]
+                node.work += words >> 1
+                changed[j] = True
+                _record(system, j, first_row, sums)
+        if node.work > budget or len(sums) > 10 * node.limit:
+            break
+
+    cdef Aggregation aggregation = Aggregation(node)
+    cdef list cuts = []
+    for members in sorted(sums, key=sums.get)[:2 * node.limit]:
+        aggregation.clear()
+        for i in members:
+            aggregation.add(rows[i], 1)
+        cut = aggregation.cut(2, False, -1)
+        if cut is not None:
+            cuts.append(cut)
+        if node.work > budget + 20_000 * node.limit:
+            break
+    return cuts
+
+
+cdef list _tight_rows(Node node):
+    """Rows with a fractional variable and little slack, tightest and then shortest first."""
+    cdef list rows = node.relaxation.rows + node.relaxation.dormant
+    cdef vector[pair[double, int]] ranked
+    cdef Row row
+    cdef int i, var
+    cdef double slack
+    for i in range(len(rows)):
+        row = rows[i]
+        if row.bits > (20 if row.family is None else 4):
+            continue
+        node.work += row.cols.size()
+        slack = _slack(node, row)
+        if slack < MAX_COST:
+            for var in row.cols:
+                if is_fractional(node, var):
+                    ranked.push_back(pair[double, int](slack + 1e-6 * row.cols.size(), i))
+                    break
+    sort(ranked.begin(), ranked.end())
+    return [rows[ranked[i].second] for i in range(min(ranked.size(), MAX_ROWS))]
+
+
+cdef inline double _slack(Node node, Row row) except? -1:
+    row.approximate()
+    return max(0, ldexp(row.excess(&node.point[0]), row.shift))
+
+
+cdef System _system(Node node, list rows, vector[pair[double, int]]& fractional):
+    cdef System system = System()
+    cdef vector[int] item_of = vector[int](node.point.shape[0], -1)
+    cdef Row row
+    cdef size_t i, k
+    for i in range(fractional.size()):
+        item_of[fractional[i].second] = i
+        system.costs.push_back(0.5 - fractional[i].first)
+    system.words = words_for(fractional.size() + len(rows))
+    system.bits.resize(len(rows) * system.words)
+    for i in range(<size_t>len(rows)):
+        row = rows[i]
+        system.costs.push_back(_slack(node, row))
+        system.odd.push_back(row.rhs & 1)
+        flip(&system.bits[i * system.words], fractional.size() + i)
+        for k in range(row.cols.size()):
+            if row.coefs[k] & 1:
+                system.odd[i] ^= is_complemented(node, row.cols[k], -1)
+                if item_of[row.cols[k]] >= 0:
+                    flip(&system.bits[i * system.words], item_of[row.cols[k]])
+    return system
+
+
+cdef inline int _first_item(uint64_t* bits, int words) noexcept:
+    cdef int w = 0
+    while not bits[w]:  # a sum always has a row
+        w += 1
+    return 64 * w + lowest_bit(bits[w])
+
+
+cdef int _record(System system, int index, int first_row, dict sums) except -1:
+    """Notes the sum if rounding it gives a violated cut."""
+    cdef vector[int] members
+    cdef uint64_t word
+    cdef double cost = 0
+    cdef int w, item
+    if not system.odd[index]:
+        return 0
+    for w in range(system.words):
+        word = system.bits[index * system.words + w]
+        while word:
+            item = 64 * w + lowest_bit(word)
+            word &= word - 1
+            cost += system.costs[item]
+            if cost > MAX_COST:
+                return 0
+            if item >= first_row:
+                members.push_back(item - first_row)
+    # Sums of few rows give sparse cuts.
+    sums[tuple(members)] = -(1 - cost) / sqrt(members.size() + 2)
+    return 0

@@ -1,0 +1,140 @@
+"""HiGHS as a warm-started simplex oracle. Nothing that it returns is trusted."""
+
+import math
+from enum import Enum, auto
+
+import highspy
+import numpy as np
+from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Matrix = tuple[Floats, Floats, Indices, Indices, Floats]
+
+
+class LpStatus(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    #: The dual simplex passed the cutoff.
+    CUT_OFF = auto()
+    #: Out of iterations or time. The duals are still usable.
+    UNFINISHED = auto()
+    FAILED = auto()
+
+
+_STATUSES = {
+    int(HighsModelStatus.kOptimal): LpStatus.OPTIMAL,
+    int(HighsModelStatus.kInfeasible): LpStatus.INFEASIBLE,
+    int(HighsModelStatus.kObjectiveBound): LpStatus.CUT_OFF,
+    int(HighsModelStatus.kIterationLimit): LpStatus.UNFINISHED,
+    int(HighsModelStatus.kTimeLimit): LpStatus.UNFINISHED,
+}
+_SETTINGS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "threads": 1,
+    # Rows arrive scaled, and HiGHS would scale and unscale the matrix in every run.
+    "simplex_scale_strategy": 0,
+}
+
+
+class Simplex:
+    """Minimises over columns in [0, 1]."""
+
+    def __init__(self, costs: Floats) -> None:
+        self._highs = highspy.Highs()
+        self._settings: dict[str, bool | int | float | str] = {}
+        self._broken = False
+        for name, value in _SETTINGS.items():
+            self.set(name, value)
+        size, none = len(costs), np.empty(0, np.int32)
+        self._edit(
+            self._highs.addCols(size, costs, np.zeros(size), np.ones(size), 0, none, none, costs[:0])
+        )
+
+    def set(self, name: str, value: bool | int | float | str) -> None:
+        if self._settings.get(name) != value:
+            self._settings[name] = value
+            self._highs.setOptionValue(name, value)
+
+    def _edit(self, status: HighsStatus) -> None:
+        # After a refused edit, rows and columns no longer match the caller's.
+        self._broken |= status == HighsStatus.kError
+
+    def add_rows(self, matrix: Matrix) -> None:
+        lower, upper, starts, columns, entries = matrix
+        self._edit(
+            self._highs.addRows(len(lower), lower, upper, len(entries), starts, columns, entries)
+        )
+
+    def delete_rows(self, rows: list[int]) -> None:
+        """The rows are in increasing order, and their slacks are basic."""
+        self._edit(self._highs.deleteRows(len(rows), np.array(rows, np.int32)))
+
+    def change_bounds(self, count: int, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self._edit(self._highs.changeColsBounds(count, columns, lower, upper))
+
+    def run(self, iterations: int, seconds: float, cutoff: float) -> LpStatus:
+        if self._broken:
+            return LpStatus.FAILED
+        highs = self._highs
+        self.set("simplex_iteration_limit", iterations)
+        self.set("objective_bound", cutoff)
+        # HiGHS counts time over all runs. A coarse limit need not be set again for each.
+        if seconds != math.inf:
+            self.set("time_limit", math.ceil(20 * (highs.getRunTime() + max(seconds, 0))) / 20)
+        highs.run()
+        status = _STATUSES.get(int(highs.getModelStatus()))
+        if status is None:
+            # One thread is refused if the caller's own HiGHS models use more.
+            self.set("threads", 0)
+            highs.clearSolver()
+            highs.run()
+            status = _STATUSES.get(int(highs.getModelStatus()), LpStatus.FAILED)
+        return status
+
+    def iterations(self) -> int:
+        return max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
+
+    def value(self) -> float:
+        return self._highs.getObjectiveValue()
+
+    def solution(self, with_point: bool) -> tuple[list[float], list[float]]:
+        """The point, if asked for, and the row duals."""
+        solution = self._highs.getSolution()
+        return solution.col_value if with_point else [], solution.row_dual
+
+    def ray(self) -> Floats:
+        """Farkas multipliers, or none: asking for a ray that is not stored would solve again."""
+        if not self._highs.getDualRayExist()[1]:
+            return np.empty(0)
+        return np.asarray(self._highs.getDualRay()[2], np.float64)
+
+    def basic_variables(self) -> Indices:
+        """By position in the basis: a column, or -1 - i for the slack of row i."""
+        status, variables = self._highs.getBasicVariables()
+        return np.asarray(variables if status == HighsStatus.kOk else [], np.int32)
+
+    def tableau_multipliers(self, position: int) -> Floats:
+        """The row multipliers that give the tableau row of one basic variable."""
+        status, multipliers = self._highs.getBasisInverseRow(position)
+        return np.asarray(multipliers if status == HighsStatus.kOk else [], np.float64)
+
+    def basis(self) -> highspy.HighsBasis:
+        return self._highs.getBasis()
+
+    def restore(self, basis: highspy.HighsBasis) -> None:
+        self._highs.setBasis(basis)
+
+    def inherit(self, parent: "Simplex", columns: list[int], rows: list[int]) -> None:
+        """Starts from the basis of an LP of which this one has those columns and rows."""
+        basis = parent.basis()
+        if not basis.valid or parent._broken:
+            return
+        column_status, row_status = basis.col_status, basis.row_status
+        basis.col_status = [column_status[column] for column in columns]
+        basis.row_status = [row_status[row] if row >= 0 else HighsBasisStatus.kBasic for row in rows]
+        basis.alien = True
+        self.restore(basis)

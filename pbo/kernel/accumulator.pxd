@@ -1,0 +1,33 @@
+from libc.stdint cimport int8_t, int64_t
+from libcpp.vector cimport vector
+
+from pbo.kernel.terms cimport Terms
+from pbo.kernel.trail cimport Trail
+
+
+cdef class Accumulator:
+    # The resolvent, always saturated. A negative entry is the coefficient of a negated literal.
+    cdef Trail trail
+    cdef vector[int64_t] coefs  # by variable
+    cdef vector[int] support  # every variable with an entry, and some whose entry cancelled
+    cdef vector[int8_t] listed  # by variable: 1 in `support`, 3 in `current` too
+    cdef int64_t degree
+    cdef double total  # at least the sum of the coefficients and the degree
+    cdef int64_t largest  # at least the largest coefficient
+
+    # Kept up to date by `add`, so that a step costs the size of the reason, not of the resolvent.
+    cdef int level  # of the conflict
+    cdef int64_t slack_before  # the slack under the earlier levels alone
+    cdef vector[int] current  # the literals that are false at `level`, and some that were
+    cdef int64_t largest_current  # at least the largest coefficient among them
+
+    cdef int load(self, Terms terms) except -1
+    cdef int store(self, Terms terms) except -1
+    cdef int focus(self) except -1
+    cdef int add(self, Terms terms, int64_t multiplier) except -1
+    cdef bint is_asserting(self) noexcept
+
+
+cdef inline int64_t coefficient_of(Accumulator resolvent, int lit) noexcept:
+    """Negative where the resolvent has the opposite literal."""
+    return -resolvent.coefs[lit >> 1] if lit & 1 else resolvent.coefs[lit >> 1]

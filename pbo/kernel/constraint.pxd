@@ -1,0 +1,57 @@
+# The memory layout of a stored constraint, `sum(coefficient * literal) >= degree`.
+# One allocation holds:   [Weights]  Constraint  literals  [coefficients  [watched flags]]
+# A clause has the header and literals only. Coefficients are sorted, largest first.
+# Literal 2v is variable v, and literal 2v + 1 its negation.
+
+from libc.stdint cimport int8_t, int64_t
+
+cdef enum Kind:
+    CLAUSE  # two watched literals
+    CARDINALITY  # degree + 1 watched literals
+    COUNTER  # every literal counted in the slack
+    WATCHED  # watched literals whose sum covers the degree and the largest coefficient
+    WIDE  # Python-int coefficients, kept in wide.pyx
+
+cdef enum Role:
+    PERMANENT
+    LEARNED
+    TRANSIENT  # an LP certificate: dense, and useful only near its node
+
+cdef struct Constraint:
+    int size
+    int cursor  # where the last scan of the literals stopped
+    float activity
+    int glue  # decision levels among its false literals (LBD)
+    int cut_level  # of a cut whose node is still on the trail, else 0
+    int8_t kind
+    int8_t role
+    int8_t locked  # is a reason; valid during clean-up only
+    int8_t removed
+
+cdef struct Weights:
+    int64_t degree
+    int64_t* coefs  # NULL in a cardinality constraint
+    int64_t largest
+    int64_t slack  # over the watched literals, as far as propagation has come
+    int64_t threshold  # nothing new is implied while the slack is at least this
+
+
+cdef inline int* literals(Constraint* constraint) noexcept:
+    return <int*>(constraint + 1)
+
+
+cdef inline Weights* weights(Constraint* constraint) noexcept:
+    return <Weights*>constraint - 1
+
+
+cdef inline int8_t* watched_flags(Constraint* constraint) noexcept:
+    return <int8_t*>(weights(constraint).coefs + constraint.size)
+
+
+cdef inline int64_t degree_of(Constraint* constraint) noexcept:
+    return 1 if constraint.kind == CLAUSE else weights(constraint).degree
+
+
+cdef inline int64_t* coefs_of(Constraint* constraint) noexcept:
+    """NULL where every coefficient is 1."""
+    return <int64_t*>NULL if constraint.kind == CLAUSE else weights(constraint).coefs

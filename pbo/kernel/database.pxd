@@ -1,0 +1,31 @@
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from pbo.kernel.constraint cimport Constraint, Role
+from pbo.kernel.propagator cimport Propagator
+from pbo.kernel.terms cimport Terms
+from pbo.kernel.trail cimport Trail
+from pbo.row cimport Row
+
+
+cdef class Database:
+    cdef Trail trail
+    cdef Propagator propagator
+    cdef vector[vector[Constraint*]] constraints  # by role
+    cdef int64_t learned_literals
+    cdef double watch_share  # count a constraint that would watch more of its literals than this
+    cdef float increment
+    cdef vector[Constraint*] node_cuts  # those with a cut_level, by level
+    cdef int deepest_cut  # the largest cut_level used since this was last zeroed
+    cdef vector[int64_t] level_stamps
+    cdef int64_t stamp
+
+    cdef Constraint* add(self, Terms terms, Role role) except NULL
+    cdef Constraint* add_wide(self, Row row, Role role) except NULL
+    cdef int use(self, Constraint* constraint, int pivot, Terms terms) except -1
+    cdef int bump(self, Constraint* constraint) except -1
+    cdef void decay(self) noexcept
+    cdef int glue(self, Constraint* constraint) except -1
+    cdef int reduce(self, Role role, size_t keep) except -1
+    cdef int discard(self, Constraint* constraint) except -1
+    cdef int remove_satisfied(self) except -1

@@ -1,0 +1,227 @@
+"""Owns the constraints: their memory, their activity and the clean-up of learned ones."""
+
+cimport cython
+from libc.stdlib cimport calloc, free
+from libcpp.algorithm cimport find, stable_sort
+
+from pbo.kernel.constraint cimport (
+    CARDINALITY, CLAUSE, COUNTER, LEARNED, PERMANENT, TRANSIENT, WATCHED, WIDE, Kind, Weights,
+    coefs_of, degree_of, literals, weights,
+)
+from pbo.kernel.trail cimport FALSE, TRUE, root_size
+
+cdef float DECAY = 0.999
+cdef int PRECIOUS_GLUE = 3  # clauses up to this glue are the last to go
+
+
+cdef Constraint* _allocate(Kind kind, int size) except NULL:
+    cdef size_t before = 0 if kind == CLAUSE else sizeof(Weights)
+    cdef size_t header = sizeof(Constraint) + sizeof(int) * (size + (size & 1))
+    cdef size_t after = size * (8 if kind == COUNTER else 9 if kind == WATCHED else 0)
+    cdef char* block = <char*>calloc(1, before + header + after)
+    if block == NULL:
+        raise MemoryError
+    cdef Constraint* constraint = <Constraint*>(block + before)
+    constraint.kind = kind
+    constraint.size = size
+    if after:
+        weights(constraint).coefs = <int64_t*>(block + before + header)
+    return constraint
+
+
+cdef inline void _free(Constraint* constraint) noexcept:
+    free(<void*>constraint if constraint.kind == CLAUSE else <void*>weights(constraint))
+
+
+cdef inline bint _is_precious(Constraint* constraint) noexcept nogil:
+    return constraint.kind == CLAUSE and (constraint.size == 2 or constraint.glue <= PRECIOUS_GLUE)
+
+
+cdef bint _more_useful(Constraint* a, Constraint* b) noexcept nogil:
+    if _is_precious(a) != _is_precious(b):
+        return _is_precious(a)
+    return a.activity > b.activity
+
+
+@cython.final
+cdef class Database:
+    def __init__(self, Propagator propagator, double watch_share):
+        self.propagator = propagator
+        self.trail = propagator.trail
+        self.constraints.resize(TRANSIENT + 1)
+        self.watch_share = watch_share
+        self.increment = 1
+
+    def __dealloc__(self):
+        cdef size_t role
+        cdef Constraint* constraint
+        for role in range(self.constraints.size()):
+            for constraint in self.constraints[role]:
+                _free(constraint)
+
+    cdef Constraint* add(self, Terms terms, Role role) except NULL:
+        """Stores and attaches normalised terms, of which there is at least one."""
+        cdef Kind kind = _kind(terms, 0 if role == TRANSIENT else self.watch_share)
+        cdef Constraint* constraint = _allocate(kind, terms.terms.size())
+        cdef int64_t* coefs = coefs_of(constraint)
+        cdef Weights* sums
+        cdef int k
+        for k in range(constraint.size):
+            literals(constraint)[k] = terms.terms[k].lit
+            if coefs:
+                coefs[k] = terms.terms[k].coef
+        if kind != CLAUSE:
+            sums = weights(constraint)
+            sums.degree = terms.degree
+            sums.slack = -terms.degree
+            sums.largest = sums.threshold = terms.terms[0].coef
+        return _register(self, constraint, role)
+
+    cdef Constraint* add_wide(self, Row row, Role role) except NULL:
+        cdef Constraint* constraint = _allocate(WIDE, row.cols.size())
+        self.propagator.wide.attach(constraint, row)
+        return _register(self, constraint, role)
+
+    cdef int use(self, Constraint* constraint, int pivot, Terms terms) except -1:
+        """Loads, in words, the reason of `pivot`, or with pivot -1 a violated constraint."""
+        self.bump(constraint)
+        if constraint.kind == WIDE:
+            self.propagator.work += 50 * constraint.size
+            return self.propagator.wide.load(constraint, pivot, terms)
+        self.propagator.work += 4 + 2 * constraint.size
+        return terms.load(constraint)
+
+    cdef int bump(self, Constraint* constraint) except -1:
+        """Notes that the constraint took part in a conflict."""
+        self.deepest_cut = max(self.deepest_cut, constraint.cut_level)
+        if constraint.role != PERMANENT:
+            constraint.activity += self.increment
+            if constraint.kind == CLAUSE and PRECIOUS_GLUE < constraint.glue <= 10:
+                constraint.glue = min(constraint.glue, self.glue(constraint))
+        return 0
+
+    cdef void decay(self) noexcept:
+        cdef Constraint* constraint
+        cdef int role
+        self.increment /= DECAY
+        if self.increment > 1e20:
+            self.increment *= 1e-20
+            for role in range(LEARNED, TRANSIENT + 1):
+                for constraint in self.constraints[role]:
+                    constraint.activity *= 1e-20
+
+    cdef int glue(self, Constraint* constraint) except -1:
+        """The number of levels among the false literals, plus one for the asserted literal."""
+        cdef int k, lit, level, levels = 1
+        self.stamp += 1
+        if self.level_stamps.size() <= <size_t>self.trail.level:
+            self.level_stamps.resize(self.trail.level + 1)
+        for k in range(constraint.size):
+            lit = literals(constraint)[k]
+            if self.trail.value[lit] == FALSE:
+                level = self.trail.of[lit >> 1].level
+                levels += self.level_stamps[level] != self.stamp
+                self.level_stamps[level] = self.stamp
+        return levels
+
+    cdef int reduce(self, Role role, size_t keep) except -1:
+        """Deletes all but the `keep` most useful constraints of a role, and the reasons."""
+        cdef vector[Constraint*]* constraints = &self.constraints[role]
+        cdef size_t k
+        stable_sort(constraints.begin(), constraints.end(), _more_useful)
+        _lock_reasons(self, True)
+        for k in range(keep, constraints.size()):
+            constraints[0][k].removed = not constraints[0][k].locked
+        _lock_reasons(self, False)
+        return _collect(self, role)
+
+    cdef int discard(self, Constraint* constraint) except -1:
+        """Deletes a permanent constraint, now or, if it is a reason, at a later clean-up."""
+        cdef vector[Constraint*]* permanent = &self.constraints[<int>PERMANENT]
+        _lock_reasons(self, True)
+        constraint.removed = not constraint.locked
+        _lock_reasons(self, False)
+        if constraint.removed:
+            return _collect(self, PERMANENT)
+        permanent.erase(find(permanent.begin(), permanent.end(), constraint))
+        constraint.role = TRANSIENT
+        self.constraints[<int>TRANSIENT].push_back(constraint)
+        return 0
+
+    cdef int remove_satisfied(self) except -1:
+        """At the root, deletes the satisfied clauses and the learned constraints that are
+        satisfied. Permanent ones of other kinds stay: the solver may hold on to one."""
+        cdef Constraint* constraint
+        cdef int role
+        for role in range(PERMANENT, TRANSIENT + 1):
+            for constraint in self.constraints[role]:
+                if constraint.kind != WIDE and (constraint.kind == CLAUSE or role != PERMANENT):
+                    constraint.removed = _is_satisfied(self.trail, constraint)
+                    self.propagator.work += 1 + (constraint.size >> 2)
+            _collect(self, <Role>role)
+        return 0
+
+
+cdef Kind _kind(Terms terms, double watch_share) noexcept:
+    cdef int64_t size = terms.terms.size(), largest = terms.terms[0].coef, covered = 0
+    cdef int64_t watches = 0
+    if largest == 1 and terms.degree < size:
+        return CLAUSE if terms.degree == 1 else CARDINALITY
+    while watches < size and covered < terms.degree + largest:
+        covered += terms.terms[watches].coef
+        watches += 1
+    return WATCHED if watches <= watch_share * size else COUNTER
+
+
+cdef Constraint* _register(Database self, Constraint* constraint, Role role) except NULL:
+    constraint.role = role
+    constraint.activity = self.increment
+    self.constraints[role].push_back(constraint)
+    if role == LEARNED:
+        self.learned_literals += constraint.size
+        constraint.glue = constraint.size
+    self.propagator.attach(constraint)
+    return constraint
+
+
+cdef bint _is_satisfied(Trail trail, Constraint* constraint) noexcept:
+    cdef int64_t missing = degree_of(constraint)
+    cdef int64_t* coefs = coefs_of(constraint)
+    cdef int k
+    for k in range(constraint.size):
+        if trail.value[literals(constraint)[k]] == TRUE:
+            missing -= coefs[k] if coefs else 1
+    return missing <= 0
+
+
+cdef void _lock_reasons(Database self, bint locked) noexcept:
+    cdef Constraint* reason
+    cdef int position
+    for position in range(root_size(self.trail), self.trail.size):
+        reason = self.trail.of[self.trail.lits[position] >> 1].reason
+        if reason:
+            reason.locked = locked
+
+
+cdef int _collect(Database self, Role role) except -1:
+    """Frees the constraints of a role that are marked as removed."""
+    cdef vector[Constraint*] removed, kept, cuts
+    cdef Constraint* constraint
+    for constraint in self.constraints[role]:
+        if constraint.removed:
+            removed.push_back(constraint)
+        else:
+            kept.push_back(constraint)
+    if removed.empty():
+        return 0
+    for constraint in self.node_cuts:
+        if not constraint.removed:
+            cuts.push_back(constraint)
+    self.node_cuts.swap(cuts)
+    self.constraints[role].swap(kept)
+    self.propagator.sweep(removed)
+    for constraint in removed:
+        if role == LEARNED:
+            self.learned_literals -= constraint.size
+        _free(constraint)
+    return 0

@@ -1,0 +1,1 @@
+"""Conflict analysis: one learning scheme a file."""

@@ -1,0 +1,5 @@
+from pbo.kernel.learning.scheme cimport Scheme
+
+
+cdef class ClauseLearning(Scheme):
+    pass

@@ -1,0 +1,27 @@
+from libc.stdint cimport int8_t, int64_t
+from libcpp.vector cimport vector
+
+from pbo.kernel.constraint cimport Constraint
+from pbo.kernel.database cimport Database
+from pbo.kernel.order cimport Order
+from pbo.kernel.terms cimport Terms
+from pbo.kernel.trail cimport Trail
+
+cdef enum:
+    REFUTED = -1  # in place of a level: the conflict needs no decision
+
+
+cdef class Scheme:
+    cdef Trail trail
+    cdef Database database
+    cdef Order order
+    cdef Terms learned
+    cdef Terms reason
+
+    cdef vector[int8_t] marks  # by variable; all zero between conflicts
+    cdef vector[int] marked
+    cdef vector[int64_t] lost, heaviest  # by level
+
+    cdef int analyze(self, Constraint* conflict) except -2
+    cdef int minimise(self) except -1
+    cdef int assertion_level(self) except -2

@@ -1,0 +1,101 @@
+"""What every learning scheme has: its contract, clause minimisation and the level to jump to."""
+
+from pbo.kernel.constraint cimport literals
+from pbo.kernel.terms cimport Term
+from pbo.kernel.trail cimport FALSE, OPEN, Assignment
+
+cdef enum:
+    IMPLIED = 1  # by the clause's other literals, or one of them
+    NEEDED = 2
+    MAX_DEPTH = 40
+
+
+cdef class Scheme:
+    def __init__(self, Database database, Order order):
+        self.database = database
+        self.order = order
+        self.trail = database.trail
+        self.learned = Terms(self.trail)
+        self.reason = Terms(self.trail)
+
+    cdef int analyze(self, Constraint* conflict) except -2:
+        """Derives `learned` from a violated constraint. Returns an earlier level, at which
+        `learned` implies a literal or is violated again, or REFUTED.
+
+        It may open variables above that level: the caller backtracks at once.
+        """
+        raise NotImplementedError
+
+    cdef int minimise(self) except -1:
+        """Drops from `learned`, a clause, the false literals that its others imply."""
+        cdef size_t k
+        cdef int var
+        cdef Term term
+        self.marks.resize(self.trail.num_vars)
+        for term in self.learned.terms:
+            if self.trail.value[term.lit] == FALSE:
+                self.marks[term.lit >> 1] = IMPLIED
+                self.marked.push_back(term.lit >> 1)
+        for k in range(self.learned.terms.size()):
+            term = self.learned.terms[k]
+            if self.trail.value[term.lit] == FALSE and _is_implied(self, term.lit >> 1, 0):
+                self.learned.terms[k].coef = 0
+        self.learned.compact()
+        for var in self.marked:
+            self.marks[var] = 0
+        self.marked.clear()
+        return 0
+
+    cdef int assertion_level(self) except -2:
+        """The first level at which `learned` implies a literal or is violated."""
+        cdef int level, last = 0
+        cdef int64_t slack = -self.learned.degree, heaviest_open = 0
+        cdef Term term
+        for term in self.learned.terms:
+            if self.trail.value[term.lit] != OPEN:
+                last = max(last, self.trail.of[term.lit >> 1].level)
+        self.lost.assign(last + 1, 0)
+        self.heaviest.assign(last + 1, 0)
+        for term in self.learned.terms:
+            slack += term.coef
+            if self.trail.value[term.lit] == OPEN:
+                heaviest_open = max(heaviest_open, term.coef)
+                continue
+            level = self.trail.of[term.lit >> 1].level
+            self.heaviest[level - 1] = max(self.heaviest[level - 1], term.coef)
+            if self.trail.value[term.lit] == FALSE:
+                self.lost[level] += term.coef
+        if slack < 0:
+            return REFUTED
+        # heaviest[level] becomes the largest coefficient that is open at that level.
+        for level in range(last, -1, -1):
+            heaviest_open = self.heaviest[level] = max(heaviest_open, self.heaviest[level])
+        for level in range(last + 1):
+            slack -= self.lost[level]
+            if slack < self.heaviest[level]:
+                return level
+        raise AssertionError("the learned constraint implies nothing")
+
+
+cdef int _is_implied(Scheme self, int var, int depth) except -1:
+    """Whether the false literals of the variable's reason all follow from the marked ones."""
+    cdef Assignment* of = self.trail.of.data()
+    cdef Constraint* reason = of[var].reason
+    cdef int k, lit, other
+    if reason == NULL or depth > MAX_DEPTH:
+        return False
+    for k in range(reason.size):
+        lit = literals(reason)[k]
+        other = lit >> 1
+        if self.trail.value[lit] != FALSE or self.marks[other] == IMPLIED:
+            continue
+        if of[other].level == 0 or of[other].position > of[var].position:
+            continue
+        if not self.marks[other]:
+            self.marks[other] = IMPLIED if _is_implied(self, other, depth + 1) else NEEDED
+            self.marked.push_back(other)
+        if self.marks[other] == NEEDED:
+            self.database.propagator.work += 2 + (k >> 1)
+            return False
+    self.database.propagator.work += 2 + (reason.size >> 1)
+    return True

@@ -1,0 +1,253 @@
+"""Local search with row weights: stay under the cost limit, and repair a violated row.
+
+It works in floats, so its points are suggestions until they are checked.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int8_t, int64_t, uint64_t
+from libcpp.vector cimport vector
+
+import numpy as np
+
+from pbo.row cimport Row, scaled_float
+
+cdef int SAMPLES = 60
+cdef double EPSILON = 1e-9
+
+cdef struct Entry:
+    int index
+    double coef
+
+cdef struct Side:  # one `>=` row
+    double slack
+    double largest
+    double weight
+    int place  # in `violated`, or -1
+
+
+@cython.final
+cdef class LocalSearch:
+    cdef vector[vector[Entry]] rows, columns
+    cdef vector[Side] sides
+    cdef vector[int] violated
+    cdef vector[int8_t] value
+    cdef vector[double] score  # by variable: the weighted violation that a flip would remove
+    cdef vector[int64_t] flipped  # the step of its last flip
+
+    cdef vector[double] costs
+    cdef vector[int] paying, paying_place  # the variables whose flip would lower the cost
+    cdef double cost, limit, least_cost
+    cdef int cost_shift
+
+    cdef int64_t step
+    cdef uint64_t random
+    cdef readonly int64_t work
+
+    def __init__(self, int num_vars, Row objective, seed):
+        cdef size_t k
+        self.columns.resize(num_vars)
+        self.value.resize(num_vars)
+        self.score.resize(num_vars)
+        self.flipped.resize(num_vars, -10)
+        self.costs.resize(num_vars)
+        self.paying_place.resize(num_vars, -1)
+        self.random = (2 * seed + 1) * 0x9E3779B97F4A7C15 % 2 ** 64
+        self.cost_shift = max(0, objective.bits - 40)
+        self.limit = self.least_cost = INFINITY
+        for var, cost in zip(objective.variables, objective.coefficients):
+            k = var
+            self.costs[k] = scaled_float(cost, self.cost_shift)
+            self.least_cost = min(self.least_cost, max(1e-6, fabs(self.costs[k])))
+        if objective.cols.empty():
+            self.least_cost = 1
+
+    def add_rows(self, list rows):
+        """To be called before `start`."""
+        cdef Row row
+        cdef int sign
+        cdef size_t k
+        cdef double total, largest, unit
+        for row in rows:
+            row.approximate()
+            total = largest = 0
+            for k in range(row.cols.size()):
+                total += fabs(row.weights[k])
+                largest = max(largest, fabs(row.weights[k]))
+            unit = row.cols.size() / total if total else 1
+            for sign in range(1, -2 if row.equal else 0, -2):
+                self.rows.resize(self.rows.size() + 1)
+                for k in range(row.cols.size()):
+                    self.rows.back().push_back(Entry(row.cols[k], sign * unit * row.weights[k]))
+                    self.columns[row.cols[k]].push_back(
+                        Entry(self.sides.size(), sign * unit * row.weights[k])
+                    )
+                self.sides.push_back(Side(-sign * unit * row.side, unit * largest, 1, -1))
+            self.work += 10 * row.cols.size()
+
+    def start(self):
+        """Sets the scores up, with every variable at 0."""
+        cdef int i
+        for i in range(<int>self.sides.size()):
+            _add_scores(self, i, 1)
+            _file_row(self, i)
+        for i in range(<int>self.value.size()):
+            _file_variable(self, i)
+
+    def move_to(self, const int8_t[::1] values):
+        """Takes the values that are not FREE."""
+        cdef int var
+        for var in range(values.shape[0]):
+            if values[var] >= 0 and values[var] != self.value[var]:
+                _flip(self, var)
+
+    def run(self, limit, int64_t work):
+        """Returns a point that seems to be a solution of cost at most `limit`, or else None."""
+        cdef int var, last = -1, row
+        self.limit = scaled_float(limit, self.cost_shift) + EPSILON
+        work += self.work
+        while self.work < work:
+            self.step += 1
+            self.work += 10
+            while self.cost > self.limit and not self.paying.empty():
+                _flip(self, _cheapest_saving(self, last))
+            if self.violated.empty():
+                _descend(self)
+                return np.array(self.value, np.int8)
+            var = _best_repair(self, self.violated[_below(self, self.violated.size())])
+            if var >= 0:
+                _flip(self, var)
+                last = var
+            for row in self.violated:
+                _add_scores(self, row, 1)
+                self.sides[row].weight += 1
+        return None
+
+
+cdef inline size_t _below(LocalSearch self, size_t bound) noexcept:
+    self.random ^= self.random << 13
+    self.random ^= self.random >> 7
+    self.random ^= self.random << 17
+    return ((self.random >> 32) * bound) >> 32
+
+
+cdef inline double _gain(double slack, double change) noexcept:
+    return min(slack + change, 0) - min(slack, 0)
+
+
+cdef inline double _change(LocalSearch self, Entry entry) noexcept:
+    return -entry.coef if self.value[entry.index] else entry.coef
+
+
+cdef inline double _cost_change(LocalSearch self, int var) noexcept:
+    return -self.costs[var] if self.value[var] else self.costs[var]
+
+
+cdef inline void _add_scores(LocalSearch self, int row, double weight) noexcept:
+    cdef double slack = self.sides[row].slack
+    cdef Entry entry
+    self.work += 2 + self.rows[row].size()
+    for entry in self.rows[row]:
+        self.score[entry.index] += weight * _gain(slack, _change(self, entry))
+
+
+cdef inline int _file_row(LocalSearch self, int row) except -1:
+    cdef Side* side = &self.sides[row]
+    if side.slack < -EPSILON and side.place < 0:
+        side.place = self.violated.size()
+        self.violated.push_back(row)
+    elif side.slack >= -EPSILON and side.place >= 0:
+        self.violated[side.place] = self.violated.back()
+        self.sides[self.violated.back()].place = side.place
+        self.violated.pop_back()
+        side.place = -1
+    return 0
+
+
+cdef inline int _file_variable(LocalSearch self, int var) except -1:
+    cdef int place = self.paying_place[var]
+    if _cost_change(self, var) < 0:
+        self.paying_place[var] = self.paying.size()
+        self.paying.push_back(var)
+    elif place >= 0:
+        self.paying[place] = self.paying.back()
+        self.paying_place[self.paying.back()] = place
+        self.paying.pop_back()
+        self.paying_place[var] = -1
+    return 0
+
+
+cdef int _flip(LocalSearch self, int var) except -1:
+    cdef double old, change, score = self.score[var]
+    cdef Entry occurrence, entry
+    cdef Side* side
+    self.cost += _cost_change(self, var)
+    self.work += 4 + 3 * self.columns[var].size()
+    for occurrence in self.columns[var]:
+        side = &self.sides[occurrence.index]
+        old = side.slack
+        side.slack += -occurrence.coef if self.value[var] else occurrence.coef
+        if min(old, side.slack) >= side.largest:
+            continue
+        self.work += self.rows[occurrence.index].size()
+        for entry in self.rows[occurrence.index]:
+            change = _change(self, entry)
+            self.score[entry.index] += side.weight * (_gain(side.slack, change) - _gain(old, change))
+        _file_row(self, occurrence.index)
+    self.value[var] ^= 1
+    self.score[var] = -score
+    self.flipped[var] = self.step
+    return _file_variable(self, var)
+
+
+cdef inline bint _prefers(LocalSearch self, double merit, int var, double best, int other) noexcept:
+    """The higher merit, and then the longer rest."""
+    return other < 0 or merit > best + EPSILON or (
+        merit > best - EPSILON and self.flipped[var] < self.flipped[other]
+    )
+
+
+cdef int _cheapest_saving(LocalSearch self, int tabu) noexcept:
+    """Among sampled flips that lower the cost, the one that violates least for what it saves."""
+    cdef int k, var, best = -1, size = self.paying.size()
+    cdef double merit, best_merit = 0
+    self.work += 2 * min(size, SAMPLES)
+    for k in range(min(size, SAMPLES)):
+        var = self.paying[k if size <= SAMPLES else _below(self, size)]
+        merit = self.score[var] / fabs(self.costs[var])
+        if var != tabu and _prefers(self, merit, var, best_merit, best):
+            best, best_merit = var, merit
+    return best if best >= 0 else tabu
+
+
+cdef int _best_repair(LocalSearch self, int row) noexcept:
+    """The flip in a violated row that mends most for what it costs; not one just made."""
+    cdef int best = -1, tenure = 1 + _below(self, 3)
+    cdef double merit, best_merit = 0, price
+    cdef Entry entry
+    self.work += 2 * self.rows[row].size()
+    for entry in self.rows[row]:
+        if _change(self, entry) <= 0:
+            continue
+        merit = self.score[entry.index]
+        if self.flipped[entry.index] > self.step - tenure:
+            merit = -1e30
+        elif merit > 0:
+            price = max(_cost_change(self, entry.index), self.least_cost)
+            merit *= self.least_cost / price
+        if _prefers(self, merit, entry.index, best_merit, best):
+            best, best_merit = entry.index, merit
+    return best
+
+
+cdef int _descend(LocalSearch self) except -1:
+    """Makes every flip that lowers the cost and violates nothing."""
+    cdef vector[int] candidates = self.paying
+    cdef int var
+    self.work += candidates.size()
+    for var in candidates:
+        if self.score[var] > -1e-7:
+            _flip(self, var)
+            if not self.violated.empty():
+                _flip(self, var)
+    return 0

@@ -1,0 +1,22 @@
+from libc.stdint cimport int8_t, int64_t
+from libcpp.vector cimport vector
+
+from pbo.kernel.trail cimport Trail
+
+
+cdef class Order:
+    cdef Trail trail
+    cdef vector[double] activity
+    cdef vector[int] heap  # holds every open variable, and perhaps others
+    cdef vector[int] place  # in the heap, or -1
+    cdef vector[int64_t] bumped  # the last conflict that bumped the variable
+    cdef vector[int8_t] phase  # the value that it last had
+    cdef vector[int8_t] target  # a value to try instead, or -1
+    cdef int64_t conflict
+    cdef double increment
+
+    cdef int grow(self, int num_vars) except -1
+    cdef void bump(self, int var, double weight) noexcept
+    cdef void decay(self) noexcept
+    cdef int release(self, int size) except -1
+    cdef int pick(self) noexcept

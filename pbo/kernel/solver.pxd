@@ -1,0 +1,43 @@
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from pbo.kernel.constraint cimport Constraint
+from pbo.kernel.database cimport Database
+from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
+from pbo.kernel.learning.scheme cimport Scheme
+from pbo.kernel.order cimport Order
+from pbo.kernel.propagator cimport Propagator
+from pbo.kernel.terms cimport Terms
+from pbo.kernel.trail cimport Trail
+from pbo.row cimport Row
+
+
+cdef class Solver:
+    cdef Trail trail
+    cdef Propagator propagator
+    cdef Database database
+    cdef Order order
+    cdef Scheme scheme
+    cdef CuttingPlanes explainer  # derives cores, whatever the scheme
+    cdef Terms terms
+
+    cdef readonly bint refuted
+    cdef readonly object core
+    cdef public object debug_solution
+    cdef public int transient_limit
+    cdef Constraint* objective_bounds[2]
+
+    cdef vector[int] assumptions
+    cdef vector[int] assumed  # assumed[k]: how many assumptions level k + 1 has passed
+    cdef list exported
+    cdef int export_glue, export_vars
+
+    cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps, cleanups
+    cdef int64_t next_restart, next_cleanup, literal_limit
+    cdef int simplified_size
+
+    cpdef int check(self, Row row) except -1
+    cpdef bint propagate(self) except -1
+    cpdef int backtrack(self, int level) except -1
+    cpdef int decide(self, int lit) except -1
+    cpdef bint probe(self, int lit) except -1

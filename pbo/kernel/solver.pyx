@@ -1,0 +1,378 @@
+"""The conflict-driven search: decide, propagate, learn, jump back, restart."""
+
+cimport cython
+from libc.stdint cimport int8_t
+
+import numpy as np
+
+from pbo.kernel.constraint cimport CLAUSE, LEARNED, PERMANENT, TRANSIENT, Role
+from pbo.kernel.learning.scheme cimport REFUTED
+from pbo.kernel.terms cimport Term
+from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
+
+from pbo.kernel.learning.clause import ClauseLearning
+from pbo.kernel.status import Answer, UnsoundError
+from pbo.row import at_least
+
+SCHEMES = {"division": CuttingPlanes, "clause": ClauseLearning}
+
+cdef int RESTART_UNIT = 100
+cdef int FIRST_CLEANUP = 2000
+cdef int CLEANUP_GROWTH = 100
+cdef int64_t FIRST_LITERAL_LIMIT = 500_000
+
+
+cdef int64_t luby(int64_t index) noexcept:
+    """1, 1, 2, 1, 1, 2, 4, ... for index 1, 2, 3, ..."""
+    cdef int64_t power
+    while True:
+        power = 1
+        while 2 * power - 1 < index:
+            power *= 2
+        if 2 * power - 1 == index:
+            return power
+        index -= power - 1
+
+
+@cython.final
+cdef class Solver:
+    def __init__(self, int num_vars, *, str learning="division", double watch_share=0.3):
+        self.trail = Trail()
+        self.propagator = Propagator(self.trail)
+        self.database = Database(self.propagator, watch_share)
+        self.order = Order(self.trail)
+        self.scheme = SCHEMES[learning](self.database, self.order)
+        self.explainer = CuttingPlanes(self.database, self.order)
+        self.terms = Terms(self.trail)
+        self.transient_limit = 50
+        self.next_restart = RESTART_UNIT
+        self.next_cleanup = FIRST_CLEANUP
+        self.literal_limit = FIRST_LITERAL_LIMIT
+        self.exported = []
+        _grow(self, num_vars)
+
+    # Building. Rows may be added at any level; the next `propagate` or `search` looks at them.
+
+    def add_variable(self):
+        _grow(self, self.trail.num_vars + 1)
+        return self.trail.num_vars - 1
+
+    def add_rows(self, rows):
+        """Adds rows that are kept for good."""
+        cdef Row row
+        for row in rows:
+            _add(self, row, PERMANENT)
+            if row.equal:
+                _add(self, row.negated(), PERMANENT)
+
+    def add_lemma(self, Row row, int cut_level=0):
+        """Adds an implied row that clean-up may delete: a cut, or what another solver learned."""
+        cdef Constraint* constraint = _add(self, row, LEARNED)
+        if constraint and 0 < cut_level <= self.trail.level:
+            constraint.cut_level = cut_level
+            self.database.node_cuts.push_back(constraint)
+
+    def add_certificate(self, Row row):
+        """Adds an implied row of which only the `transient_limit` most active are kept."""
+        if self.database.constraints[<int>TRANSIENT].size() >= 2 * <size_t>self.transient_limit:
+            self.database.reduce(TRANSIENT, self.transient_limit)
+        _add(self, row, TRANSIENT)
+
+    def bound_objective(self, Row row, bint reformulated=False):
+        """Adds a bound on the objective, or on its reformulation, in place of the last one."""
+        if self.objective_bounds[reformulated]:
+            self.database.discard(self.objective_bounds[reformulated])
+        cdef Constraint* constraint = _add(self, row, PERMANENT)
+        if constraint and constraint.kind == CLAUSE:
+            constraint = NULL  # clean-up frees a satisfied clause by itself
+        self.objective_bounds[reformulated] = constraint
+
+    cpdef int check(self, Row row) except -1:
+        """In debug mode, raises if the row excludes the known solution."""
+        if self.debug_solution is not None:
+            _check(self, row, f"a {row.family} cut" if row.family else "a derived row")
+        return 0
+
+    # Stepping, for a caller that makes its own decisions.
+
+    cpdef bint propagate(self) except -1:
+        """Propagates, learning from each conflict, to a fixed point. False if refuted."""
+        while not self.refuted and not self.propagator.propagate():
+            _learn(self)
+        return not self.refuted
+
+    cpdef int decide(self, int lit) except -1:
+        """Opens a level. Requires a fixed point and an open literal."""
+        if self.trail.value[lit] != OPEN:
+            raise ValueError(f"literal {lit} already has a value")
+        self.decisions += 1
+        return self.trail.decide(lit)
+
+    cpdef bint probe(self, int lit) except -1:
+        """Decides and propagates. After a conflict (False), the caller backtracks or learns."""
+        self.decide(lit)
+        self.decisions -= 1
+        return self.propagator.propagate()
+
+    def learn(self):
+        """Learns from the conflict that `probe` has just met, and jumps back."""
+        _learn(self)
+
+    cpdef int backtrack(self, int level) except -1:
+        cdef vector[Constraint*]* cuts = &self.database.node_cuts
+        if level < self.trail.level:
+            self.order.release(self.trail.starts[level])
+            self.propagator.backtrack(level)
+            if self.assumed.size() > <size_t>level:
+                self.assumed.resize(level)
+            while not cuts.empty() and cuts.back().cut_level > level:
+                cuts.back().cut_level = 0
+                cuts.pop_back()
+        return 0
+
+    def pick(self):
+        """The decision that activity and phases suggest, or -1 if all variables have values."""
+        return self.order.pick()
+
+    # Searching.
+
+    def assume(self, lits):
+        """Goes back to the root. From now on, `search` decides these literals first."""
+        self.backtrack(0)
+        self.assumptions = lits
+
+    def search(self, int64_t work):
+        """Searches for about that much work, and can be called again to go on.
+
+        After SOLUTION the trail holds it. After CORE, `core` is a cardinality row over negated
+        assumptions that holds in every solution.
+        """
+        cdef int64_t limit = self.propagator.work + work
+        cdef int lit
+        while not self.refuted:
+            if not self.propagator.propagate():
+                _learn(self)
+            elif self.conflicts >= self.next_restart:
+                self.restarts += 1
+                self.next_restart = self.conflicts + RESTART_UNIT * luby(self.restarts + 1)
+                self.backtrack(self.assumed.size())
+            else:
+                if self.trail.level == 0 and self.trail.size > self.simplified_size:
+                    self.simplified_size = self.trail.size
+                    self.database.remove_satisfied()
+                lit = _next_assumption(self)
+                if lit < 0:
+                    lit = self.order.pick()
+                    if lit < 0:
+                        return Answer.SOLUTION
+                elif self.trail.value[lit] == FALSE:
+                    _extract_core(self, lit)
+                    return Answer.CORE
+                self.propagator.work += 10
+                self.decide(lit)
+                continue
+            if self.propagator.work >= limit and not self.refuted:
+                return Answer.PAUSED
+        return Answer.REFUTED
+
+    def shed(self):
+        """Deletes every learned constraint that is not a reason."""
+        self.database.reduce(LEARNED, 0)
+        self.database.reduce(TRANSIENT, 0)
+
+    # Steering.
+
+    def set_phases(self, const int8_t[::1] values, bint target=False):
+        """Sets saved phases, or target phases, which outlast backtracking (FREE clears one)."""
+        cdef int var
+        for var in range(min(values.shape[0], self.trail.num_vars)):
+            if target:
+                self.order.target[var] = values[var]
+            if values[var] >= 0:
+                self.order.phase[var] = values[var]
+
+    def bump(self, const double[::1] weights):
+        """Raises each variable's activity, as that many conflicts would."""
+        cdef int var
+        for var in range(min(weights.shape[0], self.trail.num_vars)):
+            self.order.bump(var, weights[var])
+        self.order.decay()
+
+    def export(self, int glue, int num_vars):
+        """Asks for `take_exported` to yield what is learned with at most that glue, over the
+        first `num_vars` variables."""
+        self.export_glue = glue
+        self.export_vars = num_vars
+
+    def take_exported(self):
+        rows, self.exported = self.exported, []
+        return rows
+
+    # Looking.
+
+    def values(self, int level=-1):
+        """The value of each variable, FREE if it is open, now or as of an earlier level."""
+        result = np.empty(self.trail.num_vars, np.int8)
+        self.fill_values(result, level)
+        return result
+
+    def fill_values(self, int8_t[::1] values, int level=-1):
+        cdef int position, lit
+        cdef int size = self.trail.starts[level] if 0 <= level < self.trail.level else self.trail.size
+        values[:] = -1
+        for position in range(size):
+            lit = self.trail.lits[position]
+            values[lit >> 1] = not lit & 1
+
+    def is_open(self, int lit):
+        return self.trail.value[lit] == OPEN
+
+    def is_true(self, int lit):
+        return self.trail.value[lit] == TRUE
+
+    def literals(self, int start=0):
+        """The trail from a position on."""
+        return [self.trail.lits[position] for position in range(start, self.trail.size)]
+
+    def root_literals(self, int start=0):
+        return [self.trail.lits[position] for position in range(start, root_size(self.trail))]
+
+    def path(self):
+        """The decisions, in order."""
+        return [self.trail.lits[position] for position in self.trail.starts]
+
+    @property
+    def level(self):
+        return self.trail.level
+
+    @property
+    def assigned(self):
+        return self.trail.size
+
+    @property
+    def fixed(self):
+        """How many variables have a value at the root."""
+        return root_size(self.trail)
+
+    @property
+    def work(self):
+        return self.propagator.work
+
+    @property
+    def propagations(self):
+        return self.propagator.propagations
+
+
+cdef int _grow(Solver self, int num_vars) except -1:
+    self.trail.grow(num_vars)
+    self.order.grow(num_vars)
+    self.propagator.watchers.resize(2 * num_vars)
+    return 0
+
+
+cdef int _check(Solver self, Row row, str what) except -1:
+    if row.activity(self.debug_solution) < row.rhs:
+        raise UnsoundError(f"{what} excludes the debug solution: {row}")
+    return 0
+
+
+cdef Constraint* _add(Solver self, Row row, Role role) except? NULL:
+    """Adds the `>=` half of a row. NULL if the root's values settle it either way."""
+    self.check(row)
+    if row.big is not None:
+        row = (<Row>row.with_rhs(row.rhs)).simplified(self.values(0))
+        if row is None:
+            return NULL
+        if row.big is not None:
+            return self.database.add_wide(row, role)
+    self.terms.load_row(row)
+    return _store(self, self.terms, role)
+
+
+cdef Constraint* _store(Solver self, Terms terms, Role role) except? NULL:
+    terms.normalise()
+    if terms.total() < terms.degree:
+        self.refuted = True
+    elif terms.degree:
+        return self.database.add(terms, role)
+    return NULL
+
+
+cdef int _learn(Solver self) except -1:
+    cdef int start = self.trail.level, level = REFUTED
+    cdef Terms learned = self.scheme.learned
+    self.conflicts += 1
+    self.database.deepest_cut = 0
+    if start:
+        level = self.scheme.analyze(self.propagator.conflict)
+    if level == REFUTED:
+        self.backtrack(0)
+        self.refuted = True
+        return 0
+    if self.debug_solution is not None:
+        _check(self, learned.to_row(), "a learned constraint")
+    self.levels_jumped += start - level
+    # Going back one level from the cut's node is chronological, and needs no dependency set.
+    self.cut_backjumps += level < self.database.deepest_cut - 1
+    self.backtrack(level)
+    self.order.decay()
+    self.database.decay()
+    if self.conflicts >= self.next_cleanup or self.database.learned_literals > self.literal_limit:
+        _clean_up(self)
+
+    cdef Constraint* constraint = _store(self, learned, LEARNED)
+    cdef Term term
+    constraint.glue = self.database.glue(constraint)
+    if constraint.glue <= self.export_glue:
+        for term in learned.terms:
+            if term.lit >= 2 * self.export_vars:
+                return 0
+        self.exported.append(learned.to_row())
+    return 0
+
+
+cdef int _clean_up(Solver self) except -1:
+    self.cleanups += 1
+    self.database.reduce(LEARNED, self.database.constraints[<int>LEARNED].size() // 2)
+    self.next_cleanup = self.conflicts + FIRST_CLEANUP + CLEANUP_GROWTH * self.cleanups
+    self.literal_limit = max(
+        self.literal_limit + FIRST_LITERAL_LIMIT // 50, 3 * self.database.learned_literals // 2
+    )
+    return 0
+
+
+cdef int _next_assumption(Solver self) except -2:
+    """The first assumption that is not true yet, or -1."""
+    cdef size_t k
+    if self.assumed.size() < <size_t>self.trail.level:
+        return -1
+    for k in range(self.assumed.back() if self.trail.level else 0, self.assumptions.size()):
+        if self.trail.value[self.assumptions[k]] != TRUE:
+            self.assumed.push_back(k + 1)
+            return self.assumptions[k]
+    return -1
+
+
+cdef int _extract_core(Solver self, int assumption) except -1:
+    cdef Terms core = self.explainer.learned
+    cdef size_t k
+    if self.trail.of[assumption >> 1].level == 0:
+        self.core = at_least(1, [assumption ^ 1])
+    elif self.trail.of[assumption >> 1].reason == NULL:
+        self.core = None  # the assumptions contradict each other
+    else:
+        self.explainer.explain(assumption)
+        for k in range(core.terms.size()):
+            if self.trail.value[core.terms[k].lit] != FALSE:
+                core.weaken(k)
+        core.saturate()
+        if core.total() < core.degree:
+            self.refuted = True
+            self.core = Row((), (), 1)
+        else:
+            core.reduce_to_cardinality()
+            self.core = core.to_row()
+        if self.debug_solution is not None:
+            _check(self, self.core, "a core")
+    self.assumed.pop_back()
+    return self.backtrack(0)

@@ -1,0 +1,40 @@
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from pbo.kernel.constraint cimport Constraint
+from pbo.kernel.trail cimport Trail
+from pbo.row cimport Int, Row, ceil_div
+
+cdef struct Term:
+    int64_t coef
+    int lit
+
+
+cdef class Terms:
+    # sum(coef * lit) >= degree. Coefficients are positive, and they sum to less than 2^62.
+    cdef Trail trail
+    cdef vector[Term] terms
+    cdef int64_t degree
+
+    cdef int load(self, Constraint* constraint) except -1
+    cdef int load_row(self, Row row) except -1
+    cdef Row to_row(self)
+
+    cdef int64_t total(self) noexcept
+    cdef int64_t slack(self) noexcept
+    cdef int64_t coefficient(self, int lit) noexcept
+    cdef bint is_clause(self) noexcept
+
+    cdef void weaken(self, size_t k) noexcept
+    cdef void compact(self) noexcept
+    cdef void saturate(self) noexcept
+    cdef void divide(self, int64_t divisor, int pivot) noexcept
+    cdef void shrink(self, int bits, int pivot) noexcept
+    cdef void normalise(self) noexcept
+    cdef void weaken_unneeded(self) noexcept
+    cdef void reduce_to_cardinality(self) noexcept
+
+
+cdef inline Int divided(Int coef, Int divisor, bint is_false):
+    """A coefficient after division. That of a non-false literal is weakened to a multiple first."""
+    return ceil_div(coef, divisor) if is_false else coef // divisor

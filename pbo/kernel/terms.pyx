@@ -1,0 +1,195 @@
+"""A constraint being worked on, and the cutting-planes rules that act on one constraint."""
+
+cimport cython
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+
+from pbo.kernel.constraint cimport coefs_of, degree_of, literals
+from pbo.kernel.trail cimport FALSE, OPEN, TRUE
+from pbo.row cimport gcd
+
+
+cdef inline bint _heavier(const Term& a, const Term& b) noexcept nogil:
+    return a.coef > b.coef or (a.coef == b.coef and a.lit < b.lit)
+
+
+cdef inline int _append(Terms self, int64_t coef, int lit) except -1:
+    """Appends a term, unless its literal is fixed at the root."""
+    if self.trail.value[lit] == OPEN or self.trail.of[lit >> 1].level:
+        self.terms.push_back(Term(coef, lit))
+    elif self.trail.value[lit] == TRUE:
+        self.degree -= coef
+    return 0
+
+
+@cython.final
+cdef class Terms:
+    def __init__(self, Trail trail):
+        self.trail = trail
+
+    cdef int load(self, Constraint* constraint) except -1:
+        """Copies a word-sized constraint."""
+        cdef int* lits = literals(constraint)
+        cdef int64_t* coefs = coefs_of(constraint)
+        cdef int k
+        self.terms.clear()
+        self.degree = degree_of(constraint)
+        for k in range(constraint.size):
+            _append(self, coefs[k] if coefs else 1, lits[k])
+        return 0
+
+    cdef int load_row(self, Row row) except -1:
+        """Copies a word-sized `>=` row."""
+        cdef size_t k
+        self.terms.clear()
+        self.degree = row.rhs
+        for k in range(row.cols.size()):
+            if row.coefs[k] > 0:
+                _append(self, row.coefs[k], 2 * row.cols[k])
+            else:
+                self.degree -= row.coefs[k]
+                _append(self, -row.coefs[k], 2 * row.cols[k] + 1)
+        return 0
+
+    cdef Row to_row(self):
+        cdef Row row = Row.__new__(Row)
+        cdef int64_t rhs = self.degree
+        cdef Term term
+        for term in self.terms:
+            row.cols.push_back(term.lit >> 1)
+            row.coefs.push_back(term.coef * (1 - 2 * (term.lit & 1)))
+            if term.lit & 1:
+                rhs -= term.coef
+        return row.seal(rhs, False)
+
+    cdef int64_t total(self) noexcept:
+        cdef int64_t total = 0
+        cdef Term term
+        for term in self.terms:
+            total += term.coef
+        return total
+
+    cdef int64_t slack(self) noexcept:
+        cdef int64_t slack = -self.degree
+        cdef Term term
+        for term in self.terms:
+            if self.trail.value[term.lit] != FALSE:
+                slack += term.coef
+        return slack
+
+    cdef int64_t coefficient(self, int lit) noexcept:
+        cdef Term term
+        for term in self.terms:
+            if term.lit == lit:
+                return term.coef
+        return 0
+
+    cdef bint is_clause(self) noexcept:
+        cdef Term term
+        for term in self.terms:
+            if term.coef < self.degree:
+                return False
+        return self.degree > 0
+
+    cdef void weaken(self, size_t k) noexcept:
+        """Takes term k as satisfied. It stays, with coefficient 0, until `compact`."""
+        self.degree -= self.terms[k].coef
+        self.terms[k].coef = 0
+
+    cdef void compact(self) noexcept:
+        cdef size_t k, kept = 0
+        for k in range(self.terms.size()):
+            if self.terms[k].coef:
+                self.terms[kept] = self.terms[k]
+                kept += 1
+        self.terms.erase(self.terms.begin() + kept, self.terms.end())
+
+    cdef void saturate(self) noexcept:
+        cdef size_t k
+        self.degree = max(self.degree, 0)
+        for k in range(self.terms.size()):
+            self.terms[k].coef = min(self.terms[k].coef, self.degree)
+        self.compact()
+
+    cdef void divide(self, int64_t divisor, int pivot) noexcept:
+        """Divides, after weakening each non-false literal but the pivot to a multiple.
+
+        A violated constraint stays violated, and one that implied the pivot still does.
+        """
+        cdef size_t k
+        cdef Term* term
+        cdef bint is_false
+        cdef int64_t quotient
+        for k in range(self.terms.size()):
+            term = &self.terms[k]
+            is_false = self.trail.value[term.lit] == FALSE or term.lit == pivot
+            quotient = divided(term.coef, divisor, is_false)
+            if not is_false:
+                self.degree -= term.coef - quotient * divisor
+            term.coef = quotient
+        self.degree = ceil_div(self.degree, divisor)
+        self.saturate()
+
+    cdef void shrink(self, int bits, int pivot) noexcept:
+        """Divides, if need be, so that the coefficients sum to at most 2^bits plus their number."""
+        cdef int64_t divisor = self.total() >> bits
+        if divisor:
+            self.divide(divisor + 1, pivot)
+
+    cdef void normalise(self) noexcept:
+        """Saturates, divides by the gcd and sorts, largest coefficient first."""
+        cdef int64_t divisor = 0
+        cdef size_t k
+        cdef bint in_order = True
+        self.saturate()
+        for k in range(self.terms.size()):
+            if divisor != 1 and self.terms[k].coef < self.degree:
+                divisor = gcd(self.terms[k].coef, divisor)
+            if k and self.terms[k - 1].coef < self.terms[k].coef:
+                in_order = False
+        if divisor == 0:
+            divisor = self.degree
+        if divisor > 1:
+            for k in range(self.terms.size()):
+                self.terms[k].coef = ceil_div(self.terms[k].coef, divisor)
+            self.degree = ceil_div(self.degree, divisor)
+        if not in_order:
+            sort(self.terms.begin(), self.terms.end(), _heavier)
+
+    cdef void weaken_unneeded(self) noexcept:
+        """Weakens the false literals that a conflict can do without, deepest first."""
+        cdef int64_t slack = self.slack()
+        cdef vector[pair[int, int]] falsified
+        cdef pair[int, int] entry
+        cdef int k, lit
+        for k in range(<int>self.terms.size()):
+            lit = self.terms[k].lit
+            if self.trail.value[lit] == FALSE and slack + self.terms[k].coef < 0:
+                falsified.push_back(pair[int, int](-self.trail.of[lit >> 1].position, k))
+        sort(falsified.begin(), falsified.end())
+        for entry in falsified:
+            if slack + self.terms[entry.second].coef < 0:
+                slack += self.terms[entry.second].coef
+                self.weaken(entry.second)
+        self.saturate()
+
+    cdef void reduce_to_cardinality(self) noexcept:
+        """Counts the literals that must be true, then drops the light ones that the count spares.
+
+        Requires coefficients that can reach the degree.
+        """
+        cdef int64_t reached = 0
+        cdef size_t k, needed = 0
+        self.normalise()
+        if self.degree == 0:
+            return
+        while reached + self.terms[needed].coef < self.degree:
+            reached += self.terms[needed].coef
+            needed += 1
+        needed += 1
+        while self.terms.size() > needed and reached + self.terms.back().coef < self.degree:
+            reached += self.terms.back().coef
+            self.terms.pop_back()
+        for k in range(self.terms.size()):
+            self.terms[k].coef = 1
+        self.degree = needed

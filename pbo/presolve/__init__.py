@@ -1,0 +1,1 @@
+"""Exact reductions, one a file, and the loop that runs them."""

@@ -1,0 +1,70 @@
+"""Grows at-most-one rows to maximal cliques, and drops those that the grown ones contain."""
+
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
+from pbo.row cimport Row
+
+from pbo.program import free_values
+
+
+def merge_cliques(program, int64_t budget):
+    """Returns rows with the same solutions, and the work done."""
+    cdef ConflictGraph graph = ConflictGraph(program.num_vars)
+    cdef ConflictGraph kept = ConflictGraph(program.num_vars)
+    cdef vector[double] priority = vector[double](graph.cliques_of.size())
+    cdef vector[int] clique
+    cdef list rows = []
+    cdef Row row
+    cdef size_t size
+    cdef int lit
+    graph.add_rows(program.rows, free_values(program.num_vars))
+    for lit in range(<int>priority.size()):
+        priority[lit] = graph.cliques_of[lit].size()
+    for row in sorted(program.rows, key=len, reverse=True):
+        if graph.work + kept.work > budget or not _as_clique(row, clique):
+            rows.append(row)
+            continue
+        if _is_inside(kept, clique):
+            continue
+        size = clique.size()
+        graph.extend(clique, priority.data(), budget // 20)
+        kept.add_clique(clique)
+        rows.append(row if clique.size() == size else clique_row(clique))
+        # Literals whose edges are mostly covered go last, so that new cliques cover new edges.
+        for lit in clique:
+            priority[lit] = max(0, priority[lit] - (clique.size() - 1)) + 0.5 / kept.starts.size()
+    return rows, graph.work + kept.work + 30 * program.nonzeros
+
+
+cdef bint _as_clique(Row row, vector[int]& clique) except -1:
+    """Whether the row says just that at most one of some literals is true; then lists them."""
+    cdef int64_t slack = -1
+    cdef size_t k
+    if row.bits != 1 or row.equal or row.big is not None or row.cols.size() < 2:
+        return False
+    clique.clear()
+    for k in range(row.cols.size()):
+        clique.push_back(2 * row.cols[k] + (row.coefs[k] > 0))
+        slack += row.coefs[k] > 0
+    return slack == row.rhs
+
+
+cdef bint _is_inside(ConflictGraph graph, vector[int]& clique) noexcept:
+    """Whether one stored clique has all of these literals."""
+    cdef int lit, index
+    cdef bint survives = False
+    # A clique's stamp rises with each literal that it has, as long as it had all before.
+    graph.stamp += 1
+    for lit in clique:
+        survives = False
+        graph.work += graph.cliques_of[lit].size()
+        for index in graph.cliques_of[lit]:
+            if lit == clique[0] or graph.clique_stamps[index] == graph.stamp:
+                graph.clique_stamps[index] = graph.stamp + 1
+                survives = True
+        graph.stamp += 1
+        if not survives:
+            break
+    return survives

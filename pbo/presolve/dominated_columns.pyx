@@ -1,0 +1,96 @@
+"""Dual reductions: they drop solutions, but always keep an optimal one."""
+
+from libc.stdint cimport int8_t, int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from pbo.presolve.occurrences cimport Entry, Occurrences, signature
+
+from pbo.program import free_values
+
+
+def dual_fixings(program, int64_t budget):
+    """Returns values that some optimal solution has, and the work done.
+
+    A literal is set false if no row needs it and it costs nothing to lose (dual fixing), or if a
+    solution that has it can always take another literal in its place (a dominated column).
+    """
+    cdef Occurrences matrix = Occurrences(program)
+    result = free_values(program.num_vars)
+    cdef int8_t[::1] values = result
+    cdef list costs = [0] * matrix.columns.size()  # of making each literal true
+    for var, cost in zip(program.objective.variables, program.objective.coefficients):
+        costs[2 * var], costs[2 * var + 1] = cost, -cost
+
+    cdef vector[uint64_t] signatures
+    cdef int lit, other, shortest
+    cdef Entry entry
+    cdef int64_t work = 0
+    for lit in range(len(costs)):
+        signatures.push_back(signature(matrix.columns[lit]))
+    for lit in range(len(costs) - 1, -1, -1):
+        if values[lit >> 1] >= 0 or matrix.in_big_row[lit >> 1]:
+            continue
+        if matrix.columns[lit].empty():
+            if costs[lit] >= 0:
+                values[lit >> 1] = lit & 1
+            continue
+        if work > budget:
+            continue
+        shortest = matrix.columns[lit][0].index
+        for entry in matrix.columns[lit]:
+            if matrix.rows[entry.index].size() < matrix.rows[shortest].size():
+                shortest = entry.index
+        work += matrix.rows[shortest].size()
+        for entry in matrix.rows[shortest]:
+            other = entry.index
+            if signatures[lit] & ~signatures[other] or signatures[other ^ 1] & ~signatures[lit ^ 1]:
+                continue
+            if other == lit or values[other >> 1] >= 0 or matrix.in_big_row[other >> 1]:
+                continue
+            work += 10 + matrix.columns[other].size()
+            if costs[other] <= costs[lit] and _replaces(matrix, other, lit, costs[lit] >= 0):
+                values[lit >> 1] = lit & 1
+                break
+    return result, work + 30 * program.nonzeros
+
+
+cdef bint _replaces(Occurrences matrix, int better, int worse, bint costs_to_keep) noexcept:
+    """Whether trading `worse` for `better` hurts no row, and no solution needs both."""
+    cdef vector[Entry]* ours = &matrix.columns[better]
+    cdef vector[Entry]* theirs = &matrix.columns[worse]
+    if not _covers(ours[0], theirs[0], NULL):
+        return False
+    if not _covers(matrix.columns[worse ^ 1], matrix.columns[better ^ 1], NULL):
+        return False
+    if costs_to_keep and _covers(ours[0], theirs[0], matrix.degrees.data()):
+        return True
+    return _exclude_each_other(matrix, better, worse)
+
+
+cdef bint _covers(vector[Entry]& large, vector[Entry]& small, int64_t* degrees) noexcept:
+    """Whether `large` has each row of `small`, with a coefficient at least as large or, given
+    the degrees, with one that satisfies the row."""
+    cdef size_t k = 0
+    cdef Entry entry
+    for entry in small:
+        while k < large.size() and large[k].index < entry.index:
+            k += 1
+        if k == large.size() or large[k].index != entry.index:
+            return False
+        if large[k].coef < (degrees[entry.index] if degrees else entry.coef):
+            return False
+    return True
+
+
+cdef bint _exclude_each_other(Occurrences matrix, int a, int b) noexcept:
+    """Whether they share an at-most-one row."""
+    cdef vector[Entry]* others = &matrix.columns[b ^ 1]
+    cdef size_t k = 0
+    cdef Entry entry
+    for entry in matrix.columns[a ^ 1]:
+        while k < others.size() and others[0][k].index < entry.index:
+            k += 1
+        if k < others.size() and others[0][k].index == entry.index:
+            if matrix.totals[entry.index] - entry.coef - others[0][k].coef < matrix.degrees[entry.index]:
+                return True
+    return False

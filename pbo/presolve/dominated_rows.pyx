@@ -1,0 +1,92 @@
+"""Drops the rows that another one implies, and joins opposite inequalities into equations."""
+
+from libc.stdint cimport int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from pbo.presolve.occurrences cimport Entry, Occurrences, signature
+from pbo.row cimport Row
+
+
+def undominated_rows(program, int64_t budget):
+    """Returns the rows that stay, and the work done.
+
+    Row A implies row B if it does so after weakening it down to B's coefficients.
+    """
+    cdef Occurrences matrix = Occurrences(program)
+    cdef vector[char] dropped = vector[char](len(program.rows))
+    cdef vector[int64_t] coefs = vector[int64_t](matrix.columns.size())
+    cdef vector[uint64_t] signatures
+    cdef vector[int] seen = vector[int](matrix.rows.size(), -1)
+    cdef int64_t work = 0, total, kept
+    cdef int a, b, rarest
+    cdef Entry entry, other
+    cdef bint is_clause
+    for a in range(<int>matrix.rows.size()):
+        signatures.push_back(signature(matrix.rows[a]))
+    for a in range(<int>matrix.rows.size()):
+        if dropped[matrix.sources[a]] or matrix.rows[a].empty() or work > budget:
+            continue
+        total = 0
+        rarest = matrix.rows[a][0].index
+        for entry in matrix.rows[a]:
+            coefs[entry.index] = entry.coef
+            total += entry.coef
+            if matrix.columns[entry.index].size() < matrix.columns[rarest].size():
+                rarest = entry.index
+        # A clause implies only its supersets. An at-most-one row implies its subsets too.
+        is_clause = matrix.degrees[a] == 1
+        for entry in matrix.rows[a]:
+            if entry.index != rarest and total - matrix.degrees[a] != 1 or (
+                entry.index != rarest and is_clause
+            ):
+                continue
+            work += matrix.columns[entry.index].size()
+            for other in matrix.columns[entry.index]:
+                b = other.index
+                if is_clause and signatures[a] & ~signatures[b]:
+                    continue
+                if seen[b] == a or b == a or matrix.equal[b] or dropped[matrix.sources[b]]:
+                    continue
+                seen[b] = a
+                if matrix.degrees[b] > matrix.degrees[a]:
+                    continue
+                work += matrix.rows[b].size()
+                kept = _overlap(matrix.rows[b], coefs)
+                dropped[matrix.sources[b]] = matrix.degrees[a] - total + kept >= matrix.degrees[b]
+        for entry in matrix.rows[a]:
+            coefs[entry.index] = 0
+    rows = [row for a, row in enumerate(program.rows) if not dropped[a]]
+    return _join_opposites(rows), work + 30 * program.nonzeros
+
+
+cdef inline int64_t _overlap(vector[Entry]& row, vector[int64_t]& coefs) noexcept:
+    cdef int64_t total = 0
+    cdef Entry entry
+    for entry in row:
+        total += min(entry.coef, coefs[entry.index])
+    return total
+
+
+cdef list _join_opposites(list rows):
+    cdef dict place = {}  # (fingerprint, right side) -> index in the result
+    cdef list result = []
+    cdef Row row, opposite, earlier
+    for row in rows:
+        opposite = row.negated()
+        index = place.get((opposite.fingerprint(), opposite.rhs))
+        if index is not None and _same_terms(result[index], opposite):
+            result[index] = opposite.with_rhs(opposite.rhs, True)
+            continue
+        key = (row.fingerprint(), row.rhs)
+        index = place.get(key)
+        if index is not None and _same_terms(result[index], row):
+            earlier = result[index]
+            result[index] = earlier if earlier.equal else row
+            continue
+        place[key] = len(result)
+        result.append(row)
+    return result
+
+
+cdef bint _same_terms(Row a, Row b) except -1:
+    return dict(zip(a.variables, a.coefficients)) == dict(zip(b.variables, b.coefficients))

@@ -1,0 +1,36 @@
+"""A program by rows and by columns, for the reductions that compare them."""
+
+cimport cython
+
+from pbo.row cimport Row
+
+
+@cython.final
+cdef class Occurrences:
+    def __init__(self, program):
+        cdef Row row
+        cdef int source, sign, var, lit
+        cdef int64_t degree, total
+        cdef size_t k
+        self.columns.resize(2 * program.num_vars)
+        self.in_big_row.resize(program.num_vars)
+        for source, row in enumerate(program.rows):
+            if row.big is not None:
+                for var in row.cols:
+                    self.in_big_row[var] = True
+                continue
+            for sign in range(1, -2 if row.equal else 0, -2):
+                degree = sign * <int64_t>row.rhs
+                total = 0
+                self.rows.resize(self.rows.size() + 1)
+                self.rows.back().reserve(row.cols.size())
+                for k in range(row.cols.size()):
+                    lit = 2 * row.cols[k] + (sign * row.coefs[k] < 0)
+                    degree += abs(row.coefs[k]) * (lit & 1)
+                    total += abs(row.coefs[k])
+                    self.rows.back().push_back(Entry(lit, abs(row.coefs[k])))
+                    self.columns[lit].push_back(Entry(self.rows.size() - 1, abs(row.coefs[k])))
+                self.degrees.push_back(degree)
+                self.totals.push_back(total)
+                self.sources.push_back(source)
+                self.equal.push_back(row.equal)

@@ -1,0 +1,83 @@
+"""Runs the reductions until they stall."""
+
+from collections.abc import Iterator
+
+from pbo.kernel.solver import Solver
+from pbo.presolve.clique_merging import merge_cliques
+from pbo.presolve.dominated_columns import dual_fixings
+from pbo.presolve.dominated_rows import undominated_rows
+from pbo.presolve.probing import Prober
+from pbo.presolve.substitution import substitute
+from pbo.problem import Values
+from pbo.program import Embedding, Program, free_values
+from pbo.row import Row
+
+_MAX_ROUNDS = 8
+#: Work that one reduction may do in one round, and that probing does between looks at its yield.
+_BUDGET = 10_000_000
+_PROBING_SLICE = 2_000_000
+
+
+class Presolver:
+    """Reduces `program`, in steps after each of which it and `embedding` are of use.
+
+    With `dual` on, solutions may be dropped as long as an optimal one stays.
+    """
+
+    def __init__(self, program: Program, dual: bool) -> None:
+        self.program = program
+        self.embedding = Embedding.identity(program.num_vars)
+        self.work = 0
+        self._dual = dual
+
+    def fix(self, values: Values, representatives: Values | None = None) -> None:
+        self.work += 20 * self.program.nonzeros + 200 * len(self.program.rows)
+        self.program, embedding = substitute(self.program, values, representatives)
+        self.embedding = self.embedding.then(embedding)
+
+    def run(self, thorough: bool = True) -> Iterator[None]:
+        for round_ in range(_MAX_ROUNDS if thorough else 2):
+            before = self.program
+            yield from self._probe(thorough and round_ < 3)
+            if not self.program.num_vars:
+                return
+            self._replace_rows(*undominated_rows(self.program, _BUDGET))
+            yield
+            if self._dual:
+                values, work = dual_fixings(self.program, _BUDGET)
+                self.work += work
+                if (values >= 0).any():
+                    self.fix(values)
+                yield
+            if self.program.num_vars > 0.99 * before.num_vars:
+                break
+        if thorough:
+            self._replace_rows(*merge_cliques(self.program, 3 * _BUDGET))
+
+    def _replace_rows(self, rows: list[Row], work: int) -> None:
+        self.work += work
+        self.program = Program(self.program.num_vars, rows, self.program.objective)
+
+    def _probe(self, fully: bool) -> Iterator[None]:
+        """Propagates at the root and, if `fully`, probes for as long as that finds things."""
+        solver = Solver(self.program.num_vars)
+        yield from load(solver, self.program.rows)
+        prober = Prober(solver)
+        slices = 0
+        while fully and slices < 2 + min(30, prober.found // 20) and prober.run(_PROBING_SLICE):
+            slices += 1
+            yield
+        self.work += solver.work + 20 * self.program.nonzeros
+        if not solver.propagate():
+            self._replace_rows([Row((), (), 1)], 0)
+            self.fix(free_values(self.program.num_vars).clip(0))
+        elif solver.fixed or prober.found:
+            self.fix(solver.values(), prober.representatives())
+        yield
+
+
+def load(solver: Solver, rows: list[Row]) -> Iterator[None]:
+    """Adds rows to a solver, in steps that are short even in a huge program."""
+    for start in range(0, len(rows), 20_000):
+        solver.add_rows(rows[start : start + 20_000])
+        yield

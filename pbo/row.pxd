@@ -1,0 +1,72 @@
+from libc.stdint cimport int8_t, int64_t
+from libcpp.vector cimport vector
+
+# A rule over coefficients is written once, for machine words and for Python ints.
+ctypedef fused Int:
+    int64_t
+    object
+
+
+cdef class Row:
+    # sum(coefficient k * x[cols[k]]) >= rhs, or = rhs. These fields never change once sealed.
+    cdef vector[int] cols
+    cdef vector[int64_t] coefs  # used when sum|coefficient| + |rhs| < 2^61
+    cdef list big  # used otherwise; None in a word-sized row
+    cdef readonly object rhs
+    cdef readonly bint equal
+    cdef double norm  # sum|coefficient| + |rhs|, infinite in a big row
+    cdef readonly int bits  # of the largest coefficient
+
+    # What floating-point code sees: the row over 2^shift. Filled by `approximate`.
+    cdef vector[double] weights
+    cdef double side
+    cdef int shift
+
+    # Bookkeeping of the LP and the cut pool.
+    cdef public str family  # of a cut; None in a row of the model
+    cdef public int age
+
+    cdef int push(self, int col, object coef) except -1
+    cdef Row seal(self, object rhs, bint equal)
+    cdef int approximate(self) except -1
+    cdef int scale(self, int shift) except -1
+    cdef double excess(self, const double* point) noexcept
+    cpdef Row simplified(self, const int8_t[::1] values)
+
+
+cdef inline Int coefficient(Row row, Py_ssize_t k, Int _kind):
+    if Int is int64_t:
+        return row.coefs[k]
+    else:
+        return row.coefs[k] if row.big is None else row.big[k]
+
+
+cdef inline Int floor_div(Int number, Int divisor):
+    """Rounds towards minus infinity; the divisor is positive."""
+    if Int is int64_t:
+        return number // divisor - (number % divisor < 0)
+    else:
+        return number // divisor
+
+
+cdef inline Int ceil_div(Int number, Int divisor):
+    cdef Int negated = -number
+    return -floor_div(negated, divisor)
+
+
+cdef inline Int gcd(Int a, Int b):
+    """Of two numbers that are not negative."""
+    while b:
+        a, b = b, a % b
+    return a
+
+
+cdef inline int bit_length(int64_t number) noexcept:
+    cdef int bits = 0
+    while number:
+        number >>= 1
+        bits += 1
+    return bits
+
+
+cdef double scaled_float(object number, int shift) except? -1

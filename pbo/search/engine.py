@@ -1,0 +1,59 @@
+"""A kernel solver that keeps up with the incumbent and with what the other gait has learned."""
+
+from collections.abc import Iterator
+
+from pbo.kernel.solver import Solver
+from pbo.options import Options
+from pbo.presolve.presolver import load
+from pbo.row import Row, at_least
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Statistics
+
+_COUNTERS = ("conflicts", "decisions", "propagations", "restarts", "levels_jumped", "cut_backjumps")
+
+
+class Engine:
+    def __init__(self, incumbent: Incumbent, options: Options, learning: str) -> None:
+        self.incumbent = incumbent
+        self.program = incumbent.program
+        self.solver = Solver(self.program.num_vars, learning=learning)
+        self.solver.debug_solution = incumbent.debug_solution
+        #: Rows from the other gait. They hold for every solution within the incumbent's limit.
+        self.inbox: list[Row] = []
+        #: The cost limit that the solver has.
+        self.limit: int | None = None
+        self._shared = 0
+        self._counted = dict.fromkeys(_COUNTERS, 0)
+
+    def load(self) -> Iterator[None]:
+        return load(self.solver, self.program.rows)
+
+    def follow_incumbent(self) -> bool:
+        """Bounds the objective by a new best solution, if there is one."""
+        incumbent = self.incumbent
+        if not incumbent.exists or incumbent.limit == self.limit:
+            return False
+        if incumbent.debug_solution is None:
+            self.solver.debug_solution = None
+        self.limit = incumbent.limit
+        self.solver.bound_objective(self.program.cost_at_most(self.limit))
+        return True
+
+    def read_inbox(self) -> None:
+        self.follow_incumbent()
+        for row in self.inbox:
+            self.solver.add_lemma(row)
+        self.inbox.clear()
+
+    def news(self) -> list[Row]:
+        """The root's new values and the short learned constraints, for the other gait."""
+        fixed = self.solver.root_literals(self._shared)
+        self._shared += len(fixed)
+        fixed = [lit for lit in fixed if lit < 2 * self.program.num_vars]
+        return self.solver.take_exported() + ([at_least(len(fixed), fixed)] if fixed else [])
+
+    def count(self, statistics: Statistics) -> None:
+        """Adds what the solver has done since the last call."""
+        for name, counted in self._counted.items():
+            self._counted[name] = getattr(self.solver, name)
+            setattr(statistics, name, getattr(statistics, name) + self._counted[name] - counted)
