@@ -11,7 +11,6 @@ from pbo.cli.keeper import Keeper
 from pbo.decimals import Number, show
 from pbo.problem import Integers
 from pbo.queries.inquiry import Listener, relative_gap
-from pbo.search.monitor import Statistics
 
 #: Seconds between two live lines on a terminal, and between two comment lines in a log.
 LIVE_PERIOD, LOG_PERIOD = 0.1, 5.0
@@ -84,7 +83,7 @@ class Progress(Listener):
         self.clear()
         terminal.warn(text)
 
-    def on_progress(self, statistics: Statistics) -> None:
+    def on_progress(self, conflicts: int) -> None:
         if self.keeper:
             self.keeper.catch_up()
         seconds = time.monotonic() - self._started
@@ -93,7 +92,7 @@ class Progress(Listener):
         self._due = seconds + self._period
         line = (
             f"{seconds:.1f} s  best {brief(self._best)}  bound {brief(self._bound)}  "
-            f"gap {gap_text(self._best, self._bound)}  conflicts {statistics.conflicts:,}"
+            f"gap {gap_text(self._best, self._bound)}  conflicts {conflicts:,}"
         )
         if self._live:
             width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1

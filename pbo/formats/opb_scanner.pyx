@@ -303,7 +303,7 @@ cdef class OpbScanner(Scanner):
                     self.fail(f"{quoted(name)} holds {sign!r}, which is no letter or digit")
                 if "\u2190" <= sign <= "\u2bff":
                     self.fail(f"{quoted(name)} holds the unknown symbol {sign!r}")
-        if sum(map(name.count, "[({")) != sum(map(name.count, "])}")):
+        if "[" in name and "]" not in name or "(" in name and ")" not in name:
             self.fail(f"{quoted(name)} has a bracket that is not closed")
         return 0
 

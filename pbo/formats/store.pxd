@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libcpp.vector cimport vector
 
 # A literal is a column c, or ~c for its negation.
@@ -10,6 +10,12 @@ cdef enum Relation:
     BELOW
     EQUAL
     UNEQUAL
+
+
+cdef struct Slot:
+    uint32_t hash
+    int32_t col  # -1 where the slot is empty
+    int64_t spelling  # where the column's name starts in `spellings`
 
 
 cdef class RowStore:
@@ -48,7 +54,11 @@ cdef class Scanner:
     cdef readonly list names
     cdef vector[int64_t] numbers
     cdef vector[int32_t] by_number
-    cdef dict by_name
+    # A hash table with linear probing, at most half full, over names that each end in a zero.
+    cdef vector[Slot] by_name
+    cdef vector[uint8_t] spellings
+    cdef size_t num_spelled
+    cdef uint32_t salt
     cdef vector[int64_t] lines
     cdef readonly RowStore rows
     cdef readonly dict soft
@@ -61,6 +71,8 @@ cdef class Scanner:
     cdef object number(self)
     # The column of that name, new at first sight.
     cdef int32_t column(self, const uint8_t* name, Py_ssize_t size, int64_t number) except -1
+    cdef int32_t* entry(self, const uint8_t* name, Py_ssize_t size) except NULL
+    cdef int grow(self) except -1
 
 
 cdef inline bint is_digit(uint8_t c) noexcept:

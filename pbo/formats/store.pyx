@@ -1,7 +1,7 @@
 """What the compiled readers share: numbers, names, and rows packed into flat arrays."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.string cimport memcpy
+from libc.string cimport memcpy, strncmp
 
 import numpy as np
 
@@ -149,7 +149,8 @@ cdef class Scanner:
         self.text = text
         self.at = text
         self.line = 1
-        self.names, self.by_name, self.soft, self.rows = [], {}, {}, RowStore()
+        self.salt = hash(__name__) & 0xFFFFFFFF  # differs between runs, so no file is always slow
+        self.names, self.soft, self.rows = [], {}, RowStore()
 
     def drain_numbers(self):
         return to_array[int64_t](&self.numbers, np.int64)
@@ -211,21 +212,53 @@ cdef class Scanner:
         return self.word if self.exact is None else self.exact
 
     cdef int32_t column(self, const uint8_t* name, Py_ssize_t size, int64_t number) except -1:
-        cdef int32_t fresh = self.numbers.size()
-        # The table is faster than the dictionary, and this keeps it smaller than the text.
+        cdef int32_t* col
+        # Indexing by number is faster than hashing, and this keeps it smaller than the text.
         if 0 <= number < len(self.text) // 8 + 65536:
             if <size_t>number >= self.by_number.size():
                 self.by_number.resize(number + number // 2 + 1, -1)
-            if self.by_number[number] >= 0:
-                return self.by_number[number]
-            self.by_number[number] = fresh
-            text = name[:size].decode("ascii")
+            col = &self.by_number[number]
         else:
-            text = name[:size].decode("utf-8")
-            known = self.by_name.get(text)
-            if known is not None:
-                return known
-            self.by_name[text] = fresh
-        self.names.append(text)
-        self.numbers.push_back(number)
-        return fresh
+            col = self.entry(name, size)
+        if col[0] < 0:
+            col[0] = self.numbers.size()
+            self.names.append(name[:size].decode("utf-8"))
+            self.numbers.push_back(number)
+        return col[0]
+
+    cdef int32_t* entry(self, const uint8_t* name, Py_ssize_t size) except NULL:
+        """Where a name's column is kept. If that is -1, the caller must set it."""
+        cdef uint32_t code = self.salt
+        cdef Py_ssize_t k
+        for k in range(size):
+            code = (code ^ name[k]) * 0x9E3779B1U
+            code ^= code >> 15
+        if 2 * self.num_spelled >= self.by_name.size():
+            self.grow()
+        cdef size_t mask = self.by_name.size() - 1, at = code & mask
+        cdef const char* known
+        while self.by_name[at].col >= 0:
+            if self.by_name[at].hash == code:
+                known = <const char*>&self.spellings[self.by_name[at].spelling]
+                if not strncmp(known, <const char*>name, size) and not known[size]:
+                    return &self.by_name[at].col
+            at = (at + 1) & mask
+        self.by_name[at] = Slot(code, -1, self.spellings.size())
+        self.spellings.insert(self.spellings.end(), name, name + size)
+        self.spellings.push_back(0)
+        self.num_spelled += 1
+        return &self.by_name[at].col
+
+    cdef int grow(self) except -1:
+        cdef vector[Slot] slots
+        cdef Slot slot = Slot(0, -1, 0)
+        slots.resize(2 * self.by_name.size() if self.by_name.size() else 64, slot)
+        cdef size_t mask = slots.size() - 1, at
+        for slot in self.by_name:
+            if slot.col >= 0:
+                at = slot.hash & mask
+                while slots[at].col >= 0:
+                    at = (at + 1) & mask
+                slots[at] = slot
+        self.by_name.swap(slots)
+        return 0

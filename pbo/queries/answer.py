@@ -34,7 +34,7 @@ def answer(inquiry: Inquiry, question: Question) -> Result:
 
             count = question.solutions
             ranking = Ranking(inquiry, count if isinstance(count, int) else None)
-            finished = ranking.extend(best.point)
+            finished = ranking.extend(best.point, best.least_cost)
             listed = [found(inquiry.model, *entry, best.bound) for entry in ranking.found]
         result = replace(result, solutions=tuple(listed), complete=finished)
     if question.explain and result.status == "infeasible":

@@ -17,6 +17,8 @@ class Best(Step):
         self.values: Integers | None = None
         self.objective: Number | None = None
         self.bound: Number | None = None
+        #: The bound in the problem's units.
+        self.least_cost: int | None = None
         self.infeasible = False
 
     def search(self, start: Values | None) -> None:
@@ -51,7 +53,7 @@ class Best(Step):
         if self.inquiry.model.has_objective and (
             self.bound is None or self._better(self.bound, value)
         ):
-            self.bound = value
+            self.bound, self.least_cost = value, bound
             self.inquiry.listener.on_bound(value)
             self._check_gap()
 

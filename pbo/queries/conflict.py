@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from pbo.kernel.status import Answer
 from pbo.model import algebra
 from pbo.model.linear import DEFINITION
 from pbo.problem import Problem
+from pbo.queries.incremental import Incremental
 from pbo.queries.inquiry import Inquiry
 
 
@@ -15,7 +17,8 @@ class _Undecided(Exception):
 def minimal_conflict(inquiry: Inquiry) -> tuple[list[str], bool]:
     """The names of conflicting rows of an infeasible model, and whether they are minimal.
 
-    This is the deletion filter, on runs of rows that grow while deletions succeed.
+    This is the deletion filter, on runs of rows that grow while deletions succeed. A test that
+    fails with a core deletes everything outside that core as well.
     """
     tester = _Tester(inquiry)
     # Invariant: these together are infeasible, and would not be without any one of `needed`.
@@ -53,14 +56,33 @@ class _Tester:
         ]
         self.names = list(groups)
         self.groups = np.array(numbers, np.int64)[inverse]
+        self.kernel = self._load()
+
+    def _load(self) -> Incremental:
+        """In the kernel, the rows of group g bind only if variable `num_vars + g` is true."""
+        rows, first = self.inquiry.problem.rows, self.inquiry.problem.num_vars
+        size = first + len(self.names)
+        lower, upper = np.zeros(size, np.int64), np.ones(size, np.int64)
+        optional = self.groups != DEFINITION
+        blocks = [algebra.take(rows, np.flatnonzero(~optional))]
+        for side, mask in ((algebra.at_least, optional), (algebra.at_most, optional & rows.equal)):
+            halves = side(algebra.take(rows, np.flatnonzero(mask)))
+            blocks.append(algebra.only_if(halves, first + self.groups[mask], lower, upper))
+        return Incremental(self.inquiry, size, algebra.stack(blocks))
 
     def core(self, groups: list[int]) -> set[int] | None:
         """Some of those groups that are infeasible together, or None if all are feasible."""
+        problem, solver = self.inquiry.problem, self.kernel.solver
+        solver.assume([2 * (problem.num_vars + group) for group in groups])
+        answer = self.kernel.search()
+        if answer == Answer.SOLUTION:
+            return None
+        if answer == Answer.CORE and solver.core is not None:
+            return {int(var) - problem.num_vars for var in solver.core.variables}
         if self.inquiry.limits.expired():
             raise _Undecided
         if len(groups) == len(self.names):
             return set(groups)
-        problem = self.inquiry.problem
         rows = np.flatnonzero(np.isin(self.groups, [DEFINITION, *groups]))
         outcome = self.inquiry.optimise(Problem(problem.num_vars, algebra.take(problem.rows, rows)))
         if outcome.status == "unknown":

@@ -28,7 +28,7 @@ class Listener:
     def on_root(self, stage: Literal["lp", "cuts"], bound: Number) -> None:
         """The root LP has this bound, before or after its cuts."""
 
-    def on_progress(self, statistics: Statistics) -> None:
+    def on_progress(self, conflicts: int) -> None:
         """Called many times a second."""
 
     def on_warning(self, text: str) -> None:
@@ -101,4 +101,7 @@ class Step(Monitor):
         return min(super().remaining(), self.inquiry.limits.remaining())
 
     def on_progress(self, statistics: Statistics) -> None:
-        self.inquiry.listener.on_progress(statistics)
+        inquiry = self.inquiry
+        inquiry.listener.on_progress(inquiry.statistics["conflicts"] + statistics.conflicts)
+        if inquiry.limits.take_shed_request():
+            self.shed()

@@ -19,8 +19,7 @@ class Limits(Monitor):
         self.started -= spent
         self._megabytes = options.memory_limit
         self._due = 0.0
-        #: How many of the marks in SHED_AT memory has passed.
-        self.pressure = 0
+        self._marks = list(SHED_AT)
         self.out_of_memory = False
         if self._megabytes is not None:
             import psutil
@@ -31,8 +30,9 @@ class Limits(Monitor):
         if self._megabytes is not None and time.monotonic() >= self._due:
             self._due = time.monotonic() + _PERIOD
             used = self._process.memory_info().rss / 1e6 / self._megabytes
-            if self.pressure < len(SHED_AT) and used >= SHED_AT[self.pressure]:
-                self.pressure += 1
+            if self._marks and used >= self._marks[0]:
+                del self._marks[0]
+                self.shed()
             if used >= 1:
                 self.out_of_memory = True
                 self.stop()

@@ -1,14 +1,33 @@
 """The k best solutions, or all optimal ones. Solutions differ in the user's variables."""
 
+import math
+
 import numpy as np
 
 from pbo.decimals import Number
+from pbo.kernel.status import Answer
+from pbo.model import algebra
 from pbo.problem import Integers, Rows, Values
-from pbo.queries.inquiry import Inquiry
+from pbo.queries.incremental import Incremental
+from pbo.queries.inquiry import Inquiry, Step
+from pbo.row import unpack
+
+
+class _UpTo(Step):
+    """Stops a search once it can find nothing as cheap as `most`."""
+
+    most: float = math.inf
+
+    def on_bound(self, bound: int) -> None:
+        if bound > self.most:
+            self.stop()
 
 
 class Ranking:
-    """Each next solution is the optimum of the problem with all those before it excluded."""
+    """Each next solution is an optimum of the problem with all those before it excluded.
+
+    A complete search finds each next cost. The kernel alone then collects the solutions that tie.
+    """
 
     def __init__(self, inquiry: Inquiry, count: int | None) -> None:
         """With no `count`, it lists the solutions that tie with the first."""
@@ -18,23 +37,44 @@ class Ranking:
         self._bits = inquiry.encoding.user_bits().astype(np.int32)
         self._seen: list[Values] = []
 
-    def extend(self, optimum: Values) -> bool:
-        """Lists the solutions from that one on. False if a limit cut the list short."""
+    def extend(self, point: Values, cost: int | None) -> bool:
+        """Lists solutions from an optimal one of that cost on. False if a limit cut it short."""
         inquiry = self.inquiry
-        self._record(*inquiry.checked(optimum), optimum)
-        while len(self.found) != self.count:
+        while True:
+            self._record(point)
+            exhausted = len(self.found) != self.count and self._collect_ties(cost)
+            if len(self.found) == self.count or (exhausted and None in (self.count, cost)):
+                return True
             if inquiry.limits.expired():
                 return False
-            outcome = inquiry.optimise(inquiry.restricted(self._exclusions(self._seen)))
+            step = _UpTo(inquiry)
+            if self.count is None and cost is not None:
+                step.most = cost
+            outcome = inquiry.optimise(inquiry.restricted(self._exclusions(self._seen)), step)
+            if outcome.status == "infeasible" or (outcome.bound or 0) > step.most:
+                return True
             if outcome.point is None or outcome.status == "feasible":
-                return outcome.status == "infeasible"
-            objective, values = inquiry.checked(outcome.point)
-            if self.count is None and objective != self.found[0][0]:
-                break
-            self._record(objective, values, outcome.point)
-        return True
+                return False
+            point, cost = outcome.point, outcome.bound
 
-    def _record(self, objective: Number | None, values: Integers, point: Values) -> None:
+    def _collect_ties(self, cost: int | None) -> bool:
+        """Records solutions of that cost while they come easily. True if there are no more."""
+        problem = self.inquiry.problem
+        blocks = [problem.rows, self._exclusions(self._seen)]
+        if problem.costs is not None and cost is not None:
+            terms = dict(enumerate(problem.costs.tolist()))
+            blocks.append(algebra.at_most(Rows.of([(terms, cost - problem.offset, False)])))
+        kernel = Incremental(self.inquiry, problem.num_vars, algebra.stack(blocks))
+        while len(self.found) != self.count:
+            answer = kernel.search()
+            if answer != Answer.SOLUTION:
+                return answer == Answer.REFUTED
+            self._record(kernel.solver.values())
+            kernel.solver.add_rows(unpack(self._exclusions(self._seen[-1:])))
+        return False
+
+    def _record(self, point: Values) -> None:
+        objective, values = self.inquiry.checked(point)
         if self.found:
             self.inquiry.listener.on_listed(objective, values)
         self.found.append((objective, values))

@@ -1,0 +1,47 @@
+"""The kernel alone, for a long series of similar questions that are mostly easy."""
+
+import numpy as np
+
+from pbo.kernel.solver import Solver
+from pbo.kernel.status import Answer
+from pbo.model import algebra
+from pbo.problem import Rows
+from pbo.queries.inquiry import Inquiry
+from pbo.row import unpack
+
+#: The work between two looks at the limits, and the rows loaded between two.
+_SLICE, _BATCH = 500_000, 5_000
+#: A question that takes more slices than this is left to a complete search.
+PATIENCE = 10
+
+
+class Incremental:
+    """No presolve and no LP, so rows and assumptions can be added, and what is learned is kept."""
+
+    def __init__(self, inquiry: Inquiry, num_vars: int, rows: Rows) -> None:
+        self._inquiry = inquiry
+        self.solver = Solver(num_vars)
+        self._loaded = False
+        self._counted = {"conflicts": 0, "decisions": 0, "propagations": 0}
+        self._patience = PATIENCE * (1 + len(rows.cols) // _SLICE)
+        for first in range(0, len(rows), _BATCH):
+            if inquiry.limits.expired():
+                return
+            batch = np.arange(first, min(first + _BATCH, len(rows)))
+            self.solver.add_rows(unpack(algebra.take(rows, batch)))
+        self._loaded = True
+
+    def search(self) -> Answer:
+        """PAUSED if the question is hard, or a limit is reached."""
+        inquiry, answer = self._inquiry, Answer.PAUSED
+        for _ in range(self._patience):
+            if answer != Answer.PAUSED or not self._loaded or inquiry.limits.expired():
+                break
+            if inquiry.limits.take_shed_request():
+                self.solver.shed()
+            answer = self.solver.search(_SLICE)
+            for name, counted in self._counted.items():
+                self._counted[name] = getattr(self.solver, name)
+                inquiry.statistics[name] += self._counted[name] - counted
+            inquiry.listener.on_progress(inquiry.statistics["conflicts"])
+        return answer

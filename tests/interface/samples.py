@@ -1,0 +1,72 @@
+"""One small file of each format, with its optimum."""
+
+from fractions import Fraction
+
+MPS = """\
+* Stools and tables
+NAME          SHOP
+OBJSENSE
+    MAX
+ROWS
+ N  profit
+ L  wood
+ E  balance
+ G  order
+ N  unused
+COLUMNS
+    MARKER    'MARKER'                 'INTORG'
+    stools    profit             0.1   wood                 2
+    stools    balance              1   unused               9
+    tables    profit             0.2   wood                 3
+    tables    balance             -1   order                1
+    lathe     profit           -0.05   wood                -4
+    MARKER    'MARKER'                 'INTEND'
+RHS
+    RHS       wood                12   order                1
+    RHS       profit              -1   balance              3
+RANGES
+    RNG       balance             -2
+BOUNDS
+ UP BND       stools               9
+ LO BND       tables              -2
+ UP BND       tables             7.5
+ENDATA
+"""
+LP = """\
+\\ Stools and tables
+Maximize
+ profit: 0.1 stools + 2e-1 tables
+   - .05 lathe + 1
+Subject To
+ wood: 2 stools + 3 tables - 4 lathe <= 12
+ balance: 1 <= stools - tables <= 3
+ order: tables > 1
+Bounds
+ stools <= 9
+ -2 <= tables <= 7.5
+Generals
+ stools tables
+Binaries
+ lathe
+End
+"""
+OPB = """\
+* #variable= 3 #constraint= 2
+max: +1.5 x1 x2 -2 ~x3 +1 x2 ;
+pair: +1 x1 +1 x2 +1 x3 != 3 ;
++2*x1 -1 x3 < 2 ;
+"""
+WBO = "soft: 9 ;\n[2] +1 x1 +1 x2 = 2 ;\n[3] +1 x1 >= 1 ;\n-1 x1 -1 x2 >= -1 ;\n"
+CNF = "c two clauses\np cnf 3 2\n1 -2 0\n2\n-1 0\n"
+OLD_WCNF = "p wcnf 2 4 10\n10 1 2 0\n3 -1 0\n4 -2 0\n2 -1 2 0\n"
+NEW_WCNF = "c no header; h is hard\nh 1 2 0\n3 -1 0\n4 -2 0\n2 -1 2 0\n"
+
+SAMPLES = {
+    "shop.mps": (MPS, Fraction("1.85")),
+    "shop.lp": (LP, Fraction("1.85")),
+    "general.opb": (OPB, 1),
+    "soft.wbo": (WBO, 2),
+    "clauses.cnf": (CNF, None),
+    "old.wcnf": (OLD_WCNF, 4),
+    "new.wcnf": (NEW_WCNF, 4),
+}

@@ -1,0 +1,227 @@
+import os
+import random
+from fractions import Fraction
+from itertools import pairwise
+
+import highspy
+import pytest
+from samples import CNF, LP, MPS, OLD_WCNF, SAMPLES
+from sketches import Sketch, answer, read
+
+import pbo
+from pbo.formats import lp_writer, mps_writer, opb_writer
+from pbo.formats.solution import read_solution
+from pbo.formats.writing import save
+from pbo.model.encoding import Encoding
+from pbo.model.model import flatten
+
+WRITERS = {"lp": lp_writer, "mps": mps_writer, "opb": opb_writer}
+BEST = Fraction("1.85")
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("change", [str, str.upper, str.lower, lambda text: f"\n{text}".rstrip()])
+def test_the_content_tells_the_format(name, change):
+    text, optimum = SAMPLES[name]
+    assert answer(change(text))[1] == optimum
+
+
+def test_answers_use_the_files_names():
+    assert pbo.solve(read(MPS)).solution == {"stools": 5, "tables": 2, "lathe": 1}
+    assert list(pbo.solve(read(CNF)).solution) == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        (MPS.replace("stools", "st ols"), BEST),
+        ("\n".join(" ".join(line.split()) for line in MPS.splitlines()), BEST),
+        (MPS.replace("OBJSENSE\n   ", "OBJSENSE"), BEST),
+        (MPS.replace("    RHS   ", "          ").replace(" BND", "    "), BEST),
+        (MPS.replace("  0.2", "2D-01"), BEST),
+        (MPS.replace("OBJSENSE\n    MAX\n", ""), Fraction("1.35")),
+        ("*SENSE:Maximize\n" + MPS.replace("OBJSENSE\n    MAX\n", ""), BEST),
+        (MPS.replace("  3\nRANGES", "  4\nRANGES").replace(" -2\nB", "  2\nB"), Fraction("1.75")),
+        (MPS.replace("ENDATA", " FX BND lathe 0\nENDATA"), Fraction("1.7")),
+        (MPS.replace("ENDATA", " FX OTHER lathe 0\nENDATA"), BEST),
+        (MPS.replace("ENDATA", " LO BND stools 10\nENDATA"), None),
+        (LP.replace("Subject To\n", "st "), BEST),
+        (LP.replace("lathe", "end").replace("stools", "bin").replace("tables", "x[1,a-b]"), BEST),
+        (LP.replace("order:", "max:").replace("wood:", "7:"), BEST),
+        (LP.replace("Bounds", " 0 >= -1\n c: >= -1\n tables <= +inf\nBounds"), BEST),
+        (LP.replace("Generals", " lathe = 0\nGenerals"), Fraction("1.7")),
+        (LP.replace("End", "Semi-continuous\nEnd"), BEST),
+        (LP.replace("0.1 ", "0.10000000000000000000001 "), BEST + Fraction(5, 10**23)),
+        (OLD_WCNF.replace(" 4 10", " 4").replace("10 1", "1 1"), 1),
+        (OLD_WCNF + "7 0\n", 11),
+    ],
+    ids=range(20),
+)
+def test_dialects(text, optimum):
+    assert answer(text)[1] == optimum
+
+
+def test_satlib_ending_and_empty_clause():
+    assert answer(CNF + "%\n0\n")[0] == "satisfiable"
+    assert answer("p cnf 1 2\n1 0\n0\n")[0] == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (LP.replace(" stools tables\nB", " tables\nB"), "'stools' is continuous"),
+        (LP.replace(" stools <= 9\n", ""), "'stools' has no upper bound"),
+        (LP.replace("-2 <=", "-1e30 <="), "'tables' has no lower bound"),
+        (LP.replace("<= 9", "<= 1e19"), "'stools' pass the limit"),
+        (LP.replace("+ 1\n", "+ [ lathe ^ 2 ] / 2\n"), "quadratic"),
+        (LP.replace("order:", "order: lathe = 1 ->"), "indicator"),
+        (LP.replace("> 1", "> 2 stools"), "the row to end"),
+        (LP.replace("End", "SOS\n s: S1 :: stools:1 tables:2\nEnd"), "'SOS' is not supported"),
+        (MPS.replace("INTORG", "INTEND"), "'stools' is continuous"),
+        (MPS.replace("UP BND       stools", "LO BND       stools"), "'stools' has no upper bound"),
+        (MPS.replace("stools               9", "stools              -9"), "has no lower bound"),
+        (MPS.replace("UP BND       stools", "SC BND       stools"), "'stools' is semi-continuous"),
+        (MPS.replace("unused               9", "wood                 9"), "two entries"),
+        (MPS.replace("unused               9", "steel                9"), "'steel' is not among"),
+        (MPS.replace("ENDATA", "QUADOBJ\n lathe lathe 1\nENDATA"), "quadratic"),
+        (CNF.replace("-2", "-2x"), "expected a literal"),
+    ],
+    ids=range(16),
+)
+def test_refusals(text, cause):
+    with pytest.raises(pbo.InputError, match=cause) as caught:
+        read(text)
+    assert caught.value.line
+
+
+@pytest.mark.parametrize("text", [MPS, LP, CNF, OLD_WCNF], ids=range(4))
+def test_every_cut_is_an_error(text):
+    for size in range(len(text.rstrip())):
+        with pytest.raises(pbo.InputError):
+            read(text[:size])
+
+
+def awkward_model():
+    model = pbo.Model()
+    names = [
+        "end",
+        "RHS",
+        "a b",
+        "a_b",
+        "e1",
+        "inf",
+        "1",
+        "x[1]",
+        "*\n;",
+        "v1",
+        "obj",
+        "\xe9",
+        "st",
+    ]
+    variables = [model.integer(name, -1, 2) for name in names]
+    for first, second in pairwise(variables):
+        model.add(first + 2 * second <= 3, first.name)
+        model.add(first - second != 0, first.name)
+    model.add(True)
+    model.maximise(sum(k * x for k, x in enumerate(variables)) / 4 + 3)
+    return model
+
+
+def highs_optimum(path):
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(path) == highspy.HighsStatus.kOk
+    highs.run()
+    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue() if solved else None
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_written_files_keep_the_optimum(kind, tmp_path):
+    models = [read(text) for text, _ in SAMPLES.values()] + [awkward_model(), pbo.Model()]
+    path = str(tmp_path / f"model.{kind}")
+    for model in models + [Sketch(seed, sizes=[1]).model() for seed in range(25)]:
+        result = pbo.solve(model)
+        expected = None if result.solution is None else result.objective or 0
+        save(path, WRITERS[kind].lines(flatten(model)))
+        again = pbo.solve(pbo.read(path))
+        assert (None if again.solution is None else again.objective or 0) == expected
+        if kind != "opb":
+            assert highs_optimum(path) == pytest.approx(expected and float(expected), abs=1e-5)
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path):
+    def lines():
+        yield "new"
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "best.sol").write_text("old")
+    with pytest.raises(OSError, match=r"best\.sol"):
+        save(str(tmp_path / "best.sol"), lines())
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("best.sol", "old")]
+
+
+SOLUTIONS = [
+    "c by another solver\no 1.85\ns OPTIMUM FOUND\nv stools=5 tables=2\nv lathe\n",
+    '{"status": "optimal", "solution": {"stools": 5, "tables": 2.0, "lathe": true}}',
+    "solution status: optimal\nobjective value: 1.85\nstools 5 \t(obj:0.1)\ntables 2\nlathe 1\n",
+    "# Objective value = 1.85\nstools 4.9999999996\ntables 2e0\nlathe 1\n",
+    "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1.85\n# Columns 3\n"
+    "stools 5\ntables 2\nlathe 1\n# Rows 1\nwood 10\n",
+    "Optimal - objective value 1.85\n 0 stools 5 0.1\n 1 tables 2 0.2\n 2 lathe 1 0\n",
+    'name,value\n"stools",5\ntables;2\nlathe = 1\n',
+]
+
+
+@pytest.mark.parametrize("text", SOLUTIONS, ids=range(len(SOLUTIONS)))
+def test_other_solvers_solutions(text, tmp_path):
+    (tmp_path / "sol").write_text(text)
+    assert read_solution(tmp_path / "sol", flatten(read(LP))).values == {0: 5, 1: 2, 2: 1}
+
+
+@pytest.mark.parametrize("text", ["v 1 -2 3 0\n", "v 101\n", "v x1 -x2 x3\n", "SAT\n1 -2 3 0\n"])
+def test_dimacs_solutions(text, tmp_path):
+    (tmp_path / "sol").write_text(text)
+    assert read_solution(tmp_path / "sol", flatten(read(CNF))).values == {0: 1, 1: 0, 2: 1}
+
+
+def mutated(text, rng):
+    pieces = [b"~", b"*", b";", b"\n", b"[", b"]", b":", b"-", b"0", b"1e400", b"inf", b"=", b" "]
+    pieces += [b"9" * 19, b"\xe2\x89", b"\xc3\xa9", b".", b"@", b"h", b'"', b"\\", b"soft:", b"\r"]
+    data = bytearray(text.encode())
+    for _ in range(rng.choice([1, 1, 2, 6])):
+        at, start = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
+        inserted = rng.choice(
+            [b"", rng.choice(pieces), rng.randbytes(1), data[start : start + rng.randrange(40)]]
+        )
+        data[at : at + rng.choice([0, 0, 1, 3, 20])] = inserted
+    return bytes(data)
+
+
+ROUNDS = int(os.environ.get("PBO_FUZZ_ROUNDS", "500"))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_fuzzed_models_are_read_or_refused(name):
+    rng, refused = random.Random(name), 0
+    for _ in range(ROUNDS):
+        try:
+            model = read(mutated(SAMPLES[name][0], rng))
+        except pbo.InputError as error:
+            refused += str(error).isprintable()
+        else:
+            problem = Encoding(flatten(model)).problem
+            assert problem.rows.cols.max(initial=-1) < problem.num_vars
+            assert all(problem.rows.coefs != 0)
+    assert 0 < refused < ROUNDS
+
+
+def test_fuzzed_solutions_are_read_or_refused(tmp_path):
+    rng, refused, model = random.Random(0), 0, flatten(read(LP))
+    for _ in range(ROUNDS):
+        (tmp_path / "sol").write_bytes(mutated(rng.choice(SOLUTIONS), rng))
+        try:
+            model.evaluate(model.point(read_solution(tmp_path / "sol", model).values))
+        except pbo.InputError:
+            refused += 1
+    assert 0 < refused < ROUNDS
