@@ -13,10 +13,10 @@ _COUNTERS = ("conflicts", "decisions", "propagations", "restarts", "levels_jumpe
 
 
 class Engine:
-    def __init__(self, incumbent: Incumbent, options: Options, learning: str) -> None:
+    def __init__(self, incumbent: Incumbent, options: Options, learning: str | None = None) -> None:
         self.incumbent = incumbent
         self.program = incumbent.program
-        self.solver = Solver(self.program.num_vars, learning=learning)
+        self.solver = Solver(self.program.num_vars, learning=learning or "division")
         self.solver.debug_solution = incumbent.debug_solution
         #: Rows from the other gait. They hold for every solution within the incumbent's limit.
         self.inbox: list[Row] = []
