@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pbo.model.expression import Variable as Variable
     from pbo.model.model import Model as Model
     from pbo.options import Options as Options
+    from pbo.queries.bounds import bounds as bounds
     from pbo.result import Result as Result
 
 # Each name is imported on first use, so that `pbo-opt --help` does not wait for numpy.
@@ -26,6 +27,7 @@ _MODULES = {
     "Result": "pbo.result",
     "Row": "pbo.model.expression",
     "Variable": "pbo.model.expression",
+    "bounds": "pbo.queries.bounds",
     "milp": "pbo.adapters.scipy",
     "read": "pbo.api",
     "solve": "pbo.api",

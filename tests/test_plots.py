@@ -67,3 +67,8 @@ def test_the_cactus_counts_the_files_proved(tmp_path, drawn):
     plot_cactus({"_a": [2, 0.5], "$": []}, 3, 10, tmp_path / "c.svg")
     assert lines(drawn[0])["_a (2)"][1:] == [[0.5, 1], [2, 2], [10, 2]]
     assert [text.get_text() for text in drawn[0].get_legend().texts] == ["_a (2)", "$ (0)"]
+
+
+def test_a_wild_first_bound_does_not_flatten_the_rest(tmp_path, drawn):
+    plot_progress([(0, None, -9999), (0.01, 12, 8), (1, 10, 10)], tmp_path / "p.svg", "")
+    assert drawn[0].get_ylim() == (4, 16)

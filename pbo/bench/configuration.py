@@ -8,6 +8,8 @@ from pbo.options import Options
 OWN_LOADER = "pbo.bench.solver:load"
 #: The configurations that need no settings spelt out.
 PRESETS = {"default": "", "lp-only": "cuts=none", "no-lp": "lp=off"}
+_LIMITS = ("time_limit", "gap", "memory_limit")
+_TYPES = {option.name: option.type for option in fields(Options) if option.name not in _LIMITS}
 _SWITCH = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 
 
@@ -38,20 +40,17 @@ def parse_configuration(text: str) -> Configuration:
         settings = PRESETS.get(name, name)
     # Defaults are spelt out, so that stored runs are not reused after a default has changed.
     options = asdict(Options(**dict(map(_parse_setting, settings.split()))))
-    del options["time_limit"]
-    return Configuration(name, OWN_LOADER, options)
+    return Configuration(name, OWN_LOADER, {option: options[option] for option in _TYPES})
 
 
 def _parse_setting(setting: str) -> tuple[str, Any]:
     name, equals, value = setting.partition("=")
     name = name.removeprefix("--").replace("-", "_")
-    types = {option.name: option.type for option in fields(Options)}
-    del types["time_limit"]
-    if name == "time_limit":
-        raise ValueError("all configurations share one time limit: give it with --time-limit")
-    if not equals or name not in types:
-        raise ValueError(f"{setting!r} is not option=value for one of {', '.join(types)}")
-    kind: Any = (get_args(types[name]) or (types[name],))[0]
+    if name in _LIMITS:
+        raise ValueError(f"a configuration has no {name}: each runs to a proof or to --time-limit")
+    if not equals or name not in _TYPES:
+        raise ValueError(f"{setting!r} is not option=value for one of {', '.join(_TYPES)}")
+    kind: Any = (get_args(_TYPES[name]) or (_TYPES[name],))[0]
     try:
         return name, _SWITCH[value.lower()] if kind is bool else kind(value)
     except (KeyError, ValueError):

@@ -13,20 +13,19 @@ from pbo.errors import printable
 
 #: An underscore within a word is not markup, and file names are full of them.
 _MARKUP = re.compile(r"[\\|`*\[\]<>&~$]|(?<!\w)_+|_+(?!\w)")
-_LONGEST_NUMBER = 28
 
 
-def number(value: Number, digits: int = 10) -> str:
+def number(value: Number, digits: int = 10, longest: int = 28) -> str:
     """A number for people: in full if it is whole and not long, or else to so many digits."""
-    if value.denominator == 1 and abs(value) < 10**_LONGEST_NUMBER:
+    if value.denominator == 1 and abs(value) < 10**longest:
         return str(value.numerator)
-    if is_decimal(value) and len(show(value)) <= digits + 6:
+    if value.denominator > 1 and is_decimal(value) and len(show(value)) <= digits + 6:
         return show(value)
     context = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
-    if abs(value) < 10**_LONGEST_NUMBER:
+    if abs(value) < 10**longest:
         context.prec = max(digits, len(str(abs(int(value)))) + 1)
     rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
-    return format(rounded.normalize(context), "f" if -7 < rounded.adjusted() < digits * 3 else "e")
+    return format(rounded.normalize(context), "f" if -7 < rounded.adjusted() < longest else "e")
 
 
 def plain(text: str) -> str:

@@ -7,6 +7,7 @@ from importlib import import_module
 #: Name -> summary. The module `pbo.cli.NAME` has the click command, called `command`.
 COMMANDS: dict[str, str] = {
     "bench": "Run configurations side by side over many files.",
+    "bounds": "Show what each family of cuts adds to the LP-only bound.",
     "check": "Verify a solution, from any solver.",
     "convert": "Write a model as OPB, LP or MPS.",
 }

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from pbo.bench.tables import csv_text, markdown, number, plain
 from pbo.decimals import Number
-from pbo.formats.solution import to_json
+from pbo.formats.solution_writer import to_json
 from pbo.queries.bounds import Bounds
 
 _DIGITS = 15

@@ -20,9 +20,14 @@ from pbo.errors import printable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: (seconds, best objective, proven bound) at each change.
+History = Sequence[tuple[float, Number | None, Number | None]]
+
 FORMATS = (".png", ".svg", ".pdf")
 #: The colours of Okabe and Ito, which readers with any colour vision can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+#: The share of a solve's time whose values need not fit on the chart.
+_FIRST_MOMENTS = 0.05
 _MARKERS = "os^Dv"
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
@@ -85,7 +90,7 @@ def _finish(axes: "Axes", title: str, x_label: str, nothing: str) -> None:
         axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1))
     else:
         axes.text(0.5, 0.5, nothing, ha="center", transform=axes.transAxes)
-        axes.set_yticks([])
+        axes.set(xticks=[], yticks=[])
 
 
 class _Scale:
@@ -107,12 +112,20 @@ class _Scale:
         return float((value - self._origin) / self._unit)
 
 
-def plot_progress(
-    history: Sequence[tuple[float, Number | None, Number | None]],
-    path: str | PathLike[str],
-    title: str,
-) -> None:
-    """Draws a solve's (seconds, best objective, proven bound), each held until it changes."""
+def _zoom(axes: "Axes", history: History, scale: _Scale) -> None:
+    """Lets the wild values of the first moments run off the chart, so the rest can be read."""
+    if not history:
+        return
+    start = history[0][0] + _FIRST_MOMENTS * (history[-1][0] - history[0][0])
+    first = max(k for k, (at, _, _) in enumerate(history) if at <= start)
+    values = [scale(value) for _, *both in history[first:] for value in both if value is not None]
+    if values and (span := max(values) - min(values)):
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(bottom, min(values) - span), min(top, max(values) + span))
+
+
+def plot_progress(history: History, path: str | PathLike[str], title: str) -> None:
+    """Draws a solve's best objective and proven bound, each held until it changes."""
     scale = _Scale([value for _, *values in history for value in values if value is not None])
     with _panels(path) as (axes,):
         for index, name in enumerate(("best solution", "proven bound")):
@@ -127,9 +140,10 @@ def plot_progress(
                 color=_COLOURS[index],
                 marker=_MARKERS[index] if len(steps) <= 60 else "",
                 markevery=slice(len(steps)),
-                label=f"{name}\n{number(steps[-1][1])}",
+                label=f"{name}\n{number(steps[-1][1], longest=15)}",
             )
         axes.set_xlim(left=0)
+        _zoom(axes, history, scale)
         axes.set_ylabel(scale.label)
         _finish(axes, title, "seconds", "no solution's objective and no bound to show")
 
@@ -146,16 +160,18 @@ def plot_rounds(
             values = [bound for bounds in rounds.values() for bound in bounds]
             scale = _Scale(values if best is None else [*values, best])
             if best is not None:
-                label = f"{'optimum' if is_optimal else 'best found'}\n{number(best)}"
+                label = f"{'optimum' if is_optimal else 'best found'}\n{number(best, longest=15)}"
                 axes.axhline(scale(best), color="grey", linestyle="--", label=label)
+            longest = max(map(len, rounds.values()), default=0)
             styles = zip(rounds.items(), cycle(_COLOURS), cycle(_MARKERS))
             for (family, bounds), colour, marker in styles:
                 if bounds:
+                    # A family that has stopped keeps its bound, with no marks, to the last round.
                     axes.plot(
-                        list(map(scale, bounds)),
+                        list(map(scale, [*bounds, *[bounds[-1]] * (longest - len(bounds))])),
                         color="black" if family == "all" else colour,
                         marker=marker,
-                        markevery=1 + len(bounds) // 25,
+                        markevery=slice(0, len(bounds), 1 + longest // 25),
                         label=family,
                     )
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -9,9 +9,10 @@ from pbo.decimals import Number
 from pbo.model.encoding import Encoding
 from pbo.model.model import Model, flatten
 from pbo.options import Options, cut_families
-from pbo.queries.answer import answer
+from pbo.queries.answer import Question, answer
 from pbo.queries.inquiry import Inquiry, Listener, Step
-from pbo.search.monitor import Monitor, Status
+from pbo.queries.limits import Limits
+from pbo.search.monitor import Status
 
 #: A proven LP bound falls short of the LP's value by the rounding of its duals. A gap to the
 #: optimum that is below this share of it, or of one unit of cost, is taken for none.
@@ -53,7 +54,7 @@ def bounds(model: Model, **options: Any) -> Bounds:
     covers the whole call, bounds first.
     """
     settings = Options(**options)
-    limits = Monitor(settings.time_limit)
+    limits = Limits(settings)
     return measure(Inquiry(Encoding(flatten(model)), settings, limits, Listener()))
 
 
@@ -71,18 +72,18 @@ class _Stage:
 
 def measure(inquiry: Inquiry) -> Bounds:
     families = cut_families(inquiry.options.cuts)
-    # The shares of the time left keep one slow stage from starving the rest.
+    # The shares of the time left keep one slow stage from starving the rest, or the solve.
     stages = {"lp": _stage(inquiry, (), 1)}
     if families:
-        stages["all"] = _stage(inquiry, families, 1 / 2 if len(families) > 1 else 1)
+        stages["all"] = _stage(inquiry, families, 1 / 2)
     for done, family in enumerate(families):
-        share = 1 / (len(families) - done)
+        share = 1 / (len(families) - done + 1)
         stages[family] = stages["all"] if len(families) == 1 else _stage(inquiry, (family,), share)
     infeasible = tuple(name for name, stage in stages.items() if stage.infeasible)
     status: Status = "infeasible" if infeasible else "unknown"
     objective = None
     if not infeasible and not inquiry.limits.expired():
-        result = answer(inquiry)
+        result = answer(inquiry, Question())
         status, objective = result.status, result.objective
     lp, unit = stages["lp"].bound, inquiry.encoding.value(1)
     cuts = {name: stages[name] for name in (*families, "all") if name in stages}
@@ -107,7 +108,7 @@ def _stage(inquiry: Inquiry, families: tuple[str, ...], share: float) -> _Stage:
     if inquiry.limits.expired():
         return _Stage([])
     monitor = Step(inquiry, share * inquiry.limits.remaining())
-    found = root_bounds(inquiry.problem, families, monitor, inquiry.options.seed)
+    found = root_bounds(inquiry.problem, families, monitor)
     rounds = [inquiry.encoding.value(bound) for bound in found if bound is not None]
     infeasible = None in found
     return _Stage(

@@ -1,0 +1,162 @@
+import csv
+import io
+import signal
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from random import Random
+
+import pytest
+
+import compare
+import generate
+import pbo
+from pbo.bench.files import find_files
+from pbo.bench.runner import execute, plan
+from pbo.cli import main
+
+BENCHMARKS = Path(generate.__file__).parent
+#: The optimum is 5; the LP has 4.5.
+TRIANGLE = "min: +2 a +3 b +4 c ;\n+1 a +1 b >= 1 ;\n+1 b +1 c >= 1 ;\n+1 a +1 c >= 1 ;\n"
+
+
+@pytest.fixture
+def models(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("models").mkdir()
+    Path("models/triangle.opb").write_text(TRIANGLE)
+    return Path("models")
+
+
+def bench(capsys, *arguments):
+    with pytest.raises(SystemExit) as end:
+        main(["bench", *map(str, arguments)])
+    return end.value.code, *capsys.readouterr()
+
+
+def script(name, *arguments):
+    command = [sys.executable, BENCHMARKS / name, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_a_report_and_then_csv_from_the_stored_runs(models, capsys):
+    code, out, err = bench(capsys, models, "--results", "runs.jsonl")
+    assert code == 0
+    assert "| models/triangle.opb |      5 |" in out
+    assert "[2/2] models/triangle.opb  default: optimal 5" in err
+    code, out, err = bench(capsys, models, "--results", "runs.jsonl", "--csv")
+    assert (code, err) == (0, "")
+    lines = list(csv.DictReader(io.StringIO(out)))
+    assert [(line["configuration"], line["objective"]) for line in lines] == [
+        ("lp-only", "5"),
+        ("default", "5"),
+    ]
+
+
+def test_a_bad_file_fails_the_run_but_not_the_other_files(models, capsys):
+    (models / "bad.opb").write_text("+1 x >= 1 ;\n+1 x >= ;\n")
+    code, out, err = bench(capsys, models, "-c", "no-lp", "-q")
+    assert code == 1
+    assert "| models/triangle.opb |      5 |" in out
+    assert err.startswith("models/bad.opb, no-lp: line 2: ")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        (["absent"], 1, "absent: No such file"),
+        (["-c", "fast"], 2, "'fast' is neither one of default, lp-only"),
+        (["-c", "a: cut=none"], 2, "'cut=none' is not option=value for one of"),
+        (["-c", "seed=x"], 2, "seed must be a whole number"),
+        (["-c", "lp=never"], 2, "lp must be one of"),
+        (["-c", "time_limit=3"], 2, "--time-limit"),
+        (["-c", "a: lp=off", "-c", "a:"], 2, "two configurations are named 'a'"),
+        (["--rerun", "other"], 2, "no configuration is named 'other'"),
+        (["--time-limit", "nan"], 2, "seconds above 0"),
+        (["--plot", "cactus.txt"], 2, "must end in one of"),
+        (["--plot", "absent/cactus.png"], 2, "there is no folder absent"),
+        (["--expected", "models/triangle.opb"], 1, "must include file, status, objective"),
+    ],
+)
+def test_bad_arguments_are_named(models, capsys, arguments, code, message):
+    found, out, err = bench(capsys, models, *arguments)
+    assert (found, out) == (code, "")
+    assert message in err
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_run_and_keeps_the_finished_ones(models, number):
+    (models / "unending.opb").write_text(generate.opb(generate.knapsack(Random(0), 30, 300)))
+    start = "from pbo.cli import main; main()"
+    arguments = ["bench", models, "-c", "no-lp", "--time-limit", "300", "--results", "runs"]
+    with subprocess.Popen(
+        [sys.executable, "-c", start, *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert "triangle" in process.stderr.readline()
+        process.send_signal(number)
+        out, err = process.communicate(timeout=60)
+    assert process.returncode == 130
+    assert "triangle" in out and "stopped after 1 of 2 files" in err
+    assert len(Path("runs").read_text().splitlines()) == 1
+
+
+def test_the_scripts_share_one_results_file(models):
+    Path("known.tsv").write_text(
+        "file\tstatus\tobjective\tlp\nmodels/triangle.opb\toptimal\t5\t4.5\n"
+    )
+    shared = [models, "--results", "runs", "--expected", "known.tsv", "-j", "2"]
+    assert "Gomory in search" in script("table1.py", *shared)
+    assert "decisions" in script("cut_deps.py", *shared)
+    assert "pbo-opt" in script("compare.py", *shared, "--peers", "none")
+    assert len(Path("runs").read_text().splitlines()) == 4 + 2
+    gaps = script("root_gap.py", *shared)
+    assert "100.0%" in gaps and "1 of 1 agree" in gaps
+
+
+@pytest.mark.parametrize(
+    ("peer", "module", "huge"),
+    [
+        ("highs", "highspy", "refused"),
+        ("scip", "pyscipopt", "refused"),
+        ("cpsat", "ortools", "refused"),
+        ("exact", "exact", "optimal"),
+    ],
+)
+def test_a_peer_gives_the_right_answers(models, peer, module, huge):
+    if find_spec(module) is None:
+        pytest.skip("needs the bench extra")
+    (models / "huge.opb").write_text(TRIANGLE.replace("+4", f"+{2**70}"))
+    (models / "none.opb").write_text("+2 a +2 b = 1 ;\n")
+    (models / "some.opb").write_text("+2 a +3 b = 3 ;\n")
+    jobs = plan(find_files([models]), compare.parse_peers(None, None, peer), 60, None)
+    runs = [run for _, run, _ in execute(jobs)]
+    assert [run.status for run in runs] == [huge, "infeasible", "satisfiable", "optimal"]
+    assert runs[-1].objective == 5
+
+
+@pytest.mark.parametrize(
+    ("family", "size", "status"),
+    [
+        ("covering", (10, 40), "optimal"),
+        ("knapsack", (2, 10), "optimal"),
+        ("assignment", (3, 12), "optimal"),
+        ("party", (5, 2), "optimal"),
+        ("round-robin", (4,), "infeasible"),
+        ("round-robin", (6,), "satisfiable"),
+        ("pigeonhole", (4,), "infeasible"),
+    ],
+)
+def test_generated_models_are_seeded_and_solvable(family, size, status):
+    generator, _ = generate.FAMILIES[family]
+    first, same, other = (generate.opb(generator(Random(seed), *size)) for seed in (1, 1, 2))
+    assert first == same != other
+    model = pbo.read(io.StringIO(first))
+    assert not model.warnings
+    assert pbo.solve(model).status == status

@@ -1,0 +1,127 @@
+import csv
+import io
+import json
+import random
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+
+import pytest
+from scipy.optimize import linprog
+
+import pbo
+from pbo.cli import main
+from pbo.options import CUT_FAMILIES
+
+#: At most one of three: the LP has 1.5 times the weight, and one clique cut closes the gap.
+TRIANGLE = "max: +0.1 a +0.1 b +0.1 c ;\n+1 a +1 b <= 1 ;\n+1 b +1 c <= 1 ;\n+1 a +1 c <= 1 ;\n"
+
+
+def read(text):
+    return pbo.read(io.StringIO(text))
+
+
+@pytest.fixture
+def bounds(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("triangle.opb").write_text(TRIANGLE)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as end:
+            main(["bounds", *arguments])
+        return end.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_bounds_lie_between_the_lp_and_the_optimum():
+    improved = 0
+    for seed in range(15):
+        rng = random.Random(seed)
+        costs, *rows = [[rng.randint(1, 30) for _ in range(8)] for _ in range(4)]
+        model = pbo.Model()
+        x = [model.binary(f"x{j}") for j in range(8)]
+
+        def dot(coefs, values):
+            return sum(a * v for a, v in zip(coefs, values, strict=True))
+
+        model.maximise(dot(costs, x) + 7)
+        for row in rows:
+            model.add(dot(row, x) <= 55)
+        points = [p for p in product((0, 1), repeat=8) if all(dot(row, p) <= 55 for row in rows)]
+        lp = 7 - linprog([-cost for cost in costs], rows, [55] * 3, bounds=(0, 1)).fun
+        found = pbo.bounds(model)
+        assert (found.status, found.objective) == (
+            "optimal",
+            7 + max(dot(costs, p) for p in points),
+        )
+        assert float(found.lp) == pytest.approx(lp)
+        assert list(found.cuts) == [*CUT_FAMILIES, "all"]
+        assert all(found.objective <= bound <= lp + 1e-6 for bound in found.cuts.values())
+        if lp - found.objective < 1e-6:
+            assert found.gap_closed["all"] is None
+            continue
+        share = (lp - found.cuts["all"]) / (lp - found.objective)
+        assert found.gap_closed["all"] == pytest.approx(share, abs=1e-5)
+        improved += share > 0.1
+    assert improved > 7
+
+
+def test_an_lp_that_is_already_tight_has_no_gap_to_close():
+    found = pbo.bounds(read("min: +1 a +2 b ;\n+3 a +3 b >= 3 ;"), cuts="gomory")
+    assert found.gap_closed == {"gomory": None, "all": None}
+
+
+def test_cuts_can_prove_infeasible_what_the_lp_cannot():
+    found = pbo.bounds(read(TRIANGLE + "+2 a +2 b +2 c >= 3 ;"))
+    assert found.status == "infeasible"
+    assert "clique" in found.infeasible and "lp" not in found.infeasible
+    assert found.cuts["clique"] is None and float(found.lp) == pytest.approx(0.15)
+
+
+def test_a_model_with_no_objective_has_no_bounds():
+    found = pbo.bounds(read("+1 a +1 b >= 1 ;"))
+    assert (found.status, found.lp, found.cuts["all"]) == ("satisfiable", None, None)
+
+
+def test_with_no_time_nothing_is_claimed():
+    found = pbo.bounds(read(TRIANGLE), time_limit=0)
+    assert (found.status, found.lp, found.objective) == ("unknown", None, None)
+    assert set(found.unfinished) == {"lp", "all", *CUT_FAMILIES}
+
+
+def test_json_is_a_line_a_file_and_its_bounds_stay_proven(bounds):
+    Path("third.opb").write_text("min: +1 a ;\n+3 a +3 b >= 4 ;\n")
+    code, out, _ = bounds("triangle.opb", "third.opb", "--json")
+    triangle, third = (json.loads(line, parse_float=Fraction) for line in out.splitlines())
+    assert (code, triangle["file"], triangle["status"]) == (0, "triangle.opb", "optimal")
+    assert triangle["objective"] == Fraction(1, 10)
+    assert 0 <= triangle["lp"] - Fraction(15, 100) < 1e-7
+    assert 0 <= triangle["cuts"]["clique"] - Fraction(1, 10) < 1e-7
+    assert 0 <= Fraction(1, 3) - third["lp"] < 1e-7
+
+
+def test_the_table_and_a_bad_file_among_good_ones(bounds):
+    Path("bad.opb").write_text("+1 x >= ;")
+    code, out, err = bounds("bad.opb", "triangle.opb", "absent.opb", "triangle.opb")
+    assert code == 1
+    assert [line.split(":")[0] for line in err.splitlines()] == ["bad.opb", "absent.opb"]
+    rows = [" ".join(line.replace("|", " ").split()) for line in out.splitlines()]
+    assert "stage upper bound gap closed rounds seconds" in rows
+    assert any(row.startswith("clique 0.1 100.0%") for row in rows)
+    assert "optimum 0.1" in rows and rows[-1] == "all 2 100.0%"
+
+
+def test_csv_has_one_header(bounds):
+    Path("=sum.opb").write_text(TRIANGLE)
+    code, out, _ = bounds("triangle.opb", "=sum.opb", "--csv", "--cuts", "clique")
+    lines = list(csv.DictReader(io.StringIO(out)))
+    assert (code, [line["file"] for line in lines]) == (0, ["triangle.opb", "'=sum.opb"])
+    assert float(lines[1]["lp"]) == pytest.approx(0.15)
+    assert float(lines[1]["clique_gap_closed"]) == pytest.approx(1)
+
+
+def test_the_plot_is_written(bounds):
+    pytest.importorskip("matplotlib")
+    assert bounds("triangle.opb", "--plot", "rounds.svg")[0] == 0
+    assert "zero-half" in Path("rounds.svg").read_text()
