@@ -4,7 +4,7 @@ cimport cython
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
-from pbo.row cimport Int, coefficient
+from pbo.row cimport Int, coefficient, magnitude
 
 cdef size_t MAX_SIDE_MEMBERS = 2000  # a row's cliques beyond its first stop at this many members
 
@@ -145,8 +145,8 @@ cdef int _add_row(ConflictGraph self, Row row, const int8_t* values, Int slack) 
         coef = coefficient(row, k, slack)
         if values[row.cols[k]] == 1 or (values[row.cols[k]] < 0 and coef > 0):
             slack += coef
-        if values[row.cols[k]] < 0 and abs(coef) > second:
-            first, second = max(first, abs(coef)), min(first, abs(coef))
+        if values[row.cols[k]] < 0 and magnitude(coef) > second:
+            first, second = max(first, magnitude(coef)), min(first, magnitude(coef))
     self.work += row.cols.size()
     if second == 0 or first + second <= slack:
         return 0
@@ -160,8 +160,8 @@ cdef int _add_row(ConflictGraph self, Row row, const int8_t* values, Int slack) 
     cdef list terms = []
     for k in range(row.cols.size()):
         coef = coefficient(row, k, slack)
-        if values[row.cols[k]] < 0 and first + abs(coef) > slack:
-            terms.append((abs(coef), 2 * row.cols[k] + (coef > 0)))
+        if values[row.cols[k]] < 0 and first + magnitude(coef) > slack:
+            terms.append((magnitude(coef), 2 * row.cols[k] + (coef > 0)))
     terms.sort(reverse=True)
     self.work += 50 * len(terms)
     clique.push_back(terms[0][1])

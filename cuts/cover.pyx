@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 
 from pbo.cuts.node cimport Node, is_fractional, truth
 from pbo.cuts.selection cimport efficacy
-from pbo.row cimport Row, bit_length
+from pbo.row cimport Row, bit_length, magnitude
 
 cdef int64_t HEAVY = (<int64_t>1) << 62  # more than any set of items weighs
 cdef size_t MAX_TABLE = 4000
@@ -61,7 +61,7 @@ cdef Row _lifted_cover(Node node, Row row, int order):
     node.work += 50 + 10 * row.cols.size()
     for k in range(row.cols.size()):
         item.lit = 2 * row.cols[k] + (row.coefs[k] > 0)
-        item.weight = abs(row.coefs[k])
+        item.weight = magnitude[int64_t](row.coefs[k])
         item.value = truth(node, item.lit)
         item.coef = 0
         capacity += max(row.coefs[k], 0)

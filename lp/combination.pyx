@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from pbo.row cimport ceil_div, scaled_float
+from pbo.row cimport ceil_div, magnitude, scaled_float
 
 cdef double ROOM = 2.0 ** 60
 # Where the point does not care, a remainder under this share of the divisor is weakened away.
@@ -98,7 +98,7 @@ cdef Row _to_row(Combination self, int bits, const int8_t* values, const double*
     cdef bint up
     for var in self.support:
         coef = entry(self, var, rhs)
-        divisor = max(divisor, abs(coef))
+        divisor = max(divisor, magnitude(coef))
         if coef < 0:
             degree -= coef
     # Over literals with positive coefficients, no coefficient need pass the degree.
@@ -110,7 +110,7 @@ cdef Row _to_row(Combination self, int bits, const int8_t* values, const double*
     row.coefs.reserve(self.support.size())
     for var in self.support:
         coef = entry(self, var, rhs)
-        size = min(abs(coef), cap)
+        size = min(magnitude(coef), cap)
         if size and divisor != 1:
             rest = size % divisor
             size = size // divisor

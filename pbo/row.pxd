@@ -41,6 +41,11 @@ cdef inline Int coefficient(Row row, Py_ssize_t k, Int _kind):
         return row.coefs[k] if row.big is None else row.big[k]
 
 
+cdef inline Int magnitude(Int number):
+    """Cython's own `abs` would box an int64_t."""
+    return -number if number < 0 else number
+
+
 cdef inline Int floor_div(Int number, Int divisor):
     """Rounds towards minus infinity; the divisor is positive."""
     if Int is int64_t:

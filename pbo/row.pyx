@@ -180,7 +180,8 @@ cdef Row _simplified(Row row, const int8_t[::1] values, Int rhs):
     # In an inequality, coefficients that reach the degree are alike, and leave the gcd alone.
     for k in range(row.cols.size()):
         if values[row.cols[k]] < 0:
-            size = abs(coefficient(row, k, rhs))
+            coef = coefficient(row, k, rhs)
+            size = magnitude(coef)
             largest = max(largest, size)
             if divisor != 1 and (row.equal or size < degree):
                 divisor = gcd(size, divisor)
@@ -197,7 +198,7 @@ cdef Row _simplified(Row row, const int8_t[::1] values, Int rhs):
         if values[row.cols[k]] >= 0:
             continue
         coef = coefficient(row, k, rhs)
-        size = abs(coef)
+        size = magnitude(coef)
         if divisor != 1:
             size = ceil_div(size, divisor)
         if not row.equal:

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from pbo.row cimport Row
+from pbo.row cimport Row, magnitude
 
 
 @cython.final
@@ -26,10 +26,10 @@ cdef class Occurrences:
                 self.rows.back().reserve(row.cols.size())
                 for k in range(row.cols.size()):
                     lit = 2 * row.cols[k] + (sign * row.coefs[k] < 0)
-                    degree += abs(row.coefs[k]) * (lit & 1)
-                    total += abs(row.coefs[k])
-                    self.rows.back().push_back(Entry(lit, abs(row.coefs[k])))
-                    self.columns[lit].push_back(Entry(self.rows.size() - 1, abs(row.coefs[k])))
+                    degree += magnitude[int64_t](row.coefs[k]) * (lit & 1)
+                    total += magnitude[int64_t](row.coefs[k])
+                    self.rows.back().push_back(Entry(lit, magnitude[int64_t](row.coefs[k])))
+                    self.columns[lit].push_back(Entry(self.rows.size() - 1, magnitude[int64_t](row.coefs[k])))
                 self.degrees.push_back(degree)
                 self.totals.push_back(total)
                 self.sources.push_back(source)
