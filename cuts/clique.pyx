@@ -228,5 +228,5 @@ cdef Row _cut(Node node, vector[int]& clique, ConflictGraph local, list needed, 
         for lit in dependencies:
             add_term[int64_t](node.scratch, lit >> 1, -share if lit & 1 else share)
             if lit & 1:
-                node.scratch.rhs -= share
+                node.scratch.big_rhs -= share
     return node.scratch.to_row(30, NULL, &node.point[0]).simplified(node.root)

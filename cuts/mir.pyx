@@ -94,7 +94,7 @@ cdef Row _best_cut(Aggregation aggregation):
     cdef double coef, rhs, depth
     if base.is_big:
         shift = max([base.big[var].bit_length() for var in base.support]) - 50
-    rhs = scaled_float(base.rhs, shift)
+    rhs = scaled_float(base.rhs(), shift)
     for var in base.support:
         coef = scaled_float(base.big[var], shift) if base.is_big else base.words[var]
         if coef == 0:

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from pbo.lp.combination cimport add_term, entry
-from pbo.row cimport Int, ceil_div, floor_div
+from pbo.row cimport Int, as_word, ceil_div, floor_div
 
 # Finer coefficients would add little strength, and cost the LP precision.
 cdef int CUT_BITS = 16
@@ -35,30 +35,27 @@ cdef class Aggregation:
     cdef Row cut(self, object divisor, bint mixed, int flipped):
         """The rounded sum, with the node's dependency rule applied; None if it says nothing."""
         cdef Combination result = self.node.scratch
-        cdef Row row
+        cdef int64_t word
         result.clear()
-        if self.base.is_big or max(divisor, abs(self.base.rhs)).bit_length() > 59:
-            rest = _round_variables[object](self, divisor, mixed, flipped, self.base.rhs)
+        if self.base.is_big or not as_word(divisor, &word):
+            _round[object](self, divisor, mixed, flipped, self.base.rhs())
         else:
-            rest = _round_variables[int64_t](self, divisor, mixed, flipped, self.base.rhs)
-        for row, multiplier in self.used:
-            if not row.equal:
-                coef = _rounded[object](-multiplier, divisor, rest)
-                if coef:
-                    result.add(row, coef)
-                    self.node.work += row.cols.size() * (20 if result.is_big else 1)
+            _round[int64_t](self, word, mixed, flipped, self.base.word_rhs)
         self.node.work += 200 + 10 * result.support.size()
         return self.node.globalise(result.to_row(CUT_BITS, NULL, &self.node.point[0]), self.used)
 
 
 cdef inline Int _rounded(Int number, Int divisor, Int rest):
     """The MIR function, times `rest`. With rest 1 it is the quotient rounded up."""
+    if 0 <= number < divisor:
+        return min(number, rest)
     cdef Int quotient = floor_div(number, divisor)
     return quotient * rest + min(number - quotient * divisor, rest)
 
 
-cdef Int _round_variables(Aggregation self, Int divisor, bint mixed, int flipped, Int rhs):
-    """Writes the rounded variables and right side to the scratch row, and returns `rest`."""
+cdef int _round(Aggregation self, Int divisor, bint mixed, int flipped, Int rhs) except -1:
+    """Writes the rounded sum to the scratch row, with each slack put back as its row."""
+    cdef Row row
     cdef Combination base = self.base, result = self.node.scratch
     cdef Int coef, rest = 1
     cdef int var
@@ -80,5 +77,13 @@ cdef Int _round_variables(Aggregation self, Int divisor, bint mixed, int flipped
             coef = _rounded(coef, divisor, rest)
         if coef:
             add_term(result, var, coef)
-    result.rhs = rhs
-    return rest
+    result.big_rhs = rhs
+    for row, multiplier in self.used:
+        if not row.equal:
+            coef = multiplier
+            coef = -coef
+            coef = _rounded(coef, divisor, rest)
+            if coef:
+                result.add(row, coef)
+                self.node.work += 10 + row.cols.size() * (20 if result.is_big else 1)
+    return 0

@@ -59,12 +59,12 @@ def separate(Node node):
                 node.work += words >> 1
                 changed[j] = True
                 _record(system, j, first_row, sums)
-        if node.work > budget or len(sums) > 10 * node.limit:
+        if node.work > budget or len(sums) > 4 * node.limit:
             break
 
     cdef Aggregation aggregation = Aggregation(node)
     cdef list cuts = []
-    for members in sorted(sums, key=sums.get)[:2 * node.limit]:
+    for members in sorted(sums, key=sums.get)[:node.limit]:
         aggregation.clear()
         for i in members:
             aggregation.add(rows[i], 1)

@@ -80,9 +80,9 @@ cdef class Certificate:
         If the exact combination refutes `values`, so does the row.
         """
         allowance = self.scale * (limit - self.offset)
-        self.total.rhs -= allowance
+        self.total.big_rhs -= allowance
         row = self.total.to_row(60 - bit_length(self.total.support.size()), &values[0], NULL)
-        self.total.rhs += allowance
+        self.total.big_rhs += allowance
         return row
 
 

@@ -11,12 +11,14 @@ cdef class Combination:
     cdef bint is_big
     cdef vector[int] support  # every variable with an entry, and some whose entry cancelled
     cdef vector[int8_t] listed
-    cdef object rhs
+    cdef int64_t word_rhs
+    cdef object big_rhs  # the right side is the sum of these two
     cdef double norm  # at least the sum of the entries' sizes, while in words
 
     cdef int clear(self) except -1
     cdef int reserve(self, double norm) except -1
     cdef int add(self, Row row, object multiplier) except -1
+    cdef object rhs(self)
     cdef object slack(self, const int8_t* values)
     cdef Row to_row(self, int bits, const int8_t* values, const double* point)
 

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from pbo.row cimport ceil_div, magnitude, scaled_float
+from pbo.row cimport as_word, ceil_div, magnitude, scaled_float
 
 cdef double ROOM = 2.0 ** 60
 # Where the point does not care, a remainder under this share of the divisor is weakened away.
@@ -15,7 +15,7 @@ cdef class Combination:
     def __init__(self, int num_vars):
         self.words.resize(num_vars)
         self.listed.resize(num_vars)
-        self.rhs = 0
+        self.big_rhs = 0
 
     cdef int clear(self) except -1:
         cdef int var
@@ -26,7 +26,8 @@ cdef class Combination:
                 self.big[var] = 0
         self.support.clear()
         self.is_big = False
-        self.rhs = 0
+        self.big_rhs = 0
+        self.word_rhs = 0
         self.norm = 0
         return 0
 
@@ -46,14 +47,12 @@ cdef class Combination:
         """Adds a multiple of both sides. The caller answers for the multiplier's sign."""
         cdef size_t k
         cdef int64_t word
-        cdef bint fits = multiplier.bit_length() < 60
-        self.reserve(fabs(multiplier) * row.norm if fits else INFINITY)
-        self.rhs += multiplier * row.rhs
+        self.reserve(fabs(<double>word) * row.norm if as_word(multiplier, &word) else INFINITY)
         if not self.is_big:
-            word = multiplier
-            for k in range(row.cols.size()):
-                add_term[int64_t](self, row.cols[k], word * row.coefs[k])
+            self.word_rhs += word * row.word_rhs
+            _add_words(self, row, word)
             return 0
+        self.big_rhs += multiplier * row.rhs
         for k in range(row.cols.size()):
             if row.big is not None:
                 add_term[object](self, row.cols[k], multiplier * row.big[k])
@@ -63,11 +62,14 @@ cdef class Combination:
                 add_term[object](self, row.cols[k], multiplier * row.coefs[k])
         return 0
 
+    cdef object rhs(self):
+        return self.big_rhs + self.word_rhs
+
     cdef object slack(self, const int8_t* values):
         """The largest left side that a partial assignment allows, less the right side."""
         if self.is_big:
-            return _largest[object](self, values, 0) - self.rhs
-        return _largest[int64_t](self, values, 0) - self.rhs
+            return _largest[object](self, values, 0) - self.rhs()
+        return _largest[int64_t](self, values, 0) - self.rhs()
 
     cdef Row to_row(self, int bits, const int8_t* values, const double* point):
         """The sum as a row, divided if need be until no coefficient passes 2^bits.
@@ -75,9 +77,26 @@ cdef class Combination:
         Coefficients are rounded so that a violation by `values` is kept or, if that is NULL, so
         that little of the violation at `point` is lost.
         """
-        if self.is_big or not -ROOM < self.rhs < ROOM:
-            return _to_row[object](self, bits, values, point, self.rhs)
-        return _to_row[int64_t](self, bits, values, point, self.rhs)
+        cdef int64_t word
+        if self.is_big or not as_word(self.rhs(), &word):
+            return _to_row[object](self, bits, values, point, self.rhs())
+        return _to_row[int64_t](self, bits, values, point, word)
+
+
+cdef int _add_words(Combination self, Row row, int64_t multiplier) except -1:
+    cdef int64_t* words = self.words.data()
+    cdef int8_t* listed = self.listed.data()
+    cdef const int* cols = row.cols.data()
+    cdef const int64_t* coefs = row.coefs.data()
+    cdef size_t k, size = row.cols.size()
+    for k in range(size):
+        words[cols[k]] += multiplier * coefs[k]
+    if self.support.size() < self.words.size():
+        for k in range(size):
+            if not listed[cols[k]]:
+                listed[cols[k]] = True
+                self.support.push_back(cols[k])
+    return 0
 
 
 cdef Int _largest(Combination self, const int8_t* values, Int total):

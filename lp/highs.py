@@ -40,7 +40,6 @@ _SETTINGS: dict[str, bool | int | float | str] = {
     "simplex_scale_strategy": T("scale", 0),
     "simplex_dual_edge_weight_strategy": T("dse", -1),
     "dual_simplex_cost_perturbation_multiplier": T("pert", 1.0),
-    "simplex_initial_condition_check": bool(T("cond", 1)),
 }
 
 

@@ -122,7 +122,7 @@ class Relaxation:
         return in_float_units(cost - self._offset, self._objective)
 
     def pivot_work(self) -> int:
-        return 400 + 6 * len(self.rows) + len(self.columns) + self.nonzeros // 8
+        return 1200 + 12 * len(self.rows) + len(self.columns) + self.nonzeros // 4
 
     def slice(self) -> int:
         """As many pivots as one call may take."""

@@ -1,3 +1,4 @@
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int8_t, int64_t
 from libcpp.vector cimport vector
 
@@ -13,6 +14,7 @@ cdef class Row:
     cdef vector[int64_t] coefs  # used when sum|coefficient| + |rhs| < 2^61
     cdef list big  # used otherwise; None in a word-sized row
     cdef readonly object rhs
+    cdef int64_t word_rhs  # the same, in a word-sized row
     cdef readonly bint equal
     cdef double norm  # sum|coefficient| + |rhs|, infinite in a big row
     cdef readonly int bits  # of the largest coefficient
@@ -32,6 +34,13 @@ cdef class Row:
     cdef int scale(self, int shift) except -1
     cdef double excess(self, const double* point) noexcept
     cpdef Row simplified(self, const int8_t[::1] values)
+
+
+cdef inline bint as_word(object number, int64_t* word) except -1:
+    """Whether a Python int is below 2^61 in size; then `word` has it."""
+    cdef int overflow
+    word[0] = PyLong_AsLongLongAndOverflow(number, &overflow)
+    return not overflow and -(<int64_t>1 << 61) < word[0] < <int64_t>1 << 61
 
 
 cdef inline Int coefficient(Row row, Py_ssize_t k, Int _kind):

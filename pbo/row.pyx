@@ -8,11 +8,12 @@ import numpy as np
 
 from pbo.problem import Rows, integers
 
-cdef int64_t LIMIT = (<int64_t>1) << 61
-
 
 cdef double scaled_float(object number, int shift) except? -1:
     """number / 2^shift, also where the number itself is past the range of floats."""
+    cdef int64_t word
+    if as_word(number, &word):
+        return ldexp(<double>word, -shift)
     cdef int dropped = max(0, number.bit_length() - 64)
     return ldexp(<double>(number >> dropped), dropped - shift)
 
@@ -26,30 +27,32 @@ cdef class Row:
 
     cdef int push(self, int col, object coef) except -1:
         """Appends a term of any size. Code that has words fills `cols` and `coefs` itself."""
+        cdef int64_t word = 0
         if not coef:
             return 0
         self.cols.push_back(col)
-        if self.big is None and not -LIMIT < coef < LIMIT:
+        if self.big is None and not as_word(coef, &word):
             self.big = self.coefs
             self.coefs.clear()
         if self.big is None:
-            self.coefs.push_back(coef)
+            self.coefs.push_back(word)
         else:
             self.big.append(coef)
         return 0
 
     cdef Row seal(self, object rhs, bint equal):
         """Finishes the row, in words only if none of its sums can overflow."""
-        cdef int64_t coef, largest = 0
+        cdef int64_t word, coef, largest = 0
         self.rhs = rhs
         self.equal = equal
         if self.big is None:
-            self.norm = fabs(rhs) if -LIMIT < rhs < LIMIT else INFINITY
+            self.norm = fabs(<double>word) if as_word(rhs, &word) else INFINITY
             for coef in self.coefs:
                 self.norm += fabs(<double>coef)
                 largest = max(largest, coef, -coef)
             self.bits = bit_length(largest)
-            if self.norm < 0.999 * LIMIT:
+            if self.norm < 0.999 * 2.0 ** 61:
+                self.word_rhs = word
                 return self
             self.big = self.coefs
             self.coefs.clear()
@@ -91,7 +94,7 @@ cdef class Row:
         It has the same 0-1 solutions there. None if all points satisfy it, `0 >= 1` if none can.
         """
         if self.big is None:
-            return _simplified[int64_t](self, values, self.rhs)
+            return _simplified[int64_t](self, values, self.word_rhs)
         return _simplified[object](self, values, self.rhs)
 
     def negated(self):

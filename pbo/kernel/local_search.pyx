@@ -20,6 +20,7 @@ cdef struct Entry:
     double coef
 
 cdef struct Side:  # one `>=` row
+    double rhs
     double slack
     double largest
     double weight
@@ -63,7 +64,7 @@ cdef class LocalSearch:
             self.least_cost = 1
 
     def add_rows(self, list rows):
-        """To be called before `start`."""
+        """To be called before `move_to`."""
         cdef Row row
         cdef int sign
         cdef size_t k
@@ -82,24 +83,27 @@ cdef class LocalSearch:
                     self.columns[row.cols[k]].push_back(
                         Entry(self.sides.size(), sign * unit * row.weights[k])
                     )
-                self.sides.push_back(Side(-sign * unit * row.side, unit * largest, 1, -1))
+                self.sides.push_back(Side(sign * unit * row.side, 0, unit * largest, 1, -1))
             self.work += 10 * row.cols.size()
 
-    def start(self):
-        """Sets the scores up, with every variable at 0."""
-        cdef int i
-        for i in range(<int>self.sides.size()):
-            _add_scores(self, i, 1)
-            _file_row(self, i)
-        for i in range(<int>self.value.size()):
-            _file_variable(self, i)
-
     def move_to(self, const int8_t[::1] values):
-        """Takes the values that are not FREE."""
-        cdef int var
-        for var in range(values.shape[0]):
-            if values[var] >= 0 and values[var] != self.value[var]:
-                _flip(self, var)
+        """Goes to a point, FREE taken as 0, and computes slacks and scores from scratch."""
+        cdef int i
+        cdef Entry entry
+        self.cost = 0
+        self.paying.clear()
+        for i in range(values.shape[0]):
+            self.value[i] = values[i] == 1
+            self.cost += self.costs[i] * self.value[i]
+            self.score[i] = 0
+            self.paying_place[i] = -1
+            _file_variable(self, i)
+        for i in range(<int>self.sides.size()):
+            self.sides[i].slack = -self.sides[i].rhs
+            for entry in self.rows[i]:
+                self.sides[i].slack += entry.coef * self.value[entry.index]
+            _add_scores(self, i, self.sides[i].weight)
+            _file_row(self, i)
 
     def run(self, limit, int64_t work):
         """Returns a point that seems to be a solution of cost at most `limit`, or else None."""
@@ -107,12 +111,13 @@ cdef class LocalSearch:
         self.limit = scaled_float(limit, self.cost_shift) + EPSILON
         work += self.work
         while self.work < work:
-            self.step += 1
             self.work += 10
-            while self.cost > self.limit and not self.paying.empty():
+            if self.cost > self.limit and not self.paying.empty():
                 _flip(self, _cheapest_saving(self, last))
+                continue
+            self.step += 1
             if self.violated.empty():
-                _descend(self)
+                _descend(self, work)
                 return np.array(self.value, np.int8)
             var = _best_repair(self, self.violated[_below(self, self.violated.size())])
             if var >= 0:
@@ -131,12 +136,17 @@ cdef inline size_t _below(LocalSearch self, size_t bound) noexcept:
     return ((self.random >> 32) * bound) >> 32
 
 
+cdef inline double _negative_part(double number) noexcept:
+    """min(number, 0), without a branch to mispredict."""
+    return 0.5 * (number - fabs(number))
+
+
 cdef inline double _gain(double slack, double change) noexcept:
-    return min(slack + change, 0) - min(slack, 0)
+    return _negative_part(slack + change) - _negative_part(slack)
 
 
 cdef inline double _change(LocalSearch self, Entry entry) noexcept:
-    return -entry.coef if self.value[entry.index] else entry.coef
+    return entry.coef * (1 - 2 * self.value[entry.index])
 
 
 cdef inline double _cost_change(LocalSearch self, int var) noexcept:
@@ -178,7 +188,9 @@ cdef inline int _file_variable(LocalSearch self, int var) except -1:
 
 
 cdef int _flip(LocalSearch self, int var) except -1:
-    cdef double old, change, score = self.score[var]
+    cdef double* scores = self.score.data()
+    cdef int8_t* value = self.value.data()
+    cdef double old, new, weight, base, change, score = self.score[var]
     cdef Entry occurrence, entry
     cdef Side* side
     self.cost += _cost_change(self, var)
@@ -190,9 +202,11 @@ cdef int _flip(LocalSearch self, int var) except -1:
         if min(old, side.slack) >= side.largest:
             continue
         self.work += self.rows[occurrence.index].size()
+        new, weight = side.slack, side.weight
+        base = min(old, 0) - min(new, 0)
         for entry in self.rows[occurrence.index]:
-            change = _change(self, entry)
-            self.score[entry.index] += side.weight * (_gain(side.slack, change) - _gain(old, change))
+            change = entry.coef * (1 - 2 * value[entry.index])
+            scores[entry.index] += weight * (base + _negative_part(new + change) - _negative_part(old + change))
         _file_row(self, occurrence.index)
     self.value[var] ^= 1
     self.score[var] = -score
@@ -240,13 +254,13 @@ cdef int _best_repair(LocalSearch self, int row) noexcept:
     return best
 
 
-cdef int _descend(LocalSearch self) except -1:
+cdef int _descend(LocalSearch self, int64_t until) except -1:
     """Makes every flip that lowers the cost and violates nothing."""
     cdef vector[int] candidates = self.paying
     cdef int var
     self.work += candidates.size()
     for var in candidates:
-        if self.score[var] > -1e-7:
+        if self.score[var] > -1e-7 and self.work < until:
             _flip(self, var)
             if not self.violated.empty():
                 _flip(self, var)

@@ -25,7 +25,6 @@ class Walker:
         for start in range(0, len(program.rows), 20_000):
             search.add_rows(program.rows[start : start + 20_000])
             yield
-        search.start()
         search.move_to(program.cheapest_values())
         own = None
         while True:

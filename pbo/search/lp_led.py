@@ -10,6 +10,7 @@ from pbo.lp.highs import Floats, LpStatus
 from pbo.options import Options, cut_families
 from pbo.search.branching import Brancher
 from pbo.search.cutting import Cutter, Stall
+from pbo.search.diving import dive, round_and_propagate
 from pbo.search.engine import Engine
 from pbo.search.lp_bounding import Bounder, Verdict
 from pbo.tune import T
@@ -84,8 +85,15 @@ class LpLed:
         solved = yield from self._settle()
         self._report("lp")
         if solved:
-            self._round_point()
+            self._note_root()
+            round_and_propagate(self.engine, self.relaxation.point, 5)
             yield
+            if T("dive", 1) and not self._light and (yield from self._settle()):
+                basis, rows = self.relaxation.simplex.basis(), list(self.relaxation.rows)
+                yield from dive(self.engine, self.bounder, 10, 5_000_000 + 2 * self.relaxation.work)
+                if rows == self.relaxation.rows:
+                    self.relaxation.simplex.restore(basis)
+            yield from self._settle()
         if self._families and self._solver.propagate():
             yield from self.cutter.build_graph(self._solver)
         if self._families and self._options.cuts_at != "search":

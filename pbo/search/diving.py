@@ -1,0 +1,56 @@
+"""Solutions from the LP's point: rounding with propagation, and diving."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pbo.lp.highs import Floats
+from pbo.search.engine import Engine
+from pbo.search.lp_bounding import Bounder, Verdict
+
+
+def round_and_propagate(engine: Engine, point: Floats, conflicts: int) -> None:
+    """Decides the variables as the point has them, surest first, and offers what comes of it."""
+    solver, incumbent = engine.solver, engine.incumbent
+    level, until = solver.level, solver.conflicts + conflicts
+    rounded = (point > 0.5).astype(np.int8)
+    order = np.argsort(-np.abs(point - 0.4), kind="stable")
+    lits = (2 * order + 1 - rounded[order]).tolist()
+    while solver.propagate() and solver.conflicts < until:
+        for lit in lits:
+            if solver.is_open(lit) and not solver.probe(lit):
+                solver.learn()
+                break
+        else:
+            incumbent.offer(solver.values())
+            break
+    solver.backtrack(level)
+
+
+def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterator[None]:
+    """Rounds up the fractional variables nearest to their dearer bound and solves again, until
+    the point is integral, or that many conflicts or that much LP work have passed."""
+    solver, relaxation = engine.solver, bounder.relaxation
+    conflicts += solver.conflicts
+    work += relaxation.work
+    while solver.conflicts < conflicts and relaxation.work < work:
+        engine.follow_incumbent()
+        if not solver.propagate():
+            return
+        verdict = bounder.bound()
+        if verdict is Verdict.UNKNOWN:
+            break
+        if verdict is Verdict.SOLVED:
+            point = relaxation.point
+            fractional = np.flatnonzero((np.abs(point - 0.5) < 0.5 - 1e-6) & (bounder.values < 0))
+            if not len(fractional):
+                offered = engine.incumbent.offer(point.round().astype(np.int8))
+                engine.incumbent.record.statistics.lp_solutions += offered
+                break
+            highest = fractional[np.argsort(-point[fractional], kind="stable")]
+            for var in highest[: 1 + min(len(highest) // 20, (point[highest] > 0.7).sum())].tolist():
+                if solver.is_open(2 * var) and not solver.probe(2 * var):
+                    solver.learn()
+                    break
+        yield
+    solver.backtrack(0)
