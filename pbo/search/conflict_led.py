@@ -8,6 +8,7 @@ from pbo.kernel.status import Answer
 from pbo.program import free_values
 from pbo.search.cores import Reformulation
 from pbo.search.engine import Engine
+from pbo.tune import T
 
 _SLICE = 1_000_000
 _FIRST_TURN = 2_000_000
@@ -27,6 +28,11 @@ class ConflictLed:
     def work(self) -> int:
         return self._solver.work + self._own_work
 
+    @property
+    def lower(self) -> int:
+        """The bound that cores alone have proved."""
+        return self._reformulation.lower
+
     def run(self) -> Iterator[None]:
         program, solver = self.engine.program, self._solver
         yield from self.engine.load()
@@ -39,9 +45,9 @@ class ConflictLed:
                 yield from self._find_cores(self.work + turn)
             turn += turn // 4
 
-    def _search(self) -> Answer:
+    def _search(self, work: int = _SLICE) -> Answer:
         self.engine.read_inbox()
-        answer = self._solver.search(_SLICE)
+        answer = self._solver.search(work)
         if answer is Answer.SOLUTION:
             self._own_work += 10_000 + 2 * self.engine.program.nonzeros
             if not self._incumbent.offer(self._solver.values()):
@@ -85,12 +91,21 @@ class ConflictLed:
             solver.assume(reformulation.assumptions())
             self._incumbent.raise_bound(reformulation.lower)
             self._own_work += 5000 + 30 * len(reformulation)
-            answer = Answer.PAUSED
+            answer = self._search(_SLICE // T("wid", 5))
+            # Under the objective's bound, few assumptions are as hard to satisfy as none.
+            if answer is Answer.PAUSED and reformulation.can_widen():
+                solver.backtrack(0)
+                reformulation.widen()
+                self._harden()
+                yield
+                continue
             while answer is Answer.PAUSED and self.work < until:
                 yield
                 answer = self._search()
             if answer is Answer.CORE and not solver.refuted:
                 reformulation.relax(solver.core)
+                if T("log", 0) == 3: print(f"{len(solver.core)}:{reformulation.lower}:{solver.conflicts}", end=" ")
+                if T("eager", 0) and reformulation._due: reformulation.widen()
             elif answer is Answer.SOLUTION:
                 solver.backtrack(0)
                 self.engine.follow_incumbent()

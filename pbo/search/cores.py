@@ -66,8 +66,11 @@ class Reformulation:
         if counter := self._counter_of.pop(lit, None):
             self._due.append(counter)
 
-    def widen(self) -> bool:
-        """After the assumptions proved satisfiable, gives more of them. False if there are none."""
+    def can_widen(self) -> bool:
+        return bool(self._due) or min(self._weights.values(), default=self._stratum) < self._stratum
+
+    def widen(self) -> None:
+        """Gives more assumptions: the digits that are due, or else the next stratum."""
         due = [c for c in self._due if c.least + len(c.digits) < len(c.lits)]
         self._due = []
         for counter in due:
@@ -75,7 +78,6 @@ class Reformulation:
         lighter = [weight for weight in self._weights.values() if weight < self._stratum]
         if lighter and not due:
             self._stratum = max(lighter) // 2 + 1
-        return bool(due or lighter)
 
     def _add_digit(self, counter: _Counter) -> None:
         solver = self._solver

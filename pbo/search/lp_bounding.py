@@ -9,7 +9,6 @@ from enum import Enum, auto
 from pbo.lp.highs import LpStatus
 from pbo.lp.relaxation import Relaxation
 from pbo.program import free_values
-from pbo.row import Row
 from pbo.search.engine import Engine
 
 
@@ -38,8 +37,7 @@ class Bounder:
             self.values,
             engine.incumbent.record.monitor.remaining,
         )
-        #: The last certificate at the root, if it is new.
-        self.root_certificate: Row | None = None
+        self.root_bound: int | None = None
         self._certified: int | None = None
 
     def bound(self) -> Verdict:
@@ -80,13 +78,12 @@ class Bounder:
             numerator, denominator = certificate.bound(values)
             bound = -(-numerator // denominator)
             if not solver.level:
+                self.root_bound = bound
                 self._incumbent.raise_bound(bound)
             if limit is None:
                 return False
             self._statistics.bound_conflicts += bound > limit
             row = certificate.row(values, limit)
-            if not solver.level:
-                self.root_certificate = row
         conflicts, assigned = solver.conflicts, solver.assigned
         solver.add_certificate(row)
         if not solver.propagate() or solver.conflicts > conflicts:

@@ -52,6 +52,11 @@ class LpLed:
     def work(self) -> int:
         return self._solver.work + self.relaxation.work + self.cutter.work + 4000 * self.nodes
 
+    @property
+    def lower(self) -> int | None:
+        """The bound that the LP alone has proved."""
+        return self.bounder.root_bound
+
     def run(self) -> Iterator[None]:
         yield from self.engine.load()
         self._solver.set_phases(self.engine.program.cheapest_values())

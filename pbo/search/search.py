@@ -130,7 +130,12 @@ class Search:
     def _conflict_share(self, turn: _Turn) -> float:
         if not len(self._program.objective):
             return 1.0
-        return T("cshare", 0.3)
+        incumbent, lp, worker = self._incumbent, self._lp, turn.worker
+        if lp is None or lp.lower is None or not incumbent.exists:
+            return 1.0
+        gaps = [max(1, incumbent.limit + 2 - lower) for lower in (lp.lower, worker.lower)]
+        ratio = min(gaps[0], 10 * gaps[1]) / gaps[1]
+        return min(T("cmax", 3.0), max(T("cmin", 0.04), ratio ** T("cpow", 2.0)))
 
     def _subsearch(self, values: Values) -> "Search":
         return Search(self._record, self._program, self._embedding, self._options, self._random, values)
