@@ -8,7 +8,6 @@ from pbo.kernel.status import Answer
 from pbo.program import free_values
 from pbo.search.cores import Reformulation
 from pbo.search.engine import Engine
-from pbo.tune import T
 
 _SLICE = 1_000_000
 _FIRST_TURN = 2_000_000
@@ -21,7 +20,7 @@ class ConflictLed:
         self._incumbent = engine.incumbent
         self._random = random
         self._reformulation = Reformulation(self._solver, engine.program.objective)
-        self._hardened: tuple[int, int] | None = None
+        self._hardened_gap: int | None = None
         self._own_work = 0
 
     @property
@@ -40,12 +39,17 @@ class ConflictLed:
         solver.bump(1e-3 * self._random.random(program.num_vars))
         turn = _FIRST_TURN
         while True:
-            yield from self._improve(self.work + turn)
-            if len(program.objective):
+            yield from self._improve(self.work + turn // 2)
+            lower = None
+            # Cores keep the turn for as long as they raise the bound.
+            while len(program.objective) and lower != self.lower:
+                lower = self.lower
                 yield from self._find_cores(self.work + turn)
+                if not self._incumbent.exists:
+                    break
             turn += turn // 4
 
-    def _search(self, work: int = _SLICE) -> Answer:
+    def _search(self, work: int) -> Answer:
         self.engine.read_inbox()
         answer = self._solver.search(work)
         if answer is Answer.SOLUTION:
@@ -66,7 +70,7 @@ class ConflictLed:
                 solver.backtrack(0)
                 self._harden()
                 self._aim()
-            self._search()
+            self._search(_SLICE)
             yield
         solver.set_phases(free_values(self.engine.program.num_vars), target=True)
 
@@ -77,38 +81,32 @@ class ConflictLed:
 
     def _harden(self) -> None:
         """Bounds the reformulated objective, which fixes what the gap cannot pay for."""
+        incumbent, reformulation = self._incumbent, self._reformulation
         self.engine.follow_incumbent()
-        state = (self._incumbent.limit, self._reformulation.lower)
-        if self._reformulation.cores and self._incumbent.exists and state != self._hardened:
-            self._hardened = state
-            self._own_work += 100 * len(self._reformulation)
-            self._solver.bound_objective(self._reformulation.cost_at_most(state[0]), True)
+        gap = incumbent.limit - reformulation.lower
+        if reformulation.cores and incumbent.exists and gap != self._hardened_gap:
+            self._hardened_gap = gap
+            self._own_work += 30 * len(reformulation)
+            self._solver.bound_objective(reformulation.cost_at_most(incumbent.limit), True)
 
     def _find_cores(self, until: int) -> Iterator[None]:
         solver, reformulation = self._solver, self._reformulation
+        pause = self.work + _SLICE
         while self.work < until:
-            solver.backtrack(0)
-            solver.assume(reformulation.assumptions())
+            reformulation.assume()
             self._incumbent.raise_bound(reformulation.lower)
-            self._own_work += 5000 + 30 * len(reformulation)
-            answer = self._search(_SLICE // T("wid", 5))
-            # Under the objective's bound, few assumptions are as hard to satisfy as none.
-            if answer is Answer.PAUSED and reformulation.can_widen():
-                solver.backtrack(0)
-                reformulation.widen()
-                self._harden()
+            self._own_work += 3000 + 10 * len(reformulation)
+            if self.work > pause or self._incumbent.closed:
                 yield
+                pause = self.work + _SLICE
+            answer = self._search(_SLICE // 10)
+            # Under the objective's bound, few assumptions are as hard to satisfy as none.
+            if answer is not Answer.CORE and reformulation.widen():
                 continue
+            if answer is Answer.PAUSED:
+                self._harden()
             while answer is Answer.PAUSED and self.work < until:
                 yield
-                answer = self._search()
+                answer = self._search(_SLICE)
             if answer is Answer.CORE and not solver.refuted:
                 reformulation.relax(solver.core)
-                if T("log", 0) == 3: print(f"{len(solver.core)}:{reformulation.lower}:{solver.conflicts}", end=" ")
-                if T("eager", 0) and reformulation._due: reformulation.widen()
-            elif answer is Answer.SOLUTION:
-                solver.backtrack(0)
-                self.engine.follow_incumbent()
-                reformulation.widen()
-                self._harden()
-            yield
