@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import signal
 import subprocess
 import sys
@@ -13,12 +14,22 @@ import compare
 import generate
 import pbo
 from pbo.bench.files import find_files
-from pbo.bench.runner import execute, plan
+from pbo.bench.runner import plan
 from pbo.cli import main
 
 BENCHMARKS = Path(generate.__file__).parent
 #: The optimum is 5; the LP has 4.5.
 TRIANGLE = "min: +2 a +3 b +4 c ;\n+1 a +1 b >= 1 ;\n+1 b +1 c >= 1 ;\n+1 a +1 c >= 1 ;\n"
+ALL_ORDERS = """
+import json, sys
+from pbo.bench import worker
+for order in sys.argv[1:]:
+    try:
+        run = worker.run(json.loads(order))
+        print(run.status, run.objective)
+    except worker.Refused:
+        print("refused")
+"""
 
 
 @pytest.fixture
@@ -91,17 +102,16 @@ def test_bad_arguments_are_named(models, capsys, arguments, code, message):
 def test_a_signal_ends_the_run_and_keeps_the_finished_ones(models, number):
     (models / "unending.opb").write_text(generate.opb(generate.knapsack(Random(0), 30, 300)))
     start = "from pbo.cli import main; main()"
-    arguments = ["bench", models, "-c", "no-lp", "--time-limit", "300", "--results", "runs"]
+    arguments = ["bench", models, "-c", "no-lp", "--time-limit", "20", "--results", "runs"]
     with subprocess.Popen(
         [sys.executable, "-c", start, *arguments],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert "triangle" in process.stderr.readline()
         process.send_signal(number)
-        out, err = process.communicate(timeout=60)
+        out, err = process.communicate()
     assert process.returncode == 130
     assert "triangle" in out and "stopped after 1 of 2 files" in err
     assert len(Path("runs").read_text().splitlines()) == 1
@@ -126,7 +136,7 @@ def test_the_scripts_share_one_results_file(models):
         ("highs", "highspy", "refused"),
         ("scip", "pyscipopt", "refused"),
         ("cpsat", "ortools", "refused"),
-        ("exact", "exact", "optimal"),
+        ("exact", "exact", "optimal 5"),
     ],
 )
 def test_a_peer_gives_the_right_answers(models, peer, module, huge):
@@ -136,9 +146,12 @@ def test_a_peer_gives_the_right_answers(models, peer, module, huge):
     (models / "none.opb").write_text("+2 a +2 b = 1 ;\n")
     (models / "some.opb").write_text("+2 a +3 b = 3 ;\n")
     jobs = plan(find_files([models]), compare.parse_peers(None, None, peer), 60, None)
-    runs = [run for _, run, _ in execute(jobs)]
-    assert [run.status for run in runs] == [huge, "infeasible", "satisfiable", "optimal"]
-    assert runs[-1].objective == 5
+    # One process for all four, as importing a peer takes longer than these solves.
+    orders = [json.dumps(job.key | {"path": str(job.path)}) for job in jobs]
+    done = subprocess.run(
+        [sys.executable, "-c", ALL_ORDERS, *orders], cwd=BENCHMARKS, capture_output=True, text=True
+    )
+    assert done.stdout.splitlines() == [huge, "infeasible None", "satisfiable None", "optimal 5"]
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Collection, Generator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
@@ -20,6 +20,7 @@ from pbo.bench.results import ResultsFile, Run
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 #: How the worker's watchdog, which is Python's faulthandler, starts its last words.
 _WATCHDOG = "Timeout ("
+_POLL_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,9 @@ def execute(
     results: ResultsFile | None = None,
     parallel: int = 1,
     rerun: Collection[str] = (),
+    stopped: Callable[[], bool] = lambda: False,
 ) -> Generator[tuple[Job, Run, bool], None, None]:
-    """Yields each job, its run, and whether that was stored. Closing it ends the workers."""
+    """Yields each job, its run, and whether that was stored. Stopping ends the workers."""
     pending = []
     for job in jobs:
         run = results.find(job.key) if results and job.configuration.name not in rerun else None
@@ -68,11 +70,13 @@ def execute(
     workers, threads = _Workers(), ThreadPoolExecutor(parallel)
     try:
         futures = {threads.submit(workers.run, job): job for job in pending}
-        for future in as_completed(futures):
-            job, run = futures[future], future.result()
-            if results:
-                results.add(job.file, job.configuration.name, job.key, run)
-            yield job, run, False
+        while futures and not stopped():
+            # An endless wait would sleep through a signal that reaches another thread.
+            for future in wait(futures, _POLL_SECONDS, FIRST_COMPLETED).done:
+                job, run = futures.pop(future), future.result()
+                if results:
+                    results.add(job.file, job.configuration.name, job.key, run)
+                yield job, run, False
     finally:
         workers.kill()
         threads.shutdown(cancel_futures=True)

@@ -1,7 +1,6 @@
 """`pbo-opt bench`. The scripts in `benchmarks/` are presets over its flags and its report."""
 
 import math
-import signal
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -20,7 +19,9 @@ from pbo.bench.runner import Job, execute, plan
 from pbo.bench.tables import number
 from pbo.cli import terminal
 from pbo.cli.plots import check_plot, plot_cactus
+from pbo.cli.signals import Interrupts
 from pbo.errors import InputError, printable
+from pbo.options import Options
 
 INTERRUPTED = 130
 
@@ -142,18 +143,15 @@ def _expected(table: Path, files: dict[str, Path]) -> dict[str, Expected]:
 def _collect(request: Request, jobs: list[Job], runs: dict[str, dict[str, Run]]) -> bool:
     """Fills in the runs, and tells whether it got to the end."""
     results = ResultsFile(request.results) if request.results else None
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with closing(execute(jobs, results, request.jobs, request.rerun)) as finished:
+    count = 0
+    with Interrupts(Options()) as interrupts:
+        finished = execute(jobs, results, request.jobs, request.rerun, lambda: interrupts.signalled)
+        with closing(finished):
             for count, (job, run, was_stored) in enumerate(finished, 1):
                 runs[job.file][job.configuration.name] = run
                 if not request.quiet and not was_stored:
                     terminal.tell(printable(f"[{count}/{len(jobs)}] {_progress(job, run)}"))
-    except KeyboardInterrupt:
-        return False
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-    return True
+    return count == len(jobs)
 
 
 def _progress(job: Job, run: Run) -> str:
