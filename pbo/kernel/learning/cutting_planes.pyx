@@ -34,9 +34,7 @@ cdef class CuttingPlanes(Scheme):
         cdef Term term
         for k in range(self.learned.terms.size()):
             term = self.learned.terms[k]
-            if self.trail.value[term.lit] == TRUE or (
-                self.trail.value[term.lit] != FALSE and term.coef <= slack
-            ):
+            if self.trail.value[term.lit] != FALSE and term.coef <= slack:
                 self.learned.weaken(k)
         self.learned.saturate()
         return 0
