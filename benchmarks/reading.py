@@ -65,7 +65,7 @@ def main() -> None:
     program = str(Path(sysconfig.get_path("scripts"), "pbo-opt"))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.opb")
-        for name in ("x", "y_"):
+        for name in ("x", "flow_"):
             for megabytes in map(int, sys.argv[1:] or ["10", "30", "100"]):
                 # A child inherits its parent's peak memory, so this process stays small.
                 with ProcessPoolExecutor(1) as pool:

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from pbo.formats.store cimport AT_LEAST, Scanner, is_blank, is_digit
+from pbo.formats.store cimport AT_LEAST, Name, Scanner, is_blank, is_digit
 
 from pbo.errors import InputError
 
@@ -72,6 +72,9 @@ cdef class DimacsScanner(Scanner):
             self.fail(f"expected a literal or the closing 0, not {self.next_word()}")
         if not number:
             return False
-        cdef int32_t col = self.column(digits, self.at - digits, number)
+        cdef Name name
+        name.text, name.size, name.number = digits, self.at - digits, number
+        self.prepare(&name)
+        cdef int32_t col = self.column(&name)
         self.rows.add(~col if negated else col, 1, None)
         return True

@@ -10,6 +10,7 @@ from pbo.formats.store cimport (
     BELOW,
     EQUAL,
     UNEQUAL,
+    Name,
     Relation,
     RowStore,
     Scanner,
@@ -59,6 +60,7 @@ cdef class OpbScanner(Scanner):
     cdef bint by_line, has_top
     cdef int64_t first_line
     cdef vector[int32_t] factors
+    cdef Name ahead
     cdef object constant
     cdef readonly RowStore objective, products
     cdef readonly dict product_cols, row_names, scales
@@ -277,21 +279,33 @@ cdef class OpbScanner(Scanner):
             self.factors.push_back(~col if negated else col)
             self.skip()
 
-    cdef int32_t read_variable(self) except -1:
-        cdef const uint8_t* first = self.at
+    cdef void look_ahead(self, const uint8_t* first) noexcept:
+        """Prepares the next thing that could be a variable, from there on."""
+        while first[0] and not is_letter(first[0]):
+            first += 1
+        if not first[0]:
+            return
         cdef const uint8_t* at = first + 1
         cdef int64_t number = 0
-        cdef size_t known = self.numbers.size()
         while is_digit(at[0]) and at - first < 18:
             number = 10 * number + (at[0] - c'0')
             at += 1
-        self.at = name_end(at)
-        if first[0] != c'x' or at != self.at or at == first + 1:
+        cdef const uint8_t* end = name_end(at)
+        if first[0] != c'x' or at != end or at == first + 1 or first[1] == c'0' and at > first + 2:
             number = -1
-        elif first[1] == c'0' and at > first + 2:
-            number = -1
-        cdef int32_t col = self.column(first, self.at - first, number)
-        if number < 0 and self.numbers.size() > known:
+        self.ahead.text, self.ahead.size, self.ahead.number = first, end - first, number
+        self.prepare(&self.ahead)
+
+    cdef int32_t read_variable(self) except -1:
+        """Looking a name up is a cache miss, so each is prepared one term early."""
+        if self.ahead.text != self.at:
+            self.look_ahead(self.at)
+        cdef Name name = self.ahead
+        cdef size_t known = self.numbers.size()
+        self.at += name.size
+        self.look_ahead(self.at)
+        cdef int32_t col = self.column(&name)
+        if name.number < 0 and self.numbers.size() > known:
             self.check_name(self.names[col])
         return col
 

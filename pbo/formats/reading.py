@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from typing import IO
 
@@ -32,14 +33,17 @@ _SIGNATURES = {
     "lp": rb"(min|max)(imi[sz]e|imum)?(\s*$|\s*\\|\s+[^\s:])",
     "cnf": rb"p\s+w?cnf\s",
 }
+_GUESSED = "the file is not UTF-8, so its names are read as Windows-1252: save it as UTF-8"
 _CLAUSE = re.compile(rb"(h|\d+)\s+-?\d[\s\d-]*$", re.IGNORECASE)
 
 
 def read_model(file: Source) -> FlatModel:
-    with opened(file) as (text, name):
+    with opened(file) as (text, name, guessed):
         module, function = _READERS[_detect(text, name)]
         model: FlatModel = getattr(import_module(f"pbo.formats.{module}"), function)(text)
-        return model
+    if guessed and not "".join([*model.names, *model.row_names.values()]).isascii():
+        return replace(model, warnings=(*model.warnings, _GUESSED))
+    return model
 
 
 def extension(name: str) -> str:
@@ -64,8 +68,12 @@ def _detect(text: bytes, name: str) -> str:
 
 
 @contextmanager
-def opened(file: Source) -> Iterator[tuple[bytes, str]]:
-    """The text and the name of a path, of `-` or of an open file. Input errors gain that name."""
+def opened(file: Source) -> Iterator[tuple[bytes, str, bool]]:
+    """(text, name, whether the code page was guessed) of a path, of `-` or of an open file.
+
+    Input errors gain the name.
+    """
+    guessed = False
     if file == "-":
         file = sys.stdin.buffer if sys.stdin else io.BytesIO()
     is_path = isinstance(file, str | os.PathLike)
@@ -73,9 +81,10 @@ def opened(file: Source) -> Iterator[tuple[bytes, str]]:
     try:
         if isinstance(file, str | os.PathLike):
             with open(file, "rb") as stream:
-                text = source.load(stream)
+                text, guessed = source.load(stream)
         else:
-            text = source.load(file)
-        yield text, name
+            text, guessed = source.load(file)
+        yield text, name, guessed
     except InputError as error:
-        raise InputError(error.cause, error.line, name) from None
+        hint = f"; {_GUESSED}" if guessed and not error.cause.isascii() else ""
+        raise InputError(error.cause + hint, error.line, name) from None

@@ -49,7 +49,7 @@ class Assignment:
 
 def read_solution(file: Source, model: FlatModel) -> Assignment:
     assignment = Assignment(model)
-    with opened(file) as (text, _):
+    with opened(file) as (text, _, _):
         if text.lstrip().startswith(b"{"):
             _read_json(text, assignment)
         else:

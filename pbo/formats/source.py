@@ -41,8 +41,9 @@ _SIGNS = {
 }
 
 
-def load(stream: IO[bytes] | IO[str]) -> bytes:
-    """The text of a stream, as UTF-8 in which every line ends in a line feed alone."""
+def load(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
+    """The text of a stream, as UTF-8 in which every line ends in a line feed alone, and whether
+    its code page had to be guessed."""
     data = _drain(stream)
     for _ in range(_MAX_LAYERS):
         opener = _opener(data)
@@ -50,15 +51,23 @@ def load(stream: IO[bytes] | IO[str]) -> bytes:
             break
         data = _decompress(opener, data)
     data = _narrow(data).removesuffix(b"\x1a")
+    guessed = False
+
+    def plain(run: re.Match[bytes]) -> bytes:
+        nonlocal guessed
+        text, is_utf8 = _plain(run[0])
+        guessed |= not is_utf8
+        return text
+
     if not data.isascii():
-        data = re.sub(rb"[\x80-\xff]+", lambda run: _plain(run[0]), data)
+        data = re.sub(rb"[\x80-\xff]+", plain, data)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:
         raise InputError("this is not a text file", data.count(b"\n", 0, data.index(b"\0")) + 1)
     if not data or data.isspace():
         raise InputError("the file is empty")
-    return data
+    return data, guessed
 
 
 def last_line(text: bytes) -> int:
@@ -135,13 +144,13 @@ def _narrow(data: bytes) -> bytes:
 
 
 @lru_cache(maxsize=1024)
-def _plain(run: bytes) -> bytes:
+def _plain(run: bytes) -> tuple[bytes, bool]:
     """A run of bytes beyond ASCII: UTF-8 where it is valid, or else Windows-1252."""
     try:
-        text = run.decode()
+        text, is_utf8 = run.decode(), True
     except UnicodeDecodeError:
-        text = run.decode("cp1252", "replace")
-    return "".join(map(_plain_character, text)).encode()
+        text, is_utf8 = run.decode("cp1252", "replace"), False
+    return "".join(map(_plain_character, text)).encode(), is_utf8
 
 
 def _plain_character(char: str) -> str:

@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 # A literal is a column c, or ~c for its negation.
@@ -12,10 +12,22 @@ cdef enum Relation:
     UNEQUAL
 
 
-cdef struct Slot:
+cdef struct Name:
+    const uint8_t* text
+    Py_ssize_t size
+    int64_t number  # N in xN, or else -1
+    # Set by `prepare`: whether the number indexes a table, and if not, the name as in a slot.
+    bint indexed
     uint32_t hash
+    uint64_t head, tail
+
+
+cdef struct Slot:
+    uint32_t hash  # odd for a name that does not fit
     int32_t col  # -1 where the slot is empty
-    int64_t spelling  # where the column's name starts in `spellings`
+    # The name's bytes if they fit, which saves a cache miss; else `head` is its place in
+    # `spellings`.
+    uint64_t head, tail
 
 
 cdef class RowStore:
@@ -29,8 +41,8 @@ cdef class RowStore:
     cdef vector[int64_t] weights
     cdef int64_t mass
     cdef list exact_terms
-    # Where each column last stood in `cols`.
-    cdef vector[int64_t] places
+    # Where the open row's columns stand in it: a hash table, small enough to stay in cache.
+    cdef vector[int32_t] places
     # What the last row was multiplied by to make it whole.
     cdef readonly object scale
 
@@ -43,6 +55,7 @@ cdef class RowStore:
 
 cdef class Scanner:
     cdef bytes text
+    cdef int64_t index_limit
     # The text ends in its only zero byte, so looking one byte past any other is safe.
     cdef const uint8_t* at
     cdef int64_t line
@@ -69,9 +82,11 @@ cdef class Scanner:
     cdef void skip_line(self) noexcept
     cdef int read_number(self, bint negative) except -1
     cdef object number(self)
-    # The column of that name, new at first sight.
-    cdef int32_t column(self, const uint8_t* name, Py_ssize_t size, int64_t number) except -1
-    cdef int32_t* entry(self, const uint8_t* name, Py_ssize_t size) except NULL
+    # Hashes a name, and starts to fetch its entry from memory.
+    cdef void prepare(self, Name* name) noexcept
+    # The column of a prepared name, new at first sight.
+    cdef int32_t column(self, const Name* name) except -1
+    cdef int32_t* entry(self, const Name* name) except NULL
     cdef int grow(self) except -1
 
 

@@ -10,7 +10,12 @@ from pbo.errors import InputError, quoted
 from pbo.model.flat import whole_row
 from pbo.problem import WORD, Rows
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
+
 cdef int64_t MAX_MASS = <int64_t>1 << 61
+cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
+cdef Py_ssize_t INLINE = 16
 cdef int WORD_DIGITS = 18
 cdef tuple RELATIONS = (">=", "<=", ">", "<", "=", "!=")
 
@@ -18,6 +23,11 @@ ctypedef fused Item:
     uint8_t
     int32_t
     int64_t
+
+
+cdef inline uint64_t mix(uint64_t word) noexcept:
+    word = (word ^ word >> 32) * GOLDEN
+    return word ^ word >> 32
 
 
 cdef object to_array(vector[Item]* items, dtype):
@@ -85,19 +95,22 @@ cdef class RowStore:
         cdef int64_t sign = -1 if relation == AT_MOST or relation == BELOW else 1
         cdef int64_t first = self.cols.size(), kept = first, place, coef
         cdef int32_t col
-        cdef size_t k
+        cdef size_t k, at, size = 32
+        while size < 4 * self.literals.size():
+            size *= 2
+        self.places.assign(size, -1)
         rhs = sign * rhs + (relation == ABOVE or relation == BELOW)
         for k in range(self.literals.size()):
             col, coef = self.literals[k], sign * self.weights[k]
             if col < 0:
                 col, coef, rhs = ~col, -coef, rhs - coef
-            if <size_t>col >= self.places.size():
-                self.places.resize(2 * <size_t>col + 1, -1)
-            place = self.places[col]
-            if first <= place < <int64_t>self.cols.size() and self.cols[place] == col:
-                self.coefs[place] += coef
+            at = (<uint64_t>col * GOLDEN >> 32) & (size - 1)
+            while self.places[at] >= 0 and self.cols[first + self.places[at]] != col:
+                at = (at + 1) & (size - 1)
+            if self.places[at] >= 0:
+                self.coefs[first + self.places[at]] += coef
             else:
-                self.places[col] = self.cols.size()
+                self.places[at] = self.cols.size() - first
                 self.cols.push_back(col)
                 self.coefs.push_back(coef)
         for place in range(first, <int64_t>self.cols.size()):
@@ -149,6 +162,9 @@ cdef class Scanner:
         self.text = text
         self.at = text
         self.line = 1
+        # Indexing by number is faster than hashing, and this keeps the table below the text's size.
+        self.index_limit = len(text) // 8 + 65536
+        self.grow()
         self.salt = hash(__name__) & 0xFFFFFFFF  # differs between runs, so no file is always slow
         self.names, self.soft, self.rows = [], {}, RowStore()
 
@@ -211,52 +227,66 @@ cdef class Scanner:
     cdef object number(self):
         return self.word if self.exact is None else self.exact
 
-    cdef int32_t column(self, const uint8_t* name, Py_ssize_t size, int64_t number) except -1:
-        cdef int32_t* col
-        # Indexing by number is faster than hashing, and this keeps it smaller than the text.
-        if 0 <= number < len(self.text) // 8 + 65536:
-            if <size_t>number >= self.by_number.size():
-                self.by_number.resize(number + number // 2 + 1, -1)
-            col = &self.by_number[number]
-        else:
-            col = self.entry(name, size)
+    cdef void prepare(self, Name* name) noexcept:
+        cdef uint64_t head = 0, tail = 0
+        cdef Py_ssize_t k
+        name.indexed = 0 <= name.number < self.index_limit
+        if name.indexed:
+            if <size_t>name.number < self.by_number.size():
+                prefetch(&self.by_number[name.number])
+            return
+        # No byte of a name is zero, so the two words of a short one tell it from all others.
+        for k in range(min(name.size, 8)):
+            head = head << 8 | name.text[k]
+        for k in range(8, name.size):
+            tail = tail << 8 | name.text[k] if k < INLINE else mix(tail) + name.text[k]
+        name.head, name.tail = head, tail
+        name.hash = <uint32_t>mix(mix(head ^ self.salt) ^ tail) << 1 | (name.size > INLINE)
+        prefetch(&self.by_name[name.hash >> 1 & (self.by_name.size() - 1)])
+
+    cdef int32_t column(self, const Name* name) except -1:
+        if name.indexed and <size_t>name.number >= self.by_number.size():
+            self.by_number.resize(name.number + name.number // 2 + 1, -1)
+        cdef int32_t* col = &self.by_number[name.number] if name.indexed else self.entry(name)
         if col[0] < 0:
             col[0] = self.numbers.size()
-            self.names.append(name[:size].decode("utf-8"))
-            self.numbers.push_back(number)
+            self.names.append(name.text[:name.size].decode("utf-8"))
+            self.numbers.push_back(name.number)
         return col[0]
 
-    cdef int32_t* entry(self, const uint8_t* name, Py_ssize_t size) except NULL:
+    cdef int32_t* entry(self, const Name* name) except NULL:
         """Where a name's column is kept. If that is -1, the caller must set it."""
-        cdef uint32_t code = self.salt
-        cdef Py_ssize_t k
-        for k in range(size):
-            code = (code ^ name[k]) * 0x9E3779B1U
-            code ^= code >> 15
         if 2 * self.num_spelled >= self.by_name.size():
             self.grow()
-        cdef size_t mask = self.by_name.size() - 1, at = code & mask
+        cdef size_t mask = self.by_name.size() - 1, at = name.hash >> 1 & mask
+        cdef bint fits = name.size <= INLINE
+        cdef Slot* slot = &self.by_name[at]
         cdef const char* known
-        while self.by_name[at].col >= 0:
-            if self.by_name[at].hash == code:
-                known = <const char*>&self.spellings[self.by_name[at].spelling]
-                if not strncmp(known, <const char*>name, size) and not known[size]:
-                    return &self.by_name[at].col
+        while slot.col >= 0:
+            if slot.hash == name.hash and fits:
+                if slot.head == name.head and slot.tail == name.tail:
+                    return &slot.col
+            elif slot.hash == name.hash:
+                known = <const char*>&self.spellings[slot.head]
+                if not strncmp(known, <const char*>name.text, name.size) and not known[name.size]:
+                    return &slot.col
             at = (at + 1) & mask
-        self.by_name[at] = Slot(code, -1, self.spellings.size())
-        self.spellings.insert(self.spellings.end(), name, name + size)
-        self.spellings.push_back(0)
+            slot = &self.by_name[at]
+        slot[0] = Slot(name.hash, -1, name.head if fits else self.spellings.size(), name.tail)
+        if not fits:
+            self.spellings.insert(self.spellings.end(), name.text, name.text + name.size)
+            self.spellings.push_back(0)
         self.num_spelled += 1
-        return &self.by_name[at].col
+        return &slot.col
 
     cdef int grow(self) except -1:
         cdef vector[Slot] slots
-        cdef Slot slot = Slot(0, -1, 0)
+        cdef Slot slot = Slot(0, -1, 0, 0)
         slots.resize(2 * self.by_name.size() if self.by_name.size() else 64, slot)
         cdef size_t mask = slots.size() - 1, at
         for slot in self.by_name:
             if slot.col >= 0:
-                at = slot.hash & mask
+                at = slot.hash >> 1 & mask
                 while slots[at].col >= 0:
                     at = (at + 1) & mask
                 slots[at] = slot

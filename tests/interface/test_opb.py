@@ -17,6 +17,7 @@ from sketches import RELATIONS, answer, read
 import pbo
 from pbo.decimals import show
 from pbo.formats import source
+from pbo.model.model import flatten
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = list(csv.reader((CASES / "expected.tsv").read_text().splitlines(), delimiter="\t"))[1:]
@@ -133,6 +134,8 @@ def test_decompressed_size_is_limited(monkeypatch):
         ("* #variable= 999999999999\n+1 x10 +1 x9 >= 1;", ["x9", "x10"], "header declares"),
         ("+1 b +1 flow[a,-1] -1 a.b >= 1;", ["b", "flow[a,-1]", "a.b"], None),
         ("+1 x1 +1 X1 >= 1;", ["x1", "X1"], "different variables"),
+        (b"+1 caf\xe9 >= 1;", ["caf\xe9"], "Windows-1252"),
+        (b"* caf\xe9\n+1 a >= 1;", ["a"], None),
         ("min: +1 x1 +5;", ["x1"], "constant"),
         ("+1 x1 >= 1\n+1 x1 >= 1", ["x1"], "cut off"),
     ],
@@ -141,6 +144,12 @@ def test_variables_and_warnings(text, names, warning):
     model = read(text)
     assert [variable.name for variable in model.variables()] == names
     assert [warning in found for found in model.warnings] == [True] * bool(warning)
+
+
+def test_many_names_of_all_lengths_stay_apart():
+    names = [f"{'n' * (k % 19 + 1)}{k // 19}" for k in range(5000)]
+    model = flatten(read(f"{' + '.join(names + names[::-1])} >= 1;"))
+    assert (model.names, set(model.rows.coefs.tolist())) == (names, {2})
 
 
 def test_long_numbers_leave_the_interpreter_alone():
