@@ -8,7 +8,6 @@ import numpy as np
 from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
 
-from pbo.tune import T
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Matrix = tuple[Floats, Floats, Indices, Indices, Floats]
@@ -37,9 +36,7 @@ _SETTINGS: dict[str, bool | int | float | str] = {
     "solver": "simplex",
     "threads": 1,
     # Rows arrive scaled, and HiGHS would scale and unscale the matrix in every run.
-    "simplex_scale_strategy": T("scale", 0),
-    "simplex_dual_edge_weight_strategy": T("dse", -1),
-    "dual_simplex_cost_perturbation_multiplier": T("pert", 1.0),
+    "simplex_scale_strategy": 0,
 }
 
 
@@ -60,8 +57,10 @@ class Simplex:
     def set(self, name: str, value: bool | int | float | str) -> None:
         if self._settings.get(name) != value:
             self._settings[name] = value
-            st = self._highs.setOptionValue(name, value)
-            if st != HighsStatus.kOk: print("OPT", name)
+            self._highs.setOptionValue(name, value)
+
+    def perturb(self, on: bool) -> None:
+        self.set("dual_simplex_cost_perturbation_multiplier", float(on))
 
     def _edit(self, status: HighsStatus) -> None:
         # After a refused edit, rows and columns no longer match the caller's.

@@ -10,6 +10,7 @@ from pbo.lp.highs import Floats, LpStatus, Simplex
 from pbo.lp.view import Columns, age_rows, in_float_units, take_violated, to_array
 from pbo.problem import Values
 from pbo.row import Row
+from pbo.tune import T
 
 #: Solves without a dual after which a row leaves the LP.
 _STALE_AGE = 30
@@ -49,8 +50,8 @@ class Relaxation:
             [row for row in rows if lazy and not row.equal],
         )
 
-    def _build(self, root: Values, rows: list[Row], dormant: list[Row]) -> list[int]:
-        """Starts a new LP. Returns the index among `rows` of each row that it has."""
+    def _build(self, root: Values, rows: list[Row], dormant: list[Row]) -> None:
+        """Starts a new LP, from rows that have no variable which `root` fixes."""
         self.root = root.copy()
         self.columns = Columns(root)
         self.point: Floats = self.columns.point
@@ -65,17 +66,18 @@ class Relaxation:
         self.nonzeros = 0
         self._stale = 0
         self._solved = False
-        self.dormant = [row for old in dormant if (row := old.simplified(root))]
+        self._cold = True
+        self.dormant = dormant
         self._dormant_size = sum(map(len, self.dormant))
-        kept = {i: row for i, old in enumerate(rows) if (row := old.simplified(root))}
-        self._append(list(kept.values()))
-        return list(kept)
+        self._append(rows)
 
     def shrink(self, root: Values) -> None:
         """Drops the columns that the root has fixed, and the rows that this satisfies."""
         parent, columns = self.simplex, np.flatnonzero(root[self.columns.variables] < 0)
-        rows = self._build(root, self.rows, self.dormant)
-        self.simplex.inherit(parent, columns.tolist(), rows)
+        kept = {i: row for i, old in enumerate(self.rows) if (row := old.simplified(root))}
+        dormant = [row for old in self.dormant if (row := old.simplified(root))]
+        self._build(root, list(kept.values()), dormant)
+        self.simplex.inherit(parent, columns.tolist(), list(kept))
 
     def _append(self, rows: list[Row]) -> None:
         if rows:
@@ -87,9 +89,7 @@ class Relaxation:
             self._solved = False
 
     def add(self, rows: list[Row]) -> None:
-        """Adds valid rows. As that costs a factorisation, stale rows leave at the same time."""
-        if self._stale:
-            self.purge(_STALE_AGE)
+        """Adds valid rows."""
         self._append([row for old in rows if (row := old.simplified(self.root))])
 
     def purge(self, age: int) -> None:
@@ -144,10 +144,13 @@ class Relaxation:
             cutoff = self.in_float_units(limit)
             cutoff += 1e-4 + 1e-9 * abs(cutoff)
         self._solved = False
+        # Perturbed costs help through a long degenerate solve, but move a short one off course.
+        simplex.perturb(self._cold or T("pert", 0) == 1)
         while True:
             status = simplex.run(iterations, self._remaining(), cutoff)
             pivots = simplex.iterations()
             self.solves += 1
+            self._cold = status is LpStatus.UNFINISHED and lazy or pivots > T('cold', 200)
             self.iterations += pivots
             self.work += 15_000 + 40 * (len(columns) + len(self.rows)) + 4 * self.nonzeros
             self.work += pivots * self.pivot_work()
@@ -170,7 +173,10 @@ class Relaxation:
             if not violated:
                 self._solved = True
                 return status
-            self.add(violated)
+            # New rows cost a factorisation, so it is the time for stale ones to leave.
+            if self._stale:
+                self.purge(_STALE_AGE)
+            self._append(violated)
             iterations -= pivots + 1
             if iterations <= 0:
                 return LpStatus.UNFINISHED

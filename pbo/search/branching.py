@@ -10,7 +10,7 @@ _CANDIDATES = T("cand", 20)
 #: Strong branching stops after this many candidates in a row that are not the best.
 _LOOKAHEAD = T("look", 5)
 _RELIABLE = T("rel", 1)
-_FREE_WORK = T("sbfree", 30_000_000)
+_FREE_WORK = T("sbfree", -3_000_000)
 
 
 class Brancher:
@@ -20,7 +20,7 @@ class Brancher:
         self._bounder = bounder
         self._relaxation = bounder.relaxation
         self._costs = PseudoCosts(engine.solver)
-        self._costs.activity_weight = T("actw", 0.1)
+        self._costs.activity_weight = T("actw", 1.0)
         self._strong_work = 0
         #: By level: the decision, its variable's value and the LP's before it. A branch is
         #: dropped from here once both of its sides have been observed.
@@ -49,7 +49,7 @@ class Brancher:
         relaxation, solver = self._relaxation, self._solver
         before = relaxation.value
         var: int | None = candidates[0]
-        affordable = self._strong_work < _FREE_WORK + T("sbshare", 0.3) * relaxation.work
+        affordable = self._strong_work < _FREE_WORK + T("sbshare", 0.1) * relaxation.work
         if affordable and self._costs.observed(candidates[0]) < _RELIABLE and len(candidates) > 1:
             work = relaxation.work
             var = self._strong_branch(candidates, before)

@@ -79,6 +79,7 @@ class Stall:
     def __init__(self, patience: int, share: float) -> None:
         self._patience = patience
         self._share = share
+        self.recent = 0.0
         self.values: list[float] = []
 
     def __call__(self, value: float) -> bool:
@@ -87,5 +88,5 @@ class Stall:
         values.append(value)
         if len(values) <= self._patience:
             return False
-        recent = value - values[-1 - self._patience]
+        self.recent = recent = value - values[-1 - self._patience]
         return recent <= self._share * (value - values[0]) + 1e-9 * (1 + abs(value))

@@ -32,7 +32,7 @@ class Bounder:
         program = engine.program
         self.values = free_values(program.num_vars)
         self.relaxation = Relaxation(
-            [row for old in program.rows if (row := old.simplified(self.values))],
+            program.rows,
             program.objective,
             self.values,
             engine.incumbent.record.monitor.remaining,

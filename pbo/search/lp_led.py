@@ -1,5 +1,6 @@
 """The LP-led gait: branch and cut, with learning and backjumping in place of a tree."""
 
+import math
 from collections.abc import Generator, Iterator
 from typing import Literal
 
@@ -16,14 +17,14 @@ from pbo.search.lp_bounding import Bounder, Verdict
 from pbo.tune import T
 
 _SLICE = 1_000_000
-_FIRST_RESTART = T("restart", 100)
+_FIRST_RESTART = T("restart", 300)
 
 
 class LpLed:
     def __init__(self, engine: Engine, options: Options, light: bool) -> None:
         self.engine = engine
         self._solver = engine.solver
-        self._solver.transient_limit = T("trans", 30)
+        self._solver.transient_limit = T("trans", 50)
         self._incumbent = engine.incumbent
         self._statistics = engine.incumbent.record.statistics
         self._options = options
@@ -113,15 +114,17 @@ class LpLed:
 
     def _cut_root(self) -> Iterator[None]:
         relaxation = self.relaxation
-        stalled = Stall(T("pat", 3), T("stall", 0.03))
+        stalled = Stall(T("pat", 2), T("stall", 0.2))
         nonzeros = relaxation.nonzeros
         for _ in range(T("lrounds", 3) if self._light else T("rounds", 50)):
             if not (yield from self._settle()):
                 return
             self._round_point()
-            if stalled(relaxation.value):
+            limit = self.engine.limit
+            gap = math.inf if limit is None else relaxation.in_float_units(limit) - relaxation.value
+            if stalled(relaxation.value) and stalled.recent < T("gapshare", 0.06) * gap:
                 break
-            if not self.cutter.round(T("rcuts", 100), T("rnz", 2000) + nonzeros // T("rnzd", 2)):
+            if not self.cutter.round(T("rcuts", 30) + len(relaxation.rows) // T("rcd", 8), T("rnz", 2000) + nonzeros // T("rnzd", 2)):
                 break
             yield
         if (yield from self._settle()):

@@ -22,8 +22,10 @@ def root_bounds(
     """
     program = Program.of(problem)
     values = free_values(program.num_vars)
+    if any(not len(row) and not row.holds(values) for row in program.rows):
+        return [None]
     if not program.num_vars:
-        return [None if len(problem.rows.violated(values)) else Fraction(problem.offset)]
+        return [Fraction(problem.offset)]
     relaxation = Relaxation(program.rows, program.objective, values, monitor.remaining)
     cutter = Cutter(program, Solver(program.num_vars), relaxation, families, "lifted", {})
     stalled = Stall(patience=10, share=0.005)

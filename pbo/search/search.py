@@ -112,7 +112,7 @@ class Search:
             self._engines.append(engine)
             add(ConflictLed(engine, self._random), self._conflict_share)
         if options.lp != "off":
-            engine = Engine(incumbent, options, T("ll", "division"))
+            engine = Engine(incumbent, options, T("ll", "clause"))
             self._engines.append(engine)
             self._lp = lp = LpLed(engine, options, light=not self._whole)
             lp.relaxation.add(self._cuts)
