@@ -1,5 +1,8 @@
 """The `pbo-opt` command. A subcommand's module is imported only when it is run."""
 
+import atexit
+import gc
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -15,6 +18,8 @@ COMMANDS: dict[str, str] = {
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs the subcommand that the first argument names, or else solves."""
+    if arguments is None:
+        _tune_process()
     from pbo.cli.terminal import reporting_errors
 
     words = list(sys.argv[1:] if arguments is None else arguments)
@@ -25,3 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     command = import_module(f"pbo.cli.{name}").command
     with reporting_errors():
         command.main(words, program, help_option_names=["-h", "--help"])
+
+
+def _tune_process() -> None:
+    """Shortens start-up and exit, where the process is the command's own."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a pool, to no use
+    gc.set_threshold(100_000)  # imports and models make many objects and few cycles
+    atexit.register(gc.freeze)
