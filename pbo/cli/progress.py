@@ -8,7 +8,7 @@ from typing import Literal
 
 from pbo.cli import terminal
 from pbo.cli.keeper import Keeper
-from pbo.decimals import Number, show
+from pbo.decimals import Number, exact, show
 from pbo.problem import Integers
 from pbo.queries.inquiry import Listener, relative_gap
 
@@ -16,12 +16,13 @@ from pbo.queries.inquiry import Listener, relative_gap
 LIVE_PERIOD, LOG_PERIOD = 0.1, 5.0
 
 
-def brief(number: Number | None) -> str:
-    """At most twelve digits, for the eye only."""
+def brief(number: Number | None, digits: int = 12) -> str:
+    """Rounded, for the eye only."""
     if number is None:
         return "-"
-    context = Context(prec=12, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    return f"{context.divide(number.numerator, number.denominator):g}"
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    rounded = context.divide(number.numerator, number.denominator)
+    return show(exact(rounded)) if -7 < rounded.adjusted() < digits else f"{rounded:.{digits - 1}e}"
 
 
 def gap_text(best: Number | None, bound: Number | None) -> str:
@@ -37,7 +38,7 @@ class Progress(Listener):
     def __init__(self, started: float, *, json: bool, quiet: bool) -> None:
         self._started = started
         self._json = json
-        self._comments = not json and not quiet
+        self.comments = not json and not quiet
         self._live = (
             not quiet and bool(sys.stderr) and sys.stderr.isatty() and os.getenv("TERM") != "dumb"
         )
@@ -52,7 +53,7 @@ class Progress(Listener):
         self.history: list[tuple[float, Number | None, Number | None]] = []
 
     def comment(self, *lines: str) -> None:
-        if self._comments:
+        if self.comments:
             self.clear()
             terminal.say(*(f"c {line}" for line in lines))
 
@@ -76,8 +77,7 @@ class Progress(Listener):
         self._record()
 
     def on_root(self, stage: Literal["lp", "cuts"], bound: Number) -> None:
-        if stage == "cuts" or stage not in self.root:
-            self.root[stage] = bound
+        self.root[stage] = bound
 
     def on_warning(self, text: str) -> None:
         self.clear()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from pbo.cli.progress import gap_text
+from pbo.cli.progress import brief, gap_text
 from pbo.decimals import Number, show
 from pbo.errors import printable
 from pbo.formats.solution_writer import STATUS_LINES, to_json, value_lines
@@ -19,15 +19,17 @@ def size(model: FlatModel) -> str:
     return f"variables {variables:,}  rows {len(model.rows):,}  non-zeros {len(model.rows.cols):,}"
 
 
-def summary(result: Result, root: Mapping[str, Number]) -> list[str]:
+def summary(result: Result, relaxed: Number | None, root: Mapping[str, Number]) -> list[str]:
+    """`relaxed` is the bound of the plain LP, and `root` has the search's, by stage."""
     optimal, counts = result.status == "optimal", result.statistics
-    numbers = {
-        "LP-only bound": root.get("lp"),
-        "root bound": root.get("cuts", root.get("lp")),
-        "proven bound": None if optimal else result.bound,
-        "optimum" if optimal else "best found": result.objective,
-    }
-    rows = {label: show(number) for label, number in numbers.items() if number is not None}
+    rows = {}
+    if result.bound is not None:
+        rows["LP-only bound"] = brief(relaxed, 9)
+        for label, stage in (("presolved LP", "lp"), ("root bound", "cuts")):
+            rows[label] = show(root[stage]) if stage in root else "-"
+        rows["optimum" if optimal else "proven bound"] = show(result.bound)
+    if result.objective is not None and not optimal:
+        rows["best found"] = show(result.objective)
     if result.status == "feasible":
         rows["gap"] = gap_text(result.objective, result.bound)
     rows["work"] = (

@@ -9,16 +9,20 @@ from pbo.cli import report, terminal
 from pbo.cli.keeper import Keeper, check_writable
 from pbo.cli.progress import Progress
 from pbo.cli.signals import Interrupts, Stopped
+from pbo.decimals import Number
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
 from pbo.options import Options
 from pbo.queries.answer import Question, answer
 from pbo.queries.inquiry import Inquiry
 from pbo.result import Result
-from pbo.search.monitor import Statistics, Status
+from pbo.search.monitor import Monitor, Statistics, Status
 
 if TYPE_CHECKING:
     from pbo.cli.solve import Request
+
+#: A cautious guess at how many non-zeros an LP takes in per second.
+_LOADING_RATE = 1_000_000
 
 
 def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
@@ -28,6 +32,7 @@ def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
             check_writable(target)
     limits = interrupts.limits()
     progress = Progress(limits.started, json=request.json, quiet=request.quiet)
+    relaxed = None
     try:
         with interrupts.abortable():
             model = terminal.read_with_warnings(request.file)
@@ -41,13 +46,16 @@ def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
     else:
         progress.comment(report.size(model))
         progress.keeper = None if request.output is None else Keeper(request.output, model)
-        result = _search(Inquiry(encoding, options, limits, progress), question, progress)
+        inquiry = Inquiry(encoding, options, limits, progress)
+        result = _search(inquiry, question, progress)
+        if progress.comments and result.bound is not None and not interrupts.signalled:
+            relaxed = _plain_lp_bound(inquiry, result.seconds)
     if limits.out_of_memory and not result.complete:
         terminal.warn("stopped at the memory limit")
     if request.json:
         terminal.say(report.as_json(result, request))
     else:
-        progress.comment(*report.summary(result, progress.root))
+        progress.comment(*report.summary(result, relaxed, progress.root))
         terminal.say(*report.answer_lines(result, model, request))
     if request.plot is not None:
         from pbo.cli.plots import plot_progress
@@ -77,3 +85,15 @@ def _search(inquiry: Inquiry, question: Question, progress: Progress) -> Result:
         progress.clear()
         if progress.keeper:
             progress.keeper.catch_up(now=True)
+
+
+def _plain_lp_bound(inquiry: Inquiry, seconds: float) -> Number | None:
+    """The relaxation of the model as read, if it takes little time beside the solve's."""
+    budget = 0.1 + max(min(seconds / 20, inquiry.limits.remaining()), 0)
+    too_large = len(inquiry.problem.rows.cols) > _LOADING_RATE * budget
+    if too_large or inquiry.options.lp == "off" or inquiry.limits.out_of_memory:
+        return None
+    from pbo.search.root_bounds import root_bounds
+
+    bounds = root_bounds(inquiry.problem, (), Monitor(budget))
+    return inquiry.encoding.value(bounds[0]) if bounds and bounds[0] is not None else None

@@ -119,7 +119,9 @@ def test_a_log_gets_periodic_comments(cli, hard, monkeypatch):
     _, out, errors = cli(hard, "--time-limit", "0.6")
     assert not errors
     assert any(line.startswith("c ") and " best " in line for line in out.splitlines()[1:-12])
-    assert all(word in out for word in ("LP-only bound", "root bound", "proven bound", "gap"))
+    summary = {line[2:16].strip(): line[17:] for line in out.splitlines()}
+    assert int(summary["best found"]) < int(summary["proven bound"])
+    assert int(summary["proven bound"]) <= float(summary["LP-only bound"])
 
 
 def test_plot(cli):
