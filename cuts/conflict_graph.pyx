@@ -102,9 +102,10 @@ cdef class ConflictGraph:
     cdef int extend(self, vector[int]& clique, const double* priority, long long budget) except -1:
         """Grows a clique to a maximal one, or until the budget is spent.
 
-        Literals join by `priority`, highest first; a negative one keeps a literal out.
+        Literals join by `priority`, highest first; a negative one keeps a literal out. With no
+        priorities, those go first that have the most neighbours among the candidates.
         """
-        cdef vector[int] candidates
+        cdef vector[int] candidates, others
         cdef vector[pair[double, int]] ranked
         cdef size_t k
         cdef int lit
@@ -114,7 +115,13 @@ cdef class ConflictGraph:
             if not candidates.empty():
                 self.keep_neighbours(clique[k], candidates)
         for lit in candidates:
-            if priority[lit] >= 0:
+            if priority == NULL:
+                others.clear()
+                if self.work < budget:
+                    others = candidates
+                    self.keep_neighbours(lit, others)
+                ranked.push_back(pair[double, int](others.size(), -lit))
+            elif priority[lit] >= 0:
                 ranked.push_back(pair[double, int](priority[lit], -lit))
         sort(ranked.begin(), ranked.end())
         candidates.clear()

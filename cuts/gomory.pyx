@@ -35,7 +35,7 @@ def separate(Node node):
     cdef Aggregation aggregation = Aggregation(node)
     cdef long long budget = node.work + 40_000 * node.limit
     for k in range(min(candidates.size(), <size_t>node.limit)):
-        node.work += 1000 + 4 * len(rows)
+        node.work += 1000 + 20 * len(rows)
         cut = _cut(aggregation, rows, simplex.tableau_multipliers(candidates[k].second))
         if cut is not None:
             cuts.append(cut)

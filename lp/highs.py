@@ -1,6 +1,6 @@
 """HiGHS as a warm-started simplex oracle. Nothing that it returns is trusted."""
 
-import math
+from collections.abc import Callable
 from enum import Enum, auto
 
 import highspy
@@ -18,7 +18,7 @@ class LpStatus(Enum):
     INFEASIBLE = auto()
     #: The dual simplex passed the cutoff.
     CUT_OFF = auto()
-    #: Out of iterations or time. The duals are still usable.
+    #: Out of iterations, or interrupted. The duals are still usable.
     UNFINISHED = auto()
     FAILED = auto()
 
@@ -28,13 +28,14 @@ _STATUSES = {
     int(HighsModelStatus.kInfeasible): LpStatus.INFEASIBLE,
     int(HighsModelStatus.kObjectiveBound): LpStatus.CUT_OFF,
     int(HighsModelStatus.kIterationLimit): LpStatus.UNFINISHED,
-    int(HighsModelStatus.kTimeLimit): LpStatus.UNFINISHED,
+    int(HighsModelStatus.kInterrupt): LpStatus.UNFINISHED,
 }
 _SETTINGS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     "threads": 1,
+    "simplex_callback_frequency": 20,
     # Rows arrive scaled, and HiGHS would scale and unscale the matrix in every run.
     "simplex_scale_strategy": 0,
 }
@@ -43,12 +44,15 @@ _SETTINGS: dict[str, bool | int | float | str] = {
 class Simplex:
     """Minimises over columns in [0, 1]."""
 
-    def __init__(self, costs: Floats) -> None:
+    def __init__(self, costs: Floats, expired: Callable[[], bool]) -> None:
         self._highs = highspy.Highs()
         self._settings: dict[str, bool | int | float | str] = {}
         self._broken = False
+        self._mode = (0, False)
         for name, value in _SETTINGS.items():
             self.set(name, value)
+        # Python's signal handlers run in this callback too, so both stop a run at once.
+        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(expired()))
         size, none = len(costs), np.empty(0, np.int32)
         self._edit(
             self._highs.addCols(size, costs, np.zeros(size), np.ones(size), 0, none, none, costs[:0])
@@ -58,9 +62,6 @@ class Simplex:
         if self._settings.get(name) != value:
             self._settings[name] = value
             self._highs.setOptionValue(name, value)
-
-    def perturb(self, on: bool) -> None:
-        self.set("dual_simplex_cost_perturbation_multiplier", float(on))
 
     def _edit(self, status: HighsStatus) -> None:
         # After a refused edit, rows and columns no longer match the caller's.
@@ -79,27 +80,25 @@ class Simplex:
     def change_bounds(self, count: int, columns: Indices, lower: Floats, upper: Floats) -> None:
         self._edit(self._highs.changeColsBounds(count, columns, lower, upper))
 
-    def run(self, iterations: int, seconds: float, cutoff: float) -> LpStatus:
+    def run(self, iterations: int, long: bool) -> tuple[LpStatus, int]:
+        """Returns the status and the pivots made. `long` says that many are expected."""
         if self._broken:
-            return LpStatus.FAILED
+            return LpStatus.FAILED, 0
         highs = self._highs
-        self.set("simplex_iteration_limit", iterations)
-        self.set("objective_bound", cutoff)
-        # HiGHS counts time over all runs. A coarse limit need not be set again for each.
-        if seconds != math.inf:
-            self.set("time_limit", math.ceil(20 * (highs.getRunTime() + max(seconds, 0))) / 20)
+        if (iterations, long) != self._mode:
+            self._mode = (iterations, long)
+            self.set("simplex_iteration_limit", min(iterations, 2**31 - 1))
+            # Perturbed costs help through a long degenerate solve, but lengthen a short one.
+            self.set("dual_simplex_cost_perturbation_multiplier", float(long))
         highs.run()
-        status = _STATUSES.get(int(highs.getModelStatus()))
+        status = _STATUSES.get(highs.getModelStatus().value)
         if status is None:
             # One thread is refused if the caller's own HiGHS models use more.
             self.set("threads", 0)
             highs.clearSolver()
             highs.run()
-            status = _STATUSES.get(int(highs.getModelStatus()), LpStatus.FAILED)
-        return status
-
-    def iterations(self) -> int:
-        return max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
+            status = _STATUSES.get(highs.getModelStatus().value, LpStatus.FAILED)
+        return status, max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
 
     def value(self) -> float:
         return self._highs.getObjectiveValue()

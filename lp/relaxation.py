@@ -16,8 +16,10 @@ from pbo.tune import T
 _STALE_AGE = 30
 #: A model with fewer inequalities than this has them all in the LP.
 _FEW_ROWS = 100
-#: Work that one call may take, so that limits and signals are prompt.
-_SLICE = 20_000_000
+#: Work after which a solve returns unfinished, so that others get a turn.
+_SLICE = 10_000_000
+_MANY_PIVOTS = 200
+_MANY_WAKINGS = 8
 
 
 class Relaxation:
@@ -28,9 +30,9 @@ class Relaxation:
     """
 
     def __init__(
-        self, rows: list[Row], objective: Row, root: Values, remaining: Callable[[], float]
+        self, rows: list[Row], objective: Row, root: Values, expired: Callable[[], bool]
     ) -> None:
-        self._remaining = remaining
+        self._expired = expired
         self._whole_objective = objective
         self.certificate = Certificate(len(root))
         self.solves = 0
@@ -42,8 +44,9 @@ class Relaxation:
         self.value = -math.inf
         #: Cuts that have left the LP, for their owner to take back.
         self.retired: list[Row] = []
-        lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, len(root) // 2)
+        lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, T("lazy", 1.5) * len(root))
         self._lazy = lazy
+        self._stale_age = _STALE_AGE
         self._build(
             root,
             [row for row in rows if row.equal or not lazy],
@@ -61,12 +64,15 @@ class Relaxation:
         ]
         self._objective = Row([term[0] for term in terms], [term[1] for term in terms], 0)
         self._offset = whole.activity(root)
-        self.simplex = Simplex(self.columns.costs(self._objective))
+        self.simplex = Simplex(self.columns.costs(self._objective), self._expired)
         self.rows: list[Row] = []
         self.nonzeros = 0
         self._stale = 0
-        self._solved = False
         self._cold = True
+        self._slice = _SLICE
+        self._wakings = 0
+        self._limit: int | None = None
+        self._cutoff = math.inf
         self.dormant = dormant
         self._dormant_size = sum(map(len, self.dormant))
         self._append(rows)
@@ -86,7 +92,7 @@ class Relaxation:
             self.simplex.add_rows(self.columns.matrix(rows))
             self.rows += rows
             self.nonzeros += sum(map(len, rows))
-            self._solved = False
+        self._note_edit()
 
     def add(self, rows: list[Row]) -> None:
         """Adds valid rows."""
@@ -111,8 +117,14 @@ class Relaxation:
             row = self.rows.pop(i)
             self.nonzeros -= len(row)
             (self.retired if row.family else self.dormant).append(row)
-        self._dormant_size = sum(map(len, self.dormant))
+            self._dormant_size += 0 if row.family else len(row)
+        self._note_edit()
+
+    def _note_edit(self) -> None:
+        """Estimates, in the kernel's units of work, what a call and a pivot now cost."""
         self._solved = False
+        self._run_work = 12_000 + 30 * (len(self.columns) + len(self.rows)) + 3 * self.nonzeros
+        self._pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // 4
 
     def fits(self, values: Values) -> bool:
         """Whether the last point is still optimal under that partial assignment."""
@@ -121,65 +133,81 @@ class Relaxation:
     def in_float_units(self, cost: int) -> float:
         return in_float_units(cost - self._offset, self._objective)
 
-    def pivot_work(self) -> int:
-        return 1200 + 12 * len(self.rows) + len(self.columns) + self.nonzeros // 4
-
-    def slice(self) -> int:
-        """As many pivots as one call may take."""
-        return 20 + _SLICE // self.pivot_work()
-
-    def solve(self, values: Values, limit: int | None, iterations: int, lazy: bool = True) -> LpStatus:
+    def solve(self, values: Values, limit: int | None) -> LpStatus:
         """Solves within the bounds of `values`, and stops early at a cost above `limit`.
 
-        With `lazy` off, violated rows stay out and the point is not read: only `value` and the
-        certificate are of use.
+        A call does a slice of work. After UNFINISHED, the next one goes on.
         """
+        if 4 * self._stale > len(self.rows) + 40 and self.solves % 16 == 0:
+            self.purge(self._stale_age)
+        until = self.work + self._slice
+        while True:
+            status = self._run(values, limit, 20 + self._slice // self._pivot_work)
+            if status is LpStatus.INFEASIBLE or status is LpStatus.FAILED:
+                break
+            point, duals = self.simplex.solution(True)
+            self.duals = to_array(duals)
+            self.columns.read(point)
+            if status is not LpStatus.UNFINISHED:
+                self._stale = age_rows(self.rows, self.duals, self._stale_age)
+            if status is not LpStatus.OPTIMAL or not self._wake_violated():
+                break
+            if self.work > until:
+                return LpStatus.UNFINISHED
+        self._solved = status is LpStatus.OPTIMAL
+        self._wakings = 0
+        # Each return from HiGHS loses some of its progress, so a long solve gets longer slices.
+        self._slice = 2 * self._slice if status is LpStatus.UNFINISHED else _SLICE
+        return status
+
+    def estimate(self, values: Values, limit: int | None, iterations: int) -> LpStatus:
+        """A few pivots on the rows that are in the LP, for `value` and the certificate alone."""
+        status = self._run(values, limit, iterations)
+        if status is LpStatus.CUT_OFF:
+            self.duals = to_array(self.simplex.solution(False)[1])
+        return status
+
+    def _run(self, values: Values, limit: int | None, iterations: int) -> LpStatus:
         columns, simplex = self.columns, self.simplex
-        if lazy and 4 * self._stale > len(self.rows) + 40 and self.solves % 16 == 0:
-            self.purge(_STALE_AGE)
         if count := columns.restrict(values):
             simplex.change_bounds(count, columns.changed, columns.lower, columns.upper)
-        cutoff = math.inf
-        if limit is not None:
-            cutoff = self.in_float_units(limit)
-            cutoff += 1e-4 + 1e-9 * abs(cutoff)
+        if limit != self._limit:
+            cutoff = math.inf if limit is None else self.in_float_units(limit)
+            self._limit, self._cutoff = limit, cutoff + 1e-4 + 1e-9 * abs(cutoff)
+            simplex.set("objective_bound", self._cutoff)
         self._solved = False
-        # Perturbed costs help through a long degenerate solve, but move a short one off course.
-        simplex.perturb(self._cold or T("pert", 0) == 1)
-        while True:
-            status = simplex.run(iterations, self._remaining(), cutoff)
-            pivots = simplex.iterations()
-            self.solves += 1
-            self._cold = status is LpStatus.UNFINISHED and lazy or pivots > T('cold', 200)
-            self.iterations += pivots
-            self.work += 15_000 + 40 * (len(columns) + len(self.rows)) + 4 * self.nonzeros
-            self.work += pivots * self.pivot_work()
-            if status is LpStatus.INFEASIBLE or status is LpStatus.FAILED:
-                self.duals = simplex.ray() if status is LpStatus.INFEASIBLE else np.empty(0)
-                return status
-            self.value = simplex.value()
-            if self.value > cutoff and status is LpStatus.OPTIMAL:
-                status = LpStatus.CUT_OFF
-            point, duals = simplex.solution(lazy)
-            self.duals = to_array(duals)
-            if not lazy:
-                return status
-            columns.read(point)
-            self._stale = age_rows(self.rows, self.duals, _STALE_AGE)
-            if status is not LpStatus.OPTIMAL:
-                return status
-            self.work += self._dormant_size // 2
-            violated = take_violated(self.dormant, self.point, max(200, len(self.rows) // 2))
-            if not violated:
-                self._solved = True
-                return status
+        status, pivots = simplex.run(iterations, self._cold)
+        self._cold = pivots > _MANY_PIVOTS
+        self.solves += 1
+        self.iterations += pivots
+        self.work += self._run_work + pivots * self._pivot_work
+        if status is LpStatus.INFEASIBLE or status is LpStatus.FAILED:
+            self.duals = simplex.ray() if status is LpStatus.INFEASIBLE else np.empty(0)
+            return status
+        self.value = simplex.value()
+        return LpStatus.CUT_OFF if status is LpStatus.OPTIMAL and self.value > self._cutoff else status
+
+    def _wake_violated(self) -> bool:
+        """Brings in dormant rows that the point violates, if there are any."""
+        if not self.dormant:
+            return False
+        self.work += 10 * len(self.dormant) + self._dormant_size // 2
+        self._wakings += 1
+        # Along a chain of implications each round wakes one link. The others are tight already.
+        chained = self._wakings > _MANY_WAKINGS
+        limit = len(self.dormant) if chained else max(200, len(self.rows))
+        violated = take_violated(self.dormant, self.point, limit, chained)
+        if not violated:
+            return False
+        self._dormant_size -= sum(map(len, violated))
+        if chained:
+            self._stale_age *= 2
+        elif self._stale:
             # New rows cost a factorisation, so it is the time for stale ones to leave.
-            if self._stale:
-                self.purge(_STALE_AGE)
-            self._append(violated)
-            iterations -= pivots + 1
-            if iterations <= 0:
-                return LpStatus.UNFINISHED
+            self.purge(self._stale_age)
+        self._append(violated)
+        self._cold |= len(violated) > _MANY_PIVOTS
+        return True
 
     def certify(self, status: LpStatus) -> Certificate:
         """The exact counterpart of the last solve: a bound, or after INFEASIBLE a refutation."""

@@ -128,7 +128,7 @@ def age_rows(list rows, const double[::1] duals, int limit):
     return stale
 
 
-def take_violated(list rows, const double[::1] point, size_t limit):
+def take_violated(list rows, const double[::1] point, size_t limit, bint tight_too):
     """Removes from the list, and returns, up to `limit` rows that the point violates most.
 
     Rows that share few variables with those before them go first: they cut off the most.
@@ -138,17 +138,19 @@ def take_violated(list rows, const double[::1] point, size_t limit):
     cdef Row row
     cdef double excess, squares, weight
     cdef int i, var
+    cdef bint any_violated = False
     for i in range(len(rows)):
         row = rows[i]
         if row.weights.empty():
             row.approximate()
         excess = row.excess(&point[0])
-        if excess < -TOLERANCE:
+        if excess < (TOLERANCE if tight_too else -TOLERANCE):
+            any_violated |= excess < -TOLERANCE
             squares = 1e-12
             for weight in row.weights:
                 squares += weight * weight
             violated.push_back(pair[double, int](excess / sqrt(squares), i))
-    if violated.empty():
+    if not any_violated:
         return []
     sort(violated.begin(), violated.end())
     cdef vector[int8_t] touched = vector[int8_t](point.shape[0])

@@ -258,7 +258,7 @@ cdef int _descend(LocalSearch self, int64_t until) except -1:
     """Makes every flip that lowers the cost and violates nothing."""
     cdef vector[int] candidates = self.paying
     cdef int var
-    self.work += candidates.size()
+    self.work += 200 + candidates.size()
     for var in candidates:
         if self.score[var] > -1e-7 and self.work < until:
             _flip(self, var)

@@ -13,29 +13,29 @@ def merge_cliques(program, int64_t budget):
     """Returns rows with the same solutions, and the work done."""
     cdef ConflictGraph graph = ConflictGraph(program.num_vars)
     cdef ConflictGraph kept = ConflictGraph(program.num_vars)
-    cdef vector[double] priority = vector[double](graph.cliques_of.size())
     cdef vector[int] clique
     cdef list rows = []
     cdef Row row
     cdef size_t size
-    cdef int lit
     graph.add_rows(program.rows, free_values(program.num_vars))
-    for lit in range(<int>priority.size()):
-        priority[lit] = graph.cliques_of[lit].size()
-    for row in sorted(program.rows, key=len, reverse=True):
-        if graph.work + kept.work > budget or not _as_clique(row, clique):
+    # Among rows of one length the order is as good as random, so the budget reaches all regions.
+    for row in sorted(program.rows, key=_longest_first):
+        if kept.work > budget or not _as_clique(row, clique):
             rows.append(row)
             continue
         if _is_inside(kept, clique):
             continue
         size = clique.size()
-        graph.extend(clique, priority.data(), budget // 20)
-        kept.add_clique(clique)
+        if graph.work < budget:
+            graph.extend(clique, NULL, budget // 50)
+        if clique.size() > 2:
+            kept.add_clique(clique)
         rows.append(row if clique.size() == size else clique_row(clique))
-        # Literals whose edges are mostly covered go last, so that new cliques cover new edges.
-        for lit in clique:
-            priority[lit] = max(0, priority[lit] - (clique.size() - 1)) + 0.5 / kept.starts.size()
     return rows, graph.work + kept.work + 30 * program.nonzeros
+
+
+def _longest_first(Row row):
+    return -len(row), row.fingerprint()
 
 
 cdef bint _as_clique(Row row, vector[int]& clique) except -1:

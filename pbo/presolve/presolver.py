@@ -52,7 +52,7 @@ class Presolver:
             if self.program.num_vars > 0.99 * before.num_vars:
                 break
         if thorough:
-            self._replace_rows(*merge_cliques(self.program, 3 * _BUDGET))
+            self._replace_rows(*merge_cliques(self.program, _BUDGET))
 
     def _replace_rows(self, rows: list[Row], work: int) -> None:
         self.work += work

@@ -98,7 +98,7 @@ class Brancher:
             solver.learn()
             return None
         solver.fill_values(values)
-        status = relaxation.solve(values, self._engine.limit, T("sbit", 30), lazy=False)
+        status = relaxation.estimate(values, self._engine.limit, T("sbit", 30))
         if status in (LpStatus.INFEASIBLE, LpStatus.CUT_OFF) and self._bounder.certify(status):
             return None
         solver.backtrack(level)

@@ -1,6 +1,6 @@
 """Core-guided lower bounds: OLL with cardinality cores, stratification and lazy counters."""
 
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport partial_sort
 from libcpp.vector cimport vector
 
 import numpy as np
@@ -10,6 +10,8 @@ from pbo.kernel.trail cimport OPEN, TRUE
 from pbo.row cimport Row, scaled_float
 
 from pbo.row import over_literals
+
+cdef size_t SORTED = 200  # a core is nearly always found among the first assumptions
 
 cdef struct Paid:  # a literal that has, or had, a weight
     double weight
@@ -98,7 +100,8 @@ cdef class Reformulation:
                 if paid.weight >= self.stratum:
                     heavy.push_back(paid)
         self.lits.resize(kept)
-        sort(heavy.begin(), heavy.end(), _goes_first)
+        k = min(heavy.size(), SORTED)
+        partial_sort(heavy.begin(), heavy.begin() + k, heavy.end(), _goes_first)
         for paid in heavy:
             assumptions.push_back(paid.lit ^ 1)
         self.solver.assume(assumptions)

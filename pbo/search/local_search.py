@@ -32,11 +32,14 @@ class Walker:
                 search.move_to(point)
             # Only the last of a run of improvements is worth its check.
             limit, until, best = incumbent.limit, search.work + _SLICE, None
-            while (point := search.run(limit, until - search.work)) is not None:
+            while limit >= incumbent.lower and (
+                (point := search.run(limit, until - search.work)) is not None
+            ):
                 best, limit = point, program.objective.activity(point) - 1
                 until -= 1000 + 4 * program.num_vars
             if best is not None:
                 self._own_work += 10_000 + 2 * program.nonzeros
-                incumbent.offer(best)
+                if not incumbent.offer(best):
+                    return  # floats are too coarse for this program
             own = incumbent.limit
             yield

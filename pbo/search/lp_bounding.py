@@ -35,7 +35,7 @@ class Bounder:
             program.rows,
             program.objective,
             self.values,
-            engine.incumbent.record.monitor.remaining,
+            engine.incumbent.record.monitor.expired,
         )
         self.root_bound: int | None = None
         self._certified: int | None = None
@@ -47,7 +47,7 @@ class Bounder:
         solver.fill_values(values)
         if relaxation.fits(values) and limit == self._certified:
             return Verdict.SOLVED
-        status = relaxation.solve(values, limit, relaxation.slice())
+        status = relaxation.solve(values, limit)
         self._certified = limit
         assigned = solver.assigned
         if self.certify(status):

@@ -26,7 +26,7 @@ def root_bounds(
         return [None]
     if not program.num_vars:
         return [Fraction(problem.offset)]
-    relaxation = Relaxation(program.rows, program.objective, values, monitor.remaining)
+    relaxation = Relaxation(program.rows, program.objective, values, monitor.expired)
     cutter = Cutter(program, Solver(program.num_vars), relaxation, families, "lifted", {})
     stalled = Stall(patience=10, share=0.005)
     bounds: list[Fraction | None] = []
@@ -34,7 +34,7 @@ def root_bounds(
     while len(bounds) <= _MAX_ROUNDS:
         status = LpStatus.UNFINISHED
         while status is LpStatus.UNFINISHED and not monitor.expired():
-            status = relaxation.solve(values, None, relaxation.slice())
+            status = relaxation.solve(values, None)
         if status is LpStatus.INFEASIBLE and relaxation.certify(status).is_violated(values):
             return [*bounds, None]
         if status is not LpStatus.OPTIMAL:
