@@ -4,6 +4,8 @@ import math
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
+from pbo.kernel.learning import SCHEMES
+
 CUT_FAMILIES = ("gomory", "clique", "cover", "mir", "zero-half")
 
 
@@ -30,6 +32,16 @@ class Options:
     cuts_at: str = _choice("Where cuts are made.", "both", "root", "search", research=True)
     cut_deps: str = _choice(
         "What a cut made below the root depends on.", "lifted", "tight", "decisions", research=True
+    )
+    learning: str = _choice("What is learned from a conflict.", "auto", *SCHEMES, research=True)
+    propagation: str = _choice(
+        "How a general constraint is propagated.", "auto", "counter", "watched", research=True
+    )
+    implication_order: str = _choice(
+        "Which implied literal is propagated next: oldest or newest.", "bfs", "dfs", research=True
+    )
+    backtrack: str = _choice(
+        "Where a conflict jumps to.", "asserting", "most-frequent", "most-active", research=True
     )
 
     def __post_init__(self) -> None:

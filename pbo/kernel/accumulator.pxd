@@ -10,7 +10,7 @@ cdef class Accumulator:
     cdef Trail trail
     cdef vector[int64_t] coefs  # by variable
     cdef vector[int] support  # every variable with an entry, and some whose entry cancelled
-    cdef vector[int8_t] listed  # by variable: 1 in `support`, 3 in `current` too
+    cdef vector[int8_t] listed  # by variable: is in `support`
     cdef int64_t degree
     cdef double total  # at least the sum of the coefficients and the degree
     cdef int64_t largest  # at least the largest coefficient
@@ -18,13 +18,15 @@ cdef class Accumulator:
     # Kept up to date by `add`, so that a step costs the size of the reason, not of the resolvent.
     cdef int level  # of the conflict
     cdef int64_t slack_before  # the slack under the earlier levels alone
-    cdef vector[int] current  # the literals that are false at `level`, and some that were
+    cdef vector[int] current  # the variables of `support` that the earlier levels leave open
     cdef int64_t largest_current  # at least the largest coefficient among them
 
     cdef int load(self, Terms terms) except -1
     cdef int store(self, Terms terms) except -1
     cdef int focus(self) except -1
     cdef int add(self, Terms terms, int64_t multiplier) except -1
+    cdef void multiply(self, int64_t multiplier) noexcept
+    cdef int64_t slack(self) noexcept
     cdef bint is_asserting(self) noexcept
 
 

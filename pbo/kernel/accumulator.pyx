@@ -1,9 +1,10 @@
 """The dense resolvent of conflict analysis, reused from one conflict to the next."""
 
 cimport cython
+from libc.stdlib cimport llabs
 
 from pbo.kernel.terms cimport Term
-from pbo.kernel.trail cimport FALSE, OPEN, Assignment
+from pbo.kernel.trail cimport FALSE, Assignment
 
 
 @cython.final
@@ -35,7 +36,7 @@ cdef class Accumulator:
         terms.degree = self.degree
         for var in self.support:
             if self.coefs[var]:
-                terms.terms.push_back(Term(abs(self.coefs[var]), 2 * var + (self.coefs[var] < 0)))
+                terms.terms.push_back(Term(llabs(self.coefs[var]), 2 * var + (self.coefs[var] < 0)))
         return 0
 
     cdef int focus(self) except -1:
@@ -50,13 +51,12 @@ cdef class Accumulator:
         self.slack_before = -self.degree
         self.largest_current = 0
         for var in self.support:
-            lit = 2 * var + (self.coefs[var] < 0)
-            self.listed[var] = 1
-            if self.trail.value[lit] != FALSE:
-                self.slack_before += abs(self.coefs[var])
-            elif self.trail.of[var].level == self.level:
-                self.slack_before += abs(self.coefs[var])
-                _note_current(self, lit, abs(self.coefs[var]))
+            if self.trail.of[var].level >= self.level:
+                self.current.push_back(var)
+                self.largest_current = max(self.largest_current, llabs(self.coefs[var]))
+                self.slack_before += llabs(self.coefs[var])
+            elif self.trail.value[2 * var + (self.coefs[var] < 0)] != FALSE:
+                self.slack_before += llabs(self.coefs[var])
         return 0
 
     cdef int add(self, Terms terms, int64_t multiplier) except -1:
@@ -69,29 +69,31 @@ cdef class Accumulator:
         cdef int64_t added, old, new, cancelled, largest = 0, total = terms.degree
         cdef Term term
         cdef int var
-        cdef bint earlier
+        cdef int8_t* listed = self.listed.data()
+        cdef int level = self.level
+        cdef int64_t sign, largest_current = self.largest_current
+        cdef bint recent, is_false
+        # Signs and values are as good as random, so this loop computes where it could branch.
         for term in terms.terms:
             var = term.lit >> 1
+            sign = 1 - 2 * (term.lit & 1)
             added = multiplier * term.coef
             total += term.coef
-            old = -coefs[var] if term.lit & 1 else coefs[var]
+            old = sign * coefs[var]
             new = old + added
-            coefs[var] = -new if term.lit & 1 else new
+            coefs[var] = sign * new
             largest = max(largest, new)
-            if not self.listed[var]:
-                self.listed[var] = 1
+            recent = of[var].level >= level
+            largest_current = max(largest_current, new * recent)
+            if not listed[var]:
+                listed[var] = True
                 self.support.push_back(var)
-            earlier = value[term.lit] != OPEN and of[var].level < self.level
-            if old < 0:
-                cancelled = min(added, -old)
-                degree -= cancelled
-                if not earlier:
-                    slack -= cancelled
-            if value[term.lit] != FALSE:
-                slack += added
-            elif not earlier:
-                slack += added
-                _note_current(self, term.lit, new)
+                if recent:
+                    self.current.push_back(var)
+            is_false = value[term.lit] == FALSE
+            cancelled = min(added, max(-old, 0))
+            degree -= cancelled
+            slack += added * (recent | (not is_false)) - cancelled * recent
         self.degree = degree
         self.slack_before = slack
         self.total += <double>multiplier * total
@@ -102,37 +104,39 @@ cdef class Accumulator:
             for term in terms.terms:
                 _saturate(self, term.lit >> 1)
         self.largest = min(max(self.largest, largest), degree)
-        self.largest_current = min(self.largest_current, degree)
+        self.largest_current = min(largest_current, degree)
         return 0
 
+    cdef void multiply(self, int64_t multiplier) noexcept:
+        cdef int var
+        for var in self.support:
+            self.coefs[var] *= multiplier
+        self.degree *= multiplier
+        self.total *= multiplier
+        self.largest *= multiplier
+        self.slack_before *= multiplier
+        self.largest_current *= multiplier
+
+    cdef int64_t slack(self) noexcept:
+        cdef int64_t slack = -self.degree
+        cdef int var, lit
+        for var in self.support:
+            lit = 2 * var + (self.coefs[var] < 0)
+            slack += llabs(self.coefs[var]) * (self.trail.value[lit] != FALSE)
+        return slack
+
     cdef bint is_asserting(self) noexcept:
-        """Whether the earlier levels imply a literal that is false at `level`."""
-        cdef size_t kept = 0
-        cdef int lit
-        if self.largest_current <= self.slack_before:
-            return False
-        self.largest_current = 0
-        for lit in self.current:
-            if self.trail.value[lit] == FALSE and coefficient_of(self, lit) > 0:
-                self.largest_current = max(self.largest_current, coefficient_of(self, lit))
-                self.current[kept] = lit
-                kept += 1
-            else:
-                self.listed[lit >> 1] = 1
-        self.current.erase(self.current.begin() + kept, self.current.end())
+        """Whether the earlier levels imply a literal."""
+        cdef int var
+        if self.largest_current > self.slack_before:
+            self.largest_current = 0
+            for var in self.current:
+                self.largest_current = max(self.largest_current, llabs(self.coefs[var]))
         return self.largest_current > self.slack_before
 
 
-cdef inline int _note_current(Accumulator self, int lit, int64_t coef) except -1:
-    self.largest_current = max(self.largest_current, coef)
-    if self.listed[lit >> 1] != 3:
-        self.listed[lit >> 1] = 3
-        self.current.push_back(lit)
-    return 0
-
-
 cdef inline void _saturate(Accumulator self, int var) noexcept:
-    cdef int64_t surplus = abs(self.coefs[var]) - self.degree
+    cdef int64_t surplus = llabs(self.coefs[var]) - self.degree
     cdef int lit = 2 * var + (self.coefs[var] < 0)
     if surplus > 0:
         self.coefs[var] = -self.degree if lit & 1 else self.degree

@@ -16,10 +16,13 @@ cdef enum Role:
     PERMANENT
     LEARNED
     TRANSIENT  # an LP certificate: dense, and useful only near its node
+    COMPANION  # learned beside a clause, which outlasts it
+    NUM_ROLES
 
 cdef struct Constraint:
     int size
-    int cursor  # where the last scan of the literals stopped
+    # With coefficients: the literals before it have values. Without: where the last scan stopped.
+    int cursor
     float activity
     int glue  # decision levels among its false literals (LBD)
     int cut_level  # of a cut whose node is still on the trail, else 0
@@ -31,9 +34,9 @@ cdef struct Constraint:
 cdef struct Weights:
     int64_t degree
     int64_t* coefs  # NULL in a cardinality constraint
-    int64_t largest
-    int64_t slack  # over the watched literals, as far as propagation has come
-    int64_t threshold  # nothing new is implied while the slack is at least this
+    int tally  # its place in the propagator's margins
+    int scan  # the literals before it are watched or false, ...
+    int64_t backtracks  # ... as long as the propagator's count of backtracks is this
 
 
 cdef inline int* literals(Constraint* constraint) noexcept:
@@ -46,6 +49,10 @@ cdef inline Weights* weights(Constraint* constraint) noexcept:
 
 cdef inline int8_t* watched_flags(Constraint* constraint) noexcept:
     return <int8_t*>(weights(constraint).coefs + constraint.size)
+
+
+cdef inline bint has_tally(Constraint* constraint) noexcept:
+    return constraint.kind == COUNTER or constraint.kind == WATCHED
 
 
 cdef inline int64_t degree_of(Constraint* constraint) noexcept:

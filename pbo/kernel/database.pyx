@@ -1,14 +1,20 @@
 """Owns the constraints: their memory, their activity and the clean-up of learned ones."""
 
+from collections import Counter
+
 cimport cython
 from libc.stdlib cimport calloc, free
-from libcpp.algorithm cimport find, stable_sort
+from libcpp.algorithm cimport stable_sort
 
+from pbo.kernel.attachment cimport attach, detach
 from pbo.kernel.constraint cimport (
-    CARDINALITY, CLAUSE, COUNTER, LEARNED, PERMANENT, TRANSIENT, WATCHED, WIDE, Kind, Weights,
-    coefs_of, degree_of, literals, weights,
+    CARDINALITY, CLAUSE, COUNTER, LEARNED, NUM_ROLES, PERMANENT, TRANSIENT, WATCHED, WIDE, Kind,
+    Weights, coefs_of, degree_of, literals, weights,
 )
 from pbo.kernel.trail cimport FALSE, TRUE, root_size
+
+ROLE_NAMES = ("permanent", "learned", "transient", "companion")
+KIND_NAMES = ("clause", "cardinality", "counter", "watched", "wide")
 
 cdef float DECAY = 0.999
 cdef int PRECIOUS_GLUE = 3  # clauses up to this glue are the last to go
@@ -48,7 +54,7 @@ cdef class Database:
     def __init__(self, Propagator propagator, double watch_share):
         self.propagator = propagator
         self.trail = propagator.trail
-        self.constraints.resize(TRANSIENT + 1)
+        self.constraints.resize(NUM_ROLES)
         self.watch_share = watch_share
         self.increment = 1
 
@@ -61,20 +67,18 @@ cdef class Database:
 
     cdef Constraint* add(self, Terms terms, Role role) except NULL:
         """Stores and attaches normalised terms, of which there is at least one."""
-        cdef Kind kind = _kind(terms, 0 if role == TRANSIENT else self.watch_share)
+        # Unless told to watch everything, count a certificate: it is too brief for watches to pay.
+        cdef bint counted = role == TRANSIENT and self.watch_share < 1
+        cdef Kind kind = _kind(terms, 0 if counted else self.watch_share)
         cdef Constraint* constraint = _allocate(kind, terms.terms.size())
         cdef int64_t* coefs = coefs_of(constraint)
-        cdef Weights* sums
         cdef int k
         for k in range(constraint.size):
             literals(constraint)[k] = terms.terms[k].lit
             if coefs:
                 coefs[k] = terms.terms[k].coef
         if kind != CLAUSE:
-            sums = weights(constraint)
-            sums.degree = terms.degree
-            sums.slack = -terms.degree
-            sums.largest = sums.threshold = terms.terms[0].coef
+            weights(constraint).degree = terms.degree
         return _register(self, constraint, role)
 
     cdef Constraint* add_wide(self, Row row, Role role) except NULL:
@@ -106,7 +110,7 @@ cdef class Database:
         self.increment /= DECAY
         if self.increment > 1e20:
             self.increment *= 1e-20
-            for role in range(LEARNED, TRANSIENT + 1):
+            for role in range(LEARNED, NUM_ROLES):
                 for constraint in self.constraints[role]:
                     constraint.activity *= 1e-20
 
@@ -138,22 +142,32 @@ cdef class Database:
     cdef int discard(self, Constraint* constraint) except -1:
         """Deletes a permanent constraint, now or, if it is a reason, at a later clean-up."""
         cdef vector[Constraint*]* permanent = &self.constraints[<int>PERMANENT]
+        cdef size_t k = permanent.size() - 1
+        while permanent[0][k] != constraint:
+            k -= 1
+        permanent.erase(permanent.begin() + k)
+        constraint.role = TRANSIENT
+        self.constraints[<int>TRANSIENT].push_back(constraint)
         _lock_reasons(self, True)
         constraint.removed = not constraint.locked
         _lock_reasons(self, False)
-        if constraint.removed:
-            return _collect(self, PERMANENT)
-        permanent.erase(find(permanent.begin(), permanent.end(), constraint))
-        constraint.role = TRANSIENT
-        self.constraints[<int>TRANSIENT].push_back(constraint)
-        return 0
+        return _collect(self, TRANSIENT)
+
+    def census(self):
+        cdef Constraint* constraint
+        cdef int role
+        counts = Counter()
+        for role in range(NUM_ROLES):
+            for constraint in self.constraints[role]:
+                counts[ROLE_NAMES[role], KIND_NAMES[constraint.kind]] += 1
+        return counts
 
     cdef int remove_satisfied(self) except -1:
         """At the root, deletes the satisfied clauses and the learned constraints that are
         satisfied. Permanent ones of other kinds stay: the solver may hold on to one."""
         cdef Constraint* constraint
         cdef int role
-        for role in range(PERMANENT, TRANSIENT + 1):
+        for role in range(NUM_ROLES):
             for constraint in self.constraints[role]:
                 if constraint.kind != WIDE and (constraint.kind == CLAUSE or role != PERMANENT):
                     constraint.removed = _is_satisfied(self.trail, constraint)
@@ -180,7 +194,7 @@ cdef Constraint* _register(Database self, Constraint* constraint, Role role) exc
     if role == LEARNED:
         self.learned_literals += constraint.size
         constraint.glue = constraint.size
-    self.propagator.attach(constraint)
+    attach(self.propagator, constraint)
     return constraint
 
 
@@ -191,12 +205,15 @@ cdef bint _is_satisfied(Trail trail, Constraint* constraint) noexcept:
     for k in range(constraint.size):
         if trail.value[literals(constraint)[k]] == TRUE:
             missing -= coefs[k] if coefs else 1
-    return missing <= 0
+            if missing <= 0:
+                return True
+    return False
 
 
 cdef void _lock_reasons(Database self, bint locked) noexcept:
     cdef Constraint* reason
     cdef int position
+    self.propagator.work += self.trail.size >> 1
     for position in range(root_size(self.trail), self.trail.size):
         reason = self.trail.of[self.trail.lits[position] >> 1].reason
         if reason:
@@ -219,7 +236,7 @@ cdef int _collect(Database self, Role role) except -1:
             cuts.push_back(constraint)
     self.node_cuts.swap(cuts)
     self.constraints[role].swap(kept)
-    self.propagator.sweep(removed)
+    detach(self.propagator, removed)
     for constraint in removed:
         if role == LEARNED:
             self.learned_literals -= constraint.size

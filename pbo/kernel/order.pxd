@@ -16,7 +16,14 @@ cdef class Order:
     cdef double increment
 
     cdef int grow(self, int num_vars) except -1
-    cdef void bump(self, int var, double weight) noexcept
+    cdef void boost(self, int var, double weight) noexcept
     cdef void decay(self) noexcept
     cdef int release(self, int size) except -1
     cdef int pick(self) noexcept
+
+
+cdef inline void bump(Order order, int var) noexcept:
+    """Notes that the variable takes part in this conflict."""
+    if order.bumped[var] != order.conflict:
+        order.bumped[var] = order.conflict
+        order.boost(var, 1)

@@ -24,13 +24,11 @@ cdef class Order:
             _insert(self, var)
         return 0
 
-    cdef void bump(self, int var, double weight) noexcept:
-        """Raises the activity, at most once a conflict."""
-        if self.bumped[var] != self.conflict:
-            self.bumped[var] = self.conflict
-            self.activity[var] += weight * self.increment
-            if self.place[var] >= 0:
-                _sift_up(self, var, self.place[var])
+    cdef void boost(self, int var, double weight) noexcept:
+        """Raises the activity, as that many conflicts would."""
+        self.activity[var] += weight * self.increment
+        if self.place[var] >= 0:
+            _sift_up(self, var, self.place[var])
 
     cdef void decay(self) noexcept:
         """Ends a conflict."""

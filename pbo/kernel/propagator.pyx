@@ -1,88 +1,34 @@
 """Unit propagation, with a routine for each kind of constraint."""
 
 cimport cython
-from libc.limits cimport INT_MAX
 from libc.stdint cimport int8_t
-from libcpp.algorithm cimport sort
-from libcpp.utility cimport pair
 
 from pbo.kernel.constraint cimport (
-    CARDINALITY, CLAUSE, COUNTER, WATCHED, WIDE, Weights, coefs_of, degree_of, literals,
-    watched_flags, weights,
+    WATCHED, WIDE, Weights, degree_of, has_tally, literals, watched_flags, weights,
 )
-from pbo.kernel.trail cimport FALSE, OPEN, TRUE, assign, unassign
-
-ctypedef fused Entry:
-    Watch
-    Count
-    Late
+from pbo.kernel.trail cimport FALSE, OPEN, TRUE, assign, lateness, unassign
 
 
 @cython.final
 cdef class Propagator:
-    def __init__(self, Trail trail):
+    def __init__(self, Trail trail, bint depth_first):
         self.trail = trail
+        self.depth_first = depth_first
         self.wide = Wide(trail)
 
-    cdef int attach(self, Constraint* constraint) except -1:
-        """Starts to watch a constraint, at any level. The next `propagate` examines it."""
-        if constraint.kind == COUNTER:
-            _attach_counter(self, constraint)
-        elif constraint.kind == WATCHED:
-            _attach_watched(self, constraint)
-        elif constraint.kind != WIDE:
-            _attach_unweighted(self, constraint)
-        self.work += constraint.size
-        self.pending.push_back(constraint)
-        return 0
-
-    cdef int sweep(self, vector[Constraint*]& removed) except -1:
-        """Drops every reference to the constraints, which are marked as removed."""
-        cdef vector[int8_t] swept = vector[int8_t](self.watchers.size())
-        cdef Constraint* constraint
-        cdef int k, lit, kept = 0
-        for constraint in removed:
-            for k in range(2 if constraint.kind == CLAUSE else constraint.size):
-                lit = literals(constraint)[k]
-                if not swept[lit]:
-                    swept[lit] = True
-                    _sweep(self.watchers[lit].binaries)
-                    _sweep(self.watchers[lit].clauses)
-                    _sweep(self.watchers[lit].counters)
-                    _sweep(self.watchers[lit].sums)
-        _sweep(self.late)
-        for constraint in self.pending:
-            if not constraint.removed:
-                self.pending[kept] = constraint
-                kept += 1
-        self.pending.resize(kept)
-        if self.wide.rows:
-            self.wide.sweep()
-        return 0
-
     cdef int propagate(self) except -1:
-        """Propagates, breadth first, to a fixed point (True) or to `self.conflict` (False)."""
+        """Propagates to a fixed point (True) or to `self.conflict` (False)."""
         cdef Trail trail = self.trail
-        cdef Watchers* watchers
-        cdef int lit
         self.conflict = NULL
         while self.conflict == NULL:
             if self.head < trail.size:
-                lit = trail.lits[self.head] ^ 1
-                watchers = &self.watchers[lit]
-                self.head += 1
-                self.propagations += 1
-                self.work += 4
-                _visit_binaries(self, trail, watchers.binaries)
-                if self.conflict == NULL and not watchers.clauses.empty():
-                    _visit_clauses(self, trail, watchers.clauses, lit)
-                # Backtracking restores these slacks, so they fall even after a conflict.
-                if not watchers.sums.empty():
-                    _visit_sums(self, trail, watchers.sums)
-                _visit_counters(self, trail, watchers.counters)
+                if self.depth_first:
+                    _visit_latest_first(self, trail)
+                else:
+                    self.head += 1
+                    _visit(self, trail, trail.lits[self.head - 1] ^ 1)
             elif self.wide.head < trail.size and self.wide.rows:
-                self.work += 100 * (trail.size - self.wide.head)
-                self.wide.propagate(&self.conflict)
+                self.work += self.wide.propagate(&self.conflict)
             elif not self.pending.empty():
                 _examine_pending(self, trail)
             else:
@@ -92,156 +38,123 @@ cdef class Propagator:
     cdef int backtrack(self, int level) except -1:
         """Undoes every level above `level`, which is below the current one."""
         cdef Trail trail = self.trail
+        cdef int64_t* margins = self.margins.data()
         cdef int size = trail.starts[level]
-        cdef int position, lit
+        cdef int position
         cdef Count count
-        cdef Watch watch
         if self.wide.rows:
             self.wide.backtrack(size)
         for position in range(size, self.head):
-            lit = trail.lits[position] ^ 1
-            for count in self.watchers[lit].counters:
-                _restore(count.constraint, count.coef)
-            for watch in self.watchers[lit].sums:
-                _restore(watch.constraint, weights(watch.constraint).coefs[watch.index])
+            for count in self.watchers[trail.lits[position] ^ 1].counts:
+                margins[count.tally] += count.coef
         for position in range(size, trail.size):
             unassign(trail, trail.lits[position])
+        while not self.advances.empty() and self.advances.back().level > level:
+            _move_cursor(self, self.advances.back().constraint, self.advances.back().cursor)
+            self.advances.pop_back()
+        while not self.late.empty() and self.late.back().level > level:
+            self.pending.push_back(self.late.back().constraint)
+            self.late.pop_back()
+        self.backtracks += 1
+        self.conflict = NULL
         self.head = min(self.head, size)
         trail.size = size
         trail.level = level
         trail.starts.resize(level)
-        while not self.late.empty() and self.late.back().level > level:
-            self.pending.push_back(self.late.back().constraint)
-            self.late.pop_back()
         return 0
 
 
-cdef void _sweep(vector[Entry]& entries) noexcept:
-    cdef size_t k, kept = 0
-    for k in range(entries.size()):
-        if not entries[k].constraint.removed:
-            entries[kept] = entries[k]
-            kept += 1
-    entries.erase(entries.begin() + kept, entries.end())
-
-
-cdef inline void _restore(Constraint* constraint, int64_t coef) noexcept:
+cdef int watch_term(Propagator self, Constraint* constraint, int k) except -1:
+    """The literal adds to the margin unless propagation has already seen it false."""
     cdef Weights* sums = weights(constraint)
-    sums.slack += coef
-    sums.threshold = sums.largest
-    constraint.cursor = 0
+    cdef int lit = literals(constraint)[k]
+    self.watchers[lit].counts.push_back(Count(sums.coefs[k], sums.tally, k))
+    if lateness(self.trail, lit) >= self.head:
+        self.margins[sums.tally] += sums.coefs[k]
+    if constraint.kind == WATCHED:
+        watched_flags(constraint)[k] = True
+    return 0
 
 
-cdef inline int _lateness(Trail trail, int lit) noexcept:
-    """When the literal became false. The latest make the best watches: they open first."""
-    return trail.of[lit >> 1].position if trail.value[lit] == FALSE else INT_MAX
-
-
-cdef inline bint _counts(Propagator self, int lit) noexcept:
-    """Whether the literal belongs in a slack: propagation has not yet seen it false."""
-    return _lateness(self.trail, lit) >= self.head
-
-
-cdef int _attach_unweighted(Propagator self, Constraint* constraint) except -1:
+cdef bint watch_more(Propagator self, Constraint* constraint) except -1:
+    """Watches literals that are not false, heaviest first. True if that restores the margin."""
+    cdef int8_t* value = self.trail.value.data()
+    cdef int8_t* watched = watched_flags(constraint)
     cdef int* lits = literals(constraint)
-    cdef int i, k, best
-    for i in range(degree_of(constraint) + 1):
-        best = i
-        for k in range(i + 1, constraint.size):
-            if self.trail.value[lits[best]] != FALSE:
+    cdef Weights* sums = weights(constraint)
+    cdef int64_t* margin = &self.margins[sums.tally]
+    cdef int first = sums.scan if sums.backtracks == self.backtracks else 0
+    cdef int k = first, size = constraint.size
+    while k < size:
+        if (value[lits[k]] != FALSE) & (watched[k] == 0):
+            watch_term(self, constraint, k)
+            if margin[0] >= 0:
                 break
-            if _lateness(self.trail, lits[k]) > _lateness(self.trail, lits[best]):
-                best = k
-        lits[i], lits[best] = lits[best], lits[i]
-        if constraint.kind == CARDINALITY:
-            self.watchers[lits[i]].clauses.push_back(Watch(constraint, lits[i], i))
-    constraint.cursor = degree_of(constraint) + 1
-    if constraint.kind == CLAUSE:
-        for i in range(2):
-            if constraint.size == 2:
-                self.watchers[lits[i]].binaries.push_back(Watch(constraint, lits[1 - i], -1))
-            else:
-                self.watchers[lits[i]].clauses.push_back(Watch(constraint, lits[1 - i], -1))
-    return 0
-
-
-cdef int _attach_counter(Propagator self, Constraint* constraint) except -1:
-    cdef Weights* sums = weights(constraint)
-    cdef int k, lit
-    for k in range(constraint.size):
-        lit = literals(constraint)[k]
-        self.watchers[lit].counters.push_back(Count(constraint, sums.coefs[k]))
-        if _counts(self, lit):
-            sums.slack += sums.coefs[k]
-    return 0
-
-
-cdef inline int _watch(Propagator self, Constraint* constraint, int k) except -1:
-    watched_flags(constraint)[k] = True
-    self.watchers[literals(constraint)[k]].sums.push_back(Watch(constraint, 0, k))
-    return 0
-
-
-cdef int _attach_watched(Propagator self, Constraint* constraint) except -1:
-    """Sets up the invariant that holds at every level from now on: either the watched slack
-    reaches the largest coefficient, or every literal that is not false is watched."""
-    cdef Weights* sums = weights(constraint)
-    cdef int* lits = literals(constraint)
-    cdef vector[pair[int, int]] falsified
-    cdef pair[int, int] entry
-    cdef int k
-    for k in range(constraint.size):
-        if sums.slack >= sums.largest:
-            return 0
-        if self.trail.value[lits[k]] == FALSE:
-            falsified.push_back(pair[int, int](-_lateness(self.trail, lits[k]), k))
-        else:
-            _watch(self, constraint, k)
-            sums.slack += sums.coefs[k]
-    cdef int64_t covered = sums.slack
-    sort(falsified.begin(), falsified.end())
-    for entry in falsified:
-        if covered >= sums.largest:
-            break
-        _watch(self, constraint, entry.second)
-        covered += sums.coefs[entry.second]
-        if _counts(self, lits[entry.second]):
-            sums.slack += sums.coefs[entry.second]
-    return 0
+        k += 1
+    sums.scan = k
+    sums.backtracks = self.backtracks
+    self.work += 10 + ((k - first) >> 2)
+    return k < size
 
 
 cdef int _examine_pending(Propagator self, Trail trail) except -1:
     """Propagates a constraint from scratch. Requires watchers that have seen the whole trail."""
     cdef Constraint* constraint = self.pending.back()
     cdef int* lits = literals(constraint)
-    cdef int64_t* coefs = NULL
     cdef int64_t slack
-    cdef int k = 0, size = constraint.size
+    cdef int k
     self.pending.pop_back()
     if constraint.kind == WIDE:
         if not self.wide.examine(constraint):
             self.conflict = constraint
+    elif has_tally(constraint):
+        if self.margins[weights(constraint).tally] < 0:
+            _imply(self, trail, constraint)
+        elif constraint.cursor == 0:
+            return 0
     else:
-        coefs = coefs_of(constraint)
-        if coefs:
-            slack = weights(constraint).slack
-        else:
-            slack = size - degree_of(constraint)
-            for k in range(size):
-                slack -= trail.value[lits[k]] == FALSE
-        if slack >= (coefs[0] if coefs else 1):
+        slack = constraint.size - degree_of(constraint)
+        for k in range(constraint.size):
+            slack -= trail.value[lits[k]] == FALSE
+        self.work += constraint.size >> 2
+        if slack > 0:
             return 0
         if slack < 0:
             self.conflict = constraint
-        else:
-            for k in range(size):
-                if coefs and coefs[k] <= slack:
-                    break
-                if trail.value[lits[k]] == OPEN:
-                    assign(trail, lits[k], constraint)
-            self.work += k >> 2
+        for k in range(constraint.size):
+            if slack == 0 and trail.value[lits[k]] == OPEN:
+                assign(trail, lits[k], constraint)
     if trail.level:
         self.late.push_back(Late(constraint, trail.level))
+    return 0
+
+
+cdef int _visit_latest_first(Propagator self, Trail trail) except -1:
+    """After a conflict it still visits the waiting literals, which `head` has passed."""
+    cdef int lit
+    while True:
+        while self.head < trail.size and self.conflict == NULL:
+            self.waiting.push_back(trail.lits[self.head])
+            self.head += 1
+        if self.waiting.empty():
+            return 0
+        lit = self.waiting.back()
+        self.waiting.pop_back()
+        _visit(self, trail, lit ^ 1)
+
+
+cdef inline int _visit(Propagator self, Trail trail, int lit) except -1:
+    """Tells the constraints that watch a literal that it is false."""
+    cdef Watchers* watchers = &self.watchers[lit]
+    self.propagations += 1
+    self.work += 6
+    if self.conflict == NULL:
+        _visit_binaries(self, trail, watchers.binaries)
+    if self.conflict == NULL and not watchers.clauses.empty():
+        _visit_clauses(self, trail, watchers.clauses, lit)
+    # Backtracking restores the margins, so they fall even after a conflict.
+    if not watchers.counts.empty():
+        _visit_counts(self, trail, watchers.counts)
     return 0
 
 
@@ -337,79 +250,66 @@ cdef int _replace_in_cardinality(
         return True
     self.work += watched >> 1
     for k in range(watched):
-        if value[lits[k]] == FALSE and k != index:
-            self.conflict = constraint
-            return False
-    for k in range(watched):
         if value[lits[k]] == OPEN:
             assign(trail, lits[k], constraint)
+        elif value[lits[k]] == FALSE and k != index:
+            self.conflict = constraint
+            break
     return False
 
 
-cdef void _imply(Propagator self, Trail trail, Constraint* constraint) noexcept:
-    """Assigns each literal whose coefficient exceeds the slack."""
-    cdef Weights* sums = weights(constraint)
+cdef inline int64_t _threshold(Constraint* constraint) noexcept:
+    cdef int cursor = constraint.cursor
+    return weights(constraint).coefs[cursor] if cursor < constraint.size else 0
+
+
+cdef inline void _move_cursor(Propagator self, Constraint* constraint, int cursor) noexcept:
+    cdef int64_t before = _threshold(constraint)
+    constraint.cursor = cursor
+    self.margins[weights(constraint).tally] += before - _threshold(constraint)
+
+
+cdef int _imply(Propagator self, Trail trail, Constraint* constraint) except -1:
+    """Assigns each literal whose coefficient exceeds the slack. Requires a negative margin."""
     cdef int8_t* value = trail.value.data()
     cdef int* lits = literals(constraint)
-    cdef int64_t* coefs = sums.coefs
-    cdef int64_t slack = sums.slack
+    cdef int64_t* coefs = weights(constraint).coefs
+    cdef int64_t slack = self.margins[weights(constraint).tally] + _threshold(constraint)
     cdef int k = constraint.cursor, size = constraint.size
     if slack < 0:
         self.conflict = constraint
-        return
-    while k < size and coefs[k] > slack:
+        return 0
+    while k < size:
         if value[lits[k]] == OPEN:
+            if coefs[k] <= slack:
+                break
             assign(trail, lits[k], constraint)
         k += 1
-    self.work += 3 + ((k - constraint.cursor) >> 2)
-    constraint.cursor = k
-    sums.threshold = coefs[k] if k < size else 0
+    self.work += 12 + ((k - constraint.cursor) >> 2)
+    if trail.level:
+        self.advances.push_back(Advance(constraint, trail.level, constraint.cursor))
+    _move_cursor(self, constraint, k)
+    return 0
 
 
-cdef inline void _visit_counters(Propagator self, Trail trail, vector[Count]& counts) noexcept:
-    cdef Count count
-    cdef Weights* sums
-    self.work += 2 * counts.size()
-    for count in counts:
-        sums = weights(count.constraint)
-        sums.slack -= count.coef
-        if sums.slack < sums.threshold and self.conflict == NULL:
-            _imply(self, trail, count.constraint)
-
-
-cdef int _visit_sums(Propagator self, Trail trail, vector[Watch]& watches) except -1:
-    cdef int8_t* value = trail.value.data()
-    cdef size_t i, kept = 0
-    cdef Watch watch
+cdef inline int _visit_counts(Propagator self, Trail trail, vector[Count]& counts) except -1:
+    cdef int64_t* margins = self.margins.data()
+    cdef Count* count = counts.data()
+    cdef Count* end = count + counts.size()
     cdef Constraint* constraint
-    cdef Weights* sums
-    cdef int8_t* watched
-    cdef int* lits
-    cdef int k
-    cdef bint spare
-    self.work += 4 * watches.size()
-    for i in range(watches.size()):
-        watch = watches[i]
-        constraint = watch.constraint
-        sums = weights(constraint)
-        spare = sums.slack >= sums.largest
-        sums.slack -= sums.coefs[watch.index]
-        if spare:
-            watched = watched_flags(constraint)
-            lits = literals(constraint)
-            k = 0
-            while sums.slack < sums.largest and k < constraint.size:
-                if value[lits[k]] != FALSE and not watched[k]:
-                    _watch(self, constraint, k)
-                    sums.slack += sums.coefs[k]
-                k += 1
-            self.work += 2 + (k >> 2)
-            if sums.slack >= sums.largest:
-                watched[watch.index] = False
-                continue
-        watches[kept] = watch
-        kept += 1
-        if sums.slack < sums.threshold and self.conflict == NULL:
+    self.work += 1 + (counts.size() >> 1)
+    while count != end:
+        margins[count.tally] -= count.coef
+        if margins[count.tally] < 0 and self.conflict == NULL:
+            constraint = self.tallied[count.tally]
+            # Once the cursor has moved, every literal that is not false is watched.
+            if constraint.kind == WATCHED and not constraint.cursor:
+                if watch_more(self, constraint):
+                    watched_flags(constraint)[count.index] = False
+                    end -= 1
+                    count[0] = end[0]
+                    counts.pop_back()
+                    continue
             _imply(self, trail, constraint)
-    watches.resize(kept)
+        count += 1
     return 0

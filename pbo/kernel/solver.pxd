@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.database cimport Database
+from pbo.kernel.jumps cimport HeuristicJumps
 from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
 from pbo.kernel.learning.scheme cimport Scheme
 from pbo.kernel.order cimport Order
@@ -13,12 +14,13 @@ from pbo.row cimport Row
 
 
 cdef class Solver:
-    cdef Trail trail
+    cdef readonly Trail trail
     cdef Propagator propagator
     cdef Database database
     cdef Order order
     cdef Scheme scheme
     cdef CuttingPlanes explainer  # derives cores, whatever the scheme
+    cdef HeuristicJumps jumps  # None if every jump goes to the level of assertion
     cdef Terms terms
 
     cdef readonly bint refuted
@@ -35,6 +37,7 @@ cdef class Solver:
     cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps, cleanups
     cdef int64_t next_restart, next_cleanup, literal_limit
     cdef int simplified_size
+    cdef int64_t next_simplification  # in work
 
     cpdef int check(self, Row row) except -1
     cpdef bint propagate(self) except -1

@@ -5,21 +5,21 @@ from libc.stdint cimport int8_t
 
 import numpy as np
 
-from pbo.kernel.constraint cimport CLAUSE, LEARNED, PERMANENT, TRANSIENT, Role
+from pbo.kernel.constraint cimport CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, Role
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.terms cimport Term
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
 
-from pbo.kernel.learning.clause import ClauseLearning
+from pbo.kernel.learning import scheme_class
 from pbo.kernel.status import Answer, UnsoundError
 from pbo.row import at_least
 
-SCHEMES = {"division": CuttingPlanes, "clause": ClauseLearning}
+WATCH_SHARES = {"auto": 0.3, "counter": 0, "watched": 1}
 
 cdef int RESTART_UNIT = 100
-cdef int FIRST_CLEANUP = 2000
+cdef int FIRST_CLEANUP = 1000
 cdef int CLEANUP_GROWTH = 100
-cdef int64_t FIRST_LITERAL_LIMIT = 500_000
+cdef int64_t FIRST_LITERAL_LIMIT = 200_000
 
 
 cdef int64_t luby(int64_t index) noexcept:
@@ -36,13 +36,23 @@ cdef int64_t luby(int64_t index) noexcept:
 
 @cython.final
 cdef class Solver:
-    def __init__(self, int num_vars, *, str learning="division", double watch_share=0.3):
+    def __init__(
+        self,
+        int num_vars,
+        *,
+        str learning="division",
+        str propagation="auto",
+        str implication_order="bfs",
+        str backtrack="asserting",
+    ):
         self.trail = Trail()
-        self.propagator = Propagator(self.trail)
-        self.database = Database(self.propagator, watch_share)
+        self.propagator = Propagator(self.trail, implication_order == "dfs")
+        self.database = Database(self.propagator, WATCH_SHARES[propagation])
         self.order = Order(self.trail)
-        self.scheme = SCHEMES[learning](self.database, self.order)
-        self.explainer = CuttingPlanes(self.database, self.order)
+        self.scheme = scheme_class(learning)(self.database, self.order)
+        self.explainer = scheme_class("division")(self.database, self.order)
+        if backtrack != "asserting":
+            self.jumps = HeuristicJumps(self.order, backtrack == "most-active")
         self.terms = Terms(self.trail)
         self.transient_limit = 50
         self.next_restart = RESTART_UNIT
@@ -74,14 +84,14 @@ cdef class Solver:
 
     def add_certificate(self, Row row):
         """Adds an implied row of which only the `transient_limit` most active are kept."""
-        if self.database.constraints[<int>TRANSIENT].size() >= 2 * <size_t>self.transient_limit:
-            self.database.reduce(TRANSIENT, self.transient_limit)
+        _keep_within(self, TRANSIENT, self.transient_limit)
         _add(self, row, TRANSIENT)
 
     def bound_objective(self, Row row, bint reformulated=False):
         """Adds a bound on the objective, or on its reformulation, in place of the last one."""
         if self.objective_bounds[reformulated]:
             self.database.discard(self.objective_bounds[reformulated])
+            self.objective_bounds[reformulated] = NULL
         cdef Constraint* constraint = _add(self, row, PERMANENT)
         if constraint and constraint.kind == CLAUSE:
             constraint = NULL  # clean-up frees a satisfied clause by itself
@@ -116,6 +126,8 @@ cdef class Solver:
 
     def learn(self):
         """Learns from the conflict that `probe` has just met, and jumps back."""
+        if self.propagator.conflict == NULL:
+            raise ValueError("there is no conflict to learn from")
         _learn(self)
 
     cpdef int backtrack(self, int level) except -1:
@@ -157,9 +169,8 @@ cdef class Solver:
                 self.next_restart = self.conflicts + RESTART_UNIT * luby(self.restarts + 1)
                 self.backtrack(self.assumed.size())
             else:
-                if self.trail.level == 0 and self.trail.size > self.simplified_size:
-                    self.simplified_size = self.trail.size
-                    self.database.remove_satisfied()
+                if self.trail.level == 0:
+                    _simplify(self)
                 lit = _next_assumption(self)
                 if lit < 0:
                     lit = self.order.pick()
@@ -179,6 +190,7 @@ cdef class Solver:
         """Deletes every learned constraint that is not a reason."""
         self.database.reduce(LEARNED, 0)
         self.database.reduce(TRANSIENT, 0)
+        self.database.reduce(COMPANION, 0)
 
     # Steering.
 
@@ -195,7 +207,7 @@ cdef class Solver:
         """Raises each variable's activity, as that many conflicts would."""
         cdef int var
         for var in range(min(weights.shape[0], self.trail.num_vars)):
-            self.order.bump(var, weights[var])
+            self.order.boost(var, weights[var])
         self.order.decay()
 
     def export(self, int glue, int num_vars):
@@ -217,8 +229,9 @@ cdef class Solver:
         return result
 
     def fill_values(self, int8_t[::1] values, int level=-1):
-        cdef int position, lit
-        cdef int size = self.trail.starts[level] if 0 <= level < self.trail.level else self.trail.size
+        cdef int position, lit, size = self.trail.size
+        if 0 <= level < self.trail.level:
+            size = self.trail.starts[level]
         values[:] = -1
         for position in range(size):
             lit = self.trail.lits[position]
@@ -240,6 +253,10 @@ cdef class Solver:
     def path(self):
         """The decisions, in order."""
         return [self.trail.lits[position] for position in self.trail.starts]
+
+    def census(self):
+        """How many constraints are stored, by (role, kind)."""
+        return self.database.census()
 
     @property
     def level(self):
@@ -278,6 +295,10 @@ cdef int _check(Solver self, Row row, str what) except -1:
 
 cdef Constraint* _add(Solver self, Row row, Role role) except? NULL:
     """Adds the `>=` half of a row. NULL if the root's values settle it either way."""
+    cdef int col
+    for col in row.cols:
+        if not 0 <= col < self.trail.num_vars:
+            raise ValueError(f"there is no variable {col}")
     self.check(row)
     if row.big is not None:
         row = (<Row>row.with_rhs(row.rhs)).simplified(self.values(0))
@@ -309,25 +330,54 @@ cdef int _learn(Solver self) except -1:
         self.backtrack(0)
         self.refuted = True
         return 0
-    if self.debug_solution is not None:
-        _check(self, learned.to_row(), "a learned constraint")
-    self.levels_jumped += start - level
+    self.backtrack(level)
+    if self.jumps is not None:
+        self.backtrack(self.jumps.level(learned))
+    self.levels_jumped += start - self.trail.level
     # Going back one level from the cut's node is chronological, and needs no dependency set.
     self.cut_backjumps += level < self.database.deepest_cut - 1
-    self.backtrack(level)
+    self.propagator.work += 100
     self.order.decay()
     self.database.decay()
     if self.conflicts >= self.next_cleanup or self.database.learned_literals > self.literal_limit:
         _clean_up(self)
+    _record(self, learned, LEARNED)
+    if self.scheme.companion is not None:
+        _keep_within(self, COMPANION, self.scheme.companion_budget(self.restarts))
+        _record(self, self.scheme.companion, COMPANION)
+    return 0
 
-    cdef Constraint* constraint = _store(self, learned, LEARNED)
+
+cdef int _record(Solver self, Terms learned, Role role) except -1:
+    cdef Constraint* constraint = _store(self, learned, role)
     cdef Term term
+    if self.debug_solution is not None:
+        _check(self, learned.to_row(), "a learned constraint")
+    if constraint == NULL:
+        return 0
     constraint.glue = self.database.glue(constraint)
     if constraint.glue <= self.export_glue:
         for term in learned.terms:
             if term.lit >= 2 * self.export_vars:
                 return 0
         self.exported.append(learned.to_row())
+    return 0
+
+
+cdef int _keep_within(Solver self, Role role, size_t budget) except -1:
+    """Cuts back to the budget at twice the budget, so that one sweep serves many constraints."""
+    if self.database.constraints[role].size() >= 2 * budget:
+        self.database.reduce(role, budget)
+    return 0
+
+
+cdef int _simplify(Solver self) except -1:
+    """Deletes what new values at the root satisfy, within a twentieth of the work."""
+    cdef int64_t before = self.propagator.work
+    if self.trail.size > self.simplified_size and before >= self.next_simplification:
+        self.simplified_size = self.trail.size
+        self.database.remove_satisfied()
+        self.next_simplification = before + 20 * (self.propagator.work - before)
     return 0
 
 
@@ -355,17 +405,12 @@ cdef int _next_assumption(Solver self) except -2:
 
 cdef int _extract_core(Solver self, int assumption) except -1:
     cdef Terms core = self.explainer.learned
-    cdef size_t k
     if self.trail.of[assumption >> 1].level == 0:
         self.core = at_least(1, [assumption ^ 1])
     elif self.trail.of[assumption >> 1].reason == NULL:
         self.core = None  # the assumptions contradict each other
     else:
-        self.explainer.explain(assumption)
-        for k in range(core.terms.size()):
-            if self.trail.value[core.terms[k].lit] != FALSE:
-                core.weaken(k)
-        core.saturate()
+        self.explainer.explain(assumption, self.assumptions)
         if core.total() < core.degree:
             self.refuted = True
             self.core = Row((), (), 1)

@@ -1,9 +1,9 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.trail cimport Trail
-from pbo.row cimport Int, Row, ceil_div
+from pbo.row cimport Int, Row
 
 cdef struct Term:
     int64_t coef
@@ -17,8 +17,8 @@ cdef class Terms:
     cdef int64_t degree
 
     cdef int load(self, Constraint* constraint) except -1
-    cdef int load_row(self, Row row) except -1
-    cdef Row to_row(self)
+    cpdef int load_row(self, Row row) except -1
+    cpdef Row to_row(self)
 
     cdef int64_t total(self) noexcept
     cdef int64_t slack(self) noexcept
@@ -28,13 +28,19 @@ cdef class Terms:
     cdef void weaken(self, size_t k) noexcept
     cdef void compact(self) noexcept
     cdef void saturate(self) noexcept
-    cdef void divide(self, int64_t divisor, int pivot) noexcept
+    cpdef void divide(self, int64_t divisor, int pivot) noexcept
+    cdef void round(self, int64_t divisor, int pivot) noexcept
     cdef void shrink(self, int bits, int pivot) noexcept
     cdef void normalise(self) noexcept
+    cdef void weaken_non_false(self, int pivot) noexcept
     cdef void weaken_unneeded(self) noexcept
-    cdef void reduce_to_cardinality(self) noexcept
+    cpdef void reduce_to_cardinality(self) noexcept
 
 
 cdef inline Int divided(Int coef, Int divisor, bint is_false):
     """A coefficient after division. That of a non-false literal is weakened to a multiple first."""
-    return ceil_div(coef, divisor) if is_false else coef // divisor
+    coef += (divisor - 1) * is_false
+    if Int is int64_t:
+        if not (coef | divisor) >> 32:  # many processors divide half words several times faster
+            return <uint32_t>coef // <uint32_t>divisor
+    return coef // divisor

@@ -1,21 +1,22 @@
 """A constraint being worked on, and the cutting-planes rules that act on one constraint."""
 
 cimport cython
+from libc.stdint cimport int8_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
 from pbo.kernel.constraint cimport coefs_of, degree_of, literals
-from pbo.kernel.trail cimport FALSE, OPEN, TRUE
-from pbo.row cimport gcd
+from pbo.kernel.trail cimport FALSE, TRUE
+from pbo.row cimport ceil_div, gcd
 
 
 cdef inline bint _heavier(const Term& a, const Term& b) noexcept nogil:
-    return a.coef > b.coef or (a.coef == b.coef and a.lit < b.lit)
+    return (a.coef > b.coef) | ((a.coef == b.coef) & (a.lit < b.lit))
 
 
 cdef inline int _append(Terms self, int64_t coef, int lit) except -1:
     """Appends a term, unless its literal is fixed at the root."""
-    if self.trail.value[lit] == OPEN or self.trail.of[lit >> 1].level:
+    if self.trail.of[lit >> 1].level:
         self.terms.push_back(Term(coef, lit))
     elif self.trail.value[lit] == TRUE:
         self.degree -= coef
@@ -38,7 +39,7 @@ cdef class Terms:
             _append(self, coefs[k] if coefs else 1, lits[k])
         return 0
 
-    cdef int load_row(self, Row row) except -1:
+    cpdef int load_row(self, Row row) except -1:
         """Copies a word-sized `>=` row."""
         cdef size_t k
         self.terms.clear()
@@ -51,7 +52,7 @@ cdef class Terms:
                 _append(self, -row.coefs[k], 2 * row.cols[k] + 1)
         return 0
 
-    cdef Row to_row(self):
+    cpdef Row to_row(self):
         cdef Row row = Row.__new__(Row)
         cdef int64_t rhs = self.degree
         cdef Term term
@@ -73,8 +74,7 @@ cdef class Terms:
         cdef int64_t slack = -self.degree
         cdef Term term
         for term in self.terms:
-            if self.trail.value[term.lit] != FALSE:
-                slack += term.coef
+            slack += term.coef * (self.trail.value[term.lit] != FALSE)
         return slack
 
     cdef int64_t coefficient(self, int lit) noexcept:
@@ -99,9 +99,8 @@ cdef class Terms:
     cdef void compact(self) noexcept:
         cdef size_t k, kept = 0
         for k in range(self.terms.size()):
-            if self.terms[k].coef:
-                self.terms[kept] = self.terms[k]
-                kept += 1
+            self.terms[kept] = self.terms[k]
+            kept += self.terms[k].coef != 0
         self.terms.erase(self.terms.begin() + kept, self.terms.end())
 
     cdef void saturate(self) noexcept:
@@ -111,23 +110,49 @@ cdef class Terms:
             self.terms[k].coef = min(self.terms[k].coef, self.degree)
         self.compact()
 
-    cdef void divide(self, int64_t divisor, int pivot) noexcept:
+    cpdef void divide(self, int64_t divisor, int pivot) noexcept:
         """Divides, after weakening each non-false literal but the pivot to a multiple.
 
         A violated constraint stays violated, and one that implied the pivot still does.
         """
+        cdef int8_t* value = self.trail.value.data()
         cdef size_t k
         cdef Term* term
         cdef bint is_false
-        cdef int64_t quotient
+        cdef int64_t quotient, degree = self.degree
         for k in range(self.terms.size()):
             term = &self.terms[k]
-            is_false = self.trail.value[term.lit] == FALSE or term.lit == pivot
+            is_false = (value[term.lit] == FALSE) | (term.lit == pivot)
             quotient = divided(term.coef, divisor, is_false)
-            if not is_false:
-                self.degree -= term.coef - quotient * divisor
+            degree -= (term.coef - quotient * divisor) * (not is_false)
             term.coef = quotient
-        self.degree = ceil_div(self.degree, divisor)
+        self.degree = ceil_div(degree, divisor)
+        self.saturate()
+
+    cdef void round(self, int64_t divisor, int pivot) noexcept:
+        """Mixed-integer rounding, with each non-false literal but the pivot complemented.
+
+        It keeps what `divide` keeps, and is at least as strong. No coefficient grows.
+        """
+        cdef int8_t* value = self.trail.value.data()
+        cdef size_t k
+        cdef Term* term
+        cdef int64_t quotient, rest, missing = self.degree
+        for k in range(self.terms.size()):
+            term = &self.terms[k]
+            missing -= term.coef * ((value[term.lit] != FALSE) & (term.lit != pivot))
+        cdef int64_t steps = ceil_div(missing, divisor)
+        cdef int64_t unit = missing - (steps - 1) * divisor
+        self.degree = steps * unit
+        for k in range(self.terms.size()):
+            term = &self.terms[k]
+            quotient = divided(term.coef, divisor, False)
+            rest = term.coef - quotient * divisor
+            if value[term.lit] == FALSE or term.lit == pivot:
+                term.coef = quotient * unit + min(rest, unit)
+            else:
+                term.coef = quotient * unit + max(rest + unit - divisor, 0)
+                self.degree += term.coef
         self.saturate()
 
     cdef void shrink(self, int bits, int pivot) noexcept:
@@ -151,10 +176,18 @@ cdef class Terms:
             divisor = self.degree
         if divisor > 1:
             for k in range(self.terms.size()):
-                self.terms[k].coef = ceil_div(self.terms[k].coef, divisor)
+                self.terms[k].coef = divided(self.terms[k].coef, divisor, True)
             self.degree = ceil_div(self.degree, divisor)
         if not in_order:
             sort(self.terms.begin(), self.terms.end(), _heavier)
+
+    cdef void weaken_non_false(self, int pivot) noexcept:
+        """Keeps only the pivot and the false literals."""
+        cdef size_t k
+        for k in range(self.terms.size()):
+            if self.trail.value[self.terms[k].lit] != FALSE and self.terms[k].lit != pivot:
+                self.weaken(k)
+        self.saturate()
 
     cdef void weaken_unneeded(self) noexcept:
         """Weakens the false literals that a conflict can do without, deepest first."""
@@ -173,7 +206,7 @@ cdef class Terms:
                 self.weaken(entry.second)
         self.saturate()
 
-    cdef void reduce_to_cardinality(self) noexcept:
+    cpdef void reduce_to_cardinality(self) noexcept:
         """Counts the literals that must be true, then drops the light ones that the count spares.
 
         Requires coefficients that can reach the degree.

@@ -7,7 +7,7 @@ cimport cython
 cdef class Trail:
     cdef int grow(self, int num_vars) except -1:
         self.value.resize(2 * num_vars)
-        self.of.resize(num_vars)
+        self.of.resize(num_vars, Assignment(NULL, NEVER, 0))
         self.lits.resize(num_vars)
         self.num_vars = num_vars
         return 0

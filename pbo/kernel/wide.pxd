@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
@@ -19,6 +21,6 @@ cdef class Wide:
     cdef int attach(self, Constraint* constraint, Row row) except -1
     cdef int sweep(self) except -1
     cdef int examine(self, Constraint* constraint) except -1
-    cdef int propagate(self, Constraint** conflict) except -1
+    cdef int64_t propagate(self, Constraint** conflict) except -1
     cdef int backtrack(self, int size) except -1
     cdef int load(self, Constraint* constraint, int pivot, Terms terms) except -1

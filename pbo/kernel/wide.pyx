@@ -1,6 +1,7 @@
 """Constraints whose sums do not fit a machine word: counted slack in Python ints."""
 
 cimport cython
+from libc.stdint cimport int64_t
 
 from pbo.kernel.constraint cimport literals
 from pbo.kernel.terms cimport Term, divided
@@ -47,7 +48,7 @@ cdef class Wide:
         """Forgets the constraints that are marked as removed."""
         cdef WideRow wide
         self.rows = {key: wide for key, wide in self.rows.items() if not wide.constraint.removed}
-        for lit, entries in self.occurrences.items():
+        for entries in self.occurrences.values():
             entries[:] = [(wide, coef) for wide, coef in entries if not wide.constraint.removed]
         return 0
 
@@ -64,20 +65,23 @@ cdef class Wide:
                 assign(self.trail, literals(constraint)[k], constraint)
         return True
 
-    cdef int propagate(self, Constraint** conflict) except -1:
-        """Counts the rest of the trail, and examines each constraint whose slack fell."""
+    cdef int64_t propagate(self, Constraint** conflict) except -1:
+        """Counts the rest of the trail, and examines each constraint whose slack fell.
+        Returns the work."""
         cdef WideRow wide
         cdef dict woken = {}
+        cdef int64_t work = 20 * (self.trail.size - self.head)
         while self.head < self.trail.size:
             for wide, coef in self.occurrences.get(self.trail.lits[self.head] ^ 1, ()):
                 wide.slack -= coef
                 woken[wide] = None
+                work += 40
             self.head += 1
         for wide in woken:
             if not self.examine(wide.constraint):
                 conflict[0] = wide.constraint
                 break
-        return 0
+        return work
 
     cdef int backtrack(self, int size) except -1:
         cdef WideRow wide
@@ -97,7 +101,7 @@ cdef class Wide:
         degree = wide.degree
         for k in range(constraint.size):
             lit = lits[k]
-            if self.trail.value[lit] == OPEN or self.trail.of[lit >> 1].level:
+            if self.trail.of[lit >> 1].level:
                 kept.append((lit, wide.coefs[k]))
             elif self.trail.value[lit] == TRUE:
                 degree -= wide.coefs[k]

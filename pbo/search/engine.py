@@ -16,7 +16,15 @@ class Engine:
     def __init__(self, incumbent: Incumbent, options: Options, learning: str | None = None) -> None:
         self.incumbent = incumbent
         self.program = incumbent.program
-        self.solver = Solver(self.program.num_vars, learning=learning or "division")
+        if options.learning != "auto":
+            learning = options.learning
+        self.solver = Solver(
+            self.program.num_vars,
+            learning=learning or "division",
+            propagation=options.propagation,
+            implication_order=options.implication_order,
+            backtrack=options.backtrack,
+        )
         self.solver.debug_solution = incumbent.debug_solution
         #: Rows from the other gait. They hold for every solution within the incumbent's limit.
         self.inbox: list[Row] = []

@@ -1,5 +1,9 @@
+from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.learning.scheme cimport Scheme
 
 
 cdef class ClauseLearning(Scheme):
-    pass
+    cdef int uip  # the learned clause's asserting literal
+
+    cdef int mark(self, int var) except -1
+    cdef int mark_reason(self, Constraint* constraint, int pivot) except -1

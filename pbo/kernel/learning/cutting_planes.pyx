@@ -1,18 +1,16 @@
-"""Conflict analysis in the cutting-planes proof system, with reasons reduced by division."""
-
-from libc.stdint cimport int64_t
+"""Conflict analysis in the cutting-planes proof system. A scheme says how to reduce."""
 
 from pbo.kernel.accumulator cimport coefficient_of
 from pbo.kernel.constraint cimport CLAUSE, TRANSIENT
 from pbo.kernel.database cimport Database
 from pbo.kernel.learning.scheme cimport REFUTED
-from pbo.kernel.order cimport Order
+from pbo.kernel.order cimport Order, bump
 from pbo.kernel.terms cimport Term, Terms
 from pbo.kernel.trail cimport FALSE, TRUE, root_size, unassign
+from pbo.row cimport gcd
 
 cdef double ROOM = 2.0 ** 61  # for the sum of the resolvent's coefficients and its degree
 cdef int SHRUNK_BITS = 28  # two constraints of this size can always be added
-cdef int LEARNED_BITS = 44
 
 
 cdef class CuttingPlanes(Scheme):
@@ -20,23 +18,21 @@ cdef class CuttingPlanes(Scheme):
         super().__init__(database, order)
         self.resolvent = Accumulator(self.trail)
 
-    cdef int reduce_reason(self, int pivot) except -1:
-        """Makes `reason` imply the pivot with coefficient 1 and no slack (round-to-one)."""
-        cdef int64_t coef = self.reason.coefficient(pivot)
-        if coef > 1:
-            self.reason.divide(coef, pivot)
-        return 0
+    cdef int64_t reduce_reason(self, int pivot) except -1:
+        """Reduces `reason` so that the resolvent will stay violated. Returns the pivot's
+        coefficient. A scheme that leaves the reason any slack calls `make_room` first."""
+        raise NotImplementedError
 
-    cdef int reduce_learned(self, int level) except -1:
-        """Weakens what plays no part at the level of assertion: it would only slow propagation."""
-        cdef int64_t slack = self.learned.slack()
-        cdef size_t k
-        cdef Term term
-        for k in range(self.learned.terms.size()):
-            term = self.learned.terms[k]
-            if self.trail.value[term.lit] != FALSE and term.coef <= slack:
-                self.learned.weaken(k)
-        self.learned.saturate()
+    cdef bint reduce_resolvent(self) except -1:
+        """May weaken `learned`, a copy of the asserting resolvent, so that it is still violated.
+        If it does (True), the analysis goes on from there."""
+        if not self.learned.total() >> (LEARNED_BITS + 1):
+            return False
+        self.learned.shrink(LEARNED_BITS, -1)
+        return True
+
+    cdef int reduce_learned(self) except -1:
+        """May weaken `learned` at the level where it implies a literal. It must still imply one."""
         return 0
 
     cdef int analyze(self, Constraint* conflict) except -2:
@@ -53,10 +49,8 @@ cdef class CuttingPlanes(Scheme):
                 continue
             if resolvent.is_asserting():
                 resolvent.store(self.learned)
-                if not self.learned.total() >> (LEARNED_BITS + 1):
-                    return self.finish(position)
-                # Division keeps the conflict, but perhaps not the assertion.
-                self.learned.shrink(LEARNED_BITS, -1)
+                if not self.reduce_resolvent():
+                    return _finish(self, position)
                 resolvent.load(self.learned)
                 continue
             while True:
@@ -76,44 +70,43 @@ cdef class CuttingPlanes(Scheme):
         self.resolvent.load(self.reason)
         return 0
 
+    cdef int64_t make_room(self, int pivot, int64_t coef) except -1:
+        """Holds coefficients down, by divisions that keep the conflict, so that the next step fits
+        in words. Takes and returns the pivot's coefficient in `reason`."""
+        if _overflows(self, pivot, coef):
+            self.resolvent.store(self.learned)
+            self.learned.shrink(SHRUNK_BITS, -1)
+            self.resolvent.load(self.learned)
+            self.database.propagator.work += 4 * self.learned.terms.size()
+            if _overflows(self, pivot, coef):
+                self.reason.divide(coef, pivot)
+                coef = 1
+                if _overflows(self, pivot, coef):
+                    self.reason.shrink(SHRUNK_BITS, pivot)
+        return coef
+
     cdef int resolve(self, int pivot) except -1:
         """Cancels the last literal of the trail with its reason, and opens it."""
         cdef Constraint* constraint = self.trail.of[pivot >> 1].reason
-        cdef Accumulator resolvent = self.resolvent
+        cdef int64_t coef, common, multiplier
         self.database.use(constraint, pivot, self.reason)
-        if constraint.kind != CLAUSE:
-            self.reduce_reason(pivot)
-        if _overflows(self, pivot):
-            resolvent.store(self.learned)
-            self.learned.shrink(SHRUNK_BITS, -1)
-            resolvent.load(self.learned)
-            if _overflows(self, pivot):
-                self.reason.shrink(SHRUNK_BITS, pivot)
+        coef = self.make_room(pivot, 1 if constraint.kind == CLAUSE else self.reduce_reason(pivot))
+        multiplier = coefficient_of(self.resolvent, pivot ^ 1)
+        if coef > 1:
+            common = gcd(coef, multiplier)
+            multiplier //= common
+            if coef > common:
+                self.resolvent.multiply(coef // common)
+                self.database.propagator.work += self.resolvent.support.size() >> 1
         _bump(self, self.reason)
-        resolvent.add(self.reason, coefficient_of(resolvent, pivot ^ 1))
+        self.resolvent.add(self.reason, multiplier)
         unassign(self.trail, pivot)
         return 0
 
-    cdef int finish(self, int position) except -2:
-        """Reduces `learned`, which is asserting, and returns the level to jump to."""
-        cdef int level = self.assertion_level()
-        if level == REFUTED:
-            return REFUTED
-        while level < self.trail.level and position > self.trail.starts[level]:
-            position -= 1
-            unassign(self.trail, self.trail.lits[position])
-        if self.learned.slack() < 0:
-            return level
-        self.reduce_learned(level)
-        if self.learned.is_clause():
-            self.minimise()
-        self.database.propagator.work += 8 * self.resolvent.support.size()
-        return self.assertion_level()
+    cdef int explain(self, int assumption, vector[int]& assumptions) except -1:
+        """Derives `learned` over negated assumptions, given one that the decisions implied false.
 
-    cdef int explain(self, int assumption) except -1:
-        """Derives `learned`, which the decisions violate together with a false assumption.
-
-        Requires an assumption that was implied false above the root. Opens the whole trail.
+        It keeps those not yet decided too, so that one core can count several. Opens the trail.
         """
         cdef int position = self.trail.size, lit
         while position > self.trail.of[assumption >> 1].position:
@@ -131,17 +124,46 @@ cdef class CuttingPlanes(Scheme):
             if coefficient_of(self.resolvent, lit ^ 1) > 0:
                 self.resolve(lit)
             unassign(self.trail, lit)
-        return self.resolvent.store(self.learned)
+        self.resolvent.store(self.learned)
+        self.marks.resize(self.trail.num_vars)
+        for lit in assumptions:
+            self.marks[lit >> 1] |= 1 << (lit & 1)
+        for position in range(<int>self.learned.terms.size()):
+            lit = self.learned.terms[position].lit ^ 1
+            if not self.marks[lit >> 1] & 1 << (lit & 1):
+                self.learned.weaken(position)
+        for lit in assumptions:
+            self.marks[lit >> 1] = 0
+        self.learned.saturate()
+        self.database.propagator.work += assumptions.size() + self.trail.size
+        return 0
 
 
-cdef inline bint _overflows(CuttingPlanes self, int pivot) noexcept:
+cdef int _finish(CuttingPlanes self, int position) except -2:
+    """Reduces `learned`, which is asserting, and returns the level to jump to."""
+    self.database.propagator.work += 4 * self.resolvent.support.size()
+    cdef int level = self.assertion_level(self.learned)
+    if level == REFUTED:
+        return REFUTED
+    while position > self.trail.starts[level]:
+        position -= 1
+        unassign(self.trail, self.trail.lits[position])
+    if self.learned.slack() < 0:
+        return level
+    self.reduce_learned()
+    if self.learned.is_clause():
+        self.minimise()
+    return self.assertion_level(self.learned)
+
+
+cdef inline bint _overflows(CuttingPlanes self, int pivot, int64_t coef) noexcept:
     cdef double multiplier = coefficient_of(self.resolvent, pivot ^ 1)
     cdef double added = <double>self.reason.total() + self.reason.degree
-    return self.resolvent.total + multiplier * added > ROOM
+    return coef * self.resolvent.total + multiplier * added > ROOM
 
 
 cdef inline void _bump(CuttingPlanes self, Terms terms) noexcept:
     cdef Term term
     for term in terms.terms:
         if self.trail.value[term.lit] == FALSE:
-            self.order.bump(term.lit >> 1, 1)
+            bump(self.order, term.lit >> 1)

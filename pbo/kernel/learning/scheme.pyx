@@ -1,8 +1,8 @@
-"""What every learning scheme has: its contract, clause minimisation and the level to jump to."""
+"""What every learning scheme has: its contract, minimisation and the level to jump to."""
 
 from pbo.kernel.constraint cimport literals
 from pbo.kernel.terms cimport Term
-from pbo.kernel.trail cimport FALSE, OPEN, Assignment
+from pbo.kernel.trail cimport FALSE, NEVER, Assignment
 
 cdef enum:
     IMPLIED = 1  # by the clause's other literals, or one of them
@@ -26,6 +26,10 @@ cdef class Scheme:
         """
         raise NotImplementedError
 
+    cdef size_t companion_budget(self, int64_t restarts) noexcept:
+        """How many companions to keep."""
+        return 0
+
     cdef int minimise(self) except -1:
         """Drops from `learned`, a clause, the false literals that its others imply."""
         cdef size_t k
@@ -46,25 +50,23 @@ cdef class Scheme:
         self.marked.clear()
         return 0
 
-    cdef int assertion_level(self) except -2:
-        """The first level at which `learned` implies a literal or is violated."""
+    cdef int assertion_level(self, Terms terms) except -2:
+        """The first level at which the terms imply a literal or are violated."""
+        cdef Assignment* of = self.trail.of.data()
         cdef int level, last = 0
-        cdef int64_t slack = -self.learned.degree, heaviest_open = 0
+        cdef int64_t slack = -terms.degree, heaviest_open = 0
         cdef Term term
-        for term in self.learned.terms:
-            if self.trail.value[term.lit] != OPEN:
-                last = max(last, self.trail.of[term.lit >> 1].level)
-        self.lost.assign(last + 1, 0)
+        for term in terms.terms:
+            level = of[term.lit >> 1].level
+            last = max(last, level * (level != NEVER))
+        self.lost.assign(last + 2, 0)
         self.heaviest.assign(last + 1, 0)
-        for term in self.learned.terms:
+        for term in terms.terms:
             slack += term.coef
-            if self.trail.value[term.lit] == OPEN:
-                heaviest_open = max(heaviest_open, term.coef)
-                continue
-            level = self.trail.of[term.lit >> 1].level
+            level = min(of[term.lit >> 1].level, last + 1)
             self.heaviest[level - 1] = max(self.heaviest[level - 1], term.coef)
-            if self.trail.value[term.lit] == FALSE:
-                self.lost[level] += term.coef
+            self.lost[level] += term.coef * (self.trail.value[term.lit] == FALSE)
+        self.database.propagator.work += terms.terms.size() + (last >> 1)
         if slack < 0:
             return REFUTED
         # heaviest[level] becomes the largest coefficient that is open at that level.

@@ -1,0 +1,3 @@
+from pbo.kernel.learning.division import Division
+
+class Cardinality(Division): ...

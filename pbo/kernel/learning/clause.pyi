@@ -1,0 +1,3 @@
+from pbo.kernel.learning.scheme import Scheme
+
+class ClauseLearning(Scheme): ...

@@ -1,0 +1,5 @@
+from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
+
+
+cdef class Division(CuttingPlanes):
+    pass

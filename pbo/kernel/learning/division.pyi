@@ -1,0 +1,3 @@
+from pbo.kernel.learning.cutting_planes import CuttingPlanes
+
+class Division(CuttingPlanes): ...

@@ -1,0 +1,3 @@
+from pbo.kernel.learning.clause import ClauseLearning
+
+class Hybrid(ClauseLearning): ...

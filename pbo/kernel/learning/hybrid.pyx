@@ -1,0 +1,71 @@
+"""Pueblo's scheme: one pass learns the first-UIP clause and, as its companion, a PB constraint."""
+
+from libc.stdint cimport int64_t
+
+from pbo.kernel.accumulator cimport coefficient_of
+from pbo.kernel.constraint cimport Constraint, literals
+from pbo.kernel.database cimport Database
+from pbo.kernel.learning.clause cimport ClauseLearning
+from pbo.kernel.learning.cutting_planes cimport LEARNED_BITS, CuttingPlanes
+from pbo.kernel.learning.scheme cimport REFUTED
+from pbo.kernel.order cimport Order
+from pbo.kernel.terms cimport Term, Terms
+from pbo.kernel.trail cimport FALSE
+
+cdef int FIRST_BUDGET = 50
+# Pueblo adds a tenth at each restart. Luby restarts are far too many to compound that.
+cdef int BUDGET_GROWTH = 5
+
+
+cdef class ClauseFallback(CuttingPlanes):
+    cdef int64_t reduce_reason(self, int pivot) except -1:
+        """Replaces a reason that would over-satisfy the resolvent by its clause."""
+        cdef int64_t coef = self.make_room(pivot, self.reason.coefficient(pivot))
+        cdef int64_t surplus = coefficient_of(self.resolvent, pivot ^ 1) * self.reason.slack()
+        if surplus <= 0 or surplus + coef * self.resolvent.slack() < 0:
+            return coef
+        self.reason.weaken_non_false(pivot)
+        self.reason.divide(self.reason.degree, pivot)
+        return 1
+
+
+cdef class Hybrid(ClauseLearning):
+    cdef ClauseFallback planes
+
+    def __init__(self, Database database, Order order):
+        super().__init__(database, order)
+        self.planes = ClauseFallback(database, order)
+        self.companion = Terms(self.trail)
+
+    cdef size_t companion_budget(self, int64_t restarts) noexcept:
+        return FIRST_BUDGET + BUDGET_GROWTH * restarts
+
+    cdef int mark_reason(self, Constraint* constraint, int pivot) except -1:
+        """Marks all false literals, so that the clause's walk meets each one of the resolvent."""
+        cdef int k
+        self.database.propagator.work += 10 + constraint.size
+        for k in range(constraint.size):
+            if self.trail.value[literals(constraint)[k]] == FALSE:
+                self.mark(literals(constraint)[k] >> 1)
+        if pivot < 0:
+            return self.planes.start(constraint)
+        if coefficient_of(self.planes.resolvent, pivot ^ 1) > 0:
+            return self.planes.resolve(pivot)
+        return self.database.bump(constraint)
+
+    cdef int analyze(self, Constraint* conflict) except -2:
+        """If the companion is violated at the lower of the two levels, it is the next conflict."""
+        cdef Terms companion = self.companion
+        cdef Term term
+        cdef int level = ClauseLearning.analyze(self, conflict)
+        if level == REFUTED:
+            return REFUTED
+        self.planes.resolvent.store(companion)
+        companion.shrink(LEARNED_BITS, self.uip)
+        self.database.propagator.work += 4 * companion.terms.size()
+        if companion.is_clause() and companion.terms.size() >= self.learned.terms.size():
+            companion.degree = 0
+            return level
+        for term in companion.terms:
+            self.order.boost(term.lit >> 1, <double>term.coef / companion.degree)
+        return min(level, self.assertion_level(companion))
