@@ -53,9 +53,8 @@ def solve(
     known = [option.name for option in fields(Options)]
     for name in changes.keys() - known:
         raise TypeError(f"there is no option {name!r}: the options are {', '.join(known)}")
-    options = replace(options or Options(), **changes)
-    if isinstance(solutions, np.integer):
-        solutions = int(solutions)
+    options = replace(options or Options(), **{k: _plain(v) for k, v in changes.items()})
+    solutions = _plain(solutions)
     if solutions not in (None, "optimal") and (type(solutions) is not int or solutions < 1):
         raise ValueError(f"solutions must be a number, 1 or more, or 'optimal', not {solutions!r}")
     if solutions is not None and options.gap:
@@ -68,6 +67,10 @@ def solve(
     for text in listener.warnings:
         warnings.warn(text, stacklevel=2)
     return result
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def _by_column(model: Model, assignment: Assignment) -> dict[int, int]:

@@ -91,8 +91,8 @@ def _read_lines(text: bytes, assignment: Assignment) -> None:
                 assignment.claimed = parse(rest)
             elif line.startswith("# Rows"):  # HiGHS goes on with rows and duals
                 return
-            elif line and not competition:
-                _read_pair(line, assignment)
+            elif not competition and (cells := line.rstrip(",;")):
+                _read_pair(cells, assignment)
         except ValueError as error:
             raise InputError(str(error), number) from None
 
@@ -124,5 +124,9 @@ def _read_pair(line: str, assignment: Assignment) -> None:
         assignment.give(pair[1], parse(pair[2]))
     elif len(words) == 4 and words[0].isdigit() and words[1] in columns:
         assignment.give(words[1], parse(words[2]))
-    elif not _HEADING.match(line):
+    elif _HEADING.match(line):
+        return
+    elif pair and "=" not in line and pair[2].lstrip("-~") not in columns:
+        assignment.give(pair[1], parse(pair[2]))  # which says what is wrong with the pair
+    else:
         _read_words(line, assignment)

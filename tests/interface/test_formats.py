@@ -169,7 +169,7 @@ SOLUTIONS = [
     "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1.85\n# Columns 3\n"
     "stools 5\ntables 2\nlathe 1\n# Rows 1\nwood 10\n",
     "Optimal - objective value 1.85\n 0 stools 5 0.1\n 1 tables 2 0.2\n 2 lathe 1 0\n",
-    'name,value\n"stools",5\ntables;2\nlathe = 1\n',
+    'name,value\n"stools",5\ntables;2;\n,\nlathe = 1\n',
 ]
 
 
@@ -183,6 +183,22 @@ def test_other_solvers_solutions(text, tmp_path):
 def test_dimacs_solutions(text, tmp_path):
     (tmp_path / "sol").write_text(text)
     assert read_solution(tmp_path / "sol", flatten(read(CNF))).values == {0: 1, 1: 0, 2: 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("stools,n/a", "'n/a' is not a number"),
+        ("chairs,2", "no variable named 'chairs'"),
+        ("stools 2.5", "not a whole number"),
+        ("v lathe -lathe", "two different values"),
+        ("s UNSATISFIABLE", "no variable a value"),
+    ],
+)
+def test_bad_solutions(text, cause, tmp_path):
+    (tmp_path / "sol").write_text(text)
+    with pytest.raises(pbo.InputError, match=cause):
+        read_solution(tmp_path / "sol", flatten(read(LP)))
 
 
 def mutated(text, rng):

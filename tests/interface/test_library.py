@@ -195,7 +195,7 @@ def test_numbers_of_every_type_are_exact():
     model.add(np.float32(0.1) * x[0] + decimal.Decimal("0.2") * x[0] == 0.9)
     model.add(np.int64(2**62) * x[0] >= x[1] * np.True_)
     model.maximise(x.sum() / 3 + ~model.binary("y"))
-    result = pbo.solve(model)
+    result = pbo.solve(model, seed=np.int64(1))
     assert result.objective == Fraction(10**18 + 6, 3)
     assert result.value(x).tolist() == [3, 10**18]
 
