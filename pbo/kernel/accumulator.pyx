@@ -32,11 +32,14 @@ cdef class Accumulator:
 
     cdef int store(self, Terms terms) except -1:
         cdef int var
-        terms.terms.clear()
+        terms.terms.resize(self.support.size())
         terms.degree = self.degree
+        cdef Term* end = terms.terms.data()
         for var in self.support:
-            if self.coefs[var]:
-                terms.terms.push_back(Term(llabs(self.coefs[var]), 2 * var + (self.coefs[var] < 0)))
+            end.coef = llabs(self.coefs[var])
+            end.lit = 2 * var + (self.coefs[var] < 0)
+            end += end.coef != 0
+        terms.terms.resize(end - terms.terms.data())
         return 0
 
     cdef int focus(self) except -1:

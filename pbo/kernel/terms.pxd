@@ -26,7 +26,6 @@ cdef class Terms:
     cdef bint is_clause(self) noexcept
 
     cdef void weaken(self, size_t k) noexcept
-    cdef void compact(self) noexcept
     cdef void saturate(self) noexcept
     cpdef void divide(self, int64_t divisor, int pivot) noexcept
     cdef void round(self, int64_t divisor, int pivot) noexcept

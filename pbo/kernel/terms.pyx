@@ -14,13 +14,15 @@ cdef inline bint _heavier(const Term& a, const Term& b) noexcept nogil:
     return (a.coef > b.coef) | ((a.coef == b.coef) & (a.lit < b.lit))
 
 
-cdef inline int _append(Terms self, int64_t coef, int lit) except -1:
-    """Appends a term, unless its literal is fixed at the root."""
+cdef inline Term* _append(Terms self, Term* end, int64_t coef, int lit) noexcept:
+    """Writes a term at `end`, unless its literal is fixed at the root. Returns the new end."""
     if self.trail.of[lit >> 1].level:
-        self.terms.push_back(Term(coef, lit))
-    elif self.trail.value[lit] == TRUE:
+        end.coef = coef
+        end.lit = lit
+        return end + 1
+    if self.trail.value[lit] == TRUE:
         self.degree -= coef
-    return 0
+    return end
 
 
 @cython.final
@@ -33,23 +35,27 @@ cdef class Terms:
         cdef int* lits = literals(constraint)
         cdef int64_t* coefs = coefs_of(constraint)
         cdef int k
-        self.terms.clear()
+        self.terms.resize(constraint.size)
         self.degree = degree_of(constraint)
+        cdef Term* end = self.terms.data()
         for k in range(constraint.size):
-            _append(self, coefs[k] if coefs else 1, lits[k])
+            end = _append(self, end, coefs[k] if coefs else 1, lits[k])
+        self.terms.resize(end - self.terms.data())
         return 0
 
     cpdef int load_row(self, Row row) except -1:
         """Copies a word-sized `>=` row."""
         cdef size_t k
-        self.terms.clear()
+        self.terms.resize(row.cols.size())
         self.degree = row.rhs
+        cdef Term* end = self.terms.data()
         for k in range(row.cols.size()):
             if row.coefs[k] > 0:
-                _append(self, row.coefs[k], 2 * row.cols[k])
+                end = _append(self, end, row.coefs[k], 2 * row.cols[k])
             else:
                 self.degree -= row.coefs[k]
-                _append(self, -row.coefs[k], 2 * row.cols[k] + 1)
+                end = _append(self, end, -row.coefs[k], 2 * row.cols[k] + 1)
+        self.terms.resize(end - self.terms.data())
         return 0
 
     cpdef Row to_row(self):
@@ -92,23 +98,22 @@ cdef class Terms:
         return self.degree > 0
 
     cdef void weaken(self, size_t k) noexcept:
-        """Takes term k as satisfied. It stays, with coefficient 0, until `compact`."""
+        """Takes term k as satisfied. It stays, with coefficient 0, until `saturate`."""
         self.degree -= self.terms[k].coef
         self.terms[k].coef = 0
 
-    cdef void compact(self) noexcept:
+    cdef void saturate(self) noexcept:
+        """Cuts coefficients down to the degree, and drops the terms that have none."""
+        cdef Term* terms = self.terms.data()
+        cdef int64_t coef, degree = max(self.degree, 0)
         cdef size_t k, kept = 0
         for k in range(self.terms.size()):
-            self.terms[kept] = self.terms[k]
-            kept += self.terms[k].coef != 0
+            coef = min(terms[k].coef, degree)
+            terms[kept].lit = terms[k].lit
+            terms[kept].coef = coef
+            kept += coef != 0
+        self.degree = degree
         self.terms.erase(self.terms.begin() + kept, self.terms.end())
-
-    cdef void saturate(self) noexcept:
-        cdef size_t k
-        self.degree = max(self.degree, 0)
-        for k in range(self.terms.size()):
-            self.terms[k].coef = min(self.terms[k].coef, self.degree)
-        self.compact()
 
     cpdef void divide(self, int64_t divisor, int pivot) noexcept:
         """Divides, after weakening each non-false literal but the pivot to a multiple.

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from pbo.kernel.constraint cimport CLAUSE, Constraint, TRANSIENT, literals
+from pbo.kernel.constraint cimport CARDINALITY, CLAUSE, Constraint, TRANSIENT, literals
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.order cimport bump
 from pbo.kernel.terms cimport Term
@@ -28,24 +28,20 @@ cdef class ClauseLearning(Scheme):
         self.minimise()
         return self.assertion_level(self.learned)
 
-    cdef int mark(self, int var) except -1:
-        """Puts the variable's false literal into the clause."""
-        if not self.marks[var] and self.trail.of[var].level:
-            self.marks[var] = True
-            self.marked.push_back(var)
-            bump(self.order, var)
+    cdef int mark_false(self, Constraint* constraint) except -1:
+        cdef int* lits = literals(constraint)
+        cdef int k
+        self.database.propagator.work += 10 + (constraint.size >> 1)
+        for k in range(constraint.size):
+            if self.trail.value[lits[k]] == FALSE:
+                _mark(self, lits[k] >> 1)
         return 0
 
     cdef int mark_reason(self, Constraint* constraint, int pivot) except -1:
         """Marks false literals that imply the pivot, or with pivot -1 violate the constraint."""
-        cdef int k
-        if constraint.kind == CLAUSE:
+        if constraint.kind == CLAUSE or (constraint.kind == CARDINALITY and pivot >= 0):
             self.database.bump(constraint)
-            self.database.propagator.work += 10 + constraint.size
-            for k in range(constraint.size):
-                if literals(constraint)[k] != pivot:
-                    ClauseLearning.mark(self, literals(constraint)[k] >> 1)
-            return 0
+            return self.mark_false(constraint)
 
         self.database.use(constraint, pivot, self.reason)
         if pivot < 0 and constraint.role == TRANSIENT:
@@ -63,8 +59,17 @@ cdef class ClauseLearning(Scheme):
                 break
             if self.trail.value[term.lit] == FALSE and not self.marks[term.lit >> 1]:
                 slack -= term.coef
-                ClauseLearning.mark(self, term.lit >> 1)
+                _mark(self, term.lit >> 1)
         return 0
+
+
+cdef inline int _mark(ClauseLearning self, int var) except -1:
+    """Puts the variable's false literal into the clause."""
+    if not self.marks[var] and self.trail.of[var].level:
+        self.marks[var] = True
+        self.marked.push_back(var)
+        bump(self.order, var)
+    return 0
 
 
 cdef int _find_uip(ClauseLearning self) except -2:

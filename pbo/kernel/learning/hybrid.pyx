@@ -3,14 +3,13 @@
 from libc.stdint cimport int64_t
 
 from pbo.kernel.accumulator cimport coefficient_of
-from pbo.kernel.constraint cimport Constraint, literals
+from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.database cimport Database
 from pbo.kernel.learning.clause cimport ClauseLearning
 from pbo.kernel.learning.cutting_planes cimport LEARNED_BITS, CuttingPlanes
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.order cimport Order
 from pbo.kernel.terms cimport Term, Terms
-from pbo.kernel.trail cimport FALSE
 
 cdef int FIRST_BUDGET = 50
 # Pueblo adds a tenth at each restart. Luby restarts are far too many to compound that.
@@ -42,11 +41,7 @@ cdef class Hybrid(ClauseLearning):
 
     cdef int mark_reason(self, Constraint* constraint, int pivot) except -1:
         """Marks all false literals, so that the clause's walk meets each one of the resolvent."""
-        cdef int k
-        self.database.propagator.work += 10 + constraint.size
-        for k in range(constraint.size):
-            if self.trail.value[literals(constraint)[k]] == FALSE:
-                self.mark(literals(constraint)[k] >> 1)
+        self.mark_false(constraint)
         if pivot < 0:
             return self.planes.start(constraint)
         if coefficient_of(self.planes.resolvent, pivot ^ 1) > 0:

@@ -44,7 +44,7 @@ cdef class Scheme:
             term = self.learned.terms[k]
             if self.trail.value[term.lit] == FALSE and _is_implied(self, term.lit >> 1, 0):
                 self.learned.terms[k].coef = 0
-        self.learned.compact()
+        self.learned.saturate()
         for var in self.marked:
             self.marks[var] = 0
         self.marked.clear()
