@@ -51,7 +51,7 @@ setup(
         for name in (package, *(f"{package}.{child}" for child in find_packages(folder)))
     ],
     package_dir=FOLDERS,
-    package_data={"": ["*.pyi", "py.typed"]},
+    package_data={"": ["*.pyi", "*.json", "py.typed"]},
     include_package_data=False,
     ext_modules=cythonize(
         extensions,

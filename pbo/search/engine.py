@@ -8,6 +8,7 @@ from pbo.presolve.presolver import load
 from pbo.row import Row, at_least
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Statistics
+from pbo.search.scheme_choice import choose_scheme
 
 _COUNTERS = ("conflicts", "decisions", "propagations", "restarts", "levels_jumped", "cut_backjumps")
 
@@ -20,7 +21,7 @@ class Engine:
             learning = options.learning
         self.solver = Solver(
             self.program.num_vars,
-            learning=learning or "division",
+            learning=learning or choose_scheme(incumbent.record.problem),
             propagation=options.propagation,
             implication_order=options.implication_order,
             backtrack=options.backtrack,

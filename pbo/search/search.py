@@ -108,7 +108,7 @@ class Search:
         self._engines = []
         self._lp = None
         if options.lp != "always":
-            engine = Engine(incumbent, options, T("cl", "division"))
+            engine = Engine(incumbent, options)
             self._engines.append(engine)
             add(ConflictLed(engine, self._random), self._conflict_share)
         if options.lp != "off":
