@@ -34,7 +34,7 @@ class Relaxation:
     ) -> None:
         self._expired = expired
         self._whole_objective = objective
-        self.certificate = Certificate(len(root))
+        self._certificate = Certificate(len(root))
         self.solves = 0
         self.iterations = 0
         #: On the scale of the kernel's work.
@@ -72,7 +72,7 @@ class Relaxation:
         self._slice = _SLICE
         self._wakings = 0
         self._limit: int | None = None
-        self._cutoff = math.inf
+        self.cutoff = math.inf
         self.dormant = dormant
         self._dormant_size = sum(map(len, self.dormant))
         self._append(rows)
@@ -173,8 +173,8 @@ class Relaxation:
             simplex.change_bounds(count, columns.changed, columns.lower, columns.upper)
         if limit != self._limit:
             cutoff = math.inf if limit is None else self.in_float_units(limit)
-            self._limit, self._cutoff = limit, cutoff + 1e-4 + 1e-9 * abs(cutoff)
-            simplex.set("objective_bound", self._cutoff)
+            self._limit, self.cutoff = limit, cutoff + 1e-4 + 1e-9 * abs(cutoff)
+            simplex.set("objective_bound", self.cutoff)
         self._solved = False
         status, pivots = simplex.run(iterations, self._cold)
         self._cold = pivots > _MANY_PIVOTS
@@ -185,7 +185,7 @@ class Relaxation:
             self.duals = simplex.ray() if status is LpStatus.INFEASIBLE else np.empty(0)
             return status
         self.value = simplex.value()
-        return LpStatus.CUT_OFF if status is LpStatus.OPTIMAL and self.value > self._cutoff else status
+        return LpStatus.CUT_OFF if status is LpStatus.OPTIMAL and self.value > self.cutoff else status
 
     def _wake_violated(self) -> bool:
         """Brings in dormant rows that the point violates, if there are any."""
@@ -212,7 +212,7 @@ class Relaxation:
     def certify(self, status: LpStatus) -> Certificate:
         """The exact counterpart of the last solve: a bound, or after INFEASIBLE a refutation."""
         if status is LpStatus.INFEASIBLE:
-            self.certificate.derive(self.rows, self.duals)
+            self._certificate.derive(self.rows, self.duals)
         else:
-            self.certificate.derive(self.rows, self.duals, self._objective, self._offset)
-        return self.certificate
+            self._certificate.derive(self.rows, self.duals, self._objective, self._offset)
+        return self._certificate

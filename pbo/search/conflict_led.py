@@ -54,8 +54,7 @@ class ConflictLed:
         answer = self._solver.search(work)
         if answer is Answer.SOLUTION:
             self._own_work += 10_000 + 2 * self.engine.program.nonzeros
-            if not self._incumbent.offer(self._solver.values()):
-                raise AssertionError("the kernel's solution fails the check")
+            self._incumbent.accept(self._solver.values())
         elif answer is Answer.REFUTED:
             self._incumbent.refute()
         return answer

@@ -6,7 +6,16 @@ import numpy as np
 
 from pbo.lp.highs import Floats
 from pbo.search.engine import Engine
+from pbo.search.incumbent import Incumbent
 from pbo.search.lp_bounding import Bounder, Verdict
+
+
+def offer_if_integral(incumbent: Incumbent, point: Floats) -> bool:
+    """Returns whether the point, rounded, is a better solution."""
+    rounded = point.round()
+    taken = np.abs(point - rounded).max() < 1e-5 and incumbent.offer(rounded.astype(np.int8))
+    incumbent.record.statistics.lp_solutions += bool(taken)
+    return bool(taken)
 
 
 def round_and_propagate(engine: Engine, point: Floats, conflicts: int) -> None:
@@ -44,8 +53,7 @@ def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterato
             point = relaxation.point
             fractional = np.flatnonzero((np.abs(point - 0.5) < 0.5 - 1e-6) & (bounder.values < 0))
             if not len(fractional):
-                offered = engine.incumbent.offer(point.round().astype(np.int8))
-                engine.incumbent.record.statistics.lp_solutions += offered
+                offer_if_integral(engine.incumbent, point)
                 break
             highest = fractional[np.argsort(-point[fractional], kind="stable")]
             for var in highest[: 1 + min(len(highest) // 20, (point[highest] > 0.7).sum())].tolist():

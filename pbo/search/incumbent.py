@@ -100,6 +100,11 @@ class Incumbent:
     def offer(self, point: Values) -> bool:
         return self.record.offer(self.embedding.restore(point[: self.program.num_vars]))
 
+    def accept(self, point: Values) -> None:
+        """Takes a solution from the kernel, whose rows include the limit."""
+        if not self.offer(point):
+            raise UnsoundError("the kernel's solution fails the check")
+
     def in_problem_units(self, cost: int) -> int:
         return self.embedding.scale * cost + self.embedding.offset
 

@@ -40,6 +40,10 @@ class Bounder:
         self.root_bound: int | None = None
         self._certified: int | None = None
 
+    def gap(self) -> float:
+        """How far the LP's value must rise to prune, in its float units."""
+        return self.relaxation.cutoff - self.relaxation.value
+
     def bound(self) -> Verdict:
         """Requires a solver at a fixed point."""
         solver, relaxation, values = self._solver, self.relaxation, self.values

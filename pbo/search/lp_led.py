@@ -9,210 +9,209 @@ import numpy as np
 from pbo.kernel.status import Answer
 from pbo.lp.highs import Floats, LpStatus
 from pbo.options import Options, cut_families
+from pbo.row import Row
 from pbo.search.branching import Brancher
-from pbo.search.cutting import Cutter, Stall
-from pbo.search.diving import dive, round_and_propagate
+from pbo.search.cutting import Cutter, NodeCuts, Stall
+from pbo.search.diving import dive, offer_if_integral, round_and_propagate
 from pbo.search.engine import Engine
 from pbo.search.lp_bounding import Bounder, Verdict
 from pbo.tune import T
 
 _SLICE = 1_000_000
-_FIRST_RESTART = T("restart", 300)
+_NODE_WORK = 4000
+_FIRST_RESTART = T("restart", 200)
 
 
 class LpLed:
-    def __init__(self, engine: Engine, options: Options, light: bool) -> None:
+    def __init__(self, engine: Engine, options: Options) -> None:
         self.engine = engine
         self._solver = engine.solver
-        self._solver.transient_limit = T("trans", 50)
         self._incumbent = engine.incumbent
         self._statistics = engine.incumbent.record.statistics
         self._options = options
-        self._light = light
-        self._families = cut_families(options.cuts)
-        self.bounder = Bounder(engine)
-        self.relaxation = self.bounder.relaxation
-        self._brancher = Brancher(engine, self.bounder)
-        self.cutter = Cutter(
-            engine.program,
-            self._solver,
-            self.relaxation,
-            self._families,
-            options.cut_deps,
-            self._statistics.cuts,
+        self._bounder = Bounder(engine)
+        self.relaxation = self._bounder.relaxation
+        self._brancher = Brancher(engine, self._bounder)
+        families = cut_families(options.cuts)
+        self._cuts_root = bool(families) and options.cuts_at != "search"
+        self._cuts_nodes = bool(families) and options.cuts_at != "root"
+        self._cutter = Cutter(
+            engine.program, self._solver, self.relaxation, families, options.cut_deps, self._statistics
         )
-        #: The LP's point at the root, once the cuts there are done, and at the latest node.
+        self._node_cuts = NodeCuts(self._cutter)
+        #: The last LP at the root: its point, the sizes of its reduced costs, and its cuts.
         self.root_point: Floats | None = None
         self.reduced_costs: Floats = np.empty(0)
+        self.root_cuts: list[Row] = []
         self.nodes = 0
-        self._next_cut_node = 0
-        self._cut_interval = 1
-        self._root_work = 0
+        self._tree_start: int | None = None
+        self._counted = (0, 0)
 
     @property
     def work(self) -> int:
-        return self._solver.work + self.relaxation.work + self.cutter.work + 4000 * self.nodes
+        return self._solver.work + self.relaxation.work + self._cutter.work + _NODE_WORK * self.nodes
+
+    @property
+    def tree_work(self) -> int:
+        return 0 if self._tree_start is None else self.work - self._tree_start
 
     @property
     def lower(self) -> int | None:
         """The bound that the LP alone has proved."""
-        return self.bounder.root_bound
+        return self._bounder.root_bound
+
+    def count(self) -> None:
+        """Adds to the statistics what the LP has done since the last call."""
+        solves, iterations = self._counted
+        self._counted = (self.relaxation.solves, self.relaxation.iterations)
+        self._statistics.lp_solves += self._counted[0] - solves
+        self._statistics.lp_iterations += self._counted[1] - iterations
 
     def run(self) -> Iterator[None]:
         yield from self.engine.load()
         self._solver.set_phases(self.engine.program.cheapest_values())
         yield from self._root()
-        self._root_work = self.cutter.work
+        self._tree_start = self.work
         interval = _FIRST_RESTART
         while self._options.lp != "root":
+            start = self.work
             yield from self._descend(self._solver.conflicts + interval)
-            interval += interval * T("rgrow", 50) // 100
-            yield from self._restart()
+            interval *= 2
+            yield from self._restart(self.work - start)
 
-    def _settle(self) -> Generator[None, None, bool]:
-        """Solves the LP at the node that conflicts lead to. Returns whether there is a point."""
-        while True:
-            self.engine.follow_incumbent()
-            if not self._solver.propagate():
-                self._incumbent.refute()
-                yield
+    def _propagate(self) -> bool:
+        self.engine.follow_incumbent()
+        if not self._solver.propagate():
+            self._incumbent.refute()
+        return not self._solver.refuted
+
+    def _solve_root(self) -> Generator[None, None, bool]:
+        """Returns whether the LP has a point."""
+        while self._propagate():
+            verdict = self._bounder.bound()
+            if verdict is Verdict.UNKNOWN:
                 return False
-            verdict = self.bounder.bound()
-            if verdict is Verdict.SOLVED or verdict is Verdict.UNKNOWN:
-                return verdict is Verdict.SOLVED
+            if verdict is Verdict.SOLVED:
+                offer_if_integral(self._incumbent, self.relaxation.point)
+                return True
             yield
-
-    def _report(self, stage: Literal["lp", "cuts"]) -> None:
-        incumbent = self._incumbent
-        if incumbent.whole:
-            incumbent.record.reach_root(stage, incumbent.in_problem_units(incumbent.lower))
-
-    def _root(self) -> Iterator[None]:
-        solved = yield from self._settle()
-        self._report("lp")
-        if solved:
-            self._note_root()
-            round_and_propagate(self.engine, self.relaxation.point, 5)
-            yield
-            if T("dive", 1) and not self._light and (yield from self._settle()):
-                basis, rows = self.relaxation.simplex.basis(), list(self.relaxation.rows)
-                yield from dive(self.engine, self.bounder, 10, 5_000_000 + 2 * self.relaxation.work)
-                if rows == self.relaxation.rows:
-                    self.relaxation.simplex.restore(basis)
-            yield from self._settle()
-        if self._families and self._solver.propagate():
-            yield from self.cutter.build_graph(self._solver)
-        if self._families and self._options.cuts_at != "search":
-            yield from self._cut_root()
-        self._report("cuts")
-        if (yield from self._settle()):
-            self._note_root()
+        yield
+        return False
 
     def _note_root(self) -> None:
         self.root_point = self.relaxation.point.copy()
         self.reduced_costs = self.relaxation.certify(LpStatus.OPTIMAL).reduced_costs()
+        self.root_cuts = [row for row in self.relaxation.rows if row.family]
 
-    def _cut_root(self) -> Iterator[None]:
+    def _report(self, stage: Literal["lp", "cuts"]) -> None:
+        if self._incumbent.whole and self.lower is not None:
+            self._incumbent.record.reach_root(stage, self._incumbent.in_problem_units(self.lower))
+
+    def _root(self) -> Iterator[None]:
+        relaxation, whole = self.relaxation, self._incumbent.whole
+        solved = yield from self._solve_root()
+        self._report("lp")
+        if solved:
+            self._note_root()
+            round_and_propagate(self.engine, relaxation.point, 5)
+            yield
+            if T("dive", 1) and whole and (yield from self._solve_root()):
+                basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
+                yield from dive(self.engine, self._bounder, 10, 5_000_000 + T("divew", 1) * relaxation.work)
+                if rows == relaxation.rows:
+                    relaxation.simplex.restore(basis)
+        if (self._cuts_root or self._cuts_nodes) and self._propagate():
+            self._cutter.build_graph(self._solver)
+            yield
+        if self._cuts_root:
+            yield from self._cut_root(T("rounds", 50) if whole else T("lrounds", 3), T("gapshare", 0.06), math.inf)
+        self._report("cuts")
+
+    def _cut_root(self, rounds: int, share: float, work: float) -> Iterator[None]:
+        """Makes cuts until two rounds close less than `share` of the gap and little else."""
         relaxation = self.relaxation
-        stalled = Stall(T("pat", 2), T("stall", 0.2))
-        nonzeros = relaxation.nonzeros
-        for _ in range(T("lrounds", 3) if self._light else T("rounds", 50)):
-            if not (yield from self._settle()):
-                return
-            self._round_point()
-            limit = self.engine.limit
-            gap = math.inf if limit is None else relaxation.in_float_units(limit) - relaxation.value
-            if stalled(relaxation.value) and stalled.recent < T("gapshare", 0.06) * gap:
+        stalled = Stall(2, T("stall", 0.2))
+        nonzeros, until = relaxation.nonzeros, self.work + work
+        while (yield from self._solve_root()):
+            self._note_root()
+            done = stalled(relaxation.value) and stalled.recent < share * self._bounder.gap()
+            rounds -= 1
+            if done or rounds < 0 or self.work > until:
                 break
-            if not self.cutter.round(T("rcuts", 30) + len(relaxation.rows) // T("rcd", 8), T("rnz", 2000) + nonzeros // T("rnzd", 2)):
+            self.engine.read_inbox()
+            limit = T("rcuts", 30) + len(relaxation.rows) // T("rcd", 8)
+            if not self._cutter.round(limit, T("rnz", 2000) + nonzeros // 2):
                 break
             yield
-        if (yield from self._settle()):
-            relaxation.purge(1)
+        relaxation.purge(1)
 
-    def _restart(self) -> Iterator[None]:
+    def _restart(self, work: int) -> Iterator[None]:
+        """Goes back to the root, where what has been learned may tighten and shrink the LP."""
         solver, relaxation = self._solver, self.relaxation
         solver.backtrack(0)
         self._statistics.restarts += 1
         self.engine.read_inbox()
-        if (yield from self._settle()):
-            self._note_root()
-            root = solver.values(0)
-            if 0 < np.count_nonzero(root < 0) < 0.9 * len(relaxation.columns):
-                relaxation.shrink(root)
-
-    def _round_point(self) -> None:
-        point = self.relaxation.point
-        rounded = point.round()
-        if np.abs(point - rounded).max() < 1e-5:
-            self._statistics.lp_solutions += self._incumbent.offer(rounded.astype(np.int8))
+        if not (yield from self._solve_root()):
+            return
+        self._note_root()
+        root = solver.values(0)
+        if 0 < np.count_nonzero(root < 0) < 0.9 * len(relaxation.columns):
+            relaxation.shrink(root)
+        if self._cuts_root and self._incumbent.whole and T("recut", 1):
+            yield from self._cut_root(50, T("regap", 0.015), T("rework2", 0.5) * work)
 
     def _descend(self, conflicts: int) -> Iterator[None]:
+        """Searches until the solver has had that many conflicts."""
         solver, relaxation, brancher = self._solver, self.relaxation, self._brancher
-        pause, pruned = self.work + _SLICE, False
-        while solver.conflicts < conflicts:
+        pause, jumped = self.work + _SLICE, False
+        self.engine.follow_incumbent()
+        while (before := solver.conflicts) < conflicts:
             if self.work > pause:
                 yield
                 pause = self.work + _SLICE
                 self.engine.follow_incumbent()
-            before = solver.conflicts
             if not solver.propagate():
-                self._incumbent.refute()
-                yield
-                return
-            pruned |= solver.conflicts > before
+                break
+            jumped |= solver.conflicts > before
             level = solver.level
             self.nodes += 1
-            verdict = self.bounder.bound()
+            verdict = self._bounder.bound()
             if verdict is Verdict.PRUNED:
                 if self.engine.limit is not None:
-                    brancher.observe(level, relaxation.in_float_units(self.engine.limit))
-                pruned = True
-                continue
-            if verdict is Verdict.UNKNOWN:
+                    brancher.observe(level, relaxation.cutoff)
+                jumped = True
+            elif verdict is Verdict.UNKNOWN:
                 yield from self._go_without_lp()
-                continue
-            brancher.observe(level, relaxation.value)
-            if pruned:
-                brancher.observe_flip(relaxation.value)
-                pruned = False
-            if verdict is Verdict.AGAIN:
-                continue
-            candidates = brancher.candidates()
-            if not candidates:
-                yield from self._take_integral_point()
-            elif not self._cut_here():
-                brancher.branch(candidates)
+            else:
+                brancher.observe(level, relaxation.value)
+                if jumped:
+                    brancher.observe_flip(relaxation.value)
+                    jumped = False
+                if verdict is Verdict.SOLVED:
+                    yield from self._split()
+        if not self._propagate():
+            yield
 
-    def _cut_here(self) -> bool:
-        """Makes a round of cuts below the root, now and then."""
-        if not self._families or self._options.cuts_at == "root" or not self._solver.level:
-            return False
-        if self.nodes < self._next_cut_node:
-            return False
-        if self.cutter.work - self._root_work > T("cutshare", 0.03) * self.work:
-            return False
-        added = self.cutter.round(T("ncuts", 5), 200 + self.relaxation.nonzeros // 20)
-        self._statistics.search_cuts += self.cutter.made
-        self._cut_interval += 1
-        self._next_cut_node = self.nodes + min(self._cut_interval, T("cutint", 100))
-        return added > 0
-
-    def _take_integral_point(self) -> Iterator[None]:
-        rounded = self.relaxation.point.round().astype(np.int8)
-        if self._incumbent.offer(rounded):
-            self._statistics.lp_solutions += 1
+    def _split(self) -> Iterator[None]:
+        """At a node whose LP is solved: takes its point, cuts it off, or branches."""
+        candidates = self._brancher.candidates()
+        point = self.relaxation.point
+        if candidates:
+            cuts = self._cuts_nodes and self._solver.level
+            if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap)):
+                self._brancher.branch(candidates)
+        elif offer_if_integral(self._incumbent, point):
             yield
             self.engine.follow_incumbent()
         else:
             # Floats cannot tell this point from a better solution.
-            self._solver.set_phases(rounded)
+            self._solver.set_phases(point.round().astype(np.int8))
             yield from self._go_without_lp()
 
     def _go_without_lp(self) -> Iterator[None]:
         self.engine.follow_incumbent()
         answer = self._solver.search(_SLICE // 20)
-        if answer is Answer.SOLUTION and not self._incumbent.offer(self._solver.values()):
-            raise AssertionError("the kernel's solution fails the check")
+        if answer is Answer.SOLUTION:
+            self._incumbent.accept(self._solver.values())
         yield
         self.engine.follow_incumbent()

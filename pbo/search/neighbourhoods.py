@@ -1,31 +1,14 @@
 """Large neighbourhood search: fix most variables, and search the rest with this same solver."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from pbo.problem import FREE, Values
 from pbo.search.incumbent import Incumbent
 from pbo.search.lp_led import LpLed
+from pbo.search.schedule import Subsearch
 from pbo.tune import T
-
-
-class Subsearch(Protocol):
-    @property
-    def work(self) -> int: ...
-    @property
-    def closed(self) -> bool: ...
-    def run(self) -> Iterator[None]: ...
-
-
-@dataclass
-class _Kind:
-    choose: Callable[[float], Values | None]
-    #: The share of its candidates that it leaves free, tuned so that about half are finished.
-    size: float = 0.0
-    step: float = 0.1
 
 
 class Neighbourhoods:

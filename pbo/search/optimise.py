@@ -4,10 +4,10 @@ import numpy as np
 
 from pbo.options import Options
 from pbo.problem import Problem, Values
-from pbo.program import Embedding, Program
+from pbo.program import Embedding, Program, free_values
 from pbo.search.incumbent import Record
 from pbo.search.monitor import Monitor, Outcome, Status
-from pbo.search.search import Search
+from pbo.search.search import Search, Task
 from pbo.tune import T
 
 
@@ -29,14 +29,14 @@ def optimise(
         record.offer(start)
     embedding = Embedding.identity(problem.num_vars, problem.offset)
     random = np.random.default_rng(options.seed)
-    search = Search(record, Program.of(problem), embedding, options, random)
+    search = Search(Task(Program.of(problem), embedding, free_values(problem.num_vars)), record, options, random)
     for _ in search.run():
         monitor.on_progress(record.statistics)
         if monitor.expired():
             break
     if T("log", 0):
-        for t in getattr(search, "turns", []): print(type(t.worker).__name__, f"{t.seconds:.2f}s {t.worker.work/1e6:.0f}M {1e9*t.seconds/(t.worker.work+1):.1f}ns", getattr(t.worker, "nodes", ""))
-        if search._lp: r = search._lp.relaxation; print("lp", len(r.rows), len(r.columns), r.nonzeros, r.solves, r.iterations, r.work//10**6, "cutw", search._lp.cutter.work//10**6, "kern", search._lp.engine.solver.work//10**6, search._lp.engine.solver.conflicts)
+        for t in search.schedule._turns if hasattr(search, "schedule") else []: print(type(t.worker).__name__, f"{t.seconds:.2f}s {t.worker.work/1e6:.0f}M {1e9*t.seconds/(t.worker.work+1):.1f}ns", getattr(t.worker, "nodes", ""))
+        if search._lp: r = search._lp.relaxation; print("lp", len(r.rows), len(r.columns), r.nonzeros, r.solves, r.iterations, r.work//10**6, "cutw", search._lp._cutter.work//10**6, "kern", search._lp.engine.solver.work//10**6, search._lp.engine.solver.conflicts)
 
     status: Status
     if record.cost is None:

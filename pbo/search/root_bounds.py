@@ -8,7 +8,7 @@ from pbo.lp.relaxation import Relaxation
 from pbo.problem import Problem
 from pbo.program import Program, free_values
 from pbo.search.cutting import Cutter, Stall
-from pbo.search.monitor import Monitor
+from pbo.search.monitor import Monitor, Statistics
 
 _MAX_ROUNDS = 200
 
@@ -27,7 +27,7 @@ def root_bounds(
     if not program.num_vars:
         return [Fraction(problem.offset)]
     relaxation = Relaxation(program.rows, program.objective, values, monitor.expired)
-    cutter = Cutter(program, Solver(program.num_vars), relaxation, families, "lifted", {})
+    cutter = Cutter(program, Solver(program.num_vars), relaxation, families, "lifted", Statistics())
     stalled = Stall(patience=10, share=0.005)
     bounds: list[Fraction | None] = []
     best = None
@@ -48,8 +48,7 @@ def root_bounds(
             probing = Solver(program.num_vars)
             probing.add_rows(program.rows)
             probing.propagate()
-            for _ in cutter.build_graph(probing):
-                pass
+            cutter.build_graph(probing)
         if monitor.expired() or not cutter.round(200, 20_000 + program.nonzeros):
             break
     return bounds

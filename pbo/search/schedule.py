@@ -1,0 +1,74 @@
+"""Shares one thread among workers by counted work, so that a run repeats exactly."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from pbo.search.incumbent import Incumbent
+from pbo.tune import T
+import time
+
+#: What a step costs in the interpreter alone.
+_STEP_WORK = 5000
+
+
+class Worker(Protocol):
+    @property
+    def work(self) -> int:
+        """Counted so far. A unit is about one access to memory."""
+
+    def run(self) -> Iterator[None]:
+        """Yields between slices of work."""
+
+
+@dataclass
+class Turn:
+    worker: Worker
+    steps: Iterator[None]
+    #: Its present weight among the workers; at 0 it rests.
+    share: Callable[["Turn"], float]
+    debt: float = 0.0
+    #: The worker's work when it last found a solution or raised the bound.
+    success: int = 0
+    seconds: float = 0.0
+
+    def fading(self, share: float, patience: int) -> float:
+        """A heuristic's share, which falls the longer it goes without success."""
+        return share * (T("floor", 0.03) + 1 / (1 + ((self.worker.work - self.success) / patience) ** 2))
+
+
+class Schedule:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent = incumbent
+        self._turns: list[Turn] = []
+        self._now = 0.0
+
+    def add(self, worker: Worker, share: Callable[[Turn], float]) -> None:
+        self._turns.append(Turn(worker, worker.run(), share))
+
+    def step(self) -> int:
+        """Runs one slice of the worker that is furthest behind its share. Returns its work."""
+        incumbent = self._incumbent
+        shares = [(turn, share) for turn in self._turns if (share := turn.share(turn)) > 0]
+        turn, share = min(shares, key=lambda pair: pair[0].debt)
+        # A worker earns no credit while it rests.
+        self._now = turn.debt = max(self._now, turn.debt)
+        work, bounds = turn.worker.work, (incumbent.lower, incumbent.limit)
+        t0 = time.perf_counter()
+        if next(turn.steps, True):
+            self._turns.remove(turn)
+        turn.seconds += time.perf_counter() - t0
+        spent = turn.worker.work - work + _STEP_WORK
+        turn.debt += spent / share
+        if (incumbent.lower, incumbent.limit) != bounds:
+            turn.success = turn.worker.work
+            record = incumbent.record
+            if T("log", 0) > 1 and incumbent.whole: print(f"{time.monotonic() - record.monitor.started:.2f}", type(turn.worker).__name__, record.bound, record.cost)
+        return spent
+
+
+class Subsearch(Worker, Protocol):
+    """The search of a part of a program, which a worker runs as its own work."""
+
+    @property
+    def closed(self) -> bool: ...
