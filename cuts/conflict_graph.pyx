@@ -6,6 +6,8 @@ from libcpp.utility cimport pair
 
 from pbo.row cimport Int, coefficient, magnitude
 
+from pbo.pace import paced
+
 cdef size_t MAX_SIDE_MEMBERS = 2000  # a row's cliques beyond its first stop at this many members
 
 
@@ -22,7 +24,7 @@ cdef class ConflictGraph:
     def add_rows(self, list rows, const int8_t[::1] values):
         """Adds the cliques that each row has under a partial assignment."""
         cdef Row row, half
-        for row in rows:
+        for row in paced(rows):
             for half in row.halves():
                 self.add_row(half, &values[0])
 

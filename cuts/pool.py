@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pbo.cuts import clique, cover, gomory, mir, zero_half
 from pbo.cuts.node import Node
 from pbo.cuts.selection import select
+from pbo.pace import poll
 from pbo.row import Row
 
 SEPARATORS: dict[str, Callable[[Node], list[Row]]] = {
@@ -47,6 +48,7 @@ class Pool:
         tried = [family for family in self._families if self._next_round[family] <= self._rounds]
         made = []
         for family in tried:
+            poll()
             for cut in SEPARATORS[family](node):
                 cut.family = family
                 made.append(cut)

@@ -1,12 +1,13 @@
 """HiGHS as a warm-started simplex oracle. Nothing that it returns is trusted."""
 
-from collections.abc import Callable
 from enum import Enum, auto
 
 import highspy
 import numpy as np
 from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
+
+from pbo.pace import expired
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -39,16 +40,19 @@ _SETTINGS: dict[str, bool | int | float | str] = {
     # Rows arrive scaled, and HiGHS would scale and unscale the matrix in every run.
     "simplex_scale_strategy": 0,
 }
+_MANY_ROWS = 1000
 
 
 class Simplex:
     """Minimises over columns in [0, 1]."""
 
-    def __init__(self, costs: Floats, expired: Callable[[], bool]) -> None:
+    def __init__(self, costs: Floats) -> None:
         self._highs = highspy.Highs()
         self._settings: dict[str, bool | int | float | str] = {}
         self._broken = False
         self._mode = (0, False)
+        self._rows = self._pivots = 0
+        self._edited = self._devex = False
         for name, value in _SETTINGS.items():
             self.set(name, value)
         # Python's signal handlers run in this callback too, so both stop a run at once.
@@ -69,12 +73,16 @@ class Simplex:
 
     def add_rows(self, matrix: Matrix) -> None:
         lower, upper, starts, columns, entries = matrix
+        self._rows += len(lower)
+        self._edited = True
         self._edit(
             self._highs.addRows(len(lower), lower, upper, len(entries), starts, columns, entries)
         )
 
     def delete_rows(self, rows: list[int]) -> None:
         """The rows are in increasing order, and their slacks are basic."""
+        self._rows -= len(rows)
+        self._edited = True
         self._edit(self._highs.deleteRows(len(rows), np.array(rows, np.int32)))
 
     def change_bounds(self, count: int, columns: Indices, lower: Floats, upper: Floats) -> None:
@@ -90,6 +98,7 @@ class Simplex:
             self.set("simplex_iteration_limit", min(iterations, 2**31 - 1))
             # Perturbed costs help through a long degenerate solve, but lengthen a short one.
             self.set("dual_simplex_cost_perturbation_multiplier", float(long))
+        self._choose_pricing()
         highs.run()
         status = _STATUSES.get(highs.getModelStatus().value)
         if status is None:
@@ -98,7 +107,18 @@ class Simplex:
             highs.clearSolver()
             highs.run()
             status = _STATUSES.get(highs.getModelStatus().value, LpStatus.FAILED)
-        return status, max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
+        pivots = max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
+        self._pivots += pivots
+        self._edited = False
+        return status, pivots
+
+    def _choose_pricing(self) -> None:
+        """HiGHS computes lost steepest-edge weights anew: a solve for each row, which nothing can
+        interrupt. Where that would cost more than it saves, Devex weights do."""
+        if self._rows > _MANY_ROWS or self._devex:
+            huge = self._rows > 4 * _MANY_ROWS and self._pivots > 5 * _MANY_ROWS
+            self._devex = huge or (self._edited and self._pivots > 0 and self._rows > _MANY_ROWS)
+            self.set("simplex_dual_edge_weight_strategy", 1 if self._devex else -1)
 
     def value(self) -> float:
         return self._highs.getObjectiveValue()

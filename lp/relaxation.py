@@ -1,13 +1,13 @@
 """The LP relaxation: which rows and columns are in it, and exact certificates from its solves."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from pbo.lp.certificate import Certificate
 from pbo.lp.highs import Floats, LpStatus, Simplex
 from pbo.lp.view import Columns, age_rows, in_float_units, take_violated, to_array
+from pbo.pace import paced
 from pbo.problem import Values
 from pbo.row import Row
 from pbo.tune import T
@@ -16,6 +16,7 @@ from pbo.tune import T
 _STALE_AGE = 30
 #: A model with fewer inequalities than this has them all in the LP.
 _FEW_ROWS = 100
+_MANY_NONZEROS = 1_000_000
 #: Work after which a solve returns unfinished, so that others get a turn.
 _SLICE = 10_000_000
 _MANY_PIVOTS = 200
@@ -30,9 +31,8 @@ class Relaxation:
     """
 
     def __init__(
-        self, rows: list[Row], objective: Row, root: Values, expired: Callable[[], bool]
+        self, rows: list[Row], objective: Row, root: Values
     ) -> None:
-        self._expired = expired
         self._whole_objective = objective
         self._certificate = Certificate(len(root))
         self.solves = 0
@@ -45,7 +45,7 @@ class Relaxation:
         #: Cuts that have left the LP, for their owner to take back.
         self.retired: list[Row] = []
         lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, T("lazy", 1.5) * len(root))
-        self._lazy = lazy
+        self._lazy = lazy = lazy or sum(map(len, rows)) > _MANY_NONZEROS
         self._stale_age = _STALE_AGE
         self._build(
             root,
@@ -64,7 +64,7 @@ class Relaxation:
         ]
         self._objective = Row([term[0] for term in terms], [term[1] for term in terms], 0)
         self._offset = whole.activity(root)
-        self.simplex = Simplex(self.columns.costs(self._objective), self._expired)
+        self.simplex = Simplex(self.columns.costs(self._objective))
         self.rows: list[Row] = []
         self.nonzeros = 0
         self._stale = 0
@@ -80,8 +80,8 @@ class Relaxation:
     def shrink(self, root: Values) -> None:
         """Drops the columns that the root has fixed, and the rows that this satisfies."""
         parent, columns = self.simplex, np.flatnonzero(root[self.columns.variables] < 0)
-        kept = {i: row for i, old in enumerate(self.rows) if (row := old.simplified(root))}
-        dormant = [row for old in self.dormant if (row := old.simplified(root))]
+        kept = {i: row for i, old in enumerate(paced(self.rows)) if (row := old.simplified(root))}
+        dormant = [row for old in paced(self.dormant) if (row := old.simplified(root))]
         self._build(root, list(kept.values()), dormant)
         self.simplex.inherit(parent, columns.tolist(), list(kept))
 
@@ -157,7 +157,7 @@ class Relaxation:
         self._solved = status is LpStatus.OPTIMAL
         self._wakings = 0
         # Each return from HiGHS loses some of its progress, so a long solve gets longer slices.
-        self._slice = 2 * self._slice if status is LpStatus.UNFINISHED else _SLICE
+        self._slice = 3 * self._slice if status is LpStatus.UNFINISHED else _SLICE
         return status
 
     def estimate(self, values: Values, limit: int | None, iterations: int) -> LpStatus:

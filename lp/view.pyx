@@ -10,6 +10,8 @@ import numpy as np
 
 from pbo.row cimport Row, scaled_float
 
+from pbo.pace import paced
+
 cdef double TOLERANCE = 1e-6
 cdef int COST_BITS = 20  # larger costs are scaled down to this
 
@@ -89,7 +91,7 @@ cdef class Columns:
         )
         cdef double[::1] lower = arrays[0], upper = arrays[1], entries = arrays[4]
         cdef int[::1] starts = arrays[2], columns = arrays[3]
-        for row in rows:
+        for row in paced(rows):
             row.approximate()
             lower[i] = row.side
             upper[i] = row.side if row.equal else INFINITY

@@ -6,6 +6,7 @@ from libc.stdint cimport uint64_t
 
 import numpy as np
 
+from pbo.pace import paced
 from pbo.problem import Rows, integers
 
 
@@ -133,11 +134,11 @@ cdef class Row:
         return self.activity(point) == self.rhs if self.equal else self.activity(point) >= self.rhs
 
     def fingerprint(self):
-        """A hash of the left side that ignores the order of the terms."""
-        cdef uint64_t total = 0, mixed
+        """A hash that ignores the order of the terms, and which way round the row is."""
+        cdef uint64_t total = hash(abs(self.rhs)), mixed
         cdef size_t k
         for k in range(self.cols.size()):
-            mixed = self.coefs[k] if self.big is None else <int64_t>hash(self.big[k])
+            mixed = magnitude[int64_t](self.coefs[k]) if self.big is None else 1
             mixed = (mixed * 0x9E3779B97F4A7C15ULL + self.cols[k]) * 0xBF58476D1CE4E5B9ULL
             total += (mixed ^ (mixed >> 29)) * 0x94D049BB133111EBULL ^ (mixed >> 32)
         return total
@@ -236,11 +237,14 @@ def at_least(count, lits):
 
 def unpack(rows):
     """The rows of a flat `Rows`, one object each."""
+    return list(paced(_unpacked(rows)))
+
+
+def _unpacked(rows):
     cdef const int64_t[::1] starts = np.ascontiguousarray(rows.starts)
     cdef const int[::1] cols = np.ascontiguousarray(rows.cols)
     cdef const int64_t[::1] words
     cdef list numbers = rows.coefs.tolist() if rows.coefs.dtype == object else None
-    cdef list result = []
     cdef Py_ssize_t i = 0, k
     cdef Row row
     if numbers is None:
@@ -253,9 +257,8 @@ def unpack(rows):
         elif starts[i] < starts[i + 1]:
             row.cols.assign(&cols[starts[i]], &cols[0] + starts[i + 1])
             row.coefs.assign(&words[starts[i]], &words[0] + starts[i + 1])
-        result.append(row.seal(rhs, equal))
+        yield row.seal(rhs, equal)
         i += 1
-    return result
 
 
 def pack(list rows):

@@ -12,6 +12,8 @@ import numpy as np
 
 from pbo.row cimport Row, scaled_float
 
+from pbo.pace import paced, poll
+
 cdef int SAMPLES = 60
 cdef double EPSILON = 1e-9
 
@@ -69,7 +71,7 @@ cdef class LocalSearch:
         cdef int sign
         cdef size_t k
         cdef double total, largest, unit
-        for row in rows:
+        for row in paced(rows):
             row.approximate()
             total = largest = 0
             for k in range(row.cols.size()):
@@ -99,6 +101,8 @@ cdef class LocalSearch:
             self.paying_place[i] = -1
             _file_variable(self, i)
         for i in range(<int>self.sides.size()):
+            if i % 10_000 == 9_999:
+                poll()
             self.sides[i].slack = -self.sides[i].rhs
             for entry in self.rows[i]:
                 self.sides[i].slack += entry.coef * self.value[entry.index]

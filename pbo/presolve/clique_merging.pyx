@@ -3,9 +3,12 @@
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
+import numpy as np
+
 from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
 from pbo.row cimport Row
 
+from pbo.pace import paced
 from pbo.program import free_values
 
 
@@ -18,9 +21,14 @@ def merge_cliques(program, int64_t budget):
     cdef Row row
     cdef size_t size
     graph.add_rows(program.rows, free_values(program.num_vars))
+    candidates = []
+    for row in paced(program.rows):
+        (candidates if _as_clique(row, clique) else rows).append(row)
     # Among rows of one length the order is as good as random, so the budget reaches all regions.
-    for row in sorted(program.rows, key=_longest_first):
-        if kept.work > budget or not _as_clique(row, clique):
+    keys = [(row.fingerprint() >> 32) - (len(row) << 32) for row in paced(candidates)]
+    for row in paced([candidates[i] for i in np.argsort(keys, kind="stable").tolist()]):
+        _as_clique(row, clique)
+        if kept.work > budget:
             rows.append(row)
             continue
         if _is_inside(kept, clique):
@@ -32,10 +40,6 @@ def merge_cliques(program, int64_t budget):
             kept.add_clique(clique)
         rows.append(row if clique.size() == size else clique_row(clique))
     return rows, graph.work + kept.work + 30 * program.nonzeros
-
-
-def _longest_first(Row row):
-    return -len(row), row.fingerprint()
 
 
 cdef bint _as_clique(Row row, vector[int]& clique) except -1:

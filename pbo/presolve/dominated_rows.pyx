@@ -6,6 +6,8 @@ from libcpp.vector cimport vector
 from pbo.presolve.occurrences cimport Entry, Occurrences, signature
 from pbo.row cimport Row
 
+from pbo.pace import paced
+
 
 def undominated_rows(program, int64_t budget):
     """Returns the rows that stay, and the work done.
@@ -36,9 +38,7 @@ def undominated_rows(program, int64_t budget):
         # A clause implies only its supersets. An at-most-one row implies its subsets too.
         is_clause = matrix.degrees[a] == 1
         for entry in matrix.rows[a]:
-            if entry.index != rarest and total - matrix.degrees[a] != 1 or (
-                entry.index != rarest and is_clause
-            ):
+            if entry.index != rarest and (is_clause or total - matrix.degrees[a] != 1):
                 continue
             work += matrix.columns[entry.index].size()
             for other in matrix.columns[entry.index]:
@@ -68,25 +68,25 @@ cdef inline int64_t _overlap(vector[Entry]& row, vector[int64_t]& coefs) noexcep
 
 
 cdef list _join_opposites(list rows):
-    cdef dict place = {}  # (fingerprint, right side) -> index in the result
+    """Also drops duplicates, which `Occurrences` does not see among equations and big rows."""
+    cdef dict place = {}  # a hash of a row or of its opposite -> index in the result
     cdef list result = []
-    cdef Row row, opposite, earlier
-    for row in rows:
-        opposite = row.negated()
-        index = place.get((opposite.fingerprint(), opposite.rhs))
-        if index is not None and _same_terms(result[index], opposite):
-            result[index] = opposite.with_rhs(opposite.rhs, True)
-            continue
-        key = (row.fingerprint(), row.rhs)
-        index = place.get(key)
-        if index is not None and _same_terms(result[index], row):
+    cdef Row row, earlier
+    for row in paced(rows):
+        index = place.setdefault(row.fingerprint(), len(result))
+        if index < len(result):
             earlier = result[index]
-            result[index] = earlier if earlier.equal else row
-            continue
-        place[key] = len(result)
+            if _same(earlier, row):
+                result[index] = earlier if earlier.equal else row
+                continue
+            if _same(earlier, row.negated()):
+                result[index] = earlier.with_rhs(earlier.rhs, True)
+                continue
         result.append(row)
     return result
 
 
-cdef bint _same_terms(Row a, Row b) except -1:
-    return dict(zip(a.variables, a.coefficients)) == dict(zip(b.variables, b.coefficients))
+cdef bint _same(Row a, Row b) except -1:
+    return a.rhs == b.rhs and (
+        dict(zip(a.variables, a.coefficients)) == dict(zip(b.variables, b.coefficients))
+    )

@@ -4,6 +4,8 @@ cimport cython
 
 from pbo.row cimport Row, magnitude
 
+from pbo.pace import paced
+
 
 @cython.final
 cdef class Occurrences:
@@ -14,7 +16,7 @@ cdef class Occurrences:
         cdef size_t k
         self.columns.resize(2 * program.num_vars)
         self.in_big_row.resize(program.num_vars)
-        for source, row in enumerate(program.rows):
+        for source, row in enumerate(paced(program.rows)):
             if row.big is not None:
                 for var in row.cols:
                     self.in_big_row[var] = True

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pbo.kernel.solver import Solver
+from pbo.pace import paced
 from pbo.presolve.clique_merging import merge_cliques
 from pbo.presolve.dominated_columns import dual_fixings
 from pbo.presolve.dominated_rows import undominated_rows
@@ -13,6 +14,9 @@ from pbo.program import Embedding, Program, free_values
 from pbo.row import Row
 
 _MAX_ROUNDS = 8
+_BATCH = 20_000
+#: The budgets would not get the reductions through a larger program once.
+_MAX_NONZEROS = 1_000_000
 #: Work that one reduction may do in one round, and that probing does between looks at its yield.
 _BUDGET = 10_000_000
 _PROBING_SLICE = 2_000_000
@@ -36,6 +40,8 @@ class Presolver:
         self.embedding = self.embedding.then(embedding)
 
     def run(self, thorough: bool = True) -> Iterator[None]:
+        if self.program.nonzeros > _MAX_NONZEROS:
+            return
         for round_ in range(_MAX_ROUNDS if thorough else 2):
             before = self.program
             yield from self._probe(thorough and round_ < 3)
@@ -78,6 +84,7 @@ class Presolver:
 
 def load(solver: Solver, rows: list[Row]) -> Iterator[None]:
     """Adds rows to a solver, in steps that are short even in a huge program."""
-    for start in range(0, len(rows), 20_000):
-        solver.add_rows(rows[start : start + 20_000])
+    for start in range(0, len(rows), _BATCH):
+        solver.add_rows(paced(rows[start : start + _BATCH]))
+        solver.propagate()
         yield

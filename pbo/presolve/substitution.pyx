@@ -9,6 +9,7 @@ import numpy as np
 
 from pbo.row cimport Int, Row, coefficient
 
+from pbo.pace import paced
 from pbo.program import Embedding, Program, free_values
 
 
@@ -40,9 +41,9 @@ def substitute_rows(list rows, const int[::1] image, int num_vars):
     cdef list result = []
     cdef Row row
     cdef const signed char[::1] free = free_values(num_vars)
-    for row in rows:
+    for row in paced(rows):
         if row.big is None:
-            row = _substituted[int64_t](row, image, place, row.rhs).simplified(free)
+            row = _substituted[int64_t](row, image, place, row.word_rhs).simplified(free)
         else:
             row = _substituted[object](row, image, place, row.rhs).simplified(free)
         if row is not None:

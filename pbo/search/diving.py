@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbo.lp.highs import Floats
+from pbo.pace import poll
 from pbo.search.engine import Engine
 from pbo.search.incumbent import Incumbent
 from pbo.search.lp_bounding import Bounder, Verdict
@@ -26,7 +27,9 @@ def round_and_propagate(engine: Engine, point: Floats, conflicts: int) -> None:
     order = np.argsort(-np.abs(point - 0.4), kind="stable")
     lits = (2 * order + 1 - rounded[order]).tolist()
     while solver.propagate() and solver.conflicts < until:
-        for lit in lits:
+        for count, lit in enumerate(lits):
+            if not count % 1000:
+                poll()
             if solver.is_open(lit) and not solver.probe(lit):
                 solver.learn()
                 break

@@ -22,9 +22,7 @@ class Walker:
     def run(self) -> Iterator[None]:
         incumbent, search = self._incumbent, self._search
         program = incumbent.program
-        for start in range(0, len(program.rows), 20_000):
-            search.add_rows(program.rows[start : start + 20_000])
-            yield
+        search.add_rows(program.rows)
         search.move_to(program.cheapest_values())
         own = None
         while True:

@@ -35,7 +35,6 @@ class Bounder:
             program.rows,
             program.objective,
             self.values,
-            engine.incumbent.record.monitor.expired,
         )
         self.root_bound: int | None = None
         self._certified: int | None = None

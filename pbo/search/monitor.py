@@ -2,12 +2,15 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pbo.problem import Values
+from pbo.problem import Problem, Values
 
 Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unknown"]
+
+_SECONDS_PER_NONZERO = 2e-7
 
 
 @dataclass
@@ -75,6 +78,14 @@ class Monitor:
 
     def expired(self) -> bool:
         return self.remaining() <= 0
+
+    def clock_for(self, problem: Problem) -> Callable[[], bool]:
+        """`expired`, but early enough for the steps that grow with a huge problem and cannot be
+        interrupted: a call of HiGHS, and freeing the memory."""
+        margin = _SECONDS_PER_NONZERO * len(problem.rows.cols) - 0.25
+        if margin <= 0:
+            return self.expired
+        return lambda: self.expired() or self.remaining() < margin
 
     def on_solution(self, cost: int, point: Values) -> None:
         """A solution, already checked, is better than all before it."""

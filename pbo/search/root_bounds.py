@@ -1,10 +1,12 @@
 """Lower bounds from the LP and root cuts alone: no presolve, branching or incumbent."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 from pbo.kernel.solver import Solver
 from pbo.lp.highs import LpStatus
 from pbo.lp.relaxation import Relaxation
+from pbo.pace import paced, poll, until
 from pbo.problem import Problem
 from pbo.program import Program, free_values
 from pbo.search.cutting import Cutter, Stall
@@ -20,35 +22,42 @@ def root_bounds(
 
     A last entry of None says that there is no solution. The list ends early at the time limit.
     """
+    bounds: list[Fraction | None] = []
+    with until(monitor.clock_for(problem)):
+        for bound in _rounds(problem, families):
+            bounds.append(bound)
+    return bounds
+
+
+def _rounds(problem: Problem, families: tuple[str, ...]) -> Iterator[Fraction | None]:
     program = Program.of(problem)
     values = free_values(program.num_vars)
     if any(not len(row) and not row.holds(values) for row in program.rows):
-        return [None]
+        yield None
+        return
     if not program.num_vars:
-        return [Fraction(problem.offset)]
-    relaxation = Relaxation(program.rows, program.objective, values, monitor.expired)
+        yield Fraction(problem.offset)
+        return
+    relaxation = Relaxation(program.rows, program.objective, values)
     cutter = Cutter(program, Solver(program.num_vars), relaxation, families, "lifted", Statistics())
     stalled = Stall(patience=10, share=0.005)
-    bounds: list[Fraction | None] = []
     best = None
-    while len(bounds) <= _MAX_ROUNDS:
-        status = LpStatus.UNFINISHED
-        while status is LpStatus.UNFINISHED and not monitor.expired():
-            status = relaxation.solve(values, None)
+    for round_ in range(_MAX_ROUNDS):
+        while (status := relaxation.solve(values, None)) is LpStatus.UNFINISHED:
+            poll()
         if status is LpStatus.INFEASIBLE and relaxation.certify(status).is_violated(values):
-            return [*bounds, None]
+            yield None
         if status is not LpStatus.OPTIMAL:
-            break
+            return
         bound = Fraction(*relaxation.certify(status).bound(values)) + problem.offset
         best = bound if best is None else max(best, bound)
-        bounds.append(best)
+        yield best
         if not families or stalled(relaxation.value):
-            break
-        if len(bounds) == 1:
+            return
+        if not round_:
             probing = Solver(program.num_vars)
-            probing.add_rows(program.rows)
+            probing.add_rows(paced(program.rows))
             probing.propagate()
             cutter.build_graph(probing)
-        if monitor.expired() or not cutter.round(200, 20_000 + program.nonzeros):
-            break
-    return bounds
+        if not cutter.round(200, 20_000 + program.nonzeros):
+            return

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+from pbo.pace import poll
 from pbo.search.incumbent import Incumbent
 from pbo.tune import T
 import time
@@ -44,6 +45,7 @@ class Schedule:
         self._now = 0.0
 
     def add(self, worker: Worker, share: Callable[[Turn], float]) -> None:
+        poll()
         self._turns.append(Turn(worker, worker.run(), share))
 
     def step(self) -> int:
