@@ -157,7 +157,7 @@ class Relaxation:
         self._solved = status is LpStatus.OPTIMAL
         self._wakings = 0
         # Each return from HiGHS loses some of its progress, so a long solve gets longer slices.
-        self._slice = 3 * self._slice if status is LpStatus.UNFINISHED else _SLICE
+        self._slice = min(3 * self._slice, 9 * _SLICE) if status is LpStatus.UNFINISHED else _SLICE
         return status
 
     def estimate(self, values: Values, limit: int | None, iterations: int) -> LpStatus:

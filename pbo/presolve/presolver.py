@@ -13,12 +13,11 @@ from pbo.problem import Values
 from pbo.program import Embedding, Program, free_values
 from pbo.row import Row
 
-_MAX_ROUNDS = 8
 _BATCH = 20_000
 #: The budgets would not get the reductions through a larger program once.
 _MAX_NONZEROS = 1_000_000
 #: Work that one reduction may do in one round, and that probing does between looks at its yield.
-_BUDGET = 10_000_000
+_BUDGET = 3_000_000
 _PROBING_SLICE = 2_000_000
 
 
@@ -39,12 +38,12 @@ class Presolver:
         self.program, embedding = substitute(self.program, values, representatives)
         self.embedding = self.embedding.then(embedding)
 
-    def run(self, thorough: bool = True) -> Iterator[None]:
+    def run(self, rounds: int) -> Iterator[None]:
         if self.program.nonzeros > _MAX_NONZEROS:
             return
-        for round_ in range(_MAX_ROUNDS if thorough else 2):
+        for round_ in range(rounds):
             before = self.program
-            yield from self._probe(thorough and round_ < 3)
+            yield from self._probe(round_ < rounds // 3)
             if not self.program.num_vars:
                 return
             self._replace_rows(*undominated_rows(self.program, _BUDGET))
@@ -55,10 +54,10 @@ class Presolver:
                 if (values >= 0).any():
                     self.fix(values)
                 yield
-            if self.program.num_vars > 0.99 * before.num_vars:
+            if self.program.num_vars > 0.98 * before.num_vars:
                 break
-        if thorough:
-            self._replace_rows(*merge_cliques(self.program, _BUDGET))
+        if rounds > 1:
+            self._replace_rows(*merge_cliques(self.program, 3 * _BUDGET))
 
     def _replace_rows(self, rows: list[Row], work: int) -> None:
         self.work += work
@@ -70,7 +69,7 @@ class Presolver:
         yield from load(solver, self.program.rows)
         prober = Prober(solver)
         slices = 0
-        while fully and slices < 2 + min(30, prober.found // 20) and prober.run(_PROBING_SLICE):
+        while fully and self.program.num_vars and slices < 1 + min(15, 50 * prober.found // self.program.num_vars) and prober.run(_PROBING_SLICE):
             slices += 1
             yield
         self.work += solver.work + 20 * self.program.nonzeros

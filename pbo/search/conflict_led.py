@@ -1,5 +1,6 @@
 """The conflict-led gait: core-guided and solution-improving search in turns, with no LP."""
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -22,6 +23,7 @@ class ConflictLed:
         self._reformulation = Reformulation(self._solver, engine.program.objective)
         self._hardened_gap: int | None = None
         self._own_work = 0
+        self._history = deque([(0, self.lower)])
 
     @property
     def work(self) -> int:
@@ -31,6 +33,12 @@ class ConflictLed:
     def lower(self) -> int:
         """The bound that cores alone have proved."""
         return self._reformulation.lower
+
+    def recent_gain(self) -> int:
+        """What cores have added to the bound in the last third of the work."""
+        while len(self._history) > 1 and 3 * self._history[1][0] < 2 * self.work:
+            self._history.popleft()
+        return self.lower - self._history[0][1]
 
     def run(self) -> Iterator[None]:
         program, solver = self.engine.program, self._solver
@@ -109,3 +117,4 @@ class ConflictLed:
                 answer = self._search(_SLICE)
             if answer is Answer.CORE and not solver.refuted:
                 reformulation.relax(solver.core)
+                self._history.append((self.work, self.lower))

@@ -1,9 +1,12 @@
 """Large neighbourhood search: fix most variables, and search the rest with this same solver."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from pbo.presolve.occurrences import Occurrences
 from pbo.problem import FREE, Values
 from pbo.search.incumbent import Incumbent
 from pbo.search.lp_led import LpLed
@@ -12,65 +15,113 @@ from pbo.tune import T
 
 
 class Neighbourhoods:
+    """Each kind maps a size between 0 and 1 to values, with FREE for what is to be searched."""
+
+    def __init__(self, incumbent: Incumbent, lp: LpLed | None, random: np.random.Generator) -> None:
+        self._incumbent = incumbent
+        self._lp = lp
+        self._random = random
+        self._used_rens = False
+
+    def _best(self) -> Values:
+        point = self._incumbent.point()
+        assert point is not None
+        return point
+
+    def _within_root(self, values: Values) -> Values:
+        if self._lp is None:
+            return values
+        root = self._lp.engine.solver.values(0)
+        return np.where(root < 0, values, root)
+
+    def relaxation_induced(self, size: float) -> Values:
+        """Frees what is fractional (RENS, the first time) or also differs from the best solution
+        (RINS), and then the variables whose reduced costs, with some noise, are least."""
+        lp, random = self._lp, self._random
+        assert lp is not None and lp.root_point is not None
+        point = lp.root_point if not self._used_rens or random.random() < 0.5 else lp.relaxation.point
+        values = point.round().astype(np.int8)
+        free = np.abs(point - values) > 1e-4
+        if self._incumbent.exists and self._used_rens:
+            free |= values != self._best()
+            values = self._best()
+        core = np.flatnonzero(free)
+        wanted = int(max(20, len(core)) * size / (1 - size))
+        self._used_rens = True
+        if wanted >= len(core):
+            rank = (lp.reduced_costs + 1e-9) * random.lognormal(0, 0.7, len(point))
+            rank[free] = np.inf
+            free[np.argsort(rank)[: wanted - len(core)]] = True
+        else:
+            free[random.choice(core, len(core) - wanted, replace=False)] = False
+        values[free] = FREE
+        return self._within_root(values)
+
+    def mutation(self, size: float) -> Values:
+        """Keeps a random part of the best solution's rarer values: what it has chosen."""
+        values = self._best()
+        chosen = values == (2 * values.sum() <= len(values))
+        values[~chosen | (self._random.random(len(values)) < size)] = FREE
+        return self._within_root(values)
+
+    @cached_property
+    def _matrix(self) -> Occurrences:
+        return Occurrences(self._incumbent.program)
+
+    def region(self, size: float) -> Values:
+        """Frees variables that are near each other, in steps along rows."""
+        values = self._best()
+        seed = int(self._random.integers(1 << 30))
+        values[self._matrix.region(1 + int(size * len(values)), seed)] = FREE
+        return self._within_root(values)
+
+
+@dataclass
+class Size:
+    """Moves so that about half of a kind's searches finish. It outlasts a restart."""
+
+    odds: float
+    searches: int = 0
+
+    @property
+    def share(self) -> float:
+        return self.odds / (1 + self.odds)
+
+    def adjust(self, finished: bool) -> None:
+        self.searches += 1
+        step = 1.15 + 0.6 / self.searches**0.5
+        self.odds = min(20, self.odds * step) if finished else max(1e-3, self.odds / step)
+
+
+class NeighbourhoodSearch:
+    """Searches one kind of neighbourhood again and again."""
+
     def __init__(
         self,
         incumbent: Incumbent,
-        lp: LpLed,
+        choose: Callable[[float], Values],
+        size: Size,
         subsearch: Callable[[Values], Subsearch],
-        random: np.random.Generator,
     ) -> None:
         self._incumbent = incumbent
-        self._lp = lp
+        self._choose = choose
+        self._size = size
         self._subsearch = subsearch
-        self._random = random
         self.work = 0
 
     def run(self) -> Iterator[None]:
-        num_vars = self._incumbent.program.num_vars
-        budget = T("lnsb", 10_000_000)
-        extra = 1.0
-        for turn in range(1 << 62):
-            values = self._choose(turn, extra)
-            self.work += 10_000 + 50 * num_vars
-            search = self._subsearch(values)
-            done = self.work
-            limit = self._incumbent.limit
-            allowed = budget + 300 * self._incumbent.program.nonzeros
+        incumbent, program = self._incumbent, self._incumbent.program
+        while True:
+            search = self._subsearch(self._choose(self._size.share))
+            done, limit = self.work + 20 * program.num_vars, incumbent.limit
+            budget = T("lnsb", 3_000_000) + 100 * program.nonzeros + self.work // 50
             for _ in search.run():
                 self.work = done + search.work
                 yield
-                if search.work > allowed:
+                if search.work > budget:
                     break
-            if T("log", 0): print("lns", turn, (values < 0).sum(), search.closed, search.work, limit, self._incumbent.limit)
-            if search.closed and limit == self._incumbent.limit:
-                extra *= 1.4
-            elif not search.closed:
-                extra /= 1.3
-                budget += budget // 10
+            self.work = done + search.work
+            if T("log", 0): print("lns", self._choose.__name__, round(self._size.share, 2), search.closed, search.work, limit - incumbent.limit)
+            if limit == incumbent.limit or not search.closed:
+                self._size.adjust(search.closed)
             yield
-
-    def _choose(self, turn: int, extra: float) -> Values:
-        """Frees what is fractional (RENS) or differs from the incumbent (RINS), and then the
-        variables whose reduced costs, with some noise, are nearest to zero."""
-        lp, random = self._lp, self._random
-        assert lp.root_point is not None
-        point = lp.root_point if turn < 2 or turn % 2 else lp.relaxation.point
-        best = self._incumbent.point()
-        values = point.round().astype(np.int8)
-        free = np.abs(point - values) > 1e-4
-        if best is not None and turn > 0:
-            free |= values != best
-        root = lp.engine.solver.values(0)
-        rank = lp.reduced_costs * random.lognormal(0, 0.7, len(point)) + 1e-9 * random.random(len(point))
-        rank[free | (root >= 0)] = np.inf
-        core = np.flatnonzero(free & (root < 0))
-        wanted = int(extra * max(20, len(core)) * 1.2)
-        wanted = min(wanted, int(0.7 * np.count_nonzero(root < 0)))
-        if wanted >= len(core):
-            free[np.argsort(rank)[: wanted - len(core)]] = True
-        else:
-            if best is not None:
-                values = best
-            free[random.choice(core, len(core) - wanted, replace=False)] = False
-        values[free] = FREE
-        return np.where(root >= 0, root, values)

@@ -65,7 +65,7 @@ class Schedule:
         if (incumbent.lower, incumbent.limit) != bounds:
             turn.success = turn.worker.work
             record = incumbent.record
-            if T("log", 0) > 1 and incumbent.whole: print(f"{time.monotonic() - record.monitor.started:.2f}", type(turn.worker).__name__, record.bound, record.cost)
+            if T("log", 0) > 1 and incumbent.whole: print(f"{time.monotonic() - record.monitor.started:.2f}", getattr(turn.worker, '_choose', type(turn.worker)).__name__.title(), record.bound, record.cost)
         return spent
 
 

@@ -1,6 +1,6 @@
 """The search of one program: presolve, then the gaits and heuristics in turns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from pbo.search.engine import Engine
 from pbo.search.incumbent import Incumbent, Record
 from pbo.search.local_search import Walker
 from pbo.search.lp_led import LpLed
-from pbo.search.neighbourhoods import Neighbourhoods
+from pbo.search.neighbourhoods import Neighbourhoods, NeighbourhoodSearch, Size
 from pbo.search.schedule import Schedule, Turn
 from pbo.tune import T
 import time
@@ -50,6 +50,7 @@ class Search:
         self._engines: list[Engine] = []
         self._lp: LpLed | None = None
         self._conflict_led: ConflictLed | None = None
+        self._sizes = (Size(1.5), Size(0.3), Size(0.15))
         self.work = 0
 
     @property
@@ -75,7 +76,7 @@ class Search:
         presolver.fix(task.values)
         yield
         if self._options.presolve:
-            yield from presolver.run(thorough=task.whole)
+            yield from presolver.run(rounds=1 if not task.whole else 3 if earlier else 8)
         self.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
         self._task = task = replace(
@@ -121,14 +122,21 @@ class Search:
         if T("ls", 0.3):
             walker = Walker(incumbent, int(self._random.integers(1 << 30)))
             schedule.add(walker, lambda turn: turn.fading(T("ls", 0.3), T("lsf", 3_000_000)))
-        lp = self._lp
-        if lp is None or not len(self._task.program.objective):
+        if not len(self._task.program.objective):
             return
-        if T("lns", 0.3):
+        lp = self._lp
+        kinds = Neighbourhoods(incumbent, lp, self._random)
+
+        def add(choose: Callable[[float], Values], size: Size, share: float, ready: Callable[[], bool]) -> None:
             schedule.add(
-                Neighbourhoods(incumbent, lp, self._neighbourhood, self._random),
-                lambda turn: 0 if lp.root_point is None else turn.fading(T("lns", 0.3), T("lnsf", 20_000_000)),
+                NeighbourhoodSearch(incumbent, choose, size, self._neighbourhood),
+                lambda turn: ready() * turn.fading(share, T("lnsf", 15_000_000)),
             )
+
+        if lp is not None:
+            add(kinds.relaxation_induced, self._sizes[0], T("rins", 0.2), lambda: lp.root_point is not None)
+        add(kinds.mutation, self._sizes[1], T("mut", 0.1), lambda: incumbent.exists)
+        add(kinds.region, self._sizes[2], T("reg", 0.1), lambda: incumbent.exists)
 
     def _lp_share(self, turn: Turn) -> float:
         return 1.0 if len(self._task.program.objective) else 0.3
@@ -140,8 +148,9 @@ class Search:
         if lp is None or lp.lower is None or not incumbent.exists:
             return 1.0
         lp_gap, core_gap = (max(1, incumbent.limit + 2 - lower) for lower in (lp.lower, cores.lower))
+        pace = min(cores.recent_gain(), core_gap) / core_gap
         ratio = min(lp_gap, 10 * core_gap) / core_gap
-        return min(T("cmax", 3.0), max(T("cmin", 0.04), ratio * ratio))
+        return min(T("cmax", 3.0), max(T("cmin", 0.04), ratio * ratio, T("cpace", 3.0) * pace * pace))
 
     def _neighbourhood(self, values: Values) -> "Search":
         task = replace(self._task, values=values, whole=False, cuts=[])
