@@ -63,15 +63,15 @@ class Incumbent:
         self.program = program
         self.embedding = embedding
         self.whole = whole
-        lowest, self._highest = program.cost_range()
+        self.lowest, self._highest = program.cost_range()
         #: No solution within `limit` costs less.
-        self.lower = lowest - 1
+        self.lower = self.lowest - 1
         self._debug_solution = None
         if whole and record.debug_solution is not None:
             self._debug_solution = embedding.project(record.debug_solution)
             if (embedding.restore(self._debug_solution) != record.debug_solution).any():
                 raise UnsoundError("presolve excludes the debug solution")
-        self.raise_bound(lowest)
+        self.raise_bound(self.lowest)
 
     @property
     def exists(self) -> bool:

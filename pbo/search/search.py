@@ -121,7 +121,7 @@ class Search:
     def _hire_heuristics(self, incumbent: Incumbent, schedule: Schedule) -> None:
         if T("ls", 0.3):
             walker = Walker(incumbent, int(self._random.integers(1 << 30)))
-            schedule.add(walker, lambda turn: turn.fading(T("ls", 0.3), T("lsf", 3_000_000)))
+            schedule.add(walker, lambda turn: turn.fading(T("ls", 0.3), T("lsf", 2_000_000)))
         if not len(self._task.program.objective):
             return
         lp = self._lp
@@ -135,8 +135,8 @@ class Search:
 
         if lp is not None:
             add(kinds.relaxation_induced, self._sizes[0], T("rins", 0.2), lambda: lp.root_point is not None)
-        add(kinds.mutation, self._sizes[1], T("mut", 0.1), lambda: incumbent.exists)
-        add(kinds.region, self._sizes[2], T("reg", 0.1), lambda: incumbent.exists)
+        add(kinds.mutation, self._sizes[1], T("mut", 0.1), lambda: incumbent.exists and self.work > T('late', 80_000_000))
+        add(kinds.region, self._sizes[2], T("reg", 0.1), lambda: incumbent.exists and self.work > T('late', 80_000_000))
 
     def _lp_share(self, turn: Turn) -> float:
         return 1.0 if len(self._task.program.objective) else 0.3
@@ -145,12 +145,13 @@ class Search:
         """Effort goes to the gait whose own bound leaves the smaller gap."""
         incumbent, lp, cores = self._incumbent, self._lp, self._conflict_led
         assert incumbent is not None and cores is not None
-        if lp is None or lp.lower is None or not incumbent.exists:
+        if lp is None or lp.lower is None or not incumbent.exists or cores.work < T('cfree', 2_500_000):
             return 1.0
         lp_gap, core_gap = (max(1, incumbent.limit + 2 - lower) for lower in (lp.lower, cores.lower))
+        weakness = lp_gap / max(lp_gap, incumbent.limit - incumbent.lowest)
         pace = min(cores.recent_gain(), core_gap) / core_gap
         ratio = min(lp_gap, 10 * core_gap) / core_gap
-        return min(T("cmax", 3.0), max(T("cmin", 0.04), ratio * ratio, T("cpace", 3.0) * pace * pace))
+        return min(T("cmax", 3.0), max(T("cmin", 0.04), T("cweak", 3.0) * weakness, ratio * ratio, T("cpace", 3.0) * pace * pace))
 
     def _neighbourhood(self, values: Values) -> "Search":
         task = replace(self._task, values=values, whole=False, cuts=[])
