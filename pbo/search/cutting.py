@@ -1,17 +1,21 @@
 """Rounds of cuts, at the root and below it, and when to stop making them."""
 
-from collections.abc import Callable
-
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.cuts.node import Node
 from pbo.cuts.pool import Pool
 from pbo.kernel.solver import Solver
 from pbo.lp.relaxation import Relaxation
 from pbo.program import Program
+from pbo.row import Row
 from pbo.search.monitor import Statistics
 from pbo.tune import T
 
 _PROBING_WORK = 4_000_000
+#: Solves without a dual after which a round takes a slack cut out of the LP.
+_ROOT_AGE, _NODE_AGE = 3, 10
+_NODE_CUTS = 5
+#: Work that cuts below the root may take before their share of the search's limits them.
+_FREE_WORK = 200_000
 
 
 class Cutter:
@@ -33,6 +37,8 @@ class Cutter:
         self._graph = ConflictGraph(program.num_vars) if "clique" in families else None
         self._node = Node(relaxation, program.rows, self._graph, rule)
         self.pool = Pool(families)
+        #: The new cuts among the last round's rows.
+        self.made: list[Row] = []
 
     @property
     def work(self) -> int:
@@ -55,55 +61,78 @@ class Cutter:
                 probing.backtrack(0)
         self._node.work += graph.work
 
-    def round(self, limit: int, nonzeros: int) -> int:
-        """Adds up to `limit` rows to the LP. Returns how many, and gives the solver those that
-        were made below the root."""
+    def round(self, limit: int, nonzeros: int) -> bool:
+        """Adds up to `limit` rows to the LP. Returns whether there were any."""
         solver, counts = self._solver, self._statistics.cuts
         self._node.move(solver.values(), solver.values(0), solver.path(), limit)
-        chosen, fresh = self.pool.separate(self._node, nonzeros)
-        for cut in fresh:
+        chosen, self.made = self.pool.separate(self._node, nonzeros)
+        for cut in self.made:
             assert cut.family is not None
             counts[cut.family] = counts.get(cut.family, 0) + 1
             solver.check(cut)
-            if solver.level:
-                solver.add_lemma(cut, solver.level)
-                self._statistics.search_cuts += 1
         if chosen:
-            self.relaxation.purge(3 if solver.level == 0 else 10)
+            self.relaxation.purge(_NODE_AGE if solver.level else _ROOT_AGE)
             self.relaxation.add(chosen)
-        return len(chosen)
+        return bool(chosen)
 
 
 class NodeCuts:
-    """Decides at which nodes below the root to make cuts: less often, the less they bring."""
+    """Cuts below the root. They go to the kernel too, and are made less often if they bring little."""
 
-    def __init__(self, cutter: Cutter) -> None:
+    def __init__(self, cutter: Cutter, solver: Solver, statistics: Statistics) -> None:
         self._cutter = cutter
+        self._solver = solver
+        self._statistics = statistics
         self._interval = 1
         self._next_node = 0
         self._work = 0
-        #: The last round's node, and the value there that would have made the round worth while.
+        #: The last round's node, and the LP value there that would make the round worth while.
         self._aim: tuple[int, float] | None = None
+        #: The cuts made at nodes that are still on the trail, and their levels, deepest last.
+        self._levels: dict[Row, int] = {}
+        self._counts = (0, 0)
 
-    def cut(self, node: int, work: int, gap: Callable[[], float]) -> bool:
+    def cut(self, node: int, work: int, gap: float) -> bool:
         """Returns whether the LP has new rows. `work` is that of the search so far."""
-        relaxation = self._cutter.relaxation
+        cutter, solver, relaxation = self._cutter, self._solver, self._cutter.relaxation
         if self._aim is not None:
-            # If the next call does not come from the next solve, the cuts pruned their node.
-            paid = node > self._aim[0] + 1 or relaxation.value > self._aim[1]
-            self._interval = self._interval // T("cdiv", 2) + 1 if paid else 2 * self._interval
-            self._next_node = node + self._interval
-            self._aim = None
-        if node < self._next_node or self._work > 200_000 + T("cutshare", 0.05) * work:
+            # If this call does not come from the very next solve, the cuts pruned their node.
+            self._adapt(node, node > self._aim[0] + 1 or relaxation.value > self._aim[1])
+        if node < self._next_node or self._work > _FREE_WORK + T("cutshare", 0.05) * work:
             return False
-        before = self._cutter.work
-        self._aim = (node, relaxation.value + T("cpay", 0.3) * gap())
-        added = self._cutter.round(T("ncuts", 5), 200 + relaxation.nonzeros // 20)
-        self._work += self._cutter.work - before
+        before = cutter.work
+        self._aim = (node, relaxation.value + T("cpay", 0.3) * gap)
+        added = cutter.round(_NODE_CUTS, 200 + relaxation.nonzeros // 20)
+        self._work += cutter.work - before
         if not added:
-            self._aim, self._interval = None, 2 * self._interval
-            self._next_node = node + self._interval
-        return added > 0
+            self._adapt(node, paid=False)
+        for cut in cutter.made:
+            solver.add_lemma(cut, solver.level)
+            self._levels[cut] = solver.level
+        self._statistics.search_cuts += len(cutter.made)
+        return added
+
+    def _adapt(self, node: int, paid: bool) -> None:
+        self._interval = self._interval // 2 + 1 if paid else 2 * self._interval
+        self._next_node = node + self._interval
+        self._aim = None
+
+    def arrive(self) -> None:
+        """To be called at each node, before its LP is solved."""
+        levels, solver = self._levels, self._solver
+        while levels and next(reversed(levels.values())) > solver.level:
+            levels.popitem()
+        if levels:
+            self._counts = (solver.conflicts, solver.cut_backjumps)
+
+    def note_pruning(self) -> None:
+        """Counts a conflict that used a cut through the LP's multipliers and jumped past it.
+        The kernel counts those that use one directly."""
+        levels, solver, relaxation = self._levels, self._solver, self._cutter.relaxation
+        if levels and (solver.conflicts - 1, solver.cut_backjumps) == self._counts:
+            used = zip(relaxation.rows, relaxation.duals.tolist(), strict=False)
+            deepest = max((levels.get(row, 0) for row, dual in used if dual > 1e-9), default=0)
+            self._statistics.cut_backjumps += solver.level < deepest - 1 and not solver.refuted
 
 
 class Stall:

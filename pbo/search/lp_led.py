@@ -38,7 +38,7 @@ class LpLed:
         self._cutter = Cutter(
             engine.program, self._solver, self.relaxation, families, options.cut_deps, self._statistics
         )
-        self._node_cuts = NodeCuts(self._cutter)
+        self._node_cuts = NodeCuts(self._cutter, self._solver, self._statistics)
         #: The last LP at the root: its point, the sizes of its reduced costs, and its cuts.
         self.root_point: Floats | None = None
         self.reduced_costs: Floats = np.empty(0)
@@ -107,19 +107,24 @@ class LpLed:
         if self._incumbent.whole and self.lower is not None:
             self._incumbent.record.reach_root(stage, self._incumbent.in_problem_units(self.lower))
 
+    def _seek_solutions(self) -> Iterator[None]:
+        """Rounds the root's point and, if there is still no solution, dives."""
+        relaxation, incumbent = self.relaxation, self._incumbent
+        round_and_propagate(self.engine, relaxation.point, conflicts=5)
+        yield
+        if T("dive", 1) and not incumbent.exists and (yield from self._solve_root()):
+            basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
+            yield from dive(self.engine, self._bounder, 10, 5 * _SLICE + relaxation.work)
+            if rows == relaxation.rows:
+                relaxation.simplex.restore(basis)
+
     def _root(self) -> Iterator[None]:
-        relaxation, whole = self.relaxation, self._incumbent.whole
+        whole = self._incumbent.whole
         solved = yield from self._solve_root()
         self._report("lp")
         if solved:
             self._note_root()
-            round_and_propagate(self.engine, relaxation.point, 5)
-            yield
-            if T("dive", 1) and whole and (yield from self._solve_root()):
-                basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
-                yield from dive(self.engine, self._bounder, 10, 5_000_000 + T("divew", 1) * relaxation.work)
-                if rows == relaxation.rows:
-                    relaxation.simplex.restore(basis)
+            yield from self._seek_solutions()
         if (self._cuts_root or self._cuts_nodes) and self._propagate():
             self._cutter.build_graph(self._solver)
             yield
@@ -175,8 +180,10 @@ class LpLed:
             jumped |= solver.conflicts > before
             level = solver.level
             self.nodes += 1
+            self._node_cuts.arrive()
             verdict = self._bounder.bound()
             if verdict is Verdict.PRUNED:
+                self._node_cuts.note_pruning()
                 if self.engine.limit is not None:
                     brancher.observe(level, relaxation.cutoff)
                 jumped = True
@@ -198,7 +205,7 @@ class LpLed:
         point = self.relaxation.point
         if candidates:
             cuts = self._cuts_nodes and self._solver.level
-            if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap)):
+            if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap())):
                 self._brancher.branch(candidates)
         elif offer_if_integral(self._incumbent, point):
             yield

@@ -1,0 +1,188 @@
+"""Certificates are valid whatever the LP says, and tight when it is right."""
+
+from collections import Counter
+from fractions import Fraction
+from random import Random
+
+import highspy
+import numpy as np
+import pytest
+from models import MAGNITUDES, brute_force, costs_of, feasible_points, random_problem, satisfied
+from scipy.optimize import linprog
+
+from pbo.lp.highs import LpStatus, Simplex
+from pbo.lp.relaxation import Relaxation
+from pbo.options import Options
+from pbo.pace import until
+from pbo.problem import FREE
+from pbo.program import Program, free_values
+from pbo.row import Row
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
+
+
+def relax(program):
+    return Relaxation(program.rows, program.objective, free_values(program.num_vars))
+
+
+def finish(relaxation, values, limit=None):
+    while (status := relaxation.solve(values, limit)) is LpStatus.UNFINISHED:
+        pass
+    return status
+
+
+def covering(random, num_vars, num_rows):
+    rows = [Row(random.sample(range(num_vars), 4), [1] * 4, 1) for _ in range(num_rows)]
+    costs = [random.randint(1, 20) for _ in range(num_vars)]
+    return Program(num_vars, rows, Row(range(num_vars), costs, 0))
+
+
+def reference_value(program, values):
+    matrix = np.zeros((len(program.rows), program.num_vars))
+    for i, row in enumerate(program.rows):
+        matrix[i, row.variables] = row.coefficients
+    bounds = [(0, 1) if value == FREE else (value, value) for value in values]
+    rhs = [-row.rhs for row in program.rows]
+    return linprog(program.objective.coefficients, -matrix, rhs, bounds=bounds).fun
+
+
+def test_bound_is_the_lp_value_with_lazy_rows_and_dropped_columns():
+    random = Random(0)
+    program = covering(random, 60, 400)
+    relaxation, values = relax(program), free_values(60)
+    for step in range(12):
+        assert finish(relaxation, values) is LpStatus.OPTIMAL
+        bound = Fraction(*relaxation.certify(LpStatus.OPTIMAL).bound(values))
+        assert float(bound) == pytest.approx(reference_value(program, values), abs=1e-6)
+        assert relaxation.dormant
+        assert relaxation.fits(values)
+        values[np.argmin(np.abs(relaxation.point - 0.5))] = 1
+        if step % 4 == 3:
+            relaxation.shrink(values)
+    assert len(relaxation.columns) < 60
+
+
+def test_a_chain_of_lazy_rows_wakes_in_few_solves():
+    rows = [Row([0], [1], 1)] + [Row([j, j + 1], [-1, 1], 0) for j in range(299)] * 2
+    relaxation = relax(Program(300, rows, Row(range(300), [1] * 300, 0)))
+    assert finish(relaxation, free_values(300)) is LpStatus.OPTIMAL
+    assert relaxation.value == pytest.approx(300)
+    assert relaxation.solves < 20
+
+
+def spoil(random, numbers):
+    """What a broken LP solver might return in place of these numbers."""
+    numbers = list(numbers)
+    junk = [float("nan"), float("inf"), -float("inf"), 1e308, -1e25, 1e25, 5e-324, 0.0, -1.0]
+    return random.choice(
+        [
+            numbers,
+            [],
+            numbers[:-1],
+            [*numbers, 1.0, 1.0],
+            [-number for number in numbers],
+            [number * random.uniform(0.5, 2) for number in numbers],
+            [random.choice([number, *junk]) for number in numbers],
+        ]
+    )
+
+
+@pytest.mark.parametrize("magnitude", [9, *MAGNITUDES])
+def test_any_multipliers_give_a_valid_row(magnitude):
+    random, seen = Random(magnitude), Counter()
+    for _ in range(60):
+        problem = random_problem(random, magnitude, 8)
+        points = feasible_points(problem)
+        costs = np.array(costs_of(problem, points), object) - problem.offset
+        relaxation = relax(Program.of(problem))
+        values = np.array(random.choices([FREE, 0, 1], [5, 1, 1], k=8), np.int8)
+        status = finish(relaxation, values)
+        inside = ((points == values) | (values == FREE)).all(axis=1)
+        honest = relaxation.duals
+        for _ in range(5):
+            relaxation.duals = np.array(spoil(random, honest), np.float64)
+            certificate = relaxation.certify(status)
+            if status is LpStatus.INFEASIBLE:
+                assert satisfied(points, certificate.row(values)).all()
+                if certificate.is_violated(values):
+                    assert certificate.row(values).simplified(values).variables == []
+                    seen["refutations"] += 1
+            elif len(points):
+                limit = random.choice(costs)
+                assert satisfied(points[costs <= limit], certificate.row(values, limit)).all()
+                assert (costs[inside] >= Fraction(*certificate.bound(values))).all()
+                seen["bounds"] += 1
+    assert seen["refutations"] and seen["bounds"]
+
+
+@pytest.mark.parametrize("lie", ["solution", "ray", "value", "status", "tableau", "refusal"])
+def test_answers_stay_right_when_highs_is_wrong(lie, monkeypatch):
+    random, lies = Random(lie), Counter()
+
+    def patch(name, change):
+        honest = getattr(Simplex, name)
+
+        def lying(*arguments):
+            lies[name] += 1
+            return change(honest(*arguments))
+
+        monkeypatch.setattr(Simplex, name, lying)
+
+    if lie == "solution":
+        patch("solution", lambda pair: tuple(spoil(random, part) for part in pair))
+    elif lie == "ray":
+        patch("ray", lambda ray: np.array(spoil(random, ray), np.float64))
+    elif lie == "value":
+        patch("value", lambda value: random.choice([value, 1e30, -1e30, float("nan")]))
+    elif lie == "status":
+        patch("run", lambda pair: (random.choice(list(LpStatus)), pair[1]))
+    elif lie == "tableau":
+        patch("tableau_multipliers", lambda row: np.array(spoil(random, row), np.float64))
+    else:
+        patch("run", lambda _: (LpStatus.FAILED, 0))
+    monkeypatch.setattr("pbo.search.search.Search._hire_heuristics", lambda *_: None)
+    for _ in range(120):
+        problem = random_problem(random)
+        optimum, point = brute_force(problem)
+        options = Options(lp="always", presolve=False)
+        outcome = optimise(problem, options, Monitor(), debug_solution=point)
+        assert outcome.cost == optimum
+        assert outcome.status in ("optimal", "satisfiable", "infeasible")
+    assert lies.total() > 5
+
+
+def test_highs_conventions():
+    """Signs of duals and rays, and the numbering of the basis and its inverse."""
+    program = Program(2, [Row([0, 1], [1, 1], 1), Row([0, 1], [1, -1], 0, True)], Row([0], [2], 0))
+    relaxation = relax(program)
+    assert finish(relaxation, free_values(2)) is LpStatus.OPTIMAL
+    assert relaxation.duals == pytest.approx([1, 1])
+    position = relaxation.simplex.basic_variables().tolist().index(1)
+    assert relaxation.simplex.tableau_multipliers(position) == pytest.approx([0.5, -0.5])
+    assert finish(relaxation, np.ones(2, np.int8)) is LpStatus.OPTIMAL
+    assert -1 in relaxation.simplex.basic_variables()
+    zeros = np.zeros(2, np.int8)
+    assert finish(relaxation, zeros) is LpStatus.INFEASIBLE
+    assert relaxation.certify(LpStatus.INFEASIBLE).is_violated(zeros)
+
+
+def test_the_clock_interrupts_a_solve():
+    program = covering(Random(1), 400, 400)
+    whole, stopped = relax(program), relax(program)
+    finish(whole, free_values(400))
+    with until(lambda: True):
+        status = stopped.solve(free_values(400), None)
+    assert status is LpStatus.UNFINISHED
+    assert stopped.iterations < whole.iterations / 2
+
+
+def test_solves_after_the_caller_ran_highs_on_two_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs = highspy.Highs()
+    theirs.silent()
+    theirs.setOptionValue("threads", 2)
+    theirs.minimize(theirs.addVariable(0, 1))
+    try:
+        assert finish(relax(covering(Random(2), 20, 30)), free_values(20)) is LpStatus.OPTIMAL
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
