@@ -59,7 +59,9 @@ class Simplex:
         self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(expired()))
         size, none = len(costs), np.empty(0, np.int32)
         self._edit(
-            self._highs.addCols(size, costs, np.zeros(size), np.ones(size), 0, none, none, costs[:0])
+            self._highs.addCols(
+                size, costs, np.zeros(size), np.ones(size), 0, none, none, costs[:0]
+            )
         )
 
     def set(self, name: str, value: bool | int | float | str) -> None:
@@ -157,6 +159,8 @@ class Simplex:
             return
         column_status, row_status = basis.col_status, basis.row_status
         basis.col_status = [column_status[column] for column in columns]
-        basis.row_status = [row_status[row] if row >= 0 else HighsBasisStatus.kBasic for row in rows]
+        basis.row_status = [
+            row_status[row] if row >= 0 else HighsBasisStatus.kBasic for row in rows
+        ]
         basis.alien = True
         self.restore(basis)

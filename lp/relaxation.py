@@ -10,7 +10,6 @@ from pbo.lp.view import Columns, age_rows, in_float_units, take_violated, to_arr
 from pbo.pace import paced
 from pbo.problem import Values
 from pbo.row import Row
-from pbo.tune import T
 
 #: Solves without a dual after which a row leaves the LP.
 _STALE_AGE = 30
@@ -30,9 +29,7 @@ class Relaxation:
     columns, and an inequality is in it only while it matters.
     """
 
-    def __init__(
-        self, rows: list[Row], objective: Row, root: Values
-    ) -> None:
+    def __init__(self, rows: list[Row], objective: Row, root: Values) -> None:
         self._whole_objective = objective
         self._certificate = Certificate(len(root))
         self.solves = 0
@@ -44,7 +41,8 @@ class Relaxation:
         self.value = -math.inf
         #: Cuts that have left the LP, for their owner to take back.
         self.retired: list[Row] = []
-        lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, T("lazy", 1.5) * len(root))
+        lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, 1.5 * len(root))
+        # Where rows do not outnumber columns, most of them are tight anyway.
         self._lazy = lazy = lazy or sum(map(len, rows)) > _MANY_NONZEROS
         self._stale_age = _STALE_AGE
         self._build(
@@ -60,7 +58,9 @@ class Relaxation:
         self.point: Floats = self.columns.point
         whole = self._whole_objective
         terms = [
-            term for term in zip(whole.variables, whole.coefficients, strict=True) if root[term[0]] < 0
+            term
+            for term in zip(whole.variables, whole.coefficients, strict=True)
+            if root[term[0]] < 0
         ]
         self._objective = Row([term[0] for term in terms], [term[1] for term in terms], 0)
         self._offset = whole.activity(root)
@@ -185,7 +185,9 @@ class Relaxation:
             self.duals = simplex.ray() if status is LpStatus.INFEASIBLE else np.empty(0)
             return status
         self.value = simplex.value()
-        return LpStatus.CUT_OFF if status is LpStatus.OPTIMAL and self.value > self.cutoff else status
+        return (
+            LpStatus.CUT_OFF if status is LpStatus.OPTIMAL and self.value > self.cutoff else status
+        )
 
     def _wake_violated(self) -> bool:
         """Brings in dormant rows that the point violates, if there are any."""

@@ -30,7 +30,9 @@ RULES = ["lifted", "tight", "decisions"]
 
 
 def is_violated(cut, point):
-    activity = sum(a * Fraction(point[j]) for j, a in zip(cut.variables, cut.coefficients, strict=True))
+    activity = sum(
+        a * Fraction(point[j]) for j, a in zip(cut.variables, cut.coefficients, strict=True)
+    )
     return activity < cut.rhs - 1e-6
 
 
@@ -114,7 +116,9 @@ def test_a_conflict_jumps_past_its_cut_unless_that_depends_on_all_decisions(fami
     assert record.statistics.cut_backjumps == (rule != "decisions")
 
 
-@pytest.mark.parametrize(("rule", "guards"), [("lifted", {0}), ("tight", {0}), ("decisions", {0, 1})])
+@pytest.mark.parametrize(
+    ("rule", "guards"), [("lifted", {0}), ("tight", {0}), ("decisions", {0, 1})]
+)
 def test_a_clique_of_local_edges_names_its_dependencies(rule, guards):
     program = Program.of(guarded_triangle())
     values = np.array([1, 1, -1, -1, -1, -1], np.int8)
@@ -131,7 +135,13 @@ def test_a_clique_of_local_edges_names_its_dependencies(rule, guards):
 @pytest.mark.parametrize(
     ("family", "rows", "costs", "plain", "after"),
     [
-        ("clique", [({a: -1, b: -1}, -1, False) for a in range(5) for b in range(a)], [-1] * 5, -2.5, -1),
+        (
+            "clique",
+            [({a: -1, b: -1}, -1, False) for a in range(5) for b in range(a)],
+            [-1] * 5,
+            -2.5,
+            -1,
+        ),
         ("zero-half", [({a: 1, (a + 1) % 7: 1}, 1, False) for a in range(7)], [1] * 7, 3.5, 4),
         ("cover", [({0: -5, 1: -5, 2: -5, 3: -9}, -12, False)], [-5, -5, -5, -8], -12, -10),
         ("mir", [({0: 10, 1: 10, 2: 3}, 13, False)], [10, 10, 4], 13, 14),

@@ -56,7 +56,9 @@ def test_dual_fixings_keep_an_optimum():
         values, _ = dual_fixings(program, BUDGET)
         points = solutions(program.num_vars, program.rows)
         kept = points[((points == values) | (values < 0)).all(axis=1)]
-        cheapest = [min(map(program.objective.activity, some), default=None) for some in (points, kept)]
+        cheapest = [
+            min(map(program.objective.activity, some), default=None) for some in (points, kept)
+        ]
         assert cheapest[0] == cheapest[1]
         plain = (dual_fixings(program, -1)[0] >= 0).sum()
         unlocked += plain

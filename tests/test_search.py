@@ -6,13 +6,14 @@ from random import Random
 
 import numpy as np
 import pytest
-from models import MAGNITUDES, brute_force, random_options, random_problem
+from models import MAGNITUDES, brute_force, random_options, random_problem, random_row
 
 from pbo import pace
 from pbo.cuts import pool
 from pbo.kernel.local_search import LocalSearch
 from pbo.kernel.solver import Solver
 from pbo.kernel.status import Answer, UnsoundError
+from pbo.lp.relaxation import Relaxation
 from pbo.options import CUT_FAMILIES, Options
 from pbo.problem import Problem, Rows, integers
 from pbo.program import Program
@@ -125,7 +126,11 @@ def knapsacks(random, num_vars, scale=1):
         best[a:, b:] = np.maximum(best[a:, b:], best[:-a, :-b] + profit)
     # The low bits keep the gcd at 1, and are too small to change which points are feasible.
     rows = [
-        ({j: -a * scale - (j % 2) * (scale > 1) for j, a in enumerate(row)}, -(b + 1) * scale + 1, False)
+        (
+            {j: -a * scale - (j % 2) * (scale > 1) for j, a in enumerate(row)},
+            -(b + 1) * scale + 1,
+            False,
+        )
         for row, b in zip(weights, room, strict=True)
     ]
     return Problem(num_vars, Rows.of(rows), integers([-p for p in profits])), -int(best[-1, -1])
@@ -148,7 +153,6 @@ def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
         (branching.Brancher, "_strong_branch"),
         (lp_led.LpLed, "_restart"),
         (search.Search, "_narrow"),
-        (pool.Pool, "offer"),
     ]
     for owner, name in spied:
         spy(monkeypatch, counts, owner, name)
@@ -230,3 +234,23 @@ def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
         assert outcome.bound is None or outcome.bound <= optimum
         assert outcome.status != "optimal" or outcome.cost == optimum
     assert statuses == {"unknown", "feasible", "optimal"}
+
+
+@pytest.mark.usefixtures("no_heuristics")
+def test_violated_learned_constraints_enter_the_lp(monkeypatch):
+    entered, add = Counter(), Relaxation.add
+
+    def counting(relaxation, rows):
+        entered.update(row.family for row in rows)
+        add(relaxation, rows)
+
+    monkeypatch.setattr(Relaxation, "add", counting)
+    monkeypatch.setattr(lp_led, "_FIRST_RESTART", 2)
+    monkeypatch.setattr(lp_led, "_SLICE", 0)
+    random = Random(10)
+    for _ in range(6):
+        clauses = [random_row(random, [0] * 40, 1, "clause") for _ in range(130)]
+        problem = Problem(40, Rows.of(clauses), integers([random.randint(1, 9) for _ in range(40)]))
+        plain = optimise(problem, Options(lp="off"), Monitor())
+        check(problem, Options(lp="always", cuts="cover", presolve=False), plain.cost, plain.point)
+    assert entered["learned"]

@@ -19,16 +19,16 @@ cdef class PseudoCosts:
     cdef vector[int] counts
     cdef double total
     cdef long long observations
-    cdef public double activity_weight
 
     def __init__(self, Solver solver):
         self.solver = solver
         self.gains.resize(2 * solver.trail.num_vars)
         self.counts.resize(2 * solver.trail.num_vars)
-        self.activity_weight = 0.1
 
     def observe(self, int lit, double value, double gain):
         """Deciding the literal, whose variable was at `value`, raised the bound by `gain`."""
+        if not gain < 1e30:
+            return  # nor a NaN, which would break the ranking's order
         gain = max(gain, 0) / max(value if lit & 1 else 1 - value, 1e-3)
         self.gains[lit] += gain
         self.counts[lit] += 1
@@ -44,7 +44,7 @@ cdef class PseudoCosts:
     def candidates(self, const double[::1] point, const int8_t[::1] values, size_t limit):
         """The best open fractional variables, by the product of both branches' estimates.
 
-        Activity in conflicts has a say too, and decides where the bound does not move.
+        Activity in conflicts has an equal say.
         """
         cdef vector[pair[double, int]] ranked
         cdef double* activity = self.solver.order.activity.data()
@@ -65,8 +65,8 @@ cdef class PseudoCosts:
         mean_activity = mean_activity / ranked.size() + 1e-300
         for k in range(ranked.size()):
             score, var = ranked[k].first, ranked[k].second
-            ranked[k].first = -score / (score + mean_score) - self.activity_weight * (
-                activity[var] / (activity[var] + mean_activity)
+            ranked[k].first = -(
+                score / (score + mean_score) + activity[var] / (activity[var] + mean_activity)
             )
         limit = min(limit, ranked.size())
         partial_sort(ranked.begin(), ranked.begin() + limit, ranked.end())

@@ -69,7 +69,12 @@ class Presolver:
         yield from load(solver, self.program.rows)
         prober = Prober(solver)
         slices = 0
-        while fully and self.program.num_vars and slices < 1 + min(15, 50 * prober.found // self.program.num_vars) and prober.run(_PROBING_SLICE):
+        while (
+            fully
+            and self.program.num_vars
+            and slices < 1 + min(15, 50 * prober.found // self.program.num_vars)
+            and prober.run(_PROBING_SLICE)
+        ):
             slices += 1
             yield
         self.work += solver.work + 20 * self.program.nonzeros

@@ -1,16 +1,18 @@
-"""LP-led branching: pseudo-costs, made reliable by strong branching."""
+"""LP-led branching: pseudo-costs, started by strong branching."""
 
 from pbo.kernel.pseudo_costs import PseudoCosts
 from pbo.lp.highs import LpStatus
 from pbo.search.engine import Engine
 from pbo.search.lp_bounding import Bounder
-from pbo.tune import T
 
-_CANDIDATES = T("cand", 20)
+_CANDIDATES = 20
+#: A variable at this value or more is tried at 1 first, which settles more than 0 does.
+_UP = 0.3
 #: Strong branching stops after this many candidates in a row that are not the best.
-_LOOKAHEAD = T("look", 5)
-_RELIABLE = T("rel", 1)
-_FREE_WORK = T("sbfree", -3_000_000)
+_LOOKAHEAD = 5
+_STRONG_PIVOTS = 30
+#: Its share of the LP's work. It waits out the delay, within which small trees finish sooner.
+_STRONG_SHARE, _STRONG_DELAY = 0.1, 30_000_000
 
 
 class Brancher:
@@ -20,53 +22,48 @@ class Brancher:
         self._bounder = bounder
         self._relaxation = bounder.relaxation
         self._costs = PseudoCosts(engine.solver)
-        self._costs.activity_weight = T("actw", 1.0)
         self._strong_work = 0
-        #: By level: the decision, its variable's value and the LP's before it. A branch is
-        #: dropped from here once both of its sides have been observed.
+        #: By level: the last decision made there, its variable's value, and the LP's before it.
         self._branches: dict[int, tuple[int, float, float]] = {}
-        self._observed = -1
+        self._just_branched = False
 
     def candidates(self) -> list[int]:
+        """The best fractional variables, best first."""
         return self._costs.candidates(self._relaxation.point, self._bounder.values, _CANDIDATES)
 
     def observe(self, level: int, value: float) -> None:
-        """Learns from the LP value at a node of that level, if it is one side of a branch."""
-        if self._observed >= 0:
-            lit, fraction, before = self._branches[self._observed]
-            if level == self._observed + 1:
-                self._costs.observe(lit, fraction, value - before)
-            self._observed = -1
+        """Learns from the LP value at a node of that level, if the last decision led there."""
+        if self._just_branched and (branch := self._branches.get(level - 1)):
+            lit, fraction, before = branch
+            self._costs.observe(lit, fraction, value - before)
+        self._just_branched = False
 
     def observe_flip(self, value: float) -> None:
+        """Learns from the LP value after a jump, if that negated the decision made here."""
         if branch := self._branches.pop(self._solver.level, None):
             lit, fraction, before = branch
             if self._solver.is_true(lit ^ 1):
                 self._costs.observe(lit ^ 1, fraction, value - before)
 
+    def forget_decision(self) -> None:
+        """A conflict has undone it before its LP was solved."""
+        self._just_branched = False
+
     def branch(self, candidates: list[int]) -> None:
-        """Decides on one of the candidates, unless strong branching meets a conflict first."""
+        """Decides on one of the candidates, unless strong branching changes the trail first."""
         relaxation, solver = self._relaxation, self._solver
-        before = relaxation.value
+        before, work = relaxation.value, relaxation.work
         var: int | None = candidates[0]
-        affordable = self._strong_work < _FREE_WORK + T("sbshare", 0.1) * relaxation.work
-        if affordable and self._costs.observed(candidates[0]) < _RELIABLE and len(candidates) > 1:
-            work = relaxation.work
+        affordable = self._strong_work < _STRONG_SHARE * (work - _STRONG_DELAY)
+        if affordable and not self._costs.observed(candidates[0]) and len(candidates) > 1:
             var = self._strong_branch(candidates, before)
             self._strong_work += relaxation.work - work
-        if var is None:
-            return
-        fraction = float(relaxation.point[var])
-        lit = 2 * var + self._goes_down(var, fraction)
-        self._branches[solver.level] = (lit, fraction, before)
-        self._observed = solver.level
-        solver.decide(lit)
-
-    def _goes_down(self, var: int, fraction: float) -> bool:
-        mode = T("dir", 0)
-        if mode == 0:
-            return fraction < T("up", 0.3)
-        return self._costs.estimate(2 * var + 1, fraction) < self._costs.estimate(2 * var, fraction)
+        if var is not None:
+            fraction = float(relaxation.point[var])
+            lit = 2 * var + (fraction < _UP)
+            self._branches[solver.level] = (lit, fraction, before)
+            self._just_branched = True
+            solver.decide(lit)
 
     def _strong_branch(self, candidates: list[int], before: float) -> int | None:
         relaxation, costs = self._relaxation, self._costs
@@ -74,14 +71,12 @@ class Brancher:
         best, best_score, misses = candidates[0], -1.0, 0
         for var in candidates:
             fraction = float(relaxation.point[var])
-            if costs.observed(var) < _RELIABLE:
-                for lit in (2 * var, 2 * var + 1):
-                    value = self._try(lit)
-                    if value is None:
-                        return None
-                    costs.observe(lit, fraction, value - before)
-                    if T("restore", 1):
-                        relaxation.simplex.restore(basis)
+            for lit in () if costs.observed(var) else (2 * var, 2 * var + 1):
+                value = self._try(lit)
+                if value is None:
+                    return None
+                costs.observe(lit, fraction, value - before)
+                relaxation.simplex.restore(basis)
             score = max(costs.estimate(2 * var, fraction), 1e-6)
             score *= max(costs.estimate(2 * var + 1, fraction), 1e-6)
             if score > best_score:
@@ -91,20 +86,18 @@ class Brancher:
         return best
 
     def _try(self, lit: int) -> float | None:
-        """The LP value, after a few pivots, with the literal true. None after a conflict."""
+        """The LP value, after a few pivots, with the literal true. None if the trail changed."""
         solver, relaxation, values = self._solver, self._relaxation, self._bounder.values
-        level = solver.level
+        level, before = solver.level, (solver.assigned, solver.conflicts)
         if not solver.probe(lit):
             solver.learn()
             return None
         solver.fill_values(values)
-        status = relaxation.estimate(values, self._engine.limit, T("sbit", 30))
+        status = relaxation.estimate(values, self._engine.limit, _STRONG_PIVOTS)
         if status in (LpStatus.INFEASIBLE, LpStatus.CUT_OFF) and self._bounder.certify(status):
             return None
         solver.backtrack(level)
-        # Backtracking may leave a new certificate with something to imply here.
-        assigned = solver.assigned
-        conflicts = solver.conflicts
-        if not solver.propagate() or solver.assigned != assigned or solver.conflicts != conflicts:
+        # A new certificate may imply something here too.
+        if not solver.propagate() or (solver.assigned, solver.conflicts) != before:
             return None
         return relaxation.value

@@ -1,5 +1,7 @@
 """Rounds of cuts, at the root and below it, and when to stop making them."""
 
+import math
+
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.cuts.node import Node
 from pbo.cuts.pool import Pool
@@ -8,14 +10,15 @@ from pbo.lp.relaxation import Relaxation
 from pbo.program import Program
 from pbo.row import Row
 from pbo.search.monitor import Statistics
-from pbo.tune import T
 
 _PROBING_WORK = 4_000_000
 #: Solves without a dual after which a round takes a slack cut out of the LP.
 _ROOT_AGE, _NODE_AGE = 3, 10
 _NODE_CUTS = 5
 #: Work that cuts below the root may take before their share of the search's limits them.
-_FREE_WORK = 200_000
+_FREE_WORK, _NODE_SHARE = 200_000, 0.05
+#: The share of a node's gap that a round there has to close.
+_WORTH_WHILE = 0.3
 
 
 class Cutter:
@@ -77,7 +80,7 @@ class Cutter:
 
 
 class NodeCuts:
-    """Cuts below the root. They go to the kernel too, and are made less often if they bring little."""
+    """Cuts below the root. The kernel gets them too. The less they bring, the rarer they are."""
 
     def __init__(self, cutter: Cutter, solver: Solver, statistics: Statistics) -> None:
         self._cutter = cutter
@@ -98,10 +101,10 @@ class NodeCuts:
         if self._aim is not None:
             # If this call does not come from the very next solve, the cuts pruned their node.
             self._adapt(node, node > self._aim[0] + 1 or relaxation.value > self._aim[1])
-        if node < self._next_node or self._work > _FREE_WORK + T("cutshare", 0.05) * work:
+        if node < self._next_node or self._work > _FREE_WORK + _NODE_SHARE * work:
             return False
         before = cutter.work
-        self._aim = (node, relaxation.value + T("cpay", 0.3) * gap)
+        self._aim = (node, relaxation.value + _WORTH_WHILE * gap)
         added = cutter.round(_NODE_CUTS, 200 + relaxation.nonzeros // 20)
         self._work += cutter.work - before
         if not added:
@@ -141,14 +144,14 @@ class Stall:
     def __init__(self, patience: int, share: float) -> None:
         self._patience = patience
         self._share = share
-        self.recent = 0.0
-        self.values: list[float] = []
+        self._values: list[float] = []
 
-    def __call__(self, value: float) -> bool:
-        """Notes a round's bound. Have the last few gained less than `share` of the whole gain?"""
-        values = self.values
+    def __call__(self, value: float, enough: float = math.inf) -> bool:
+        """Notes a round's bound. Have the last few rounds gained less than `share` of the whole
+        gain, and not `enough` either?"""
+        values = self._values
         values.append(value)
         if len(values) <= self._patience:
             return False
-        self.recent = recent = value - values[-1 - self._patience]
-        return recent <= self._share * (value - values[0]) + 1e-9 * (1 + abs(value))
+        recent = value - values[-1 - self._patience]
+        return recent <= min(self._share * (value - values[0]), enough) + 1e-9 * (1 + abs(value))

@@ -59,7 +59,9 @@ def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterato
                 offer_if_integral(engine.incumbent, point)
                 break
             highest = fractional[np.argsort(-point[fractional], kind="stable")]
-            for var in highest[: 1 + min(len(highest) // 20, (point[highest] > 0.7).sum())].tolist():
+            for var in highest[
+                : 1 + min(len(highest) // 20, (point[highest] > 0.7).sum())
+            ].tolist():
                 if solver.is_open(2 * var) and not solver.probe(2 * var):
                     solver.learn()
                     break

@@ -15,11 +15,15 @@ from pbo.search.cutting import Cutter, NodeCuts, Stall
 from pbo.search.diving import dive, offer_if_integral, round_and_propagate
 from pbo.search.engine import Engine
 from pbo.search.lp_bounding import Bounder, Verdict
-from pbo.tune import T
 
 _SLICE = 1_000_000
 _NODE_WORK = 4000
-_FIRST_RESTART = T("restart", 200)
+#: Conflicts before the first restart; the interval then doubles.
+_FIRST_RESTART = 200
+#: Rounds of cuts at the root of the whole problem, and of a neighbourhood.
+_ROUNDS, _NEIGHBOURHOOD_ROUNDS = 50, 3
+#: The share of the gap that two rounds must close: at first, and once the tree has proved large.
+_FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
 
 
 class LpLed:
@@ -36,7 +40,12 @@ class LpLed:
         self._cuts_root = bool(families) and options.cuts_at != "search"
         self._cuts_nodes = bool(families) and options.cuts_at != "root"
         self._cutter = Cutter(
-            engine.program, self._solver, self.relaxation, families, options.cut_deps, self._statistics
+            engine.program,
+            self._solver,
+            self.relaxation,
+            families,
+            options.cut_deps,
+            self._statistics,
         )
         self._node_cuts = NodeCuts(self._cutter, self._solver, self._statistics)
         #: The last LP at the root: its point, the sizes of its reduced costs, and its cuts.
@@ -49,7 +58,9 @@ class LpLed:
 
     @property
     def work(self) -> int:
-        return self._solver.work + self.relaxation.work + self._cutter.work + _NODE_WORK * self.nodes
+        return (
+            self._solver.work + self.relaxation.work + self._cutter.work + _NODE_WORK * self.nodes
+        )
 
     @property
     def tree_work(self) -> int:
@@ -66,6 +77,12 @@ class LpLed:
         self._counted = (self.relaxation.solves, self.relaxation.iterations)
         self._statistics.lp_solves += self._counted[0] - solves
         self._statistics.lp_iterations += self._counted[1] - iterations
+
+    def offer(self, learned: list[Row]) -> None:
+        """Lets learned constraints compete with the cuts, once the LP's point violates them."""
+        for row in learned:
+            row.family = "learned"
+        self._cutter.pool.offer(learned)
 
     def run(self) -> Iterator[None]:
         yield from self.engine.load()
@@ -112,14 +129,13 @@ class LpLed:
         relaxation, incumbent = self.relaxation, self._incumbent
         round_and_propagate(self.engine, relaxation.point, conflicts=5)
         yield
-        if T("dive", 1) and not incumbent.exists and (yield from self._solve_root()):
+        if not incumbent.exists and (yield from self._solve_root()):
             basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
             yield from dive(self.engine, self._bounder, 10, 5 * _SLICE + relaxation.work)
             if rows == relaxation.rows:
                 relaxation.simplex.restore(basis)
 
     def _root(self) -> Iterator[None]:
-        whole = self._incumbent.whole
         solved = yield from self._solve_root()
         self._report("lp")
         if solved:
@@ -129,25 +145,25 @@ class LpLed:
             self._cutter.build_graph(self._solver)
             yield
         if self._cuts_root:
-            yield from self._cut_root(T("rounds", 50) if whole else T("lrounds", 3), T("gapshare", 0.06), math.inf)
+            rounds = _ROUNDS if self._incumbent.whole else _NEIGHBOURHOOD_ROUNDS
+            yield from self._cut_root(rounds, _FIRST_GAIN, math.inf)
         self._report("cuts")
 
     def _cut_root(self, rounds: int, share: float, work: float) -> Iterator[None]:
         """Makes cuts until two rounds close less than `share` of the gap and little else."""
         relaxation = self.relaxation
-        stalled = Stall(2, T("stall", 0.2))
+        stalled = Stall(patience=2, share=0.2)
         nonzeros, until = relaxation.nonzeros, self.work + work
         while (yield from self._solve_root()):
             self._note_root()
-            done = stalled(relaxation.value) and stalled.recent < share * self._bounder.gap()
+            done = stalled(relaxation.value, enough=share * self._bounder.gap())
             rounds -= 1
             if done or rounds < 0 or self.work > until:
                 break
-            self.engine.read_inbox()
-            limit = T("rcuts", 30) + len(relaxation.rows) // T("rcd", 8)
-            if not self._cutter.round(limit, T("rnz", 2000) + nonzeros // 2):
+            if not self._cutter.round(30 + len(relaxation.rows) // 8, 2000 + nonzeros // 2):
                 break
             yield
+            self.engine.read_inbox()
         relaxation.purge(1)
 
     def _restart(self, work: int) -> Iterator[None]:
@@ -162,8 +178,8 @@ class LpLed:
         root = solver.values(0)
         if 0 < np.count_nonzero(root < 0) < 0.9 * len(relaxation.columns):
             relaxation.shrink(root)
-        if self._cuts_root and self._incumbent.whole and T("recut", 1):
-            yield from self._cut_root(50, T("regap", 0.015), T("rework2", 0.5) * work)
+        if self._cuts_root and self._incumbent.whole:
+            yield from self._cut_root(_ROUNDS, _LATER_GAIN, work / 2)
 
     def _descend(self, conflicts: int) -> Iterator[None]:
         """Searches until the solver has had that many conflicts."""
@@ -177,7 +193,9 @@ class LpLed:
                 self.engine.follow_incumbent()
             if not solver.propagate():
                 break
-            jumped |= solver.conflicts > before
+            if solver.conflicts > before:
+                jumped = True
+                brancher.forget_decision()
             level = solver.level
             self.nodes += 1
             self._node_cuts.arrive()

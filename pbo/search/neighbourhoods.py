@@ -11,7 +11,9 @@ from pbo.problem import FREE, Values
 from pbo.search.incumbent import Incumbent
 from pbo.search.lp_led import LpLed
 from pbo.search.schedule import Subsearch
-from pbo.tune import T
+
+#: Work for one neighbourhood, at least.
+_BUDGET = 3_000_000
 
 
 class Neighbourhoods:
@@ -39,7 +41,8 @@ class Neighbourhoods:
         (RINS), and then the variables whose reduced costs, with some noise, are least."""
         lp, random = self._lp, self._random
         assert lp is not None and lp.root_point is not None
-        point = lp.root_point if not self._used_rens or random.random() < 0.5 else lp.relaxation.point
+        at_root = not self._used_rens or random.random() < 0.5
+        point = lp.root_point if at_root else lp.relaxation.point
         values = point.round().astype(np.int8)
         free = np.abs(point - values) > 1e-4
         if self._incumbent.exists and self._used_rens:
@@ -114,14 +117,13 @@ class NeighbourhoodSearch:
         while True:
             search = self._subsearch(self._choose(self._size.share))
             done, limit = self.work + 20 * program.num_vars, incumbent.limit
-            budget = T("lnsb", 3_000_000) + 100 * program.nonzeros + self.work // 50
+            budget = _BUDGET + 100 * program.nonzeros + self.work // 50
             for _ in search.run():
                 self.work = done + search.work
                 yield
                 if search.work > budget:
                     break
             self.work = done + search.work
-            if T("log", 0): print("lns", self._choose.__name__, round(self._size.share, 2), search.closed, search.work, limit - incumbent.limit)
             if limit == incumbent.limit or not search.closed:
                 self._size.adjust(search.closed)
             yield

@@ -9,7 +9,6 @@ from pbo.program import Embedding, Program, free_values
 from pbo.search.incumbent import Record
 from pbo.search.monitor import Monitor, Outcome, Status
 from pbo.search.search import Search, Task
-from pbo.tune import T
 
 
 def optimise(
@@ -39,9 +38,6 @@ def optimise(
             if not search.closed:
                 poll()
         closed = True
-    if T("log", 0):
-        for t in search.schedule._turns if hasattr(search, "schedule") else []: print(type(t.worker).__name__, f"{t.seconds:.2f}s {t.worker.work/1e6:.0f}M {1e9*t.seconds/(t.worker.work+1):.1f}ns", getattr(t.worker, "nodes", ""))
-        if search._lp: r = search._lp.relaxation; print("lp", len(r.rows), len(r.columns), r.nonzeros, r.solves, r.iterations, r.work//10**6, "cutw", search._lp._cutter.work//10**6, "kern", search._lp.engine.solver.work//10**6, search._lp.engine.solver.conflicts)
 
     status: Status
     if record.cost is None:

@@ -6,11 +6,11 @@ from typing import Protocol
 
 from pbo.pace import poll
 from pbo.search.incumbent import Incumbent
-from pbo.tune import T
-import time
 
 #: What a step costs in the interpreter alone.
 _STEP_WORK = 5000
+#: The part of its share that a heuristic never loses.
+_FLOOR = 0.03
 
 
 class Worker(Protocol):
@@ -31,11 +31,10 @@ class Turn:
     debt: float = 0.0
     #: The worker's work when it last found a solution or raised the bound.
     success: int = 0
-    seconds: float = 0.0
 
     def fading(self, share: float, patience: int) -> float:
         """A heuristic's share, which falls the longer it goes without success."""
-        return share * (T("floor", 0.03) + 1 / (1 + ((self.worker.work - self.success) / patience) ** 2))
+        return share * (_FLOOR + 1 / (1 + ((self.worker.work - self.success) / patience) ** 2))
 
 
 class Schedule:
@@ -56,16 +55,12 @@ class Schedule:
         # A worker earns no credit while it rests.
         self._now = turn.debt = max(self._now, turn.debt)
         work, bounds = turn.worker.work, (incumbent.lower, incumbent.limit)
-        t0 = time.perf_counter()
         if next(turn.steps, True):
             self._turns.remove(turn)
-        turn.seconds += time.perf_counter() - t0
         spent = turn.worker.work - work + _STEP_WORK
         turn.debt += spent / share
         if (incumbent.lower, incumbent.limit) != bounds:
             turn.success = turn.worker.work
-            record = incumbent.record
-            if T("log", 0) > 1 and incumbent.whole: print(f"{time.monotonic() - record.monitor.started:.2f}", getattr(turn.worker, '_choose', type(turn.worker)).__name__.title(), record.bound, record.cost)
         return spent
 
 

@@ -18,11 +18,18 @@ from pbo.search.local_search import Walker
 from pbo.search.lp_led import LpLed
 from pbo.search.neighbourhoods import Neighbourhoods, NeighbourhoodSearch, Size
 from pbo.search.schedule import Schedule, Turn
-from pbo.tune import T
-import time
 
 #: What it takes to set a search up, however small its program.
 _SETUP_WORK = 150_000
+#: Work before the conflict-led gait is judged by its bound.
+_CONFLICT_HEAD_START = 2_500_000
+#: Work before the neighbourhoods start that only help searches which will not finish soon.
+_LATE = 80_000_000
+#: Learned constraints up to this glue go to the other gait, and are offered to the LP.
+_SHARED_GLUE = 2
+#: The share of fixed variables at which to presolve again, and the tree that may be given up for
+#: it if all were fixed.
+_NARROWING_SHARE, _NARROWING_WORK = 0.25, 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +56,6 @@ class Search:
         self._incumbent: Incumbent | None = None
         self._engines: list[Engine] = []
         self._lp: LpLed | None = None
-        self._conflict_led: ConflictLed | None = None
         self._sizes = (Size(1.5), Size(0.3), Size(0.15))
         self.work = 0
 
@@ -62,10 +68,13 @@ class Search:
         while not self.closed:
             yield from self._presolve()
             assert self._incumbent is not None
-            if self.closed:
+            if self._incumbent.closed:
                 break
-            self.schedule = schedule = self._hire(self._incumbent)
-            while not self.closed and not self._presolves_again():
+            schedule = self._hire(self._incumbent)
+            while not self.closed:
+                if self._lp is not None and self._has_fixed_much(self._lp):
+                    self._narrow(self._lp)
+                    break
                 self.work += schedule.step()
                 self._exchange()
                 yield
@@ -79,17 +88,10 @@ class Search:
             yield from presolver.run(rounds=1 if not task.whole else 3 if earlier else 8)
         self.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
-        self._task = task = replace(
-            task,
-            program=program,
-            embedding=task.embedding.then(step),
-            values=free_values(program.num_vars),
-            cuts=substitute_rows(task.cuts, step.image, step.num_vars),
-        )
-        self._incumbent = incumbent = Incumbent(
-            self._record, program, task.embedding, task.whole
-        )
-        if T("log", 0) and task.whole: print("presolved", program.num_vars, len(program.rows), program.nonzeros, presolver.work, round(time.monotonic() - self._record.monitor.started, 2))
+        cuts = substitute_rows(task.cuts, step.image, step.num_vars)
+        embedding = task.embedding.then(step)
+        self._task = Task(program, embedding, free_values(program.num_vars), task.whole, cuts)
+        self._incumbent = incumbent = Incumbent(self._record, program, embedding, task.whole)
         if earlier:
             incumbent.raise_bound(-((step.offset - earlier.lower) // step.scale))
         if not program.num_vars:
@@ -101,59 +103,60 @@ class Search:
         options, task = self._options, self._task
         schedule = Schedule(incumbent)
         self._engines = []
-        self._lp = None
         if options.lp != "always":
             self._engines.append(Engine(incumbent, options))
-            self._conflict_led = ConflictLed(self._engines[-1], self._random)
-            schedule.add(self._conflict_led, self._conflict_share)
+            gait = ConflictLed(self._engines[-1], self._random)
+            schedule.add(gait, lambda _: self._conflict_share(gait, incumbent))
         if options.lp != "off":
-            self._engines.append(Engine(incumbent, options, T("ll", "clause")))
-            self._lp = LpLed(self._engines[-1], options, )
+            # The certificates stay in the kernel whole, so a clause is enough to learn from one.
+            self._engines.append(Engine(incumbent, options, "clause"))
+            self._lp = LpLed(self._engines[-1], options)
             self._lp.relaxation.add(task.cuts)
-            schedule.add(self._lp, self._lp_share)
-        if len(self._engines) > 1:
+            schedule.add(self._lp, lambda _: 1.0 if len(task.program.objective) else 0.3)
+        if self._lp is not None:
             for engine in self._engines:
-                engine.solver.export(T("glue", 2), task.program.num_vars)
+                engine.solver.export(_SHARED_GLUE, task.program.num_vars)
         if task.whole:
             self._hire_heuristics(incumbent, schedule)
         return schedule
 
     def _hire_heuristics(self, incumbent: Incumbent, schedule: Schedule) -> None:
-        if T("ls", 0.3):
-            walker = Walker(incumbent, int(self._random.integers(1 << 30)))
-            schedule.add(walker, lambda turn: turn.fading(T("ls", 0.3), T("lsf", 2_000_000)))
+        walker = Walker(incumbent, int(self._random.integers(1 << 30)))
+        schedule.add(walker, lambda turn: turn.fading(0.3, patience=2_000_000))
         if not len(self._task.program.objective):
             return
         lp = self._lp
         kinds = Neighbourhoods(incumbent, lp, self._random)
 
-        def add(choose: Callable[[float], Values], size: Size, share: float, ready: Callable[[], bool]) -> None:
-            schedule.add(
-                NeighbourhoodSearch(incumbent, choose, size, self._neighbourhood),
-                lambda turn: ready() * turn.fading(share, T("lnsf", 15_000_000)),
-            )
+        def add(choose: Callable[[float], Values], size: Size, share: Callable[[], float]) -> None:
+            def fading(turn: Turn) -> float:
+                return turn.fading(share(), patience=15_000_000)
+
+            schedule.add(NeighbourhoodSearch(incumbent, choose, size, self._subsearch), fading)
+
+        def late() -> float:
+            return 0.1 * (incumbent.exists and self.work > _LATE)
 
         if lp is not None:
-            add(kinds.relaxation_induced, self._sizes[0], T("rins", 0.2), lambda: lp.root_point is not None)
-        add(kinds.mutation, self._sizes[1], T("mut", 0.1), lambda: incumbent.exists and self.work > T('late', 80_000_000))
-        add(kinds.region, self._sizes[2], T("reg", 0.1), lambda: incumbent.exists and self.work > T('late', 80_000_000))
+            add(kinds.relaxation_induced, self._sizes[0], lambda: 0.2 * (lp.root_point is not None))
+        add(kinds.mutation, self._sizes[1], late)
+        add(kinds.region, self._sizes[2], late)
 
-    def _lp_share(self, turn: Turn) -> float:
-        return 1.0 if len(self._task.program.objective) else 0.3
-
-    def _conflict_share(self, turn: Turn) -> float:
-        """Effort goes to the gait whose own bound leaves the smaller gap."""
-        incumbent, lp, cores = self._incumbent, self._lp, self._conflict_led
-        assert incumbent is not None and cores is not None
-        if lp is None or lp.lower is None or not incumbent.exists or cores.work < T('cfree', 2_500_000):
+    def _conflict_share(self, gait: ConflictLed, incumbent: Incumbent) -> float:
+        """Against 1 for the LP-led gait. It is high where the LP is weak, where the cores leave
+        the smaller gap, or where they are closing theirs quickly."""
+        lp = self._lp
+        if lp is None or lp.lower is None or not incumbent.exists:
             return 1.0
-        lp_gap, core_gap = (max(1, incumbent.limit + 2 - lower) for lower in (lp.lower, cores.lower))
+        if gait.work < _CONFLICT_HEAD_START:
+            return 1.0
+        lp_gap, core_gap = (max(1, incumbent.limit + 2 - lower) for lower in (lp.lower, gait.lower))
         weakness = lp_gap / max(lp_gap, incumbent.limit - incumbent.lowest)
-        pace = min(cores.recent_gain(), core_gap) / core_gap
-        ratio = min(lp_gap, 10 * core_gap) / core_gap
-        return min(T("cmax", 3.0), max(T("cmin", 0.04), T("cweak", 3.0) * weakness, ratio * ratio, T("cpace", 3.0) * pace * pace))
+        lead = min(lp_gap, 2 * core_gap) / core_gap
+        pace = min(gait.recent_gain(), core_gap) / core_gap
+        return min(3.0, max(0.04, 3 * weakness, lead**2, 3 * pace**2))
 
-    def _neighbourhood(self, values: Values) -> "Search":
+    def _subsearch(self, values: Values) -> "Search":
         task = replace(self._task, values=values, whole=False, cuts=[])
         return Search(task, self._record, self._options, self._random)
 
@@ -163,21 +166,22 @@ class Search:
             engine.count(self._record.statistics)
             if shed:
                 engine.solver.shed()
-        if len(self._engines) > 1:
-            for engine, other in zip(self._engines, reversed(self._engines), strict=True):
-                other.inbox += engine.news()
-        if self._lp is not None:
-            self._lp.count()
+        if self._lp is None:
+            return
+        self._lp.count()
+        for engine, other in zip(self._engines, reversed(self._engines), strict=True):
+            news = engine.news()
+            self._lp.offer(news)
+            if other is not engine:
+                other.inbox += news
 
-    def _presolves_again(self) -> bool:
-        """Whether the root has fixed enough to start afresh; if so, the task is narrowed."""
-        lp = self._lp
-        if lp is None or lp.root_point is None or not self._options.presolve:
-            return False
+    def _has_fixed_much(self, lp: LpLed) -> bool:
+        """Whether presolving again is worth more than what has been learned."""
         solver = lp.engine.solver
-        if solver.fixed < T("refix", 0.25) * self._task.program.num_vars or solver.refuted:
+        if lp.root_point is None or not self._options.presolve or solver.refuted:
             return False
-        if lp.tree_work > T("rework", 100_000_000) * (solver.fixed / self._task.program.num_vars) ** 2:
-            return False
-        self._task = replace(self._task, values=solver.values(0), cuts=lp.root_cuts)
-        return True
+        share = solver.fixed / self._task.program.num_vars
+        return share >= _NARROWING_SHARE and lp.tree_work <= _NARROWING_WORK * share**2
+
+    def _narrow(self, lp: LpLed) -> None:
+        self._task = replace(self._task, values=lp.engine.solver.values(0), cuts=lp.root_cuts)

@@ -1,0 +1,58 @@
+"""Runs pbo-opt with each of its default techniques switched off in turn."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+from unittest import mock
+
+import click
+
+from pbo.bench import report, solver
+from pbo.bench.configuration import parse_configuration
+from pbo.cli.bench import run_flags
+from pbo.problem import Problem
+from presets import run_preset
+
+
+def _idle(*_: object) -> Iterator[None]:
+    return iter(())
+
+
+BY_OPTION = (
+    "default:",
+    "no LP: lp=off",
+    "no conflict-led gait: lp=always",
+    "no cuts: cuts=none",
+    "no search cuts: cuts_at=root",
+    "no presolve: presolve=off",
+)
+#: Techniques that have no option: what to replace, and with what.
+BY_PATCH: dict[str, tuple[str, object]] = {
+    "no second presolve": ("pbo.search.search._NARROWING_SHARE", 2),
+    "no cores": ("pbo.search.conflict_led.ConflictLed._find_cores", _idle),
+    "no local search": ("pbo.search.local_search.Walker.run", _idle),
+    "no neighbourhoods": ("pbo.search.neighbourhoods.NeighbourhoodSearch.run", _idle),
+    "no rounding or diving": ("pbo.search.lp_led.LpLed._seek_solutions", _idle),
+    "no strong branching": ("pbo.search.branching._STRONG_SHARE", 0),
+    "no lazy rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
+}
+
+
+def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> solver.Solve:
+    # Each run has a process of its own, so the patch can stay.
+    mock.patch(*BY_PATCH[options["patch"]]).start()
+    return solver.load(problem, time_limit, {})
+
+
+@click.command(params=run_flags(), help=__doc__)
+def main(**values: Any) -> None:
+    configurations = list(map(parse_configuration, BY_OPTION))
+    configurations += [
+        replace(configurations[0], name=name, loader="ablation:load", options={"patch": name})
+        for name in BY_PATCH
+    ]
+    run_preset(values, configurations, [report.proved, report.time_ratios])
+
+
+if __name__ == "__main__":
+    main()
