@@ -186,10 +186,11 @@ cdef inline int64_t _most(vector[int64_t]& lightest, int64_t capacity) noexcept:
 
 cdef int _include(Node node, vector[int64_t]& lightest, Item item, int64_t cap) except -1:
     """Adds an item to the table, of which sums past `cap` will not be asked for again."""
-    cdef int64_t profit, top = min(<int64_t>lightest.size() - 1 + item.coef, cap)
+    cdef int64_t profit, weight, top = min(<int64_t>lightest.size() - 1 + item.coef, cap)
     if item.coef:
         lightest.resize(top + 1, HEAVY)
         for profit in range(top, 0, -1):
-            lightest[profit] = min(lightest[profit], lightest[max(0, profit - item.coef)] + item.weight)
+            weight = lightest[max(0, profit - item.coef)] + item.weight
+            lightest[profit] = min(lightest[profit], weight)
         node.work += top >> 1
     return 0

@@ -86,9 +86,9 @@ cdef Row _better(Aggregation aggregation, int64_t denominator):
     if strengthened is None or strengthened.bits <= 2:
         return strengthened
     cdef Row fractional = aggregation.cut(denominator, False, -1)
-    if fractional is not None and efficacy(fractional, point) > 0.95 * efficacy(strengthened, point):
-        return fractional
-    return strengthened
+    if fractional is None or efficacy(fractional, point) <= 0.95 * efficacy(strengthened, point):
+        return strengthened
+    return fractional
 
 
 cdef int64_t _common_denominator(double number, int64_t known) noexcept:

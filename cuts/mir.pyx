@@ -32,7 +32,8 @@ def separate(Node node):
             rows.append(row)
             for k in range(row.cols.size()):
                 if is_fractional(node, row.cols[k]):
-                    rows_of.setdefault(row.cols[k], []).append((row, coefficient[object](row, k, 0)))
+                    coef = coefficient[object](row, k, 0)
+                    rows_of.setdefault(row.cols[k], []).append((row, coef))
 
     cdef Aggregation aggregation = Aggregation(node)
     cdef long long budget = node.work + 20_000 * node.limit
@@ -139,10 +140,13 @@ cdef Row _best_cut(Aggregation aggregation):
         aggregation.clear()
         for row, multiplier in used:
             aggregation.add(row, multiplier << halvings)
-    return aggregation.cut(abs(entry[object](base, terms[source].var, 0)) >> halvings, True, flipped)
+    exact = abs(entry[object](base, terms[source].var, 0)) >> halvings
+    return aggregation.cut(exact, True, flipped)
 
 
-cdef double _efficacy(vector[Term]& terms, vector[Term]& slacks, double rhs, double divisor) noexcept:
+cdef double _efficacy(
+    vector[Term]& terms, vector[Term]& slacks, double rhs, double divisor
+) noexcept:
     cdef double rest = rhs / divisor - floor(rhs / divisor), squares = 1e-9, coef
     cdef Term term
     if not 0.01 < rest < 0.999:

@@ -1,6 +1,7 @@
 """HiGHS as a warm-started simplex oracle. Nothing that it returns is trusted."""
 
 from enum import Enum, auto
+from typing import Any
 
 import highspy
 import numpy as np
@@ -47,7 +48,8 @@ class Simplex:
     """Minimises over columns in [0, 1]."""
 
     def __init__(self, costs: Floats) -> None:
-        self._highs = highspy.Highs()
+        # highspy's stubs lack the methods for rays and the basis.
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._settings: dict[str, bool | int | float | str] = {}
         self._broken = False
         self._mode = (0, False)
@@ -123,7 +125,7 @@ class Simplex:
             self.set("simplex_dual_edge_weight_strategy", 1 if self._devex else -1)
 
     def value(self) -> float:
-        return self._highs.getObjectiveValue()
+        return float(self._highs.getObjectiveValue())
 
     def solution(self, with_point: bool) -> tuple[list[float], list[float]]:
         """The point, if asked for, and the row duals."""
@@ -147,7 +149,8 @@ class Simplex:
         return np.asarray(multipliers if status == HighsStatus.kOk else [], np.float64)
 
     def basis(self) -> highspy.HighsBasis:
-        return self._highs.getBasis()
+        basis: highspy.HighsBasis = self._highs.getBasis()
+        return basis
 
     def restore(self, basis: highspy.HighsBasis) -> None:
         self._highs.setBasis(basis)

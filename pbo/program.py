@@ -68,7 +68,7 @@ class Embedding:
 
     def restore(self, point: Values) -> Values:
         # The constants index the 0 that is appended.
-        return (np.append(point, 0)[self.image >> 1] ^ (self.image & 1)).astype(np.int8)
+        return np.asarray(np.append(point, 0)[self.image >> 1] ^ (self.image & 1), np.int8)
 
     def project(self, point: Values) -> Values:
         """A reduced point that agrees with the parent's where it can."""

@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from models import MAGNITUDES, brute_force, random_options, random_problem, random_row
+from models import MAGNITUDES, brute_force, random_options, random_problem
 
 from pbo import pace
 from pbo.cuts import pool
@@ -249,7 +249,10 @@ def test_violated_learned_constraints_enter_the_lp(monkeypatch):
     monkeypatch.setattr(lp_led, "_SLICE", 0)
     random = Random(10)
     for _ in range(6):
-        clauses = [random_row(random, [0] * 40, 1, "clause") for _ in range(130)]
+        signs = [
+            {j: random.choice([1, -1]) for j in random.sample(range(40), 3)} for _ in range(140)
+        ]
+        clauses = [(terms, 1 - list(terms.values()).count(-1), False) for terms in signs]
         problem = Problem(40, Rows.of(clauses), integers([random.randint(1, 9) for _ in range(40)]))
         plain = optimise(problem, Options(lp="off"), Monitor())
         check(problem, Options(lp="always", cuts="cover", presolve=False), plain.cost, plain.point)

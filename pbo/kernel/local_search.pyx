@@ -210,7 +210,9 @@ cdef int _flip(LocalSearch self, int var) except -1:
         base = min(old, 0) - min(new, 0)
         for entry in self.rows[occurrence.index]:
             change = entry.coef * (1 - 2 * value[entry.index])
-            scores[entry.index] += weight * (base + _negative_part(new + change) - _negative_part(old + change))
+            scores[entry.index] += weight * (
+                base + _negative_part(new + change) - _negative_part(old + change)
+            )
         _file_row(self, occurrence.index)
     self.value[var] ^= 1
     self.score[var] = -score

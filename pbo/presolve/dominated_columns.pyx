@@ -83,7 +83,8 @@ cdef bint _covers(vector[Entry]& large, vector[Entry]& small, int64_t* degrees) 
 
 
 cdef bint _exclude_each_other(Occurrences matrix, int a, int b) noexcept:
-    """Whether they share an at-most-one row."""
+    """Whether they share a row that cannot hold with both true."""
+    cdef int64_t left
     cdef vector[Entry]* others = &matrix.columns[b ^ 1]
     cdef size_t k = 0
     cdef Entry entry
@@ -91,6 +92,7 @@ cdef bint _exclude_each_other(Occurrences matrix, int a, int b) noexcept:
         while k < others.size() and others[0][k].index < entry.index:
             k += 1
         if k < others.size() and others[0][k].index == entry.index:
-            if matrix.totals[entry.index] - entry.coef - others[0][k].coef < matrix.degrees[entry.index]:
+            left = matrix.totals[entry.index] - entry.coef - others[0][k].coef
+            if left < matrix.degrees[entry.index]:
                 return True
     return False

@@ -12,7 +12,7 @@ cdef class Occurrences:
     def __init__(self, program):
         cdef Row row
         cdef int source, sign, var, lit
-        cdef int64_t degree, total
+        cdef int64_t degree, total, size
         cdef size_t k
         self.columns.resize(2 * program.num_vars)
         self.in_big_row.resize(program.num_vars)
@@ -28,10 +28,11 @@ cdef class Occurrences:
                 self.rows.back().reserve(row.cols.size())
                 for k in range(row.cols.size()):
                     lit = 2 * row.cols[k] + (sign * row.coefs[k] < 0)
-                    degree += magnitude[int64_t](row.coefs[k]) * (lit & 1)
-                    total += magnitude[int64_t](row.coefs[k])
-                    self.rows.back().push_back(Entry(lit, magnitude[int64_t](row.coefs[k])))
-                    self.columns[lit].push_back(Entry(self.rows.size() - 1, magnitude[int64_t](row.coefs[k])))
+                    size = magnitude[int64_t](row.coefs[k])
+                    degree += size * (lit & 1)
+                    total += size
+                    self.rows.back().push_back(Entry(lit, size))
+                    self.columns[lit].push_back(Entry(self.rows.size() - 1, size))
                 self.degrees.push_back(degree)
                 self.totals.push_back(total)
                 self.sources.push_back(source)

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pbo.kernel.solver import Solver
 from pbo.pace import paced
 from pbo.presolve.clique_merging import merge_cliques
@@ -33,7 +36,7 @@ class Presolver:
         self.work = 0
         self._dual = dual
 
-    def fix(self, values: Values, representatives: Values | None = None) -> None:
+    def fix(self, values: Values, representatives: NDArray[np.int32] | None = None) -> None:
         self.work += 20 * self.program.nonzeros + 200 * len(self.program.rows)
         self.program, embedding = substitute(self.program, values, representatives)
         self.embedding = self.embedding.then(embedding)

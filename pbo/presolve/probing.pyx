@@ -83,5 +83,7 @@ cdef class Prober:
         cdef int[::1] result = np.empty(self.parent.size(), np.int32)
         cdef int var
         for var in range(result.shape[0]):
-            result[var] = self.find(2 * var) if self.solver.trail.value[2 * var] == OPEN else 2 * var
+            result[var] = 2 * var
+            if self.solver.trail.value[2 * var] == OPEN:
+                result[var] = self.find(2 * var)
         return np.asarray(result)

@@ -116,5 +116,6 @@ class ConflictLed:
                 yield
                 answer = self._search(_SLICE)
             if answer is Answer.CORE and not solver.refuted:
+                assert solver.core is not None  # no variable is assumed twice
                 reformulation.relax(solver.core)
                 self._history.append((self.work, self.lower))
