@@ -36,7 +36,7 @@ def seconds(comparison: Comparison, run: Run) -> float:
 
 
 def schemes_by_families(comparison: Comparison) -> str:
-    groups: dict[str, list[Mapping[str, Run]]] = {}
+    groups: dict[str, list[dict[str, Run]]] = {}
     for file, row in comparison.runs.items():
         groups.setdefault(family(file), []).append(row)
     columns = [*groups.items(), ("all", list(comparison.runs.values()))]

@@ -8,7 +8,7 @@ from pbo.search.scheme_choice import Split, Tree, classify
 
 DEPTH = 2
 SMALLEST_LEAF = 8
-#: A split must save this share of its node's cost: less is within the noise of timing.
+#: A split, and the tree as a whole, must save this share of the cost. Less is timing noise.
 LEAST_GAIN = 0.03
 
 
@@ -68,4 +68,4 @@ def validated_tree(samples: Sequence[Sample]) -> Tree:
     single = best_scheme(samples)
     choices = zip(samples, held_out_choices(samples), strict=True)
     held_out = sum(sample.costs[scheme] for sample, scheme in choices)
-    return fit(samples) if held_out < cost(single, samples) else single
+    return fit(samples) if held_out < (1 - LEAST_GAIN) * cost(single, samples) else single
