@@ -42,6 +42,8 @@ def separate(Node node):
                 node.scratch.clear()
                 node.scratch.add(half, 1)
                 half = node.scratch.to_row(58 - bit_length(len(half)), NULL, &node.point[0])
+            if half.big is not None:
+                continue  # only its right side is: it always holds, or never
             for order in range(3):
                 cut = _lifted_cover(node, half, order)
                 if cut is not None and efficacy(cut, &node.point[0]) > 0:

@@ -14,7 +14,7 @@ cdef class Node:
     cdef const double[::1] point
     cdef const int8_t[::1] values
     cdef const int8_t[::1] root
-    cdef readonly int limit  # about how many cuts one separator should offer
+    cdef readonly long long limit  # about how many cuts one separator should offer
     cdef public long long work
     cdef Combination scratch
 

@@ -54,6 +54,8 @@ class Simplex:
         self._broken = False
         self._mode = (0, False)
         self._rows = self._pivots = 0
+        #: Failed runs in a row, and the calls to sit out because of them.
+        self._failures = self._rest = 0
         self._edited = self._devex = False
         for name, value in _SETTINGS.items():
             self.set(name, value)
@@ -94,7 +96,8 @@ class Simplex:
 
     def run(self, iterations: int, long: bool) -> tuple[LpStatus, int]:
         """Returns the status and the pivots made. `long` says that many are expected."""
-        if self._broken:
+        self._rest -= 1
+        if self._broken or self._rest >= 0:
             return LpStatus.FAILED, 0
         highs = self._highs
         if (iterations, long) != self._mode:
@@ -111,6 +114,8 @@ class Simplex:
             highs.clearSolver()
             highs.run()
             status = _STATUSES.get(highs.getModelStatus().value, LpStatus.FAILED)
+        self._failures = self._failures + 1 if status is LpStatus.FAILED else 0
+        self._rest = self._failures**2 // 4
         pivots = max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
         self._pivots += pivots
         self._edited = False
@@ -140,6 +145,8 @@ class Simplex:
 
     def basic_variables(self) -> Indices:
         """By position in the basis: a column, or -1 - i for the slack of row i."""
+        if not self._highs.getNumNz():
+            return np.empty(0, np.int32)  # HiGHS would crash
         status, variables = self._highs.getBasicVariables()
         return np.asarray(variables if status == HighsStatus.kOk else [], np.int32)
 

@@ -12,7 +12,7 @@ from pbo.problem import Values
 from pbo.row import Row
 
 #: Solves without a dual after which a row leaves the LP.
-_STALE_AGE = 30
+_STALE_AGE, _MAX_STALE_AGE = 30, 10_000
 #: A model with fewer inequalities than this has them all in the LP.
 _FEW_ROWS = 100
 _MANY_NONZEROS = 1_000_000
@@ -203,7 +203,7 @@ class Relaxation:
             return False
         self._dormant_size -= sum(map(len, violated))
         if chained:
-            self._stale_age *= 2
+            self._stale_age = min(2 * self._stale_age, _MAX_STALE_AGE)
         elif self._stale:
             # New rows cost a factorisation, so it is the time for stale ones to leave.
             self.purge(self._stale_age)

@@ -1,5 +1,6 @@
 """An exact pseudo-Boolean optimiser."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,14 @@ if TYPE_CHECKING:
     from pbo.options import Options as Options
     from pbo.queries.bounds import bounds as bounds
     from pbo.result import Result as Result
+
+# In a checkout, this folder hides the installed package from Python, but has no compiled modules.
+if not any(name.startswith("_cyutility.") for name in os.listdir(__path__[0])):
+    from pkgutil import extend_path
+
+    __path__ = extend_path(__path__, __name__)[1:]
+    if not __path__:
+        raise ImportError("pbo has not been compiled: run `pip install .` in its checkout")
 
 # Each name is imported on first use, so that `pbo-opt --help` does not wait for numpy.
 _MODULES = {

@@ -187,3 +187,13 @@ def test_the_pool_returns_a_row_once_it_is_violated_and_forgets_old_ones():
         pool.offer([row])
         assert rounds(all_points(2)[-1], idle) == []
         assert rounds(free_values(2), 1) == expected
+
+
+@pytest.mark.parametrize(
+    "idle", [({}, 0, False), ({0: 2**200, 1: 1, 2: 1}, -(2**100), False)], ids=["empty", "big"]
+)
+@pytest.mark.parametrize("alone", [True, False])
+def test_rows_that_always_hold_do_no_harm(idle, alone):
+    rows = [idle] if alone else [idle, ({0: 2, 1: 2, 2: 2}, 1, False)]
+    bounds = root_bounds(Problem(3, Rows.of(rows), integers([1, 2, 3])), CUT_FAMILIES, Monitor())
+    assert bounds[-1] == (0 if alone else 1)

@@ -186,3 +186,21 @@ def test_solves_after_the_caller_ran_highs_on_two_threads():
         assert finish(relax(covering(Random(2), 20, 30)), free_values(20)) is LpStatus.OPTIMAL
     finally:
         highspy.Highs.resetGlobalScheduler(True)
+
+
+def test_many_chains_of_lazy_rows():
+    """Each link is slack until the one before it is in the LP, so waking takes many rounds."""
+    rows = [Row(range(4), [1] * 4, 2)]
+    rows += [Row(range(4 * i, 4 * i + 8), [-3] * 4 + [2] * 4, -2) for i in range(59)]
+    rows += [Row([j, (j + 1) % 240], [1, 1], 0) for j in range(240)] * 2
+    relaxation = relax(Program(240, rows, Row(range(240), [1] * 240, 0)))
+    assert finish(relaxation, free_values(240)) is LpStatus.OPTIMAL
+    assert relaxation.value == pytest.approx(120)
+
+
+def test_highs_is_left_alone_after_repeated_failures(monkeypatch):
+    runs = []
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: runs.append(1))
+    relaxation = relax(covering(Random(3), 20, 30))
+    assert {relaxation.solve(free_values(20), None) for _ in range(500)} == {LpStatus.FAILED}
+    assert 0 < len(runs) < 50

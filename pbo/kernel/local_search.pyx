@@ -14,7 +14,8 @@ from pbo.row cimport Row, scaled_float
 
 from pbo.pace import paced, poll
 
-cdef int SAMPLES = 60
+cdef size_t MANY_VIOLATED = 30
+cdef double TABU = -1e300
 cdef double EPSILON = 1e-9
 
 cdef struct Entry:
@@ -42,8 +43,10 @@ cdef class LocalSearch:
     cdef vector[int] paying, paying_place  # the variables whose flip would lower the cost
     cdef double cost, limit, least_cost
     cdef int cost_shift
+    cdef double samples  # to choose a saving from: about as much work as its flip
 
     cdef int64_t step
+    cdef bint stuck  # the last flips did not simply improve, so weights are to rise
     cdef uint64_t random
     cdef readonly int64_t work
 
@@ -57,6 +60,7 @@ cdef class LocalSearch:
         self.paying_place.resize(num_vars, -1)
         self.random = (2 * seed + 1) * 0x9E3779B97F4A7C15 % 2 ** 64
         self.cost_shift = max(0, objective.bits - 40)
+        self.samples = 60
         self.limit = self.least_cost = INFINITY
         for var, cost in zip(objective.variables, objective.coefficients):
             k = var
@@ -86,6 +90,7 @@ cdef class LocalSearch:
                         Entry(self.sides.size(), sign * unit * row.weights[k])
                     )
                 self.sides.push_back(Side(sign * unit * row.side, 0, unit * largest, 1, -1))
+            self.samples += 4.0 * row.cols.size() * row.cols.size() / self.value.size()
             self.work += 10 * row.cols.size()
 
     def move_to(self, const int8_t[::1] values):
@@ -111,25 +116,28 @@ cdef class LocalSearch:
 
     def run(self, limit, int64_t work):
         """Returns a point that seems to be a solution of cost at most `limit`, or else None."""
-        cdef int var, last = -1, row
+        cdef int var, row
         self.limit = scaled_float(limit, self.cost_shift) + EPSILON
         work += self.work
         while self.work < work:
             self.work += 10
             if self.cost > self.limit and not self.paying.empty():
-                _flip(self, _cheapest_saving(self, last))
+                _flip(self, _cheapest_saving(self))
+                self.stuck = True
                 continue
-            self.step += 1
             if self.violated.empty():
                 _descend(self, work)
                 return np.array(self.value, np.int8)
+            self.step += 1
+            # A pass over many violated rows is worth it only now and then.
+            if self.stuck and _below(self, self.violated.size()) < MANY_VIOLATED:
+                for row in self.violated:
+                    _add_scores(self, row, 1)
+                    self.sides[row].weight += 1
             var = _best_repair(self, self.violated[_below(self, self.violated.size())])
+            self.stuck = var < 0 or self.score[var] <= EPSILON
             if var >= 0:
                 _flip(self, var)
-                last = var
-            for row in self.violated:
-                _add_scores(self, row, 1)
-                self.sides[row].weight += 1
         return None
 
 
@@ -227,17 +235,20 @@ cdef inline bint _prefers(LocalSearch self, double merit, int var, double best, 
     )
 
 
-cdef int _cheapest_saving(LocalSearch self, int tabu) noexcept:
+cdef int _cheapest_saving(LocalSearch self) noexcept:
     """Among sampled flips that lower the cost, the one that violates least for what it saves."""
     cdef int k, var, best = -1, size = self.paying.size()
+    cdef int samples = <int>min(self.samples, size)
     cdef double merit, best_merit = 0
-    self.work += 2 * min(size, SAMPLES)
-    for k in range(min(size, SAMPLES)):
-        var = self.paying[k if size <= SAMPLES else _below(self, size)]
+    self.work += samples
+    for k in range(samples):
+        var = self.paying[k if size == samples else _below(self, size)]
         merit = self.score[var] / fabs(self.costs[var])
-        if var != tabu and _prefers(self, merit, var, best_merit, best):
+        if self.flipped[var] >= self.step - 1:
+            merit = TABU
+        if _prefers(self, merit, var, best_merit, best):
             best, best_merit = var, merit
-    return best if best >= 0 else tabu
+    return best
 
 
 cdef int _best_repair(LocalSearch self, int row) noexcept:
@@ -250,8 +261,8 @@ cdef int _best_repair(LocalSearch self, int row) noexcept:
         if _change(self, entry) <= 0:
             continue
         merit = self.score[entry.index]
-        if self.flipped[entry.index] > self.step - tenure:
-            merit = -1e30
+        if self.flipped[entry.index] >= self.step - tenure:
+            merit = TABU
         elif merit > 0:
             price = max(_cost_change(self, entry.index), self.least_cost)
             merit *= self.least_cost / price

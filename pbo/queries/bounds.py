@@ -114,7 +114,7 @@ def _stage(inquiry: Inquiry, families: tuple[str, ...], share: float) -> _Stage:
     return _Stage(
         rounds if inquiry.model.has_objective else [],
         infeasible,
-        monitor.expired() and not infeasible,
+        (monitor.expired() or not found) and not infeasible,
         time.monotonic() - monitor.started,
     )
 

@@ -51,7 +51,8 @@ class Ranking:
             if self.count is None and cost is not None:
                 step.most = cost
             outcome = inquiry.optimise(inquiry.restricted(self._exclusions(self._seen)), step)
-            if outcome.status == "infeasible" or (outcome.bound or 0) > step.most:
+            dearer = outcome.bound is not None and outcome.bound > step.most
+            if outcome.status == "infeasible" or dearer:
                 return True
             if outcome.point is None or outcome.status == "feasible":
                 return False

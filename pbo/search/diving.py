@@ -28,7 +28,7 @@ def round_and_propagate(engine: Engine, point: Floats, conflicts: int) -> None:
     lits = (2 * order + 1 - rounded[order]).tolist()
     while solver.propagate() and solver.conflicts < until:
         for count, lit in enumerate(lits):
-            if not count % 1000:
+            if not count % 200:
                 poll()
             if solver.is_open(lit) and not solver.probe(lit):
                 solver.learn()

@@ -17,7 +17,7 @@ class Walker:
 
     @property
     def work(self) -> int:
-        return self._search.work // 2 + self._own_work
+        return self._search.work * 2 // 5 + self._own_work
 
     def run(self) -> Iterator[None]:
         incumbent, search = self._incumbent, self._search

@@ -9,8 +9,8 @@ from pbo.search.incumbent import Incumbent
 
 #: What a step costs in the interpreter alone.
 _STEP_WORK = 5000
-#: The part of its share that a heuristic never loses.
-_FLOOR = 0.03
+#: The part of its share that a heuristic does not lose, and the work in which that rises by 1.
+_FIRST_FLOOR, _LAST_FLOOR, _FLOOR_WORK = 0.02, 0.4, 1_500_000_000
 
 
 class Worker(Protocol):
@@ -32,9 +32,13 @@ class Turn:
     #: The worker's work when it last found a solution or raised the bound.
     success: int = 0
 
-    def fading(self, share: float, patience: int) -> float:
-        """A heuristic's share, which falls the longer it goes without success."""
-        return share * (_FLOOR + 1 / (1 + ((self.worker.work - self.success) / patience) ** 2))
+    def fading(self, share: float, patience: int, searched: int) -> float:
+        """A heuristic's share, which falls the longer it goes without success.
+
+        The longer the whole search has run, the likelier it ends unproved, and the less it falls.
+        """
+        floor = min(_LAST_FLOOR, _FIRST_FLOOR + searched / _FLOOR_WORK)
+        return share * (floor + 1 / (1 + ((self.worker.work - self.success) / patience) ** 2))
 
 
 class Schedule:

@@ -27,6 +27,7 @@ _CONFLICT_HEAD_START = 2_500_000
 _LATE = 80_000_000
 #: Learned constraints up to this glue go to the other gait, and are offered to the LP.
 _SHARED_GLUE = 2
+_MAX_INBOX = 10_000
 #: The share of fixed variables at which to presolve again, and the tree that may be given up for
 #: it if all were fixed.
 _NARROWING_SHARE, _NARROWING_WORK = 0.25, 100_000_000
@@ -122,7 +123,7 @@ class Search:
 
     def _hire_heuristics(self, incumbent: Incumbent, schedule: Schedule) -> None:
         walker = Walker(incumbent, int(self._random.integers(1 << 30)))
-        schedule.add(walker, lambda turn: turn.fading(0.3, patience=2_000_000))
+        schedule.add(walker, lambda turn: turn.fading(0.3, 2_000_000, self.work))
         if not len(self._task.program.objective):
             return
         lp = self._lp
@@ -130,7 +131,7 @@ class Search:
 
         def add(choose: Callable[[float], Values], size: Size, share: Callable[[], float]) -> None:
             def fading(turn: Turn) -> float:
-                return turn.fading(share(), patience=15_000_000)
+                return turn.fading(share(), 15_000_000, self.work)
 
             schedule.add(NeighbourhoodSearch(incumbent, choose, size, self._subsearch), fading)
 
@@ -174,6 +175,7 @@ class Search:
             self._lp.offer(news)
             if other is not engine:
                 other.inbox += news
+                del other.inbox[:-_MAX_INBOX]
 
     def _has_fixed_much(self, lp: LpLed) -> bool:
         """Whether presolving again is worth more than what has been learned."""

@@ -1,4 +1,5 @@
 import decimal
+import io
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ from sketches import Sketch, hard_knapsack, read
 import pbo
 from pbo.model.encoding import Encoding
 from pbo.queries import incremental, inquiry
+from pbo.queries.ranking import Ranking
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -219,3 +221,20 @@ def test_numbers_of_every_type_are_exact():
 def test_misuse_is_named(misuse, error, cause):
     with pytest.raises(error, match=cause):
         misuse(*knapsack())
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_list_cut_short_in_presolve_is_not_complete(sign, monkeypatch):
+    exclusions, calls = Ranking._exclusions, []
+
+    def stopping(ranking, points):
+        calls.append(1)
+        if len(calls) == 2:
+            ranking.inquiry.limits.stop()
+        return exclusions(ranking, points)
+
+    monkeypatch.setattr("pbo.queries.incremental.PATIENCE", 0)
+    monkeypatch.setattr(Ranking, "_exclusions", stopping)
+    text = f"min: {sign} x1 {sign:+} x2 {sign:+} x3 ;\n+1 x1 +1 x2 +1 x3 = 1 ;\n"
+    result = pbo.solve(pbo.read(io.BytesIO(text.encode())), solutions="optimal")
+    assert (len(result.solutions), result.complete) == (1, False)
