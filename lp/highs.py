@@ -41,7 +41,8 @@ _SETTINGS: dict[str, bool | int | float | str] = {
     # Rows arrive scaled, and HiGHS would scale and unscale the matrix in every run.
     "simplex_scale_strategy": 0,
 }
-_MANY_ROWS = 1000
+#: Where steepest-edge weights get dear: in rows, and in rows times non-zeros.
+_MANY_ROWS, _HUGE = 800, 100_000_000
 
 
 class Simplex:
@@ -112,7 +113,9 @@ class Simplex:
             # One thread is refused if the caller's own HiGHS models use more.
             self.set("threads", 0)
             highs.clearSolver()
+            self.set("presolve", "on")
             highs.run()
+            self.set("presolve", "off")
             status = _STATUSES.get(highs.getModelStatus().value, LpStatus.FAILED)
         self._failures = self._failures + 1 if status is LpStatus.FAILED else 0
         self._rest = self._failures**2 // 4
@@ -125,7 +128,7 @@ class Simplex:
         """HiGHS computes lost steepest-edge weights anew: a solve for each row, which nothing can
         interrupt. Where that would cost more than it saves, Devex weights do."""
         if self._rows > _MANY_ROWS or self._devex:
-            huge = self._rows > 4 * _MANY_ROWS and self._pivots > 5 * _MANY_ROWS
+            huge = self._rows * self._highs.getNumNz() > _HUGE and 2 * self._pivots > self._rows
             self._devex = huge or (self._edited and self._pivots > 0 and self._rows > _MANY_ROWS)
             self.set("simplex_dual_edge_weight_strategy", 1 if self._devex else -1)
 

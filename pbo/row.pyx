@@ -7,7 +7,6 @@ from libc.stdint cimport uint64_t
 import numpy as np
 
 from pbo.pace import paced
-from pbo.problem import Rows, integers
 
 
 cdef double scaled_float(object number, int shift) except? -1:
@@ -259,20 +258,3 @@ def _unpacked(rows):
             row.coefs.assign(&words[starts[i]], &words[0] + starts[i + 1])
         yield row.seal(rhs, equal)
         i += 1
-
-
-def pack(list rows):
-    """The inverse of `unpack`."""
-    cdef Row row
-    cdef list cols = [], coefs = [], starts = [0]
-    for row in rows:
-        cols += row.variables
-        coefs += row.coefficients
-        starts.append(len(cols))
-    return Rows(
-        np.array(starts, np.int64),
-        np.array(cols, np.int32),
-        integers(coefs),
-        integers([row.rhs for row in rows]),
-        np.array([row.equal for row in rows], np.bool_),
-    )

@@ -127,3 +127,8 @@ def brute_force(problem):
         return None, None
     costs = costs_of(problem, points)
     return min(costs), points[costs.index(min(costs))]
+
+
+def pack(rows):
+    terms = [dict(zip(row.variables, row.coefficients, strict=True)) for row in rows]
+    return Rows.of((each, row.rhs, row.equal) for each, row in zip(terms, rows, strict=True))

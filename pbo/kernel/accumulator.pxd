@@ -23,6 +23,7 @@ cdef class Accumulator:
 
     cdef int load(self, Terms terms) except -1
     cdef int store(self, Terms terms) except -1
+    cdef int first_violated_level(self) except -1
     cdef int focus(self) except -1
     cdef int add(self, Terms terms, int64_t multiplier) except -1
     cdef void multiply(self, int64_t multiplier) noexcept

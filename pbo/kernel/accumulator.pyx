@@ -42,6 +42,20 @@ cdef class Accumulator:
         terms.terms.resize(end - terms.terms.data())
         return 0
 
+    cdef int first_violated_level(self) except -1:
+        """Requires a resolvent that the levels before `level` violate."""
+        cdef vector[int64_t] lost = vector[int64_t](self.level)
+        cdef int64_t slack = self.slack_before
+        cdef int var, level = self.level - 1
+        for var in self.support:
+            if self.trail.value[2 * var + (self.coefs[var] < 0)] == FALSE:
+                if self.trail.of[var].level < self.level:
+                    lost[self.trail.of[var].level] += llabs(self.coefs[var])
+        while level and slack + lost[level] < 0:
+            slack += lost[level]
+            level -= 1
+        return level
+
     cdef int focus(self) except -1:
         """Moves `level` to the last at which a literal became false; 0 if none did."""
         cdef int var, lit

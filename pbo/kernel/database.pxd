@@ -19,6 +19,7 @@ cdef class Database:
     cdef int deepest_cut  # the largest cut_level used since this was last zeroed
     cdef vector[int64_t] level_stamps
     cdef int64_t stamp
+    cdef int64_t next_poll
 
     cdef Constraint* add(self, Terms terms, Role role) except NULL
     cdef Constraint* add_wide(self, Row row, Role role) except NULL

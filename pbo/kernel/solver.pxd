@@ -30,6 +30,7 @@ cdef class Solver:
     cdef Constraint* objective_bounds[2]
 
     cdef vector[int] assumptions
+    cdef vector[char] is_assumed  # by literal
     cdef vector[int] assumed  # assumed[k]: how many assumptions level k + 1 has passed
     cdef list exported
     cdef int export_glue, export_vars

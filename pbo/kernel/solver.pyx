@@ -16,6 +16,7 @@ from pbo.row import at_least
 
 WATCH_SHARES = {"auto": 0.3, "counter": 0, "watched": 1}
 
+cdef int64_t DESCENT_WORK = 1_000_000  # past its limit, for a search that meets no conflict
 cdef int RESTART_UNIT = 100
 cdef int FIRST_CLEANUP = 1000
 cdef int CLEANUP_GROWTH = 100
@@ -150,8 +151,13 @@ cdef class Solver:
 
     def assume(self, lits):
         """Goes back to the root. From now on, `search` decides these literals first."""
+        cdef int lit
         self.backtrack(0)
+        for lit in self.assumptions:
+            self.is_assumed[lit] = False
         self.assumptions = lits
+        for lit in self.assumptions:
+            self.is_assumed[lit] = True
 
     def search(self, int64_t work):
         """Searches for about that much work, and can be called again to go on.
@@ -171,6 +177,8 @@ cdef class Solver:
             else:
                 if self.trail.level == 0:
                     _simplify(self)
+                if self.propagator.work >= limit + DESCENT_WORK:
+                    return Answer.PAUSED
                 lit = _next_assumption(self)
                 if lit < 0:
                     lit = self.order.pick()
@@ -283,6 +291,7 @@ cdef class Solver:
 cdef int _grow(Solver self, int num_vars) except -1:
     self.trail.grow(num_vars)
     self.order.grow(num_vars)
+    self.is_assumed.resize(2 * num_vars)
     self.propagator.watchers.resize(2 * num_vars)
     return 0
 
@@ -392,10 +401,16 @@ cdef int _clean_up(Solver self) except -1:
 
 
 cdef int _next_assumption(Solver self) except -2:
-    """The first assumption that is not true yet, or -1."""
+    """An assumption that is false, or else the first that is not true yet, or -1."""
     cdef size_t k
     if self.assumed.size() < <size_t>self.trail.level:
         return -1
+    # An assumption that is false already gives a smaller core than it would in its turn.
+    if self.trail.level:
+        for k in range(self.trail.starts.back(), self.trail.size):
+            if self.is_assumed[self.trail.lits[k] ^ 1]:
+                self.assumed.push_back(0)
+                return self.trail.lits[k] ^ 1
     for k in range(self.assumed.back() if self.trail.level else 0, self.assumptions.size()):
         if self.trail.value[self.assumptions[k]] != TRUE:
             self.assumed.push_back(k + 1)

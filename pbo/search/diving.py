@@ -19,24 +19,26 @@ def offer_if_integral(incumbent: Incumbent, point: Floats) -> bool:
     return bool(taken)
 
 
-def round_and_propagate(engine: Engine, point: Floats, conflicts: int) -> None:
-    """Decides the variables as the point has them, surest first, and offers what comes of it."""
-    solver, incumbent = engine.solver, engine.incumbent
-    level, until = solver.level, solver.conflicts + conflicts
+def round_and_propagate(engine: Engine, point: Floats) -> None:
+    """From the root, decides the variables as the point has them, surest first, or the other way
+    after a conflict. Offers the result, unless both ways fail or it takes too long."""
+    solver = engine.solver
     rounded = (point > 0.5).astype(np.int8)
     order = np.argsort(-np.abs(point - 0.4), kind="stable")
-    lits = (2 * order + 1 - rounded[order]).tolist()
-    while solver.propagate() and solver.conflicts < until:
-        for count, lit in enumerate(lits):
-            if not count % 200:
-                poll()
-            if solver.is_open(lit) and not solver.probe(lit):
-                solver.learn()
+    until, next_poll = solver.work + 1_000_000 + 20 * engine.program.nonzeros, 0
+    for lit in (2 * order + 1 - rounded[order]).tolist():
+        if solver.work > next_poll:
+            next_poll = solver.work + 500_000
+            poll()
+            if solver.work > until:
                 break
-        else:
-            incumbent.offer(solver.values())
-            break
-    solver.backtrack(level)
+        if solver.is_open(lit) and not solver.probe(lit):
+            solver.backtrack(solver.level - 1)
+            if not solver.probe(lit ^ 1):
+                break
+    else:
+        engine.incumbent.offer(solver.values())
+    solver.backtrack(0)
 
 
 def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterator[None]:

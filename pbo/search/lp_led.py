@@ -127,7 +127,7 @@ class LpLed:
     def _seek_solutions(self) -> Iterator[None]:
         """Rounds the root's point and, if there is still no solution, dives."""
         relaxation, incumbent = self.relaxation, self._incumbent
-        round_and_propagate(self.engine, relaxation.point, conflicts=5)
+        round_and_propagate(self.engine, relaxation.point)
         yield
         if not incumbent.exists and (yield from self._solve_root()):
             basis, rows = relaxation.simplex.basis(), list(relaxation.rows)

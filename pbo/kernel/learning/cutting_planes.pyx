@@ -37,12 +37,14 @@ cdef class CuttingPlanes(Scheme):
 
     cdef int analyze(self, Constraint* conflict) except -2:
         cdef Accumulator resolvent = self.resolvent
-        cdef int position = self.trail.size, lit
+        cdef int position = self.trail.size, lit, end
         self.start(conflict)
         # The resolvent is violated by the trail up to `position`; what follows has been opened.
         while resolvent.level:
             if resolvent.slack_before < 0:
-                while position > self.trail.starts[resolvent.level - 1]:
+                end = self.trail.starts[resolvent.first_violated_level()]
+                self.database.propagator.work += resolvent.support.size()
+                while position > end:
                     position -= 1
                     unassign(self.trail, self.trail.lits[position])
                 resolvent.focus()

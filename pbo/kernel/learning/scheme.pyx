@@ -8,6 +8,7 @@ cdef enum:
     IMPLIED = 1  # by the clause's other literals, or one of them
     NEEDED = 2
     MAX_DEPTH = 40
+    MAX_WORK = 1_000_000
 
 
 cdef class Scheme:
@@ -35,6 +36,7 @@ cdef class Scheme:
         cdef size_t k
         cdef int var
         cdef Term term
+        cdef int64_t until = self.database.propagator.work + MAX_WORK
         self.marks.resize(self.trail.num_vars)
         for term in self.learned.terms:
             if self.trail.value[term.lit] == FALSE:
@@ -42,6 +44,8 @@ cdef class Scheme:
                 self.marked.push_back(term.lit >> 1)
         for k in range(self.learned.terms.size()):
             term = self.learned.terms[k]
+            if self.database.propagator.work > until:
+                break
             if self.trail.value[term.lit] == FALSE and _is_implied(self, term.lit >> 1, 0):
                 self.learned.terms[k].coef = 0
         self.learned.saturate()
