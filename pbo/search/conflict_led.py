@@ -48,8 +48,10 @@ class ConflictLed:
         turn = _FIRST_TURN
         while True:
             yield from self._improve(self.work + turn // 2)
+            if not self._incumbent.exists:
+                yield from self._improve(self.work + 2 * turn)
             lower = None
-            # Cores keep the turn for as long as they raise the bound.
+            # Once there is a solution, cores keep the turn for as long as they raise the bound.
             while len(program.objective) and lower != self.lower:
                 lower = self.lower
                 yield from self._find_cores(self.work + turn)
