@@ -1,7 +1,8 @@
 """Knapsack cover cuts, lifted exactly, one variable at a time (Gu, Nemhauser and Savelsbergh)."""
 
+cimport cython
 from libc.stdint cimport int64_t
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport sort, upper_bound
 from libcpp.vector cimport vector
 
 from pbo.cuts.node cimport Node, is_fractional, truth
@@ -9,7 +10,7 @@ from pbo.cuts.selection cimport efficacy
 from pbo.row cimport Row, bit_length, magnitude
 
 cdef int64_t HEAVY = (<int64_t>1) << 62  # more than any set of items weighs
-cdef size_t MAX_TABLE = 4000
+cdef int64_t MAX_TABLE = 4000
 
 # A row is read as a knapsack: its items are the negations of its literals.
 cdef struct Item:
@@ -67,8 +68,7 @@ cdef Row _lifted_cover(Node node, Row row, int order):
         item.value = truth(node, item.lit)
         item.coef = 0
         capacity += max(row.coefs[k], 0)
-        # Variables that the node has fixed are lifted last, so its own cut does not need them.
-        item.rank = 1e30 if node.values[row.cols[k]] >= 0 else -<double>item.weight
+        item.rank = -<double>item.weight
         if is_fractional(node, row.cols[k]):
             item.rank = (
                 -item.value if order == 0
@@ -115,84 +115,87 @@ cdef Row _lift(
     Node node, vector[Item]& cover, vector[Item]& fractional, vector[Item]& ones,
     vector[Item]& zeros, int64_t capacity,
 ):
-    """Lifts the fractional items up, those at 1 down, then those at 0 up."""
-    # lightest[p] is the least weight of items so far whose coefficients sum to p or more.
-    cdef vector[int64_t] lightest = vector[int64_t](1)
-    cdef vector[Item] items = cover, deferred, heavy
-    cdef int64_t bound = cover.size() - 1
+    """Lifts the fractional items up, those at 1 down and those at 0 up; the node's fixed ones
+    last, so that the cut for the node itself does not depend on them."""
+    cdef Lifting lifting = Lifting(capacity, cover.size() - 1, ones.size())
+    cdef vector[Item] waiting
     cdef Item item
-    cdef size_t k
+    cdef int fixed
     for item in cover:
-        _include(node, lightest, item, HEAVY)
+        lifting.take(item)
     for item in fractional:
         if item.weight > capacity:
-            heavy.push_back(item)
+            waiting.push_back(item)
         else:
-            item.coef = bound - _most(lightest, capacity - item.weight)
-            _include(node, lightest, item, HEAVY)
-            items.push_back(item)
-    for item in ones:
-        if item.rank > 0:
-            deferred.push_back(item)
-            continue
-        if lightest.size() > MAX_TABLE:
-            return None
-        capacity += item.weight
-        item.coef = _most(lightest, capacity) - bound
-        bound += item.coef
-        _include(node, lightest, item, HEAVY)
-        items.push_back(item)
-    heavy.insert(heavy.end(), zeros.begin(), zeros.end())
-    for k in range(2):
-        # First the node's free items, then its fixed ones: those at 1, then those at 0.
-        for item in heavy:
-            if (node.values[item.lit >> 1] >= 0) == k:
-                if lightest.size() > MAX_TABLE:
-                    return None
-                item.coef = bound
-                if item.weight <= capacity:
-                    item.coef -= _most(lightest, capacity - item.weight)
-                _include(node, lightest, item, HEAVY if k == 0 and deferred.size() else bound)
-                items.push_back(item)
-        if k == 0:
-            for item in deferred:
-                if lightest.size() > MAX_TABLE:
-                    return None
-                capacity += item.weight
-                item.coef = _most(lightest, capacity) - bound
-                bound += item.coef
-                _include(node, lightest, item, HEAVY)
-                items.push_back(item)
+            lifting.up(item)
+    waiting.insert(waiting.end(), zeros.begin(), zeros.end())
+    for fixed in range(2):
+        for item in ones:
+            if (node.values[item.lit >> 1] >= 0) == fixed:
+                lifting.down(item)
+        for item in waiting:
+            if (node.values[item.lit >> 1] >= 0) == fixed:
+                lifting.up(item)
+    node.work += lifting.work
+    return lifting.row()
 
-    cdef Row cut = Row.__new__(Row)
-    for item in items:
-        if item.coef:
+
+@cython.final
+cdef class Lifting:
+    """The coefficients of the items so far sum to at most `bound` in any packing of `capacity`."""
+
+    cdef vector[Item] items
+    # lightest[p] is the least weight of items so far whose coefficients sum to p or more.
+    cdef vector[int64_t] lightest
+    cdef int64_t capacity, bound, work
+    cdef int ones  # still to be lifted down
+    cdef bint too_large
+
+    def __init__(self, int64_t capacity, int64_t bound, int ones):
+        self.capacity, self.bound, self.ones = capacity, bound, ones
+        self.lightest.push_back(0)
+
+    cdef int up(self, Item item) except -1:
+        item.coef = self.bound
+        if item.weight <= self.capacity:
+            item.coef -= self.most(self.capacity - item.weight)
+        return self.take(item)
+
+    cdef int down(self, Item item) except -1:
+        self.capacity += item.weight
+        item.coef = self.most(self.capacity) - self.bound
+        self.bound += item.coef
+        self.ones -= 1
+        return self.take(item)
+
+    cdef int64_t most(self, int64_t capacity) noexcept:
+        """The largest sum of coefficients that fits."""
+        cdef int64_t* table = self.lightest.data()
+        return upper_bound(table, table + self.lightest.size(), capacity) - table - 1
+
+    cdef int take(self, Item item) except -1:
+        cdef int64_t profit, weight, top = <int64_t>self.lightest.size() - 1 + item.coef
+        if not self.ones:
+            top = min(top, self.bound)  # only lifting down asks for more
+        self.too_large |= top > MAX_TABLE
+        if self.too_large or not item.coef:
+            return 0
+        self.items.push_back(item)
+        self.lightest.resize(top + 1, HEAVY)
+        for profit in range(top, 0, -1):
+            weight = self.lightest[max(0, profit - item.coef)] + item.weight
+            self.lightest[profit] = min(self.lightest[profit], weight)
+        self.work += top >> 1
+        return 0
+
+    cdef Row row(self):
+        if self.too_large:
+            return None
+        cdef Row cut = Row.__new__(Row)
+        cdef int64_t rhs = -self.bound
+        cdef Item item
+        for item in self.items:
             cut.cols.push_back(item.lit >> 1)
             cut.coefs.push_back(item.coef * (2 * (item.lit & 1) - 1))
-            if item.lit & 1:
-                bound -= item.coef
-    return cut.seal(-bound, False)
-
-
-cdef inline int64_t _most(vector[int64_t]& lightest, int64_t capacity) noexcept:
-    """The largest sum of coefficients that fits."""
-    cdef int64_t low = 0, high = lightest.size() - 1, middle
-    while low < high:
-        middle = (low + high + 1) >> 1
-        if lightest[middle] <= capacity:
-            low = middle
-        else:
-            high = middle - 1
-    return low
-
-
-cdef int _include(Node node, vector[int64_t]& lightest, Item item, int64_t cap) except -1:
-    """Adds an item to the table, of which sums past `cap` will not be asked for again."""
-    cdef int64_t profit, weight, top = min(<int64_t>lightest.size() - 1 + item.coef, cap)
-    if item.coef:
-        lightest.resize(top + 1, HEAVY)
-        for profit in range(top, 0, -1):
-            weight = lightest[max(0, profit - item.coef)] + item.weight
-            lightest[profit] = min(lightest[profit], weight)
-        node.work += top >> 1
-    return 0
+            rhs += item.coef * (item.lit & 1)
+        return cut.seal(rhs, False)
