@@ -120,7 +120,8 @@ class LpLed:
         self.reduced_costs = self.relaxation.certify(LpStatus.OPTIMAL).reduced_costs()
         self.root_cuts = [row for row in self.relaxation.rows if row.family]
 
-    def _report(self, stage: Literal["lp", "cuts"]) -> None:
+    def report(self, stage: Literal["lp", "cuts"]) -> None:
+        """Tells the record the root's bound, unless it has one for that stage."""
         if self._incumbent.whole and self.lower is not None:
             self._incumbent.record.reach_root(stage, self._incumbent.in_problem_units(self.lower))
 
@@ -137,7 +138,7 @@ class LpLed:
 
     def _root(self) -> Iterator[None]:
         solved = yield from self._solve_root()
-        self._report("lp")
+        self.report("lp")
         if solved:
             self._note_root()
             yield from self._seek_solutions()
@@ -147,7 +148,7 @@ class LpLed:
         if self._cuts_root:
             rounds = _ROUNDS if self._incumbent.whole else _NEIGHBOURHOOD_ROUNDS
             yield from self._cut_root(rounds, _FIRST_GAIN, math.inf)
-        self._report("cuts")
+        self.report("cuts")
 
     def _cut_root(self, rounds: int, share: float, work: float) -> Iterator[None]:
         """Makes cuts until two rounds close less than `share` of the gap and little else."""

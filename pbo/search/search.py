@@ -79,6 +79,8 @@ class Search:
                 self.work += schedule.step()
                 self._exchange()
                 yield
+        if self._lp is not None:
+            self._lp.report("cuts")  # the search may have ended among the root's rounds
 
     def _presolve(self) -> Iterator[None]:
         task, earlier = self._task, self._incumbent
