@@ -43,6 +43,8 @@ _SETTINGS: dict[str, bool | int | float | str] = {
 }
 #: Where steepest-edge weights get dear: in rows, and in rows times non-zeros.
 _MANY_ROWS, _HUGE = 800, 100_000_000
+#: Pivots times rows that a run may go without a look at the clock: a few tenths of a second.
+_MAX_BLIND = 3_000_000
 
 
 class Simplex:
@@ -54,7 +56,7 @@ class Simplex:
         self._settings: dict[str, bool | int | float | str] = {}
         self._broken = False
         self._mode = (0, False)
-        self._rows = self._pivots = 0
+        self._rows = self._pivots = self._longest_run = 0
         #: Failed runs in a row, and the calls to sit out because of them.
         self._failures = self._rest = 0
         self._edited = self._devex = False
@@ -106,6 +108,7 @@ class Simplex:
             self.set("simplex_iteration_limit", min(iterations, 2**31 - 1))
             # Perturbed costs help through a long degenerate solve, but lengthen a short one.
             self.set("dual_simplex_cost_perturbation_multiplier", float(long))
+        self._rearm_callback()
         self._choose_pricing()
         highs.run()
         status = _STATUSES.get(highs.getModelStatus().value)
@@ -121,8 +124,17 @@ class Simplex:
         self._rest = self._failures**2 // 4
         pivots = max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
         self._pivots += pivots
+        self._longest_run = max(self._longest_run, pivots)
         self._edited = False
         return status, pivots
+
+    def _rearm_callback(self) -> None:
+        """HiGHS calls back only once a run is longer than any since its solver was cleared."""
+        if self._longest_run * self._rows > _MAX_BLIND:
+            basis = self.basis()
+            self._highs.clearSolver()
+            self.restore(basis)
+            self._longest_run, self._edited = 0, True
 
     def _choose_pricing(self) -> None:
         """HiGHS computes lost steepest-edge weights anew: a solve for each row, which nothing can

@@ -7,6 +7,7 @@ from libc.stdint cimport uint64_t
 import numpy as np
 
 from pbo.pace import paced
+from pbo.problem import Rows, integers
 
 
 cdef double scaled_float(object number, int shift) except? -1:
@@ -150,6 +151,12 @@ cdef class Row:
     def coefficients(self):
         return self.coefs if self.big is None else list(self.big)
 
+    def __reduce__(self):
+        return Row, (self.variables, self.coefficients, self.rhs, self.equal), self.family
+
+    def __setstate__(self, family):
+        self.family = family
+
     def __len__(self):
         return self.cols.size()
 
@@ -232,6 +239,31 @@ def over_literals(terms, degree):
 
 def at_least(count, lits):
     return over_literals([(1, lit) for lit in lits], count)
+
+
+def pack(list rows):
+    """The rows as a flat `Rows`."""
+    cdef Row row
+    cdef Py_ssize_t start = 0, k
+    starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+    cols, coefs = np.empty(starts[len(rows)], np.int32), np.zeros(starts[len(rows)], np.int64)
+    cdef int[::1] all_cols = cols
+    cdef int64_t[::1] words = coefs
+    big = []
+    for row in paced(rows):
+        for k in range(<Py_ssize_t>row.cols.size()):
+            all_cols[start + k] = row.cols[k]
+            if row.big is None:
+                words[start + k] = row.coefs[k]
+        if row.big is not None:
+            big.append((start, row.big))
+        start += row.cols.size()
+    if big:
+        coefs = coefs.astype(object)
+        for start, numbers in big:
+            coefs[start:start + len(numbers)] = numbers
+    equal = np.array([row.equal for row in rows], np.bool_)
+    return Rows(starts, cols, coefs, integers([row.rhs for row in rows]), equal)
 
 
 def unpack(rows):

@@ -8,6 +8,7 @@ import numpy as np
 
 from pbo.options import CUT_FAMILIES, Options
 from pbo.problem import Problem, Rows, integers
+from pbo.program import Program
 
 #: Sizes on both sides of 2^31, 2^53 and 2^63, and past the range of floats.
 MAGNITUDES = [2**30, 2**32, 2**52, 2**54, 2**59, 2**61, 2**62, 2**64, 2**130, 2**1100]
@@ -76,6 +77,59 @@ def random_problem(random, magnitude=None, num_vars=None):
     return Problem(num_vars, Rows.of(rows), integers(costs), random.choice([0, -7, magnitude]))
 
 
+def symmetric_problem(random, magnitude=None):
+    """A random problem, closed under a few random permutations of its literals."""
+    num_vars = random.randint(6, 12)
+    seed = random_problem(random, magnitude, num_vars)
+    permutations = []
+    for _ in range(random.randint(1, 2)):
+        image, length = [(var, 1) for var in range(num_vars)], random.choice([2, 2, 3])
+        moved = random.sample(range(num_vars), length * random.randint(1, num_vars // length))
+        for start in range(0, len(moved), length):
+            cycle, sign = moved[start : start + length], random.choice([1, 1, 1, -1])
+            for var, other in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+                image[var] = other, sign
+        permutations.append(image)
+
+    def orbit(row):
+        found = [(frozenset(zip(row.variables, row.coefficients, strict=True)), row.rhs)]
+        for terms, rhs in found:
+            for image in permutations:
+                mapped = frozenset((image[var][0], coef * image[var][1]) for var, coef in terms)
+                shift = sum(coef for var, coef in terms if image[var][1] < 0)
+                if (mapped, rhs - shift) not in found and len(found) < 48:
+                    found.append((mapped, rhs - shift))
+        return [(dict(terms), rhs, row.equal) for terms, rhs in found]
+
+    program = Program.of(seed)
+    rows = Rows.of(each for row in program.rows[: random.randint(1, 4)] for each in orbit(row))
+    if seed.costs is None:
+        return Problem(num_vars, rows)
+    objectives = orbit(program.objective)
+    costs = [sum(terms.get(var, 0) for terms, _, _ in objectives) for var in range(num_vars)]
+    return Problem(num_vars, rows, integers(costs))
+
+
+def knapsacks(random, num_vars, scale=1):
+    """Two correlated knapsack rows, and the optimum by dynamic programming."""
+    weights = [[random.randint(5, 40) for _ in range(num_vars)] for _ in range(2)]
+    profits = [a + b + random.randint(0, 9) for a, b in zip(*weights, strict=True)]
+    room = [sum(row) // 2 for row in weights]
+    best = np.zeros((room[0] + 1, room[1] + 1), np.int64)
+    for a, b, profit in zip(*weights, profits, strict=True):
+        best[a:, b:] = np.maximum(best[a:, b:], best[:-a, :-b] + profit)
+    # The low bits keep the gcd at 1, and are too small to change which points are feasible.
+    rows = [
+        (
+            {j: -a * scale - (j % 2) * (scale > 1) for j, a in enumerate(row)},
+            -(b + 1) * scale + 1,
+            False,
+        )
+        for row, b in zip(weights, room, strict=True)
+    ]
+    return Problem(num_vars, Rows.of(rows), integers([-p for p in profits])), -int(best[-1, -1])
+
+
 def random_options(random, **fixed):
     """Every named choice and switch of the option table, at random."""
     chosen = {}
@@ -127,8 +181,3 @@ def brute_force(problem):
         return None, None
     costs = costs_of(problem, points)
     return min(costs), points[costs.index(min(costs))]
-
-
-def pack(rows):
-    terms = [dict(zip(row.variables, row.coefficients, strict=True)) for row in rows]
-    return Rows.of((each, row.rhs, row.equal) for each, row in zip(terms, rows, strict=True))

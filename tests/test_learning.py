@@ -21,13 +21,14 @@ from kernel_models import (
     solver_of,
     tight_rows,
 )
-from models import brute_force, coefficient, pack
+from models import brute_force, coefficient
 
 from pbo.kernel.learning import SCHEMES
 from pbo.kernel.status import Answer
 from pbo.kernel.terms import Terms
 from pbo.options import Options
 from pbo.problem import Problem, integers
+from pbo.row import pack
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
 

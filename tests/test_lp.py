@@ -10,6 +10,7 @@ import pytest
 from models import MAGNITUDES, brute_force, costs_of, feasible_points, random_problem, satisfied
 from scipy.optimize import linprog
 
+from pbo.lp import highs
 from pbo.lp.highs import LpStatus, Simplex
 from pbo.lp.relaxation import Relaxation
 from pbo.options import Options
@@ -174,6 +175,14 @@ def test_the_clock_interrupts_a_solve():
         status = stopped.solve(free_values(400), None)
     assert status is LpStatus.UNFINISHED
     assert stopped.iterations < whole.iterations / 2
+
+
+def test_the_clock_interrupts_a_solve_that_follows_a_longer_one(monkeypatch):
+    monkeypatch.setattr(highs, "_MAX_BLIND", 1000)
+    simplex = relax(covering(Random(1), 400, 400)).simplex
+    assert simplex.run(100, True) == (LpStatus.UNFINISHED, 100)
+    with until(lambda: True):
+        assert simplex.run(50, True) == (LpStatus.UNFINISHED, 0)
 
 
 def test_solves_after_the_caller_ran_highs_on_two_threads():

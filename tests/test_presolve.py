@@ -12,6 +12,7 @@ from pbo.presolve.dominated_columns import dual_fixings
 from pbo.presolve.dominated_rows import undominated_rows
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.probing import Prober
+from pbo.presolve.sparsify import sparsify
 from pbo.presolve.substitution import substitute
 from pbo.program import Program, free_values
 from pbo.row import Row
@@ -105,3 +106,35 @@ def test_solutions_and_costs_map_back(dual):
         assert dual or len(costs) == len(feasible_points(problem))
         scaled += embedding.scale > 1
     assert scaled
+
+
+@pytest.mark.parametrize("size", [2**25, 2**80])
+def test_equations_cancel_terms_of_wide_rows_and_of_the_objective(size):
+    random, shorter = Random(size), [0, 0]
+
+    def combination():
+        """Multiples of the equations, and a little else."""
+        coefs, rhs = [0] * 10, random.randint(-1, 1)
+        coefs[random.randrange(10)] = random.randint(-2, 2)
+        for equation in equations:
+            multiplier = random.choice([1, -1, size, -3 * size])
+            rhs += multiplier * equation.rhs
+            for var, coef in zip(equation.variables, equation.coefficients, strict=True):
+                coefs[var] += multiplier * coef
+        return Row(range(10), coefs, rhs, random.random() < 0.2)
+
+    for _ in range(300):
+        planted = np.array(random.choices([0, 1], k=10), np.int8)
+        sides = [
+            Row(random.sample(range(10), 4), random.choices([1, -1, 2], k=4), 0) for _ in "abc"
+        ]
+        equations = [side.with_rhs(side.activity(planted), True) for side in sides]
+        program = Program(10, [*equations, combination()], combination().with_rhs(0))
+        reduced, offset, _ = sparsify(program, BUDGET)
+        points = solutions(10, program.rows)
+        assert np.array_equal(solutions(10, reduced.rows), points)
+        for point in points:
+            assert reduced.objective.activity(point) + offset == program.objective.activity(point)
+        shorter[0] += len(reduced.rows[-1]) < len(program.rows[-1])
+        shorter[1] += len(reduced.objective) < len(program.objective)
+    assert min(shorter) > 100

@@ -1,12 +1,12 @@
 """The whole search against brute force, and each of its techniques seen to fire."""
 
 from collections import Counter
-from dataclasses import asdict
 from random import Random
 
 import numpy as np
 import pytest
-from models import MAGNITUDES, brute_force, random_options, random_problem
+from models import MAGNITUDES, brute_force, knapsacks, random_options, random_problem
+from solving import Witness, check, spy
 
 from pbo import pace
 from pbo.cuts import pool
@@ -22,56 +22,6 @@ from pbo.search import branching, conflict_led, lp_led, neighbourhoods, search
 from pbo.search.cores import Reformulation
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
-
-
-class Witness(Monitor):
-    """Checks everything that the search reports against the optimum."""
-
-    def __init__(self, problem, optimum):
-        super().__init__()
-        self.problem, self.optimum, self.costs = problem, optimum, []
-
-    def on_solution(self, cost, point):
-        assert not len(self.problem.rows.violated(point))
-        assert cost == self.problem.cost(point) < min(self.costs, default=cost + 1)
-        self.costs.append(cost)
-
-    def on_bound(self, bound):
-        assert self.optimum is None or bound <= self.optimum
-
-    def on_root(self, stage, bound):
-        self.on_bound(bound)
-
-
-def check(problem, options, optimum, point=None):
-    """Solves, and returns the counts."""
-    outcome = optimise(problem, options, Witness(problem, optimum), debug_solution=point)
-    assert outcome.cost == optimum, options
-    if optimum is None:
-        assert outcome.status == "infeasible"
-    elif problem.costs is None:
-        assert outcome.status == "satisfiable"
-    else:
-        assert (outcome.status, outcome.bound) == ("optimal", optimum)
-    counts = asdict(outcome.statistics)
-    return Counter(counts.pop("cuts")) + Counter(counts)
-
-
-@pytest.fixture
-def no_heuristics(monkeypatch):
-    """They would solve a tiny model before the technique under test has its turn."""
-    monkeypatch.setattr(search.Search, "_hire_heuristics", lambda *_: None)
-    monkeypatch.setattr(lp_led.LpLed, "_seek_solutions", lambda _: iter(()))
-
-
-def spy(monkeypatch, counts, owner, name):
-    original = getattr(owner, name)
-
-    def counting(*arguments):
-        counts[name] += 1
-        return original(*arguments)
-
-    monkeypatch.setattr(owner, name, counting)
 
 
 @pytest.mark.parametrize("magnitude", [None, *MAGNITUDES])
@@ -114,26 +64,6 @@ def test_options_say_where_cuts_and_lps_are_made():
     assert counts["no cuts"]["lp_solves"] and not any(counts["no cuts"][f] for f in CUT_FAMILIES)
     assert counts["root"]["gomory"] and not counts["root"]["search_cuts"] + counts["root"]["cover"]
     assert counts["search"]["gomory"] == counts["search"]["search_cuts"] > 0
-
-
-def knapsacks(random, num_vars, scale=1):
-    """Two correlated knapsack rows, and the optimum by dynamic programming."""
-    weights = [[random.randint(5, 40) for _ in range(num_vars)] for _ in range(2)]
-    profits = [a + b + random.randint(0, 9) for a, b in zip(*weights, strict=True)]
-    room = [sum(row) // 2 for row in weights]
-    best = np.zeros((room[0] + 1, room[1] + 1), np.int64)
-    for a, b, profit in zip(*weights, profits, strict=True):
-        best[a:, b:] = np.maximum(best[a:, b:], best[:-a, :-b] + profit)
-    # The low bits keep the gcd at 1, and are too small to change which points are feasible.
-    rows = [
-        (
-            {j: -a * scale - (j % 2) * (scale > 1) for j, a in enumerate(row)},
-            -(b + 1) * scale + 1,
-            False,
-        )
-        for row, b in zip(weights, room, strict=True)
-    ]
-    return Problem(num_vars, Rows.of(rows), integers([-p for p in profits])), -int(best[-1, -1])
 
 
 @pytest.mark.parametrize("scale", [1, 2**40, 2**90])

@@ -15,6 +15,12 @@ ctypedef fused Entry:
     Advance
     Late
 
+ctypedef fused Stored:
+    Watch
+    Advance
+    Late
+    Count
+
 
 cdef int attach(Propagator self, Constraint* constraint) except -1:
     """Starts to watch a constraint, at any level. The next `propagate` examines it."""
@@ -128,7 +134,7 @@ cdef int64_t _sweep(vector[Entry]& entries) noexcept:
         if not entries[k].constraint.removed:
             entries[kept] = entries[k]
             kept += 1
-    entries.erase(entries.begin() + kept, entries.end())
+    _truncate(entries, kept)
     return size
 
 
@@ -138,4 +144,11 @@ cdef void _sweep_counts(Propagator self, vector[Count]& counts) noexcept:
     for k in range(counts.size()):
         counts[kept] = counts[k]
         kept += self.tallied[counts[k].tally] != NULL
-    counts.erase(counts.begin() + kept, counts.end())
+    _truncate(counts, kept)
+
+
+cdef inline void _truncate(vector[Stored]& entries, size_t size) noexcept:
+    """Lists that kept the room of their longest moment would add up in a long search."""
+    entries.erase(entries.begin() + size, entries.end())
+    if entries.capacity() > 4 * size + 16:
+        entries.shrink_to_fit()

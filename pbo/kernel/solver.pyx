@@ -12,15 +12,19 @@ from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
 
 from pbo.kernel.learning import scheme_class
 from pbo.kernel.status import Answer, UnsoundError
+from pbo.pace import paced
 from pbo.row import at_least
 
 WATCH_SHARES = {"auto": 0.3, "counter": 0, "watched": 1}
+BATCH = 20_000
 
 cdef int64_t DESCENT_WORK = 1_000_000  # past its limit, for a search that meets no conflict
 cdef int RESTART_UNIT = 100
 cdef int FIRST_CLEANUP = 1000
 cdef int CLEANUP_GROWTH = 100
+# The learned constraints' literals. The last limit keeps memory level in a long search.
 cdef int64_t FIRST_LITERAL_LIMIT = 200_000
+cdef int64_t LAST_LITERAL_LIMIT = 1_500_000
 
 
 cdef int64_t luby(int64_t index) noexcept:
@@ -75,6 +79,13 @@ cdef class Solver:
             _add(self, row, PERMANENT)
             if row.equal:
                 _add(self, row.negated(), PERMANENT)
+
+    def load(self, list rows):
+        """Adds a program's rows, and yields in between: soon, even in a huge program."""
+        for start in range(0, len(rows), BATCH):
+            self.add_rows(paced(rows[start:start + BATCH]))
+            self.propagate()
+            yield
 
     def add_lemma(self, Row row, int cut_level=0):
         """Adds an implied row that clean-up may delete: a cut, or what another solver learned."""
@@ -391,12 +402,16 @@ cdef int _simplify(Solver self) except -1:
 
 
 cdef int _clean_up(Solver self) except -1:
+    cdef size_t keep = self.database.constraints[<int>LEARNED].size() // 2
+    cdef int64_t limit = min(self.literal_limit + FIRST_LITERAL_LIMIT // 50, LAST_LITERAL_LIMIT)
     self.cleanups += 1
-    self.database.reduce(LEARNED, self.database.constraints[<int>LEARNED].size() // 2)
+    self.database.reduce(LEARNED, keep)
+    # The useful half may be the long one.
+    while keep and 3 * self.database.learned_literals > 2 * LAST_LITERAL_LIMIT:
+        keep = 2 * keep // 3
+        self.database.reduce(LEARNED, keep)
     self.next_cleanup = self.conflicts + FIRST_CLEANUP + CLEANUP_GROWTH * self.cleanups
-    self.literal_limit = max(
-        self.literal_limit + FIRST_LITERAL_LIMIT // 50, 3 * self.database.learned_literals // 2
-    )
+    self.literal_limit = max(limit, 3 * self.database.learned_literals // 2)
     return 0
 
 

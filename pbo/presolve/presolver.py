@@ -6,17 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.kernel.solver import Solver
-from pbo.pace import paced
 from pbo.presolve.clique_merging import merge_cliques
 from pbo.presolve.dominated_columns import dual_fixings
 from pbo.presolve.dominated_rows import undominated_rows
 from pbo.presolve.probing import Prober
+from pbo.presolve.sparsify import sparsify
 from pbo.presolve.substitution import substitute
 from pbo.problem import Values
 from pbo.program import Embedding, Program, free_values
 from pbo.row import Row
 
-_BATCH = 20_000
 #: The budgets would not get the reductions through a larger program once.
 _MAX_NONZEROS = 1_000_000
 #: Work that one reduction may do in one round, and that probing does between looks at its yield.
@@ -33,6 +32,8 @@ class Presolver:
     def __init__(self, program: Program, dual: bool) -> None:
         self.program = program
         self.embedding = Embedding.identity(program.num_vars)
+        #: The same program before its cliques were merged, greedily, which hides symmetry.
+        self.unmerged: Program | None = None
         self.work = 0
         self._dual = dual
 
@@ -51,6 +52,8 @@ class Presolver:
                 return
             self._replace_rows(*undominated_rows(self.program, _BUDGET))
             yield
+            if round_ == 0 and rounds > 1:
+                self._sparsify()
             if self._dual:
                 values, work = dual_fixings(self.program, _BUDGET)
                 self.work += work
@@ -60,16 +63,25 @@ class Presolver:
             if self.program.num_vars > 0.98 * before.num_vars:
                 break
         if rounds > 1:
+            self.unmerged = self.program
             self._replace_rows(*merge_cliques(self.program, 3 * _BUDGET))
 
     def _replace_rows(self, rows: list[Row], work: int) -> None:
         self.work += work
         self.program = Program(self.program.num_vars, rows, self.program.objective)
 
+    def _sparsify(self) -> None:
+        program, offset, work = sparsify(self.program, 3 * _BUDGET)
+        if work:
+            self.work += work
+            self.program = program
+            self.embedding = self.embedding.then(Embedding.identity(program.num_vars, offset))
+            self.fix(free_values(program.num_vars))
+
     def _probe(self, fully: bool) -> Iterator[None]:
         """Propagates at the root and, if `fully`, probes for as long as that finds things."""
         solver = Solver(self.program.num_vars)
-        yield from load(solver, self.program.rows)
+        yield from solver.load(self.program.rows)
         prober = Prober(solver)
         slices = 0
         while (
@@ -86,12 +98,4 @@ class Presolver:
             self.fix(free_values(self.program.num_vars).clip(0))
         elif solver.fixed or prober.found:
             self.fix(solver.values(), prober.representatives())
-        yield
-
-
-def load(solver: Solver, rows: list[Row]) -> Iterator[None]:
-    """Adds rows to a solver, in steps that are short even in a huge program."""
-    for start in range(0, len(rows), _BATCH):
-        solver.add_rows(paced(rows[start : start + _BATCH]))
-        solver.propagate()
         yield

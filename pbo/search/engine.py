@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.presolve.presolver import load
 from pbo.row import Row, at_least
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Statistics
@@ -29,13 +28,15 @@ class Engine:
         self.solver.debug_solution = incumbent.debug_solution
         #: Rows from the other gait. They hold for every solution within the incumbent's limit.
         self.inbox: list[Row] = []
+        #: Rows that drop solutions but keep an optimal one. The solver must never forget them.
+        self.restrictions: list[Row] = []
         #: The cost limit that the solver has.
         self.limit: int | None = None
         self._shared = 0
         self._counted = dict.fromkeys(_COUNTERS, 0)
 
     def load(self) -> Iterator[None]:
-        return load(self.solver, self.program.rows)
+        return self.solver.load(self.program.rows)
 
     def follow_incumbent(self) -> bool:
         """Bounds the objective by a new best solution, if there is one."""
@@ -50,6 +51,8 @@ class Engine:
 
     def read_inbox(self) -> None:
         self.follow_incumbent()
+        self.solver.add_rows(self.restrictions)
+        self.restrictions.clear()
         for row in self.inbox:
             self.solver.add_lemma(row)
         self.inbox.clear()

@@ -191,6 +191,8 @@ class LpLed:
             if self.work > pause:
                 yield
                 pause = self.work + _SLICE
+                if self.engine.restrictions:
+                    break
                 self.engine.follow_incumbent()
             if not solver.propagate():
                 break

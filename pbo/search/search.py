@@ -8,6 +8,7 @@ import numpy as np
 from pbo.options import Options
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.substitution import substitute_rows
+from pbo.presolve.symmetry import Symmetry
 from pbo.problem import Values
 from pbo.program import Embedding, Program, free_values
 from pbo.row import Row
@@ -18,6 +19,7 @@ from pbo.search.local_search import Walker
 from pbo.search.lp_led import LpLed
 from pbo.search.neighbourhoods import Neighbourhoods, NeighbourhoodSearch, Size
 from pbo.search.schedule import Schedule, Turn
+from pbo.search.subset_sum import Bellman, MeetInTheMiddle
 
 #: What it takes to set a search up, however small its program.
 _SETUP_WORK = 150_000
@@ -25,6 +27,8 @@ _SETUP_WORK = 150_000
 _CONFLICT_HEAD_START = 2_500_000
 #: Work before the neighbourhoods start that only help searches which will not finish soon.
 _LATE = 80_000_000
+#: Work before symmetry is sought, within which most searches end, and its share from then on.
+_SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
 #: Learned constraints up to this glue go to the other gait, and are offered to the LP.
 _SHARED_GLUE = 2
 _MAX_INBOX = 10_000
@@ -44,6 +48,8 @@ class Task:
     whole: bool = True
     #: Valid rows for the LP to start with.
     cuts: list[Row] = field(default_factory=list)
+    #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.
+    restrictions: list[Row] = field(default_factory=list)
 
 
 class Search:
@@ -57,6 +63,7 @@ class Search:
         self._incumbent: Incumbent | None = None
         self._engines: list[Engine] = []
         self._lp: LpLed | None = None
+        self._symmetry: Symmetry | None = None
         self._sizes = (Size(1.5), Size(0.3), Size(0.15))
         self.work = 0
 
@@ -82,9 +89,14 @@ class Search:
         if self._lp is not None:
             self._lp.report("cuts")  # the search may have ended among the root's rounds
 
+    @property
+    def _may_drop_solutions(self) -> bool:
+        """Not beside restrictions: the optimum that one keeps, the other might drop."""
+        return self._record.debug_solution is None and not self._task.restrictions
+
     def _presolve(self) -> Iterator[None]:
         task, earlier = self._task, self._incumbent
-        presolver = Presolver(task.program, dual=self._record.debug_solution is None)
+        presolver = Presolver(task.program, dual=self._may_drop_solutions)
         presolver.fix(task.values)
         yield
         if self._options.presolve:
@@ -92,9 +104,14 @@ class Search:
         self.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
         cuts = substitute_rows(task.cuts, step.image, step.num_vars)
+        kept = substitute_rows(task.restrictions, step.image, step.num_vars)
         embedding = task.embedding.then(step)
-        self._task = Task(program, embedding, free_values(program.num_vars), task.whole, cuts)
+        free = free_values(program.num_vars)
+        self._task = Task(program, embedding, free, task.whole, cuts, kept)
         self._incumbent = incumbent = Incumbent(self._record, program, embedding, task.whole)
+        self._symmetry = None
+        if task.whole and presolver.unmerged is not None and self._may_drop_solutions:
+            self._symmetry = Symmetry(presolver.unmerged)
         if earlier:
             incumbent.raise_bound(-((step.offset - earlier.lower) // step.scale))
         if not program.num_vars:
@@ -119,9 +136,24 @@ class Search:
         if self._lp is not None:
             for engine in self._engines:
                 engine.solver.export(_SHARED_GLUE, task.program.num_vars)
+        self._restrict(task.restrictions)
         if task.whole:
             self._hire_heuristics(incumbent, schedule)
+            self._hire_specialists(incumbent, schedule)
         return schedule
+
+    def _hire_specialists(self, incumbent: Incumbent, schedule: Schedule) -> None:
+        """Each looks for one structure, and leaves at once if the program lacks it."""
+        schedule.add(Bellman(incumbent), lambda _: 2.0 * (not incumbent.exists))
+        halves = MeetInTheMiddle(incumbent, self._random)
+        schedule.add(halves, lambda _: 2.0 * (self.work > halves.cost))
+        if self._symmetry is not None:
+            due = self.work + _SYMMETRY_DELAY + 100 * incumbent.program.nonzeros
+            schedule.add(self._symmetry, lambda _: _SYMMETRY_SHARE * (self.work > due))
+
+    def _restrict(self, rows: list[Row]) -> None:
+        for engine in self._engines:
+            engine.restrictions += rows
 
     def _hire_heuristics(self, incumbent: Incumbent, schedule: Schedule) -> None:
         walker = Walker(incumbent, int(self._random.integers(1 << 30)))
@@ -160,10 +192,14 @@ class Search:
         return min(3.0, max(0.04, 3 * weakness, lead**2, 3 * pace**2))
 
     def _subsearch(self, values: Values) -> "Search":
-        task = replace(self._task, values=values, whole=False, cuts=[])
+        task = replace(self._task, values=values, whole=False, cuts=[], restrictions=[])
         return Search(task, self._record, self._options, self._random)
 
     def _exchange(self) -> None:
+        if self._symmetry is not None and (rows := self._symmetry.rows):
+            self._symmetry = None
+            self._task = replace(self._task, restrictions=rows)
+            self._restrict(rows)
         shed = self._task.whole and self._record.monitor.take_shed_request()
         for engine in self._engines:
             engine.count(self._record.statistics)

@@ -1,0 +1,61 @@
+"""Cancels terms of a row by subtracting multiples of equations.
+
+The LP does as much by itself, unless the coefficients span more bits than its floats resolve.
+"""
+
+from collections import defaultdict
+from heapq import heapify, heappop, heappush
+
+from pbo.pace import paced
+from pbo.program import Program
+from pbo.row import Row
+
+_WIDE_BITS = 20
+_WORK_PER_TERM = 100
+
+
+def sparsify(program: Program, budget: int) -> tuple[Program, int, int]:
+    """Returns a program with the same solutions, what to add to its costs, and the work done."""
+    equations = [row for row in program.rows if row.equal and not _is_wide(row)]
+    pass_work, work = _WORK_PER_TERM * sum(map(len, equations)), 0
+    rows = []
+    for row in (program.objective, *program.rows):
+        if equations and work + pass_work <= budget and _is_wide(row):
+            work += pass_work
+            row = min(row, _remainder(row, equations), key=len)
+        rows.append(row)
+    objective = rows.pop(0)
+    return Program(program.num_vars, rows, objective.with_rhs(0)), -objective.rhs, work
+
+
+def _is_wide(row: Row) -> bool:
+    if row.bits <= _WIDE_BITS:
+        return False
+    return row.bits - min(map(abs, row.coefficients)).bit_length() >= _WIDE_BITS
+
+
+def _remainder(row: Row, equations: list[Row]) -> Row:
+    """Gaussian elimination with no fill among the equations: a variable that is in only one of
+    those not yet used settles that one's multiplier. Large coefficients go first."""
+    terms = defaultdict(int, zip(row.variables, row.coefficients, strict=True))
+    rhs = row.rhs
+    unused: dict[int, dict[int, int]] = defaultdict(dict)  # variable -> equation -> coefficient
+    for index, equation in enumerate(paced(equations)):
+        for var, coef in zip(equation.variables, equation.coefficients, strict=True):
+            unused[var][index] = coef
+    pivots = [(-abs(terms[var]), var) for var, column in unused.items() if len(column) == 1]
+    heapify(pivots)
+    while pivots:
+        pivot = heappop(pivots)[1]
+        if not unused[pivot]:
+            continue
+        [(index, coef)] = unused[pivot].items()
+        multiplier, rest = divmod(terms[pivot], coef)
+        if rest:
+            continue
+        rhs -= multiplier * equations[index].rhs
+        for var in equations[index].variables:
+            terms[var] -= multiplier * unused[var].pop(index)
+            if len(unused[var]) == 1:
+                heappush(pivots, (-abs(terms[var]), var))
+    return Row(terms.keys(), terms.values(), rhs, row.equal)
