@@ -34,6 +34,9 @@ BY_PATCH: dict[str, tuple[str, object]] = {
     "no neighbourhoods": ("pbo.search.neighbourhoods.NeighbourhoodSearch.run", _idle),
     "no rounding or diving": ("pbo.search.lp_led.LpLed._seek_solutions", _idle),
     "no strong branching": ("pbo.search.branching._STRONG_SHARE", 0),
+    "no symmetry breaking": ("pbo.presolve.symmetry.Symmetry.run", _idle),
+    "no equation solvers": ("pbo.search.team.Team._hire_specialists", lambda _: None),
+    "no cancelling": ("pbo.presolve.presolver.Presolver._sparsify", lambda _: None),
     "no lazy rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
 }
 

@@ -110,11 +110,12 @@ def cpsat(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve
     for cols, coefs, rhs, equal in _rows(problem):
         left = cp_model.LinearExpr.weighted_sum([variables[j] for j in cols], coefs)
         model.add_linear_constraint(left, rhs, rhs if equal else cp_model.INT_MAX)
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = options.get("threads", 1)
     solver.parameters.max_time_in_seconds = time_limit
     if problem.costs is not None:
         model.minimize(cp_model.LinearExpr.weighted_sum(variables, _costs(problem)))
-        solver.parameters.linearization_level = 2
+        if solver.parameters.num_workers == 1:  # with more, its own portfolio has such a worker
+            solver.parameters.linearization_level = 2
         solver.parameters.absolute_gap_limit = 0
     if model.validate():
         raise Refused("a sum may leave 64 bits")

@@ -47,6 +47,11 @@ _MANY_ROWS, _HUGE = 800, 100_000_000
 _MAX_BLIND = 3_000_000
 
 
+def forget_threads() -> None:
+    """For a forked process, in which HiGHS would wait for threads that its parent had started."""
+    highspy.Highs.resetGlobalScheduler(False)
+
+
 class Simplex:
     """Minimises over columns in [0, 1]."""
 

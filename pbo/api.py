@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from pbo.queries.answer import Question, answer, found
 from pbo.queries.inquiry import Inquiry, Listener
 from pbo.queries.limits import Limits
 from pbo.result import Result
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 #: Whole numbers for some of the variables, each given by its name or as a `Variable`.
 Assignment = Mapping[Any, Any]
@@ -40,6 +43,7 @@ def solve(
     on_solution: Callable[[Result], object] | None = None,
     solutions: int | Literal["optimal"] | None = None,
     explain: bool = False,
+    client: "Client | None" = None,
     **changes: Any,
 ) -> Result:
     """Finds the best solution and proves it so. Any field of `Options` may be given by name.
@@ -49,6 +53,7 @@ def solve(
     on_solution: called with each new solution. Returning True stops the search.
     solutions: also list that many of the best solutions, or all "optimal" ones.
     explain: if the model is infeasible, also find a minimal set of conflicting rows.
+    client: a Dask `Client`, whose workers join the search.
     """
     known = [option.name for option in fields(Options)]
     for name in changes.keys() - known:
@@ -59,11 +64,13 @@ def solve(
         raise ValueError(f"solutions must be a number, 1 or more, or 'optimal', not {solutions!r}")
     if solutions is not None and options.gap:
         raise ValueError("solutions are ranked by proof, so they cannot be listed with a gap")
+    if client is not None and (not hasattr(client, "nthreads") or client.asynchronous):
+        raise TypeError(f"client must be a Dask Client that is not asynchronous, not {client!r}")
     limits = Limits(options)
     flat = _assuming(flatten(model), _by_column(model, assume or {}))
     listener = _Callback(flat, limits, on_solution)
     question = Question(_by_column(model, start or {}), solutions, explain)
-    result = answer(Inquiry(Encoding(flat), options, limits, listener), question)
+    result = answer(Inquiry(Encoding(flat), options, limits, listener, client), question)
     for text in listener.warnings:
         warnings.warn(text, stacklevel=2)
     return result

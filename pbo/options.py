@@ -7,6 +7,7 @@ from typing import Any
 from pbo.kernel.learning import SCHEMES
 
 CUT_FAMILIES = ("gomory", "clique", "cover", "mir", "zero-half")
+MAX_THREADS = 1024
 
 
 def _option(default: Any, text: str, *choices: str, research: bool = False) -> Any:
@@ -24,7 +25,8 @@ class Options:
 
     time_limit: float | None = _option(None, "Stop after this many seconds.")
     gap: float = _option(0.0, "Stop once |best - bound| is at most this fraction of |best|.")
-    memory_limit: float | None = _option(None, "Stop when the process holds this many MB.")
+    memory_limit: float | None = _option(None, "Stop when the processes hold this many MB.")
+    threads: int = _option(1, "Search with this many workers, each a process.")
     cuts: str = _option("all", f"Cut families: all, none, or some of {','.join(CUT_FAMILIES)}.")
     lp: str = _choice("Where the LP relaxation is solved.", "auto", "always", "root", "off")
     seed: int = _option(0, "Seed of the search's random choices.")
@@ -59,6 +61,10 @@ class Options:
             raise ValueError(f"memory_limit must be a number of megabytes above 0, not {memory!r}")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise ValueError(f"seed must be a whole number, 0 or more, not {self.seed!r}")
+        if not isinstance(self.threads, int) or not 1 <= self.threads <= MAX_THREADS:
+            raise ValueError(
+                f"threads must be a whole number from 1 to {MAX_THREADS}, not {self.threads!r}"
+            )
         cut_families(self.cuts)
 
 

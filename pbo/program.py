@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.problem import FREE, Problem, Values
-from pbo.row import Row, unpack
+from pbo.problem import FREE, Problem, Rows, Values
+from pbo.row import Row, pack, unpack
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,14 @@ class Program:
     def nonzeros(self) -> int:
         return sum(map(len, self.rows))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Flat arrays pickle far faster than an object for each row."""
+        return _unpacked, (self.num_vars, self._packed, self.objective)
+
+    @cached_property
+    def _packed(self) -> Rows:
+        return pack(self.rows)
+
     def cost_range(self) -> tuple[int, int]:
         costs = self.objective.coefficients
         return sum(cost for cost in costs if cost < 0), sum(cost for cost in costs if cost > 0)
@@ -40,6 +48,10 @@ class Program:
         values = free_values(self.num_vars)
         values[self.objective.variables] = [cost < 0 for cost in self.objective.coefficients]
         return values
+
+
+def _unpacked(num_vars: int, rows: Rows, objective: Row) -> Program:
+    return Program(num_vars, unpack(rows), objective)
 
 
 def free_values(num_vars: int) -> Values:
@@ -66,16 +78,21 @@ class Embedding:
     def identity(cls, num_vars: int, offset: int = 0) -> "Embedding":
         return cls(2 * np.arange(num_vars, dtype=np.int32), num_vars, 1, offset)
 
+    @cached_property
+    def preimage(self) -> NDArray[np.int32]:
+        """For each reduced variable, a literal of the parent that has its value."""
+        kept = np.flatnonzero(self.image >= 0)
+        literals = np.zeros(self.num_vars, np.int32)
+        literals[self.image[kept] >> 1] = 2 * kept + (self.image[kept] & 1)
+        return literals
+
     def restore(self, point: Values) -> Values:
         # The constants index the 0 that is appended.
         return np.asarray(np.append(point, 0)[self.image >> 1] ^ (self.image & 1), np.int8)
 
     def project(self, point: Values) -> Values:
         """A reduced point that agrees with the parent's where it can."""
-        kept = self.image >= 0
-        projected = np.zeros(self.num_vars, np.int8)
-        projected[self.image[kept] >> 1] = point[kept] ^ (self.image[kept] & 1)
-        return projected
+        return np.asarray(point[self.preimage >> 1] ^ (self.preimage & 1), np.int8)
 
     def then(self, inner: "Embedding") -> "Embedding":
         """This reduction, followed by another."""

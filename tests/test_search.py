@@ -18,7 +18,7 @@ from pbo.options import CUT_FAMILIES, Options
 from pbo.problem import Problem, Rows, integers
 from pbo.program import Program
 from pbo.row import Row
-from pbo.search import branching, conflict_led, lp_led, neighbourhoods, search
+from pbo.search import branching, conflict_led, lp_led, neighbourhoods, search, team
 from pbo.search.cores import Reformulation
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
@@ -72,8 +72,8 @@ def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
         (lp_led, "_FIRST_RESTART", 3),
         (lp_led, "_SLICE", 50_000),
         (conflict_led, "_SLICE", 20_000),
-        (search, "_CONFLICT_HEAD_START", 0),
-        (search, "_LATE", 0),
+        (team, "_CONFLICT_HEAD_START", 0),
+        (team, "_LATE", 0),
         (branching, "_STRONG_DELAY", 0),
     ]:
         monkeypatch.setattr(module, name, value)

@@ -20,7 +20,7 @@ from pbo.presolve.refinement import Graph
 from pbo.presolve.symmetry import Symmetry
 from pbo.program import Program
 from pbo.row import Row, at_least
-from pbo.search import conflict_led, lp_led, search
+from pbo.search import conflict_led, lp_led, search, team
 
 
 def detect(program):
@@ -85,13 +85,13 @@ def test_a_swap_is_tested_exactly(rows, costs, expected):
 
 @pytest.mark.usefixtures("no_heuristics")
 def test_the_search_stays_right_when_symmetry_is_broken_on_its_way(monkeypatch):
-    monkeypatch.setattr(search, "_SYMMETRY_SHARE", 1000)
-    monkeypatch.setattr(search, "_SYMMETRY_DELAY", -(10**9))
+    monkeypatch.setattr(team, "_SYMMETRY_SHARE", 1000)
+    monkeypatch.setattr(team, "_SYMMETRY_DELAY", -(10**9))
     monkeypatch.setattr(conflict_led, "_SLICE", 1000)
     monkeypatch.setattr(lp_led, "_SLICE", 1000)
-    random, broken, restrict = Random(1), [], search.Search._restrict
+    random, broken, restrict = Random(1), [], search.Search.restrict
     monkeypatch.setattr(
-        search.Search, "_restrict", lambda self, rows: (broken.append(rows), restrict(self, rows))
+        search.Search, "restrict", lambda self, rows: (broken.append(rows), restrict(self, rows))
     )
     for _ in range(600):
         problem = symmetric_problem(random)

@@ -33,7 +33,7 @@ Loader = Callable[[Problem, float, dict[str, Any]], Solve]
 
 
 def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
-    from pbo.search.optimise import optimise
+    from pbo.parallel.entry import optimise
 
     settings = Options(time_limit=time_limit, **options)
 

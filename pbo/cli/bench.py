@@ -19,11 +19,13 @@ from pbo.bench.runner import Job, execute, plan
 from pbo.bench.tables import number
 from pbo.cli import terminal
 from pbo.cli.plots import check_plot, plot_cactus
+from pbo.cli.scheduler import connection
 from pbo.cli.signals import Interrupts
 from pbo.errors import InputError, printable
 from pbo.options import Options
 
 INTERRUPTED = 130
+_JOBS_HELP = "Runs at a time.  [default: 1, or one for each thread of the cluster]"
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class Request:
 
     paths: Sequence[Path]
     time_limit: float
-    jobs: int
+    jobs: int | None
+    scheduler: str | None
     results: Path | None
     rerun: Sequence[str]
     expected: Path | None
@@ -56,7 +59,8 @@ def run_flags() -> list[click.Parameter]:
     return [
         click.Argument(["paths"], nargs=-1, type=Path, metavar="PATH..."),
         flag("--time-limit", "The limit of each run.", **limit),
-        flag("--jobs -j", "Runs at a time.", type=click.IntRange(1), default=1, metavar="N"),
+        flag("--jobs -j", _JOBS_HELP, type=click.IntRange(1), metavar="N"),
+        flag("--scheduler", "Make the runs on this Dask cluster.", metavar="ADDRESS"),
         flag("--results", "Add each run to this file, and reuse the runs in it.", **file),
         flag("--rerun", "Reuse no run of this configuration.", multiple=True, metavar="NAME"),
         flag("--expected", "Check the answers against this tab-separated table.", **file),
@@ -144,8 +148,10 @@ def _collect(request: Request, jobs: list[Job], runs: dict[str, dict[str, Run]])
     """Fills in the runs, and tells whether it got to the end."""
     results = ResultsFile(request.results) if request.results else None
     count = 0
-    with Interrupts(Options()) as interrupts:
-        finished = execute(jobs, results, request.jobs, request.rerun, lambda: interrupts.signalled)
+    with connection(request.scheduler) as client, Interrupts(Options()) as interrupts:
+        finished = execute(
+            jobs, results, request.jobs, request.rerun, lambda: interrupts.signalled, client
+        )
         with closing(finished):
             for count, (job, run, was_stored) in enumerate(finished, 1):
                 runs[job.file][job.configuration.name] = run

@@ -2,12 +2,14 @@
 
 import os
 import time
+from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from pbo.cli import report, terminal
 from pbo.cli.keeper import Keeper, check_writable
 from pbo.cli.progress import Progress
+from pbo.cli.scheduler import connection
 from pbo.cli.signals import Interrupts, Stopped
 from pbo.decimals import Number
 from pbo.model.encoding import Encoding
@@ -26,6 +28,13 @@ _LOADING_RATE = 1_000_000
 
 
 def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
+    with ExitStack() as resources:
+        return _run(request, options, interrupts, resources)
+
+
+def _run(
+    request: "Request", options: Options, interrupts: Interrupts, resources: ExitStack
+) -> Status:
     for target in (request.output, request.plot):
         if target is not None:
             terminal.refuse_overwriting(target, request.file)
@@ -38,15 +47,16 @@ def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
             model = terminal.read_with_warnings(request.file)
             question = Question(_start(request, model), request.solutions, request.explain)
             encoding = Encoding(model)
+            client = resources.enter_context(connection(request.scheduler))
     except Stopped:
         model = FlatModel()
-        progress.comment("stopped while reading the model")
+        progress.comment("stopped before the search began")
         seconds = time.monotonic() - limits.started
         result = Result(status="unknown", seconds=seconds, statistics=asdict(Statistics()))
     else:
         progress.comment(report.size(model))
         progress.keeper = None if request.output is None else Keeper(request.output, model)
-        inquiry = Inquiry(encoding, options, limits, progress)
+        inquiry = Inquiry(encoding, options, limits, progress, client)
         result = _search(inquiry, question, progress)
         if progress.comments and result.bound is not None and not interrupts.signalled:
             relaxed = _plain_lp_bound(inquiry, result.seconds)

@@ -22,6 +22,7 @@ class Request:
     solutions: int | Literal["optimal"] | None
     explain: bool
     plot: str | None
+    scheduler: str | None
     json: bool
     quiet: bool
     sat_exit_codes: bool
@@ -66,6 +67,7 @@ def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> st
     callback=_plot,
     help="Draw best and bound over time (.png, .svg, .pdf).",
 )
+@click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster too.")
 @click.option("--json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option("--quiet", "-q", is_flag=True, help="Print no comments and no progress.")
 @click.option(

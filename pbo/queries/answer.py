@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
 from pbo.decimals import Number
@@ -43,7 +43,7 @@ def answer(inquiry: Inquiry, question: Question) -> Result:
         names, minimal = minimal_conflict(inquiry)
         result = replace(result, conflict=tuple(names), complete=minimal)
     seconds = time.monotonic() - inquiry.limits.started
-    return replace(result, seconds=seconds, statistics=inquiry.statistics)
+    return replace(result, seconds=seconds, statistics=asdict(inquiry.statistics))
 
 
 def found(

@@ -8,6 +8,7 @@ from pbo.model import algebra
 from pbo.problem import Rows
 from pbo.queries.inquiry import Inquiry
 from pbo.row import unpack
+from pbo.search.monitor import Tally
 
 #: The work between two looks at the limits, and the rows loaded between two.
 _SLICE, _BATCH = 500_000, 5_000
@@ -22,7 +23,7 @@ class Incremental:
         self._inquiry = inquiry
         self.solver = Solver(num_vars)
         self._loaded = False
-        self._counted = {"conflicts": 0, "decisions": 0, "propagations": 0}
+        self._tally = Tally(self.solver)
         self._patience = PATIENCE * (1 + len(rows.cols) // _SLICE)
         for first in range(0, len(rows), _BATCH):
             if inquiry.limits.expired():
@@ -40,8 +41,6 @@ class Incremental:
             if inquiry.limits.take_shed_request():
                 self.solver.shed()
             answer = self.solver.search(_SLICE)
-            for name, counted in self._counted.items():
-                self._counted[name] = getattr(self.solver, name)
-                inquiry.statistics[name] += self._counted[name] - counted
-            inquiry.listener.on_progress(inquiry.statistics["conflicts"])
+            self._tally.add_to(inquiry.statistics)
+            inquiry.listener.on_progress(inquiry.statistics.conflicts)
         return answer

@@ -1,8 +1,8 @@
 """What the searches behind one answer share: the model, the limits and the counts."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from pbo.decimals import Number
 from pbo.model import algebra
@@ -11,6 +11,9 @@ from pbo.options import Options
 from pbo.problem import Integers, Problem, Rows, Values
 from pbo.queries.limits import Limits
 from pbo.search.monitor import Monitor, Outcome, Statistics, Status
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 class Listener:
@@ -32,7 +35,7 @@ class Listener:
         """Called many times a second."""
 
     def on_warning(self, text: str) -> None:
-        """Something that the user gave could not be used."""
+        """Something that the user gave could not be used, or a worker was lost."""
 
 
 def relative_gap(objective: Number, bound: Number) -> Fraction | None:
@@ -50,7 +53,12 @@ def solution_status(objective: Number | None, bound: Number | None) -> Status:
 
 class Inquiry:
     def __init__(
-        self, encoding: Encoding, options: Options, limits: Limits, listener: Listener
+        self,
+        encoding: Encoding,
+        options: Options,
+        limits: Limits,
+        listener: Listener,
+        client: "Client | None" = None,
     ) -> None:
         self.encoding = encoding
         self.model = encoding.model
@@ -58,15 +66,16 @@ class Inquiry:
         self.options = options
         self.limits = limits
         self.listener = listener
-        self.statistics: dict[str, Any] = asdict(Statistics())
+        self._client = client
+        self.statistics = Statistics()
 
     def optimise(
         self, problem: Problem, monitor: Monitor | None = None, start: Values | None = None
     ) -> Outcome:
-        from pbo.search.optimise import optimise
+        from pbo.parallel.entry import optimise
 
-        outcome = optimise(problem, self.options, monitor or Step(self), start=start)
-        _accumulate(self.statistics, asdict(outcome.statistics))
+        outcome = optimise(problem, self.options, monitor or Step(self), start, self._client)
+        self.statistics.absorb(outcome.statistics)
         return outcome
 
     def restricted(self, rows: Rows) -> Problem:
@@ -82,14 +91,6 @@ class Inquiry:
         return objective, values
 
 
-def _accumulate(totals: dict[str, Any], counts: dict[str, Any]) -> None:
-    for key, count in counts.items():
-        if isinstance(count, dict):
-            _accumulate(totals.setdefault(key, {}), count)
-        else:
-            totals[key] = totals.get(key, 0) + count
-
-
 class Step(Monitor):
     """Watches one search of an inquiry. It can stop without stopping the rest."""
 
@@ -102,6 +103,12 @@ class Step(Monitor):
 
     def on_progress(self, statistics: Statistics) -> None:
         inquiry = self.inquiry
-        inquiry.listener.on_progress(inquiry.statistics["conflicts"] + statistics.conflicts)
+        inquiry.listener.on_progress(inquiry.statistics.conflicts + statistics.conflicts)
         if inquiry.limits.take_shed_request():
             self.shed()
+
+    def on_workers(self, pids: list[int]) -> None:
+        self.inquiry.limits.on_workers(pids)
+
+    def on_warning(self, text: str) -> None:
+        self.inquiry.listener.on_warning(text)

@@ -1,6 +1,8 @@
 """The limits on a whole solve: time and memory."""
 
+import os
 import time
+from contextlib import suppress
 
 from pbo.options import Options
 from pbo.search.monitor import Monitor
@@ -11,7 +13,7 @@ _PERIOD = 0.02
 
 
 class Limits(Monitor):
-    """Memory is the resident size of the process, measured when the search polls."""
+    """Memory is the resident size of this process and its workers, measured at each poll."""
 
     def __init__(self, options: Options, started: float | None = None) -> None:
         spent = 0.0 if started is None else time.monotonic() - started
@@ -21,15 +23,24 @@ class Limits(Monitor):
         self._due = 0.0
         self._marks = list(SHED_AT)
         self.out_of_memory = False
-        if self._megabytes is not None:
-            import psutil
+        self._pids = [os.getpid()]
 
-            self._process = psutil.Process()
+    def on_workers(self, pids: list[int]) -> None:
+        self._pids[1:] = pids
+
+    def _resident(self) -> int:
+        import psutil
+
+        total = 0
+        for pid in self._pids:
+            with suppress(psutil.NoSuchProcess):
+                total += psutil.Process(pid).memory_info().rss
+        return total
 
     def remaining(self) -> float:
         if self._megabytes is not None and time.monotonic() >= self._due:
             self._due = time.monotonic() + _PERIOD
-            used = self._process.memory_info().rss / 1e6 / self._megabytes
+            used = self._resident() / 1e6 / self._megabytes
             if self._marks and used >= self._marks[0]:
                 del self._marks[0]
                 self.shed()

@@ -1,7 +1,8 @@
 """LP-led branching: pseudo-costs, started by strong branching."""
 
 from pbo.kernel.pseudo_costs import PseudoCosts
-from pbo.lp.highs import LpStatus
+from pbo.lp.highs import Floats, LpStatus
+from pbo.problem import Values
 from pbo.search.engine import Engine
 from pbo.search.lp_bounding import Bounder
 
@@ -27,9 +28,9 @@ class Brancher:
         self._branches: dict[int, tuple[int, float, float]] = {}
         self._just_branched = False
 
-    def candidates(self) -> list[int]:
+    def candidates(self, point: Floats, values: Values) -> list[int]:
         """The best fractional variables, best first."""
-        return self._costs.candidates(self._relaxation.point, self._bounder.values, _CANDIDATES)
+        return self._costs.candidates(point, values, _CANDIDATES)
 
     def observe(self, level: int, value: float) -> None:
         """Learns from the LP value at a node of that level, if the last decision led there."""

@@ -6,10 +6,10 @@ from pbo.kernel.solver import Solver
 from pbo.options import Options
 from pbo.row import Row, at_least
 from pbo.search.incumbent import Incumbent
-from pbo.search.monitor import Statistics
+from pbo.search.monitor import Tally
 from pbo.search.scheme_choice import choose_scheme
 
-_COUNTERS = ("conflicts", "decisions", "propagations", "restarts", "levels_jumped", "cut_backjumps")
+_MAX_INBOX = 10_000
 
 
 class Engine:
@@ -26,14 +26,13 @@ class Engine:
             backtrack=options.backtrack,
         )
         self.solver.debug_solution = incumbent.debug_solution
-        #: Rows from the other gait. They hold for every solution within the incumbent's limit.
-        self.inbox: list[Row] = []
-        #: Rows that drop solutions but keep an optimal one. The solver must never forget them.
+        self._inbox: list[Row] = []
+        #: Rows that break symmetry or bound a cube. The solver must never forget them.
         self.restrictions: list[Row] = []
         #: The cost limit that the solver has.
         self.limit: int | None = None
         self._shared = 0
-        self._counted = dict.fromkeys(_COUNTERS, 0)
+        self.tally = Tally(self.solver)
 
     def load(self) -> Iterator[None]:
         return self.solver.load(self.program.rows)
@@ -49,13 +48,18 @@ class Engine:
         self.solver.bound_objective(self.program.cost_at_most(self.limit))
         return True
 
+    def post(self, rows: list[Row]) -> None:
+        """Takes rows that hold for every solution within the incumbent's limit."""
+        self._inbox += rows
+        del self._inbox[:-_MAX_INBOX]
+
     def read_inbox(self) -> None:
         self.follow_incumbent()
         self.solver.add_rows(self.restrictions)
         self.restrictions.clear()
-        for row in self.inbox:
+        for row in self._inbox:
             self.solver.add_lemma(row)
-        self.inbox.clear()
+        self._inbox.clear()
 
     def news(self) -> list[Row]:
         """The root's new values and the short learned constraints, for the other gait."""
@@ -63,9 +67,3 @@ class Engine:
         self._shared += len(fixed)
         fixed = [lit for lit in fixed if lit < 2 * self.program.num_vars]
         return self.solver.take_exported() + ([at_least(len(fixed), fixed)] if fixed else [])
-
-    def count(self, statistics: Statistics) -> None:
-        """Adds what the solver has done since the last call."""
-        for name, counted in self._counted.items():
-            self._counted[name] = getattr(self.solver, name)
-            setattr(statistics, name, getattr(statistics, name) + self._counted[name] - counted)

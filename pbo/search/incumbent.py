@@ -5,7 +5,7 @@ from typing import Literal
 from pbo.kernel.status import UnsoundError
 from pbo.problem import Problem, Values
 from pbo.program import Embedding, Program
-from pbo.search.monitor import Monitor, Statistics
+from pbo.search.monitor import Monitor, Outcome, Statistics, Status
 
 
 class Record:
@@ -24,14 +24,23 @@ class Record:
     def offer(self, point: Values) -> bool:
         """Keeps the point if it is a solution and better than the best."""
         cost = self.problem.cost(point)
-        if (self.cost is not None and cost >= self.cost) or len(self.problem.rows.violated(point)):
+        if not self._improves(cost) or len(self.problem.rows.violated(point)):
             return False
+        self.adopt(cost, point)
+        return True
+
+    def _improves(self, cost: int) -> bool:
+        return self.cost is None or cost < self.cost
+
+    def adopt(self, cost: int, point: Values) -> None:
+        """Keeps a solution that a record has checked, if it is better than the best."""
+        if not self._improves(cost):
+            return
         self.point, self.cost = point, cost
         self.statistics.solutions += 1
         if self.debug_solution is not None and cost <= self.problem.cost(self.debug_solution):
             self.debug_solution = None  # from here on the search rightly excludes it
         self.monitor.on_solution(cost, point)
-        return True
 
     def raise_bound(self, bound: int) -> None:
         if self.cost is not None:
@@ -47,6 +56,18 @@ class Record:
         if stage not in self._stages and self.problem.costs is not None:
             self._stages.add(stage)
             self.monitor.on_root(stage, bound if self.cost is None else min(bound, self.cost))
+
+    def outcome(self, closed: bool) -> Outcome:
+        """`closed` says that there is no better solution."""
+        status: Status
+        if self.cost is None:
+            status = "infeasible" if closed else "unknown"
+        elif self.problem.costs is None:
+            status = "satisfiable"
+        else:
+            status = "optimal" if closed or self.bound == self.cost else "feasible"
+        bound = None if status == "infeasible" else self.cost if status == "optimal" else self.bound
+        return Outcome(status, self.point, self.cost, bound, self.statistics)
 
 
 class Incumbent:
@@ -113,6 +134,10 @@ class Incumbent:
             self.lower = bound
             if self.whole and (bound <= self.limit or self.exists):
                 self.record.raise_bound(self.in_problem_units(bound))
+
+    def take_bound(self, bound: int) -> None:
+        """`raise_bound`, in the problem's units."""
+        self.raise_bound(-((self.embedding.offset - bound) // self.embedding.scale))
 
     def refute(self) -> None:
         """No solution is within `limit`."""

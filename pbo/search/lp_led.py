@@ -9,6 +9,7 @@ import numpy as np
 from pbo.kernel.status import Answer
 from pbo.lp.highs import Floats, LpStatus
 from pbo.options import Options, cut_families
+from pbo.problem import Values
 from pbo.row import Row
 from pbo.search.branching import Brancher
 from pbo.search.cutting import Cutter, NodeCuts, Stall
@@ -83,6 +84,10 @@ class LpLed:
         for row in learned:
             row.family = "learned"
         self._cutter.pool.offer(learned)
+
+    def root_candidates(self, values: Values) -> list[int]:
+        """The variables to branch on at a root with those values, best first."""
+        return [] if self.root_point is None else self._brancher.candidates(self.root_point, values)
 
     def run(self) -> Iterator[None]:
         yield from self.engine.load()
@@ -222,8 +227,8 @@ class LpLed:
 
     def _split(self) -> Iterator[None]:
         """At a node whose LP is solved: takes its point, cuts it off, or branches."""
-        candidates = self._brancher.candidates()
         point = self.relaxation.point
+        candidates = self._brancher.candidates(point, self._bounder.values)
         if candidates:
             cuts = self._cuts_nodes and self._solver.level
             if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap())):

@@ -11,11 +11,19 @@ from pbo.problem import Problem, Values
 Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unknown"]
 
 _SECONDS_PER_NONZERO = 2e-7
+_KERNEL_COUNTERS = (
+    "conflicts",
+    "decisions",
+    "propagations",
+    "restarts",
+    "levels_jumped",
+    "cut_backjumps",
+)
 
 
 @dataclass
 class Statistics:
-    """Counted work. With a fixed seed and no limit reached, every run gives the same counts."""
+    """Counted work. With one thread, a fixed seed and no limit reached, the counts repeat."""
 
     conflicts: int = 0
     decisions: int = 0
@@ -38,6 +46,32 @@ class Statistics:
     search_cuts: int = 0
     #: Conflicts that used such a cut and jumped back past the level where it was made.
     cut_backjumps: int = 0
+    #: Parts of the problem that were split off for other workers.
+    cubes: int = 0
+
+    def absorb(self, other: "Statistics") -> None:
+        """Moves the other's counts into these."""
+        for name, count in vars(other).items():
+            if isinstance(count, int):
+                setattr(self, name, getattr(self, name) + count)
+                setattr(other, name, 0)
+        for family, count in other.cuts.items():
+            self.cuts[family] = self.cuts.get(family, 0) + count
+        other.cuts.clear()
+
+
+class Tally:
+    """Follows the counters of a kernel solver."""
+
+    def __init__(self, solver: object) -> None:
+        self._solver = solver
+        self._counted = dict.fromkeys(_KERNEL_COUNTERS, 0)
+
+    def add_to(self, statistics: Statistics) -> None:
+        """Adds what the solver has done since the last call."""
+        for name, counted in self._counted.items():
+            self._counted[name] = getattr(self._solver, name)
+            setattr(statistics, name, getattr(statistics, name) + self._counted[name] - counted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,3 +132,9 @@ class Monitor:
 
     def on_progress(self, statistics: Statistics) -> None:
         """Called between slices of work, many times a second."""
+
+    def on_workers(self, pids: list[int]) -> None:
+        """These processes of this machine now take part in the search."""
+
+    def on_warning(self, text: str) -> None:
+        """Something has gone wrong that does not make the answer wrong."""

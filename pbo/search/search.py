@@ -1,7 +1,7 @@
-"""The search of one program: presolve, then the gaits and heuristics in turns."""
+"""The search of one task: presolve, a team at work, and presolve again once much is fixed."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,218 +10,141 @@ from pbo.presolve.presolver import Presolver
 from pbo.presolve.substitution import substitute_rows
 from pbo.presolve.symmetry import Symmetry
 from pbo.problem import Values
-from pbo.program import Embedding, Program, free_values
-from pbo.row import Row
-from pbo.search.conflict_led import ConflictLed
-from pbo.search.engine import Engine
+from pbo.program import free_values
+from pbo.row import Row, at_least
 from pbo.search.incumbent import Incumbent, Record
-from pbo.search.local_search import Walker
-from pbo.search.lp_led import LpLed
-from pbo.search.neighbourhoods import Neighbourhoods, NeighbourhoodSearch, Size
-from pbo.search.schedule import Schedule, Turn
-from pbo.search.subset_sum import Bellman, MeetInTheMiddle
+from pbo.search.task import Role, Task
+from pbo.search.team import Setting, Team
 
 #: What it takes to set a search up, however small its program.
 _SETUP_WORK = 150_000
-#: Work before the conflict-led gait is judged by its bound.
-_CONFLICT_HEAD_START = 2_500_000
-#: Work before the neighbourhoods start that only help searches which will not finish soon.
-_LATE = 80_000_000
-#: Work before symmetry is sought, within which most searches end, and its share from then on.
-_SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
-#: Learned constraints up to this glue go to the other gait, and are offered to the LP.
-_SHARED_GLUE = 2
-_MAX_INBOX = 10_000
 #: The share of fixed variables at which to presolve again, and the tree that may be given up for
 #: it if all were fixed.
 _NARROWING_SHARE, _NARROWING_WORK = 0.25, 100_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Task:
-    """The part of a program that agrees with `values`."""
-
-    program: Program
-    embedding: Embedding
-    values: Values
-    #: Whether it is all that is left of the problem, and not just a neighbourhood.
-    whole: bool = True
-    #: Valid rows for the LP to start with.
-    cuts: list[Row] = field(default_factory=list)
-    #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.
-    restrictions: list[Row] = field(default_factory=list)
-
-
 class Search:
     def __init__(
-        self, task: Task, record: Record, options: Options, random: np.random.Generator
+        self,
+        task: Task,
+        record: Record,
+        options: Options,
+        random: np.random.Generator,
+        role: Role | None = None,
     ) -> None:
-        self._task = task
+        self.task = task
+        self.setting = Setting(options, random, role or Role(), self._subsearch)
         self._record = record
-        self._options = options
-        self._random = random
-        self._incumbent: Incumbent | None = None
-        self._engines: list[Engine] = []
-        self._lp: LpLed | None = None
+        self.incumbent: Incumbent | None = None
+        #: None during a presolve.
+        self.team: Team | None = None
         self._symmetry: Symmetry | None = None
-        self._sizes = (Size(1.5), Size(0.3), Size(0.15))
-        self.work = 0
+        #: What the last slice has learned, in the variables of `task`.
+        self.learned: list[Row] = []
+
+    @property
+    def work(self) -> int:
+        return self.setting.work
 
     @property
     def closed(self) -> bool:
-        return self._incumbent is not None and self._incumbent.closed
+        return self.incumbent is not None and self.incumbent.closed
 
     def run(self) -> Iterator[None]:
         """Yields between short slices of work, and ends when the task is done."""
         while not self.closed:
             yield from self._presolve()
-            assert self._incumbent is not None
-            if self._incumbent.closed:
+            assert self.incumbent is not None
+            if self.closed:
                 break
-            schedule = self._hire(self._incumbent)
-            while not self.closed:
-                if self._lp is not None and self._has_fixed_much(self._lp):
-                    self._narrow(self._lp)
-                    break
-                self.work += schedule.step()
-                self._exchange()
+            self.team = team = Team(self.task, self.incumbent, self.setting)
+            if self._symmetry is not None:
+                team.hire_symmetry(self._symmetry)
+            while not self.closed and not self._has_fixed_much(team):
+                self._step(team)
                 yield
-        if self._lp is not None:
-            self._lp.report("cuts")  # the search may have ended among the root's rounds
+            if team.lp_led is not None:
+                team.lp_led.report("cuts")  # the search may have ended among the root's rounds
+            if not self.closed:
+                self._narrow()
 
-    @property
-    def _may_drop_solutions(self) -> bool:
-        """Not beside restrictions: the optimum that one keeps, the other might drop."""
-        return self._record.debug_solution is None and not self._task.restrictions
+    def _narrow(self) -> None:
+        self.task, self.team, self.learned = self.remainder(), None, []
 
     def _presolve(self) -> Iterator[None]:
-        task, earlier = self._task, self._incumbent
-        presolver = Presolver(task.program, dual=self._may_drop_solutions)
+        task, earlier, setting = self.task, self.incumbent, self.setting
+        # Not beside restrictions: the optimum that they keep, another reduction might drop.
+        drops = setting.role.drops_solutions and not task.restrictions
+        drops = drops and self._record.debug_solution is None
+        presolver = Presolver(task.program, dual=drops)
         presolver.fix(task.values)
         yield
-        if self._options.presolve:
+        if setting.options.presolve:
             yield from presolver.run(rounds=1 if not task.whole else 3 if earlier else 8)
-        self.work += presolver.work + _SETUP_WORK
+        setting.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
-        cuts = substitute_rows(task.cuts, step.image, step.num_vars)
-        kept = substitute_rows(task.restrictions, step.image, step.num_vars)
-        embedding = task.embedding.then(step)
-        free = free_values(program.num_vars)
-        self._task = Task(program, embedding, free, task.whole, cuts, kept)
-        self._incumbent = incumbent = Incumbent(self._record, program, embedding, task.whole)
-        self._symmetry = None
-        if task.whole and presolver.unmerged is not None and self._may_drop_solutions:
-            self._symmetry = Symmetry(presolver.unmerged)
+        cuts, restrictions = (
+            substitute_rows(rows, step.image, step.num_vars)
+            for rows in (task.cuts, task.restrictions)
+        )
+        embedding, free = task.embedding.then(step), free_values(program.num_vars)
+        self.task = Task(program, embedding, free, task.whole, cuts, restrictions)
+        self.incumbent = incumbent = Incumbent(self._record, program, embedding, task.whole)
+        self._symmetry = Symmetry(presolver.unmerged) if drops and presolver.unmerged else None
         if earlier:
-            incumbent.raise_bound(-((step.offset - earlier.lower) // step.scale))
+            incumbent.take_bound(earlier.in_problem_units(earlier.lower))
         if not program.num_vars:
             if not program.rows:
                 incumbent.offer(free_values(0))
             incumbent.refute()
 
-    def _hire(self, incumbent: Incumbent) -> Schedule:
-        options, task = self._options, self._task
-        schedule = Schedule(incumbent)
-        self._engines = []
-        if options.lp != "always":
-            self._engines.append(Engine(incumbent, options))
-            gait = ConflictLed(self._engines[-1], self._random)
-            schedule.add(gait, lambda _: self._conflict_share(gait, incumbent))
-        if options.lp != "off":
-            # The certificates stay in the kernel whole, so a clause is enough to learn from one.
-            self._engines.append(Engine(incumbent, options, "clause"))
-            self._lp = LpLed(self._engines[-1], options)
-            self._lp.relaxation.add(task.cuts)
-            schedule.add(self._lp, lambda _: 1.0 if len(task.program.objective) else 0.3)
-        if self._lp is not None:
-            for engine in self._engines:
-                engine.solver.export(_SHARED_GLUE, task.program.num_vars)
-        self._restrict(task.restrictions)
-        if task.whole:
-            self._hire_heuristics(incumbent, schedule)
-            self._hire_specialists(incumbent, schedule)
-        return schedule
-
-    def _hire_specialists(self, incumbent: Incumbent, schedule: Schedule) -> None:
-        """Each looks for one structure, and leaves at once if the program lacks it."""
-        schedule.add(Bellman(incumbent), lambda _: 2.0 * (not incumbent.exists))
-        halves = MeetInTheMiddle(incumbent, self._random)
-        schedule.add(halves, lambda _: 2.0 * (self.work > halves.cost))
-        if self._symmetry is not None:
-            due = self.work + _SYMMETRY_DELAY + 100 * incumbent.program.nonzeros
-            schedule.add(self._symmetry, lambda _: _SYMMETRY_SHARE * (self.work > due))
-
-    def _restrict(self, rows: list[Row]) -> None:
-        for engine in self._engines:
-            engine.restrictions += rows
-
-    def _hire_heuristics(self, incumbent: Incumbent, schedule: Schedule) -> None:
-        walker = Walker(incumbent, int(self._random.integers(1 << 30)))
-        schedule.add(walker, lambda turn: turn.fading(0.3, 2_000_000, self.work))
-        if not len(self._task.program.objective):
-            return
-        lp = self._lp
-        kinds = Neighbourhoods(incumbent, lp, self._random)
-
-        def add(choose: Callable[[float], Values], size: Size, share: Callable[[], float]) -> None:
-            def fading(turn: Turn) -> float:
-                return turn.fading(share(), 15_000_000, self.work)
-
-            schedule.add(NeighbourhoodSearch(incumbent, choose, size, self._subsearch), fading)
-
-        def late() -> float:
-            return 0.1 * (incumbent.exists and self.work > _LATE)
-
-        if lp is not None:
-            add(kinds.relaxation_induced, self._sizes[0], lambda: 0.2 * (lp.root_point is not None))
-        add(kinds.mutation, self._sizes[1], late)
-        add(kinds.region, self._sizes[2], late)
-
-    def _conflict_share(self, gait: ConflictLed, incumbent: Incumbent) -> float:
-        """Against 1 for the LP-led gait. It is high where the LP is weak, where the cores leave
-        the smaller gap, or where they are closing theirs quickly."""
-        lp = self._lp
-        if lp is None or lp.lower is None or not incumbent.exists:
-            return 1.0
-        if gait.work < _CONFLICT_HEAD_START:
-            return 1.0
-        lp_gap, core_gap = (max(1, incumbent.limit + 2 - lower) for lower in (lp.lower, gait.lower))
-        weakness = lp_gap / max(lp_gap, incumbent.limit - incumbent.lowest)
-        lead = min(lp_gap, 2 * core_gap) / core_gap
-        pace = min(gait.recent_gain(), core_gap) / core_gap
-        return min(3.0, max(0.04, 3 * weakness, lead**2, 3 * pace**2))
+    def _step(self, team: Team) -> None:
+        self.learned = team.step()
+        if self._symmetry is not None and self._symmetry.rows:
+            self.restrict(self._symmetry.rows)
+            self._symmetry = None
+        if self.task.whole and self._record.monitor.take_shed_request():
+            for engine in team.engines:
+                engine.solver.shed()
 
     def _subsearch(self, values: Values) -> "Search":
-        task = replace(self._task, values=values, whole=False, cuts=[], restrictions=[])
-        return Search(task, self._record, self._options, self._random)
+        task = Task(self.task.program, self.task.embedding, values, whole=False)
+        return Search(task, self._record, self.setting.options, self.setting.random)
 
-    def _exchange(self) -> None:
-        if self._symmetry is not None and (rows := self._symmetry.rows):
-            self._symmetry = None
-            self._task = replace(self._task, restrictions=rows)
-            self._restrict(rows)
-        shed = self._task.whole and self._record.monitor.take_shed_request()
-        for engine in self._engines:
-            engine.count(self._record.statistics)
-            if shed:
-                engine.solver.shed()
-        if self._lp is None:
-            return
-        self._lp.count()
-        for engine, other in zip(self._engines, reversed(self._engines), strict=True):
-            news = engine.news()
-            self._lp.offer(news)
-            if other is not engine:
-                other.inbox += news
-                del other.inbox[:-_MAX_INBOX]
-
-    def _has_fixed_much(self, lp: LpLed) -> bool:
+    def _has_fixed_much(self, team: Team) -> bool:
         """Whether presolving again is worth more than what has been learned."""
-        solver = lp.engine.solver
-        if lp.root_point is None or not self._options.presolve or solver.refuted:
+        lp = team.lp_led
+        if lp is None or lp.root_point is None or not self.setting.options.presolve:
             return False
-        share = solver.fixed / self._task.program.num_vars
+        solver = lp.engine.solver
+        share = 0 if solver.refuted else solver.fixed / self.task.program.num_vars
         return share >= _NARROWING_SHARE and lp.tree_work <= _NARROWING_WORK * share**2
 
-    def _narrow(self, lp: LpLed) -> None:
-        self._task = replace(self._task, values=lp.engine.solver.values(0), cuts=lp.root_cuts)
+    # The rest needs a team.
+
+    def remainder(self) -> Task:
+        """The task, less what the roots have ruled out."""
+        task, team = self.task, self.team
+        assert team is not None
+        values = np.where(task.values < 0, team.root_values(), task.values)
+        cuts = task.cuts if team.lp_led is None else team.lp_led.root_cuts
+        return replace(task, values=values, cuts=cuts)
+
+    def restrict(self, rows: list[Row]) -> None:
+        """Takes rows that break symmetry."""
+        assert self.team is not None
+        self.task = replace(self.task, restrictions=self.task.restrictions + rows)
+        self.team.restrict(rows)
+
+    def split(self) -> Task | None:
+        """Goes on with one value of a variable, and returns the task with the other."""
+        team, rest = self.team, self.remainder()
+        assert team is not None
+        lit = team.branching_literal(rest.values)
+        if lit is None:
+            return None
+        kept, given = rest.values.copy(), rest.values.copy()
+        kept[lit >> 1], given[lit >> 1] = 1 - (lit & 1), lit & 1
+        self.task, self._symmetry = replace(self.task, values=kept), None
+        team.restrict([at_least(1, [lit])])
+        return replace(rest, values=given)

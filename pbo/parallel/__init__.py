@@ -1,0 +1,1 @@
+"""Several searches at once, in local processes or on a Dask cluster."""

@@ -1,0 +1,198 @@
+"""Workers on a Dask cluster. A job is a Dask task, which Dask runs again if its worker dies.
+
+Reports go through one Dask queue, and each job's orders through another.
+"""
+
+import pickle
+import threading
+import uuid
+import warnings
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import metadata
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from distributed import Client, Future, Queue, get_client, get_worker
+
+from pbo.parallel.member import work
+from pbo.parallel.messages import Job, Order, Report
+
+#: Seconds between two exchanges of one worker, and of any two: the scheduler relays them all.
+_PERIOD, _SPACING = 0.02, 0.001
+#: Seconds that `close` waits for the queues to be given back.
+_GRACE = 0.2
+
+
+def submit(client: Client, function: Callable[..., Any], *arguments: Any) -> Future:
+    """Runs a function on the cluster, if pbo-opt is the same release there."""
+    with warnings.catch_warnings():
+        # Data that is scattered instead would be lost with its worker.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        key, release = f"pbo-{uuid.uuid4().hex}", metadata.version("pbo-opt")
+        return client.submit(_run, release, function, *arguments, key=key, pure=False)
+
+
+def _run(release: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    if (own := metadata.version("pbo-opt")) != release:
+        raise RuntimeError(f"the Dask worker has pbo-opt {own}, but the caller has {release}")
+    return function(*arguments)
+
+
+def is_unwanted() -> Callable[[], bool]:
+    """In a task: a test, for any thread, of whether its client has let go of it or is gone."""
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    def test() -> bool:
+        task = worker.state.tasks.get(key)
+        return task is None or task.state == "cancelled" or worker.status.name.startswith("clos")
+
+    return test
+
+
+class _Post:
+    """A thread that moves messages to and from Dask's queues, so that no search waits for them."""
+
+    def __init__(
+        self,
+        client: Client,
+        inbox: str,
+        deliver: Callable[[Any], None],
+        period: float,
+        is_over: Callable[[], bool] = lambda: False,
+        on_end: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._outbox: SimpleQueue[tuple[str, object]] = SimpleQueue()
+        self._wake = threading.Event()
+        self._closing = False
+        self.error: Exception | None = None
+        arguments = client, inbox, deliver, period, is_over, on_end
+        self._thread = threading.Thread(target=self._run, args=arguments, daemon=True)
+        self._thread.start()
+
+    def send(self, address: str, message: object, at_once: bool = False) -> None:
+        self._outbox.put((address, message))
+        if at_once:
+            self._wake.set()
+
+    def close(self, seconds: float | None) -> None:
+        """Waits that long for a last exchange."""
+        self._closing = True
+        self._wake.set()
+        self._thread.join(seconds)
+
+    def _run(
+        self,
+        client: Client,
+        inbox: str,
+        deliver: Callable[[Any], None],
+        period: float,
+        is_over: Callable[[], bool],
+        on_end: Callable[[], None],
+    ) -> None:
+        queues: dict[str, Queue] = {}
+        try:
+            queues[inbox], last = Queue(inbox, client), False
+            while not last and not is_over():
+                last = self._closing
+                self._wake.clear()
+                batches = defaultdict(list)
+                for _ in range(self._outbox.qsize()):
+                    address, message = self._outbox.get()
+                    batches[address].append(message)
+                for address, batch in batches.items():
+                    if address not in queues:
+                        queues[address] = Queue(address, client)
+                    queues[address].put(pickle.dumps(batch))
+                for data in queues[inbox].get(batch=True):
+                    for message in pickle.loads(data):
+                        deliver(message)
+                self._wake.wait(0 if self._closing else period)
+        except Exception as error:  # Dask has no one class for a broken connection
+            self.error = error
+        finally:
+            on_end()
+            for queue in queues.values():
+                with suppress(Exception):
+                    queue.close()
+
+
+class Cluster:
+    """A `Crew` with a place for each of the cluster's worker processes, or for `most` if not 0."""
+
+    def __init__(self, client: Client, most: int, warn: Callable[[str], None]) -> None:
+        self._client = client
+        workers = len(client.nthreads())
+        if not workers:
+            warn("the Dask cluster has no workers, so this process searches alone")
+        self.size = min(workers, most or workers)
+        self._period = max(_PERIOD, _SPACING * self.size)
+        self._address = f"pbo-{uuid.uuid4().hex}"
+        self._futures: dict[int, Future] = {}
+        self._reports: SimpleQueue[Report] = SimpleQueue()
+        self._post: _Post | None = None
+
+    def submit(self, job: Job) -> None:
+        if self._post is None:
+            self._post = _Post(self._client, self._address, self._reports.put, _PERIOD)
+        data = pickle.dumps(job)
+        try:
+            future = submit(self._client, _serve, data, self._address, self._period)
+        except Exception as error:  # the client has been closed, or has lost its scheduler
+            self._reports.put(Report(job.number, lost=str(error)))
+        else:
+            self._futures[job.number] = future
+
+    def send(self, order: Order) -> None:
+        if order.cancel:
+            if (future := self._futures.pop(order.job, None)) is not None:
+                future.release()
+        elif self._post is not None:
+            self._post.send(f"{self._address}-{order.job}", order, at_once=order.split)
+
+    def receive(self, seconds: float) -> list[Report]:
+        reports = []
+        with suppress(Empty):
+            reports.append(self._reports.get(timeout=seconds))
+        reports += [self._reports.get() for _ in range(self._reports.qsize())]
+        for number, future in list(self._futures.items()):
+            if (reason := self._failure(future)) is not None:
+                self.send(Order(number, cancel=True))
+                reports.append(Report(number, lost=reason))
+        return reports
+
+    def _failure(self, future: Future) -> str | None:
+        if self._post is not None and self._post.error is not None:
+            return f"the scheduler cannot be reached ({self._post.error})"
+        if future.status == "cancelled":
+            return "Dask cancelled its task"
+        if future.status == "error":
+            with suppress(Exception):
+                return repr(future.exception(timeout=_GRACE))
+            return "its task failed"
+        return None
+
+    def close(self) -> None:
+        for number in list(self._futures):
+            self.send(Order(number, cancel=True))
+        if self._post is not None:
+            self._post.close(_GRACE)
+
+
+def _serve(data: bytes, address: str, period: float) -> None:
+    job: Job = pickle.loads(data)
+    orders: SimpleQueue[Order] = SimpleQueue()
+    inbox, cancel = f"{address}-{job.number}", Order(job.number, cancel=True)
+    post = _Post(get_client(), inbox, orders.put, period, is_unwanted(), lambda: orders.put(cancel))
+
+    def send(report: Report) -> None:
+        post.send(address, report, at_once=bool(report.done or report.best or report.cube))
+
+    try:
+        work(job, orders, send)
+    finally:
+        post.close(None)
+    if post.error is not None:
+        raise post.error

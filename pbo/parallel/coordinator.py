@@ -1,0 +1,273 @@
+"""Runs a portfolio, and then cubes, on a crew of workers and in the calling process.
+
+The caller's own search, the lead, starts alone. Followers join it on the same presolved task.
+When they stall, the lead gives half of its task away as a cube, and slow cubes do the same.
+"""
+
+import itertools
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from pbo.options import Options
+from pbo.pace import poll, until
+from pbo.parallel import roles
+from pbo.parallel.ledger import Entry, Ledger
+from pbo.parallel.member import Member
+from pbo.parallel.messages import Crew, Job, Order, Report, Solution
+from pbo.problem import Problem, Values
+from pbo.search.incumbent import Record
+from pbo.search.monitor import Monitor, Outcome
+from pbo.search.task import Role, Task
+
+#: The lead's work after presolve before it starts the crew, which costs about as much.
+_SOLO_WORK = 1_000_000
+#: Seconds: the longest wait for a report, and between looks for one within a slice.
+_WAIT, _GLANCE = 0.02, 0.005
+#: Seconds without a cube after which the caller runs one itself, in case its worker never will.
+_TAKEOVER = 2.0
+
+
+def optimise(
+    problem: Problem, options: Options, monitor: Monitor, crew: Crew, start: Values | None = None
+) -> Outcome:
+    """As `pbo.search.optimise.optimise`. It closes the crew."""
+    record = Record(problem, monitor, None)
+    if start is not None:
+        record.offer(start)
+    coordinator = None
+    try:
+        with until(expired := monitor.clock_for(problem)):
+            coordinator = Coordinator(record, options, crew)
+            with until(lambda: expired() or coordinator.has_proof()):
+                coordinator.run()
+            coordinator.finish()
+    finally:
+        crew.close()
+    return record.outcome(coordinator is not None and coordinator.closed)
+
+
+def _never() -> bool:
+    """The clock while mail is handled: were one report dropped, the next could leave out a cube."""
+    return False
+
+
+@dataclass(eq=False)
+class _Run:
+    """A job at work, and what it has been told."""
+
+    entry: Entry
+    #: Orders wait for its first report: it may be queued for long.
+    heard: bool = False
+    cost: int | None = None
+    bound: int | None = None
+    asked_to_split: bool = False
+
+
+class Coordinator:
+    def __init__(self, record: Record, options: Options, crew: Crew) -> None:
+        self._record = record
+        self._options = options
+        self._crew = crew
+        self._numbers = itertools.count()
+        self._mail: list[Report] = []
+        #: The crew's runs by job, and how many more it has room for.
+        self._runs: dict[int, _Run] = {}
+        self._free = crew.size
+        self._waiting: list[Entry] = []
+        lead = self._job(Task.of(record.problem), options, Role())
+        self._ledger = Ledger(lead)
+        self._start_own(self._ledger.entries[lead.number])
+        self._lead = self._member
+        self._phase: Literal["solo", "portfolio", "cubes"] = "solo"
+        self._next_glance = self._idle_since = 0.0
+
+    @property
+    def closed(self) -> bool:
+        record = self._record
+        return self._ledger.closed or (
+            record.cost is not None
+            and (record.problem.costs is None or record.bound == record.cost)
+        )
+
+    def run(self) -> None:
+        monitor, launch = self._record.monitor, None
+        while not self.closed:
+            poll()
+            if self._own is not None:
+                next(self._steps, None)
+            self._read_mail(0 if self._own else _WAIT)
+            monitor.on_progress(self._record.statistics)
+            if self.closed:
+                break
+            search = self._lead.search
+            if self._phase == "solo" and search.team is not None:
+                launch = launch or search.work + _SOLO_WORK
+                if search.work >= launch:
+                    self._launch()
+            if self._phase == "portfolio":
+                self._steer_portfolio()
+            self._assign()
+            self._send_orders(monitor.take_shed_request())
+
+    def has_proof(self) -> bool:
+        """Whether the mail has a follower's proof. It may be called from inside a slice."""
+        if self._runs and (now := time.monotonic()) >= self._next_glance:
+            self._next_glance = now + _GLANCE
+            self._fetch(0)
+        return any(
+            report.done and report.job in self._runs and not self._runs[report.job].entry.is_cube
+            for report in self._mail
+        )
+
+    def finish(self) -> None:
+        """Takes in what a search that was cut short has found."""
+        if self._own is not None:
+            self._member.flush()
+        self._read_mail(0)
+
+    def _best(self) -> Solution | None:
+        record = self._record
+        return None if record.cost is None or record.point is None else (record.cost, record.point)
+
+    def _job(self, task: Task, options: Options, role: Role, shares: bool = False) -> Job:
+        number = next(self._numbers)
+        return Job(number, self._record.problem, task, options, role, self._best(), shares)
+
+    def _start_own(self, entry: Entry) -> None:
+        self._member = Member(replace(entry.job, best=self._best()), self._on_own_report)
+        self._steps: Iterator[None] = self._member.run()
+        self._own: _Run | None = _Run(entry, heard=True)
+
+    def _on_own_report(self, report: Report) -> None:
+        # The user hears of a solution at once, as without a crew.
+        self._take_solution(report)
+        self._mail.append(report)
+
+    def _launch(self) -> None:
+        self._phase = "portfolio"
+        task, [lead] = self._lead.search.remainder(), self._ledger.cubes()
+        self._lead.shares = True
+        for index in range(self._free):
+            role, options = roles.follower(index, self._options)
+            job = self._job(task, options, role, shares=True)
+            self._submit(self._ledger.add(job, lead, is_cube=False))
+            poll()
+
+    def _steer_portfolio(self) -> None:
+        search, workers = self._lead.search, 1 + self._free + len(self._runs)
+        helped = any(run.heard for run in self._runs.values())
+        search.setting.role = roles.lead(search) if helped else Role()
+        if workers > 1 and roles.has_stalled(search, workers):
+            self._phase = "cubes"
+            search.setting.role = roles.CUBE
+            for entry in self._ledger.followers()[roles.followers_beside_cubes(workers) :]:
+                del self._ledger.entries[entry.job.number]
+                self._end_runs(entry)
+
+    def _submit(self, entry: Entry) -> None:
+        self._free -= 1
+        self._runs[entry.job.number] = _Run(entry)
+        self._crew.submit(replace(entry.job, best=self._best()))
+
+    def _end_runs(self, entry: Entry) -> None:
+        if self._runs.pop(entry.job.number, None):
+            self._free += 1
+            self._crew.send(Order(entry.job.number, cancel=True))
+        if self._own is not None and self._own.entry is entry:
+            self._own, self._idle_since = None, time.monotonic()
+        if entry in self._waiting:
+            self._waiting.remove(entry)
+
+    def _assign(self) -> None:
+        while self._waiting and (self._own is None or self._free):
+            (self._submit if self._own else self._start_own)(self._waiting.pop(0))
+        if self._own is None and time.monotonic() > self._idle_since + _TAKEOVER:
+            self._start_own(min(self._ledger.cubes(), key=self._is_heard))
+
+    def _is_heard(self, entry: Entry) -> bool:
+        return self._runs[entry.job.number].heard
+
+    def _take_solution(self, report: Report) -> None:
+        if report.best is not None:
+            self._record.adopt(*report.best)
+
+    def _fetch(self, seconds: float) -> None:
+        if self._phase != "solo":
+            with until(_never):
+                self._mail += self._crew.receive(seconds)
+
+    def _read_mail(self, seconds: float) -> None:
+        self._fetch(seconds)
+        mail, self._mail = self._mail, []
+        with until(_never):
+            for report in mail:
+                self._read(report)
+        if mail and (bound := self._ledger.bound()) is not None:
+            self._record.raise_bound(bound)
+
+    def _read(self, report: Report) -> None:
+        if report.failure is not None:
+            raise RuntimeError(f"a bug in pbo-opt: a worker failed\n{report.failure}")
+        self._take_solution(report)
+        report.statistics.solutions = 0
+        self._record.statistics.absorb(report.statistics)
+        if report.lost is not None:
+            self._lose(report.job, report.lost)
+        elif entry := self._ledger.entries.get(report.job):
+            self._note(entry, report)
+
+    def _note(self, entry: Entry, report: Report) -> None:
+        if report.first and report.job in self._runs:
+            self._runs[report.job] = _Run(entry, heard=True)
+        if report.cube is not None:
+            job = self._job(report.cube, self._options, roles.CUBE)
+            self._waiting.append(self._ledger.add(job, entry, is_cube=True))
+            self._record.statistics.cubes += 1
+            for run in self._running():
+                run.asked_to_split &= run.entry is not entry
+        if entry.is_cube and not entry.depth:
+            for stage, bound in report.roots:
+                self._record.reach_root(stage, bound)
+        self._ledger.note(entry, report)
+        if report.done:
+            self._end_runs(entry)
+        for run in self._running():
+            if run.entry is not entry and (report.learned or report.restrictions):
+                self._deliver(run, learned=report.learned, restrictions=report.restrictions)
+
+    def _lose(self, number: int, reason: str) -> None:
+        if (run := self._runs.pop(number, None)) is None:
+            return
+        self._record.monitor.on_warning(f"a worker was lost, and the others do its part: {reason}")
+        if not run.entry.is_cube:
+            del self._ledger.entries[number]
+        elif self._own is None or self._own.entry is not run.entry:
+            self._waiting.insert(0, run.entry)
+
+    def _running(self) -> list[_Run]:
+        return [run for run in (self._own, *self._runs.values()) if run is not None and run.heard]
+
+    def _send_orders(self, shed: bool) -> None:
+        running, record = self._running(), self._record
+        idle = self._free + (self._own is None) - len(self._waiting)
+        idle -= sum(run.asked_to_split for run in running)
+        for run in sorted(running, key=lambda run: run.entry.depth):
+            split = self._phase == "cubes" and idle > 0 and run.entry.is_cube and run.entry.slow
+            split = split and not run.asked_to_split
+            idle -= split
+            run.asked_to_split |= split
+            if split or shed or (run.cost, run.bound) != (record.cost, record.bound):
+                self._deliver(run, split=split, shed=shed)
+
+    def _deliver(self, run: _Run, **contents: Any) -> None:
+        """Sends an order, with the best solution first: learned rows may exclude worse ones."""
+        record = self._record
+        best = self._best() if run.cost != record.cost else None
+        run.cost, run.bound = record.cost, record.bound
+        order = Order(run.entry.job.number, best, record.bound, **contents)
+        if run is self._own:
+            self._member.hear(order)
+        else:
+            self._crew.send(order)

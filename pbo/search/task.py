@@ -1,0 +1,41 @@
+"""What one search is asked to do, and with what emphasis."""
+
+from dataclasses import dataclass, field
+
+from pbo.problem import Problem, Values
+from pbo.program import Embedding, Program, free_values
+from pbo.row import Row
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The part of a program that agrees with `values`."""
+
+    program: Program
+    embedding: Embedding
+    values: Values
+    #: Whether its bound is wanted, as that of the problem or of a cube. A neighbourhood's is not.
+    whole: bool = True
+    #: Valid rows for the LP to start with.
+    cuts: list[Row] = field(default_factory=list)
+    #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.
+    restrictions: list[Row] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Task":
+        embedding = Embedding.identity(problem.num_vars, problem.offset)
+        return cls(Program.of(problem), embedding, free_values(problem.num_vars))
+
+
+@dataclass(frozen=True)
+class Role:
+    """A search's place among others that run at the same time."""
+
+    #: Factors on the shares of its work. Those of the gaits count only where there are both.
+    lp_led: float = 1.0
+    conflict_led: float = 1.0
+    heuristics: float = 1.0
+    #: The conflict-led gait's scheme, unless the options name one.
+    learning: str | None = None
+    #: Whether it may use dual reductions and break symmetry.
+    drops_solutions: bool = True
