@@ -4,7 +4,7 @@ cimport cython
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
-from pbo.row cimport Int, coefficient, magnitude
+from pbo.row cimport Int, coefficient, magnitude, push_literal
 
 from pbo.pace import paced
 
@@ -138,11 +138,10 @@ cdef class ConflictGraph:
 cdef Row clique_row(vector[int]& clique):
     """At most one of the literals, which are of different variables, is true."""
     cdef Row row = Row.__new__(Row)
-    cdef int lit, rhs = -1
+    cdef int64_t rhs = -1
+    cdef int lit
     for lit in clique:
-        row.cols.push_back(lit >> 1)
-        row.coefs.push_back(2 * (lit & 1) - 1)
-        rhs += lit & 1
+        rhs = push_literal[int64_t](row, lit, -1, rhs)
     return row.seal(rhs, False)
 
 

@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 
 from pbo.cuts.node cimport Node, is_fractional, truth
 from pbo.cuts.selection cimport efficacy
-from pbo.row cimport Row, bit_length, magnitude
+from pbo.row cimport Row, bit_length, magnitude, push_literal
 
 cdef int64_t HEAVY = (<int64_t>1) << 62  # more than any set of items weighs
 cdef int64_t MAX_TABLE = 4000
@@ -195,7 +195,5 @@ cdef class Lifting:
         cdef int64_t rhs = -self.bound
         cdef Item item
         for item in self.items:
-            cut.cols.push_back(item.lit >> 1)
-            cut.coefs.push_back(item.coef * (2 * (item.lit & 1) - 1))
-            rhs += item.coef * (item.lit & 1)
+            rhs = push_literal[int64_t](cut, item.lit, -item.coef, rhs)
         return cut.seal(rhs, False)

@@ -11,7 +11,7 @@ a `>=` row.
 cimport cython
 from libcpp.algorithm cimport sort, unique
 
-from pbo.row cimport coefficient
+from pbo.row cimport coefficient, push_literal
 
 
 @cython.final
@@ -74,7 +74,5 @@ cdef class Node:
         sort(dependencies.begin(), dependencies.end())
         dependencies.erase(unique(dependencies.begin(), dependencies.end()), dependencies.end())
         for lit in dependencies:
-            result.push(lit >> 1, -degree if lit & 1 else degree)
-            if lit & 1:
-                rhs -= degree
+            rhs = push_literal[object](result, lit, degree, rhs)
         return result.seal(rhs, False)

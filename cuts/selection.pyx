@@ -5,21 +5,16 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from pbo.row cimport length
+
 cdef double MIN_EFFICACY = 1e-4
 cdef double MAX_PARALLELISM = 0.8
-
-
-cdef double _length(Row row) noexcept:
-    cdef double weight, squares = 1e-30
-    for weight in row.weights:
-        squares += weight * weight
-    return sqrt(squares)
 
 
 cdef double efficacy(Row row, const double* point) except? -1:
     """The distance by which the row cuts the point off."""
     row.approximate()
-    return -row.excess(point) / _length(row)
+    return -row.excess(point) / length(row)
 
 
 def select(list candidates, const double[::1] point, int limit, long long nonzeros):
@@ -45,7 +40,7 @@ def select(list candidates, const double[::1] point, int limit, long long nonzer
         if len(chosen) == limit or nonzeros <= 0:
             break
         row = candidates[entry.second]
-        depth = _length(row)
+        depth = length(row)
         for k in range(row.cols.size()):
             direction[row.cols[k]] = row.weights[k] / depth
         for i in range(len(chosen)):

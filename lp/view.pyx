@@ -1,6 +1,6 @@
 """The float side of the relaxation: what runs per column or per non-zero around an LP solve."""
 
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int8_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
@@ -8,7 +8,7 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-from pbo.row cimport Row, scaled_float
+from pbo.row cimport Row, length, scaled_float
 
 from pbo.pace import paced
 
@@ -138,7 +138,7 @@ def take_violated(list rows, const double[::1] point, size_t limit, bint tight_t
     cdef vector[pair[double, int]] violated
     cdef pair[double, int] entry
     cdef Row row
-    cdef double excess, squares, weight
+    cdef double excess
     cdef int i, var
     cdef bint any_violated = False
     for i in range(len(rows)):
@@ -148,10 +148,7 @@ def take_violated(list rows, const double[::1] point, size_t limit, bint tight_t
         excess = row.excess(&point[0])
         if excess < (TOLERANCE if tight_too else -TOLERANCE):
             any_violated |= excess < -TOLERANCE
-            squares = 1e-12
-            for weight in row.weights:
-                squares += weight * weight
-            violated.push_back(pair[double, int](excess / sqrt(squares), i))
+            violated.push_back(pair[double, int](excess / length(row), i))
     if not any_violated:
         return []
     sort(violated.begin(), violated.end())

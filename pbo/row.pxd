@@ -1,4 +1,5 @@
 from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.math cimport sqrt
 from libc.stdint cimport int8_t, int64_t
 from libcpp.vector cimport vector
 
@@ -48,6 +49,25 @@ cdef inline Int coefficient(Row row, Py_ssize_t k, Int _kind):
         return row.coefs[k]
     else:
         return row.coefs[k] if row.big is None else row.big[k]
+
+
+cdef inline Int push_literal(Row row, int lit, Int coef, Int rhs):
+    """Appends a term over a literal. Returns the right side, less the term's constant."""
+    cdef Int signed_coef = -coef if lit & 1 else coef
+    if Int is int64_t:
+        row.cols.push_back(lit >> 1)
+        row.coefs.push_back(signed_coef)
+    else:
+        row.push(lit >> 1, signed_coef)
+    return rhs - coef if lit & 1 else rhs
+
+
+cdef inline double length(Row row) noexcept:
+    """The Euclidean norm in the float view. It is never 0."""
+    cdef double weight, squares = 1e-30
+    for weight in row.weights:
+        squares += weight * weight
+    return sqrt(squares)
 
 
 cdef inline Int magnitude(Int number):

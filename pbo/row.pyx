@@ -231,9 +231,7 @@ def over_literals(terms, degree):
     cdef Row row = Row.__new__(Row)
     cdef int lit
     for coef, lit in terms:
-        row.push(lit >> 1, -coef if lit & 1 else coef)
-        if lit & 1:
-            degree -= coef
+        degree = push_literal[object](row, lit, coef, degree)
     return row.seal(degree, False)
 
 

@@ -1,4 +1,7 @@
+from random import Random
+
 import pytest
+from models import market_split
 
 from pbo.search import lp_led, team
 
@@ -8,3 +11,11 @@ def no_heuristics(monkeypatch):
     """They would solve a tiny model before the technique under test has its turn."""
     monkeypatch.setattr(team.Team, "_hire_heuristics", lambda *_: None)
     monkeypatch.setattr(lp_led.LpLed, "_seek_solutions", lambda _: iter(()))
+
+
+@pytest.fixture
+def hard(tmp_path):
+    """A file that has solutions at once, and no proof for hours."""
+    path = tmp_path / "hard.opb"
+    path.write_text(market_split(Random(0), 7, 60))
+    return path

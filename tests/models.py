@@ -130,6 +130,18 @@ def knapsacks(random, num_vars, scale=1):
     return Problem(num_vars, Rows.of(rows), integers([-p for p in profits])), -int(best[-1, -1])
 
 
+def market_split(random, count, num_vars):
+    """Equations that are hard for any search, with slack that costs. The text of an OPB file."""
+    slacks = [[f"s{i}_{k}" for k in range(12)] for i in range(count)]
+    lines = ["min: " + " ".join(f"+{1 << k} {s}" for row in slacks for k, s in enumerate(row))]
+    for row in slacks:
+        weights = [random.randint(1, 99) for _ in range(num_vars)]
+        terms = [f"+{a} x{j}" for j, a in enumerate(weights)]
+        terms += [f"+{1 << k} {s}" for k, s in enumerate(row)]
+        lines.append(f"{' '.join(terms)} = {sum(weights) // 2}")
+    return "".join(f"{line} ;\n" for line in lines)
+
+
 def random_options(random, **fixed):
     """Every named choice and switch of the option table, at random."""
     chosen = {}

@@ -1,17 +1,14 @@
 """The text of a solve's answer."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 from pbo.cli.progress import brief, gap_text
+from pbo.cli.request import Request
 from pbo.decimals import Number, show
 from pbo.errors import printable
 from pbo.formats.solution_writer import STATUS_LINES, to_json, value_lines
 from pbo.model.flat import FlatModel
 from pbo.result import Result
-
-if TYPE_CHECKING:
-    from pbo.cli.solve import Request
 
 
 def size(model: FlatModel) -> str:
@@ -40,7 +37,7 @@ def summary(result: Result, relaxed: Number | None, root: Mapping[str, Number]) 
     return [f"{label:<14} {text}" for label, text in rows.items()]
 
 
-def answer_lines(result: Result, model: FlatModel, request: "Request") -> Iterator[str]:
+def answer_lines(result: Result, model: FlatModel, request: Request) -> Iterator[str]:
     """The comments here are what was asked for, so `--quiet` keeps them."""
     yield STATUS_LINES[result.status]
     for rank, entry in enumerate(result.solutions, 1):
@@ -57,7 +54,7 @@ def answer_lines(result: Result, model: FlatModel, request: "Request") -> Iterat
         yield from (f"c   {printable(name)}" for name in result.conflict)
 
 
-def as_json(result: Result, request: "Request") -> str:
+def as_json(result: Result, request: Request) -> str:
     keys = ["status", "objective", "bound", "solution", "seconds", "statistics", "complete"]
     data = {key: getattr(result, key) for key in keys}
     if request.solutions is not None:

@@ -4,11 +4,11 @@ import os
 import time
 from contextlib import ExitStack
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 from pbo.cli import report, terminal
 from pbo.cli.keeper import Keeper, check_writable
 from pbo.cli.progress import Progress
+from pbo.cli.request import Request
 from pbo.cli.scheduler import connection
 from pbo.cli.signals import Interrupts, Stopped
 from pbo.decimals import Number
@@ -20,20 +20,17 @@ from pbo.queries.inquiry import Inquiry
 from pbo.result import Result
 from pbo.search.monitor import Monitor, Statistics, Status
 
-if TYPE_CHECKING:
-    from pbo.cli.solve import Request
-
 #: A cautious guess at how many non-zeros an LP takes in per second.
 _LOADING_RATE = 1_000_000
 
 
-def run(request: "Request", options: Options, interrupts: Interrupts) -> Status:
+def run(request: Request, options: Options, interrupts: Interrupts) -> Status:
     with ExitStack() as resources:
         return _run(request, options, interrupts, resources)
 
 
 def _run(
-    request: "Request", options: Options, interrupts: Interrupts, resources: ExitStack
+    request: Request, options: Options, interrupts: Interrupts, resources: ExitStack
 ) -> Status:
     for target in (request.output, request.plot):
         if target is not None:
@@ -77,7 +74,7 @@ def _run(
     return result.status
 
 
-def _start(request: "Request", model: FlatModel) -> dict[int, int] | None:
+def _start(request: Request, model: FlatModel) -> dict[int, int] | None:
     if request.start is None:
         return None
     from pbo.formats.solution import read_solution

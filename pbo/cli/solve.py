@@ -1,31 +1,16 @@
 """`pbo-opt FILE`: its flags. The work is in `run`, which `--help` need not import."""
 
-from dataclasses import dataclass, fields
-from typing import Any, Literal
+from dataclasses import fields
+from typing import Any
 
 import click
 
 from pbo.cli import COMMANDS
 from pbo.cli.flags import SectionedCommand, option_flags, options_from
+from pbo.cli.request import Request
 from pbo.cli.signals import Interrupts
 
 _SAT_EXIT_CODES = {"satisfiable": 10, "feasible": 10, "infeasible": 20, "optimal": 30}
-
-
-@dataclass(frozen=True)
-class Request:
-    """The arguments that are not `Options`."""
-
-    file: str
-    start: str | None
-    output: str | None
-    solutions: int | Literal["optimal"] | None
-    explain: bool
-    plot: str | None
-    scheduler: str | None
-    json: bool
-    quiet: bool
-    sat_exit_codes: bool
 
 
 class _MainCommand(SectionedCommand):

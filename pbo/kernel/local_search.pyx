@@ -10,6 +10,7 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
+from pbo.rng cimport below, seeded
 from pbo.row cimport Row, scaled_float
 
 from pbo.pace import paced, poll
@@ -58,7 +59,7 @@ cdef class LocalSearch:
         self.flipped.resize(num_vars, -10)
         self.costs.resize(num_vars)
         self.paying_place.resize(num_vars, -1)
-        self.random = (2 * seed + 1) * 0x9E3779B97F4A7C15 % 2 ** 64
+        self.random = seeded(seed)
         self.cost_shift = max(0, objective.bits - 40)
         self.samples = 60
         self.limit = self.least_cost = INFINITY
@@ -130,22 +131,15 @@ cdef class LocalSearch:
                 return np.array(self.value, np.int8)
             self.step += 1
             # A pass over many violated rows is worth it only now and then.
-            if self.stuck and _below(self, self.violated.size()) < MANY_VIOLATED:
+            if self.stuck and below(&self.random, self.violated.size()) < MANY_VIOLATED:
                 for row in self.violated:
                     _add_scores(self, row, 1)
                     self.sides[row].weight += 1
-            var = _best_repair(self, self.violated[_below(self, self.violated.size())])
+            var = _best_repair(self, self.violated[below(&self.random, self.violated.size())])
             self.stuck = var < 0 or self.score[var] <= EPSILON
             if var >= 0:
                 _flip(self, var)
         return None
-
-
-cdef inline size_t _below(LocalSearch self, size_t bound) noexcept:
-    self.random ^= self.random << 13
-    self.random ^= self.random >> 7
-    self.random ^= self.random << 17
-    return ((self.random >> 32) * bound) >> 32
 
 
 cdef inline double _negative_part(double number) noexcept:
@@ -242,7 +236,7 @@ cdef int _cheapest_saving(LocalSearch self) noexcept:
     cdef double merit, best_merit = 0
     self.work += samples
     for k in range(samples):
-        var = self.paying[k if size == samples else _below(self, size)]
+        var = self.paying[k if size == samples else below(&self.random, size)]
         merit = self.score[var] / fabs(self.costs[var])
         if self.flipped[var] >= self.step - 1:
             merit = TABU
@@ -253,7 +247,7 @@ cdef int _cheapest_saving(LocalSearch self) noexcept:
 
 cdef int _best_repair(LocalSearch self, int row) noexcept:
     """The flip in a violated row that mends most for what it costs; not one just made."""
-    cdef int best = -1, tenure = 1 + _below(self, 3)
+    cdef int best = -1, tenure = 1 + below(&self.random, 3)
     cdef double merit, best_merit = 0, price
     cdef Entry entry
     self.work += 2 * self.rows[row].size()

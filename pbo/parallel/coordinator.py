@@ -147,7 +147,8 @@ class Coordinator:
 
     def _launch(self) -> None:
         self._phase = "portfolio"
-        task, [lead] = self._lead.search.remainder(), self._ledger.cubes()
+        task = replace(self._lead.search.remainder(), rounds=0)
+        [lead] = self._ledger.cubes()
         self._lead.shares = True
         for index in range(self._free):
             role, options = roles.follower(index, self._options)
@@ -157,9 +158,11 @@ class Coordinator:
 
     def _steer_portfolio(self) -> None:
         search, workers = self._lead.search, 1 + self._free + len(self._runs)
+        if search.team is None:
+            return
         helped = any(run.heard for run in self._runs.values())
-        search.setting.role = roles.lead(search) if helped else Role()
-        if workers > 1 and roles.has_stalled(search, workers):
+        search.setting.role = roles.lead(search.team) if helped else Role()
+        if workers > 1 and roles.has_stalled(search.team, search.work, workers):
             self._phase = "cubes"
             search.setting.role = roles.CUBE
             for entry in self._ledger.followers()[roles.followers_beside_cubes(workers) :]:

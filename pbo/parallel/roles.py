@@ -7,15 +7,13 @@ and a row that any of them learns holds for the lead's, among which is an optima
 from dataclasses import replace
 
 from pbo.options import Options
-from pbo.search.search import Search
 from pbo.search.task import Role
+from pbo.search.team import Team
 
-#: The lead's role once a follower has taken the rest off it.
-_LEAD = Role(conflict_led=0, heuristics=0)
-CUBE = Role(conflict_led=0.5, heuristics=0.3)
+CUBE = Role(conflict_led=0.3, heuristics=0.3)
 #: With each, whether it needs the LP.
 _FOLLOWERS = (
-    (Role(lp_led=0.15, heuristics=1.5), True),
+    (Role(conflict_led=2.5, heuristics=1.5), True),
     (Role(heuristics=0, learning="division"), False),
     (Role(lp_led=0.2, conflict_led=0.1, heuristics=5), True),
     (Role(heuristics=0.3, learning="clause"), False),
@@ -23,28 +21,31 @@ _FOLLOWERS = (
     (Role(conflict_led=0.1, heuristics=5), False),
 )
 #: The lead's work, with one follower, after which a search that is up to the LP has stalled.
-_STALL_WORK = 40_000_000
+_STALL_WORK = 300_000_000
+_LP_HEAD_START = 15_000_000
+_SHARED_GLUE = 5
 
 
-def lead(search: Search) -> Role:
-    return _LEAD if len(search.task.program.objective) else Role(heuristics=0, learning=None)
+def lead(team: Team) -> Role:
+    """Once a follower is at work, the lead keeps to the LP for as long as that looks best."""
+    lp, share = team.lp_led, team.conflict_share()
+    weak = lp is None or (share >= 1 and lp.work > _LP_HEAD_START)
+    return Role(conflict_led=float(weak), heuristics=0.3 * share, shared_glue=_SHARED_GLUE)
 
 
 def follower(index: int, options: Options) -> tuple[Role, Options]:
     role, needs_lp = _FOLLOWERS[index % len(_FOLLOWERS)]
     if not needs_lp and options.lp != "always":
         options = replace(options, lp="off")
-    return replace(role, drops_solutions=False), options
+    return replace(role, shared_glue=_SHARED_GLUE, drops_solutions=False), options
 
 
 def followers_beside_cubes(workers: int) -> int:
     return min((workers + 1) // 4, len(_FOLLOWERS))
 
 
-def has_stalled(search: Search, workers: int) -> bool:
+def has_stalled(team: Team, work: int, workers: int) -> bool:
     """Cubes serve the LP-led gait, so they wait the longer the more the other has to say."""
-    if search.team is None:
-        return False
-    lp = search.team.lp_led
-    work = search.work if lp is None or search.setting.options.lp == "root" else lp.tree_work
-    return work * (workers - 1) >= _STALL_WORK * (1 + 10 * search.team.conflict_share() ** 2)
+    if team.lp_led is not None and team.lp_led.branches:
+        work = team.lp_led.tree_work
+    return work * (workers - 1) >= _STALL_WORK * (1 + 10 * team.conflict_share() ** 2)

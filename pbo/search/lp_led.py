@@ -21,19 +21,20 @@ _SLICE = 1_000_000
 _NODE_WORK = 4000
 #: Conflicts before the first restart; the interval then doubles.
 _FIRST_RESTART = 200
-#: Rounds of cuts at the root of the whole problem, and of a neighbourhood.
-_ROUNDS, _NEIGHBOURHOOD_ROUNDS = 50, 3
+#: Rounds of cuts at the root of the whole problem, and of a part of it.
+_ROUNDS, _BRIEF_ROUNDS = 50, 3
 #: The share of the gap that two rounds must close: at first, and once the tree has proved large.
 _FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
 
 
 class LpLed:
-    def __init__(self, engine: Engine, options: Options) -> None:
+    def __init__(self, engine: Engine, options: Options, brief: bool) -> None:
         self.engine = engine
         self._solver = engine.solver
         self._incumbent = engine.incumbent
         self._statistics = engine.incumbent.record.statistics
-        self._options = options
+        self.branches = options.lp != "root"
+        self._brief = brief
         self._bounder = Bounder(engine)
         self.relaxation = self._bounder.relaxation
         self._brancher = Brancher(engine, self._bounder)
@@ -95,7 +96,7 @@ class LpLed:
         yield from self._root()
         self._tree_start = self.work
         interval = _FIRST_RESTART
-        while self._options.lp != "root":
+        while self.branches:
             start = self.work
             yield from self._descend(self._solver.conflicts + interval)
             interval *= 2
@@ -151,7 +152,7 @@ class LpLed:
             self._cutter.build_graph(self._solver)
             yield
         if self._cuts_root:
-            rounds = _ROUNDS if self._incumbent.whole else _NEIGHBOURHOOD_ROUNDS
+            rounds = _BRIEF_ROUNDS if self._brief else _ROUNDS
             yield from self._cut_root(rounds, _FIRST_GAIN, math.inf)
         self.report("cuts")
 

@@ -10,6 +10,7 @@ from pbo.presolve.occurrences import Occurrences
 from pbo.problem import FREE, Values
 from pbo.search.incumbent import Incumbent
 from pbo.search.lp_led import LpLed
+from pbo.search.regions import region
 from pbo.search.schedule import Subsearch
 
 #: Work for one neighbourhood, at least.
@@ -75,7 +76,7 @@ class Neighbourhoods:
         """Frees variables that are near each other, in steps along rows."""
         values = self._best()
         seed = int(self._random.integers(1 << 30))
-        values[self._matrix.region(1 + int(size * len(values)), seed)] = FREE
+        values[region(self._matrix, 1 + int(size * len(values)), seed)] = FREE
         return self._within_root(values)
 
 

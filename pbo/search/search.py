@@ -18,6 +18,7 @@ from pbo.search.team import Setting, Team
 
 #: What it takes to set a search up, however small its program.
 _SETUP_WORK = 150_000
+_LATER_ROUNDS = 3
 #: The share of fixed variables at which to presolve again, and the tree that may be given up for
 #: it if all were fixed.
 _NARROWING_SHARE, _NARROWING_WORK = 0.25, 100_000_000
@@ -69,7 +70,8 @@ class Search:
                 self._narrow()
 
     def _narrow(self) -> None:
-        self.task, self.team, self.learned = self.remainder(), None, []
+        rounds = 1 if self.task.brief else _LATER_ROUNDS
+        self.task, self.team, self.learned = replace(self.remainder(), rounds=rounds), None, []
 
     def _presolve(self) -> Iterator[None]:
         task, earlier, setting = self.task, self.incumbent, self.setting
@@ -80,7 +82,7 @@ class Search:
         presolver.fix(task.values)
         yield
         if setting.options.presolve:
-            yield from presolver.run(rounds=1 if not task.whole else 3 if earlier else 8)
+            yield from presolver.run(task.rounds)
         setting.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
         cuts, restrictions = (
@@ -88,7 +90,14 @@ class Search:
             for rows in (task.cuts, task.restrictions)
         )
         embedding, free = task.embedding.then(step), free_values(program.num_vars)
-        self.task = Task(program, embedding, free, task.whole, cuts, restrictions)
+        self.task = replace(
+            task,
+            program=program,
+            embedding=embedding,
+            values=free,
+            cuts=cuts,
+            restrictions=restrictions,
+        )
         self.incumbent = incumbent = Incumbent(self._record, program, embedding, task.whole)
         self._symmetry = Symmetry(presolver.unmerged) if drops and presolver.unmerged else None
         if earlier:
@@ -108,7 +117,9 @@ class Search:
                 engine.solver.shed()
 
     def _subsearch(self, values: Values) -> "Search":
-        task = Task(self.task.program, self.task.embedding, values, whole=False)
+        task = Task(
+            self.task.program, self.task.embedding, values, whole=False, rounds=1, brief=True
+        )
         return Search(task, self._record, self.setting.options, self.setting.random)
 
     def _has_fixed_much(self, team: Team) -> bool:
@@ -147,4 +158,4 @@ class Search:
         kept[lit >> 1], given[lit >> 1] = 1 - (lit & 1), lit & 1
         self.task, self._symmetry = replace(self.task, values=kept), None
         team.restrict([at_least(1, [lit])])
-        return replace(rest, values=given)
+        return replace(rest, values=given, rounds=1, brief=True)

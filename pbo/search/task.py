@@ -16,6 +16,10 @@ class Task:
     values: Values
     #: Whether its bound is wanted, as that of the problem or of a cube. A neighbourhood's is not.
     whole: bool = True
+    #: Rounds of presolve: fewer for a program that has been through it.
+    rounds: int = 8
+    #: It is one of many parts of a program, each of which is worth few rounds of cuts.
+    brief: bool = False
     #: Valid rows for the LP to start with.
     cuts: list[Row] = field(default_factory=list)
     #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.
@@ -37,5 +41,7 @@ class Role:
     heuristics: float = 1.0
     #: The conflict-led gait's scheme, unless the options name one.
     learning: str | None = None
+    #: Learned constraints up to this glue are passed on, and offered to the LP.
+    shared_glue: int = 2
     #: Whether it may use dual reductions and break symmetry.
     drops_solutions: bool = True

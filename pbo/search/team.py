@@ -25,8 +25,6 @@ _CONFLICT_HEAD_START = 2_500_000
 _LATE = 80_000_000
 #: Work before symmetry is sought, within which most searches end, and its share from then on.
 _SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
-#: Learned constraints up to this glue go to the other gait, and are offered to the LP.
-_SHARED_GLUE = 2
 
 
 @dataclass
@@ -68,12 +66,10 @@ class Team:
         if options.lp != "off":
             # The certificates stay in the kernel whole, so a clause is enough to learn from one.
             self.engines.append(Engine(incumbent, options, "clause"))
-            self.lp_led = LpLed(self.engines[-1], options)
+            self.lp_led = LpLed(self.engines[-1], options, task.brief)
             self.lp_led.relaxation.add(task.cuts)
             share = 1.0 if self._optimises else 0.3
             self._schedule.add(self.lp_led, lambda _: share * (setting.role.lp_led if both else 1))
-        for engine in self.engines:
-            engine.solver.export(_SHARED_GLUE, task.program.num_vars)
         self.restrict(task.restrictions)
 
     def _hire_heuristics(self) -> None:
@@ -131,6 +127,8 @@ class Team:
 
     def step(self) -> list[Row]:
         """Runs one slice. Returns what the gaits have learned in it, and passed to each other."""
+        for engine in self.engines:
+            engine.solver.export(self._setting.role.shared_glue, engine.program.num_vars)
         self._setting.work += self._schedule.step()
         statistics = self._incumbent.record.statistics
         if self.lp_led is not None:

@@ -1,0 +1,3 @@
+from pbo.presolve.occurrences import Occurrences
+
+def region(matrix: Occurrences, size: int, seed: int) -> list[int]: ...

@@ -1,0 +1,65 @@
+"""Imports point one way, by the table in docs/architecture.md. Linters do not read `cimport`."""
+
+import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+IMPORT = re.compile(
+    r"^\s*(?:from (pbo[\w.]*) c?import (\([^)]*\)|.*)|c?import (pbo[\w.]*))", re.MULTILINE
+)
+
+
+def module_of(path):
+    parts = [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "__init__"]
+    return ".".join(parts if parts[0] == "pbo" else ["pbo", *parts])
+
+
+FILES = [
+    path
+    for folder in ("pbo", "lp", "cuts")
+    for path in (ROOT / folder).rglob("*")
+    if path.suffix in (".py", ".pyx", ".pxd")
+]
+MODULES = set(map(module_of, FILES))
+
+
+def imports():
+    found = defaultdict(set)
+    for path in FILES:
+        for package, names, module in IMPORT.findall(path.read_text(encoding="utf-8")):
+            inner = {f"{package}.{name}" for name in re.findall(r"\w+", names)} & MODULES
+            found[module_of(path)] |= (inner or {package or module}) - {module_of(path)}
+    return found
+
+
+def layers():
+    """The row of the table that each module is in."""
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    table = text.partition("| Folder | Job |")[2].partition("\n\n")[0]
+    rows = {}
+    for number, line in enumerate(table.splitlines()):
+        for name in re.findall(r"`(.+?)`", line.partition(" | ")[0]):
+            assert (ROOT / name).exists(), name
+            rows |= {module_of(p): number for p in FILES if p.is_relative_to(ROOT / name)}
+    return rows
+
+
+def test_imports_point_down_the_table():
+    rows, found = layers(), imports()
+    assert set(rows) == MODULES
+    assert "pbo.kernel.trail" in found["pbo.kernel.solver"]
+    assert [(a, b) for a in found for b in found[a] if rows[b] < rows[a]] == []
+
+
+def test_imports_have_no_cycle():
+    assert len(list(TopologicalSorter(imports()).static_order())) > 100
+
+
+def test_one_file_each_knows_highs_and_dask_queues():
+    def users(pattern):
+        return {module_of(path) for path in FILES if re.search(pattern, path.read_text("utf-8"))}
+
+    assert users(r"import highspy|from highspy") == {"pbo.lp.highs"}
+    assert users(r"from distributed import .*Queue") == {"pbo.parallel.cluster"}

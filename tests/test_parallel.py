@@ -1,0 +1,115 @@
+"""The portfolio and its cubes against brute force, with workers that die."""
+
+import pickle
+from collections import Counter
+from random import Random
+
+import numpy as np
+import pytest
+from models import (
+    brute_force,
+    feasible_points,
+    knapsacks,
+    random_options,
+    random_problem,
+    symmetric_problem,
+)
+from solving import MortalCrew, Witness, check, hurry, without_the_wall_clock
+
+from pbo import pace
+from pbo.options import Options
+from pbo.parallel import coordinator
+from pbo.problem import Problem
+from pbo.program import Program
+from pbo.row import Row, pack
+from pbo.search import team
+
+
+@pytest.fixture(autouse=True)
+def repeatable(monkeypatch):
+    without_the_wall_clock(monkeypatch)
+
+
+@pytest.mark.parametrize("mortality", [0, 0.1])
+@pytest.mark.usefixtures("no_heuristics")
+def test_cubes_agree_with_brute_force(mortality, monkeypatch):
+    hurry(monkeypatch)
+    random, counts = Random(mortality), Counter()
+    for _ in range(200):
+        problem, crew = random_problem(random, num_vars=13), MortalCrew(random, mortality)
+        counts += check(problem, random_options(random), brute_force(problem)[0], crew=crew)
+        counts["from workers"] += crew.counts["solutions"]
+        counts.update(lost=crew.counts["lost"], retried=crew.counts["retried"])
+    assert counts["cubes"] > 50 and counts["from workers"] > 10
+    assert not mortality or min(counts["lost"], counts["retried"]) > 10
+
+
+@pytest.mark.parametrize("stall", [10**5, 10**12])
+@pytest.mark.usefixtures("no_heuristics")
+def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(stall, monkeypatch):
+    hurry(monkeypatch, stall)
+    monkeypatch.setattr(team, "_SYMMETRY_SHARE", 3)
+    monkeypatch.setattr(team, "_SYMMETRY_DELAY", -(10**9))
+    random, counts = Random(stall), Counter()
+    for _ in range(200):
+        problem, crew = symmetric_problem(random), MortalCrew(random)
+        check(problem, random_options(random, presolve=True), brute_force(problem)[0], crew=crew)
+        counts += crew.counts
+    assert counts["learned"] > 10 and counts["restrictions"] > 10
+
+
+@pytest.mark.parametrize("scale", [1, 2**90])
+def test_cubes_are_split_again_and_presolved_again(scale, monkeypatch):
+    hurry(monkeypatch, 100_000)
+    random, cubes = Random(scale), []
+    for seed in range(3):
+        problem, optimum = knapsacks(random, 26, scale)
+        crew = MortalCrew(random, 0.002)
+        cubes.append(check(problem, Options(seed=seed), optimum, crew=crew)["cubes"] - crew.size)
+    assert max(cubes) > 0
+
+
+def test_the_caller_takes_over_a_cube_that_never_starts(monkeypatch):
+    class Stuck(MortalCrew):
+        def receive(self, seconds):
+            return []
+
+    hurry(monkeypatch)
+    monkeypatch.setattr(coordinator, "_TAKEOVER", 0)
+    problem, optimum = knapsacks(random := Random(0), 24)
+    assert check(problem, Options(), optimum, crew=Stuck(random))["cubes"]
+
+
+def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
+    class Impatient(Witness):
+        def expired(self):
+            self.polls -= 1
+            return self.polls < 0
+
+    hurry(monkeypatch)
+    monkeypatch.setattr(pace, "STRIDE", 0)
+    problem, optimum = knapsacks(random := Random(0), 20)
+    statuses = Counter()
+    for polls in range(0, 1500, 29):
+        monitor = Impatient(problem, optimum)
+        monitor.polls = polls
+        outcome = coordinator.optimise(problem, Options(), monitor, MortalCrew(random, 0.02))
+        assert outcome.bound is None or outcome.bound <= optimum
+        assert outcome.status != "infeasible"
+        assert outcome.status != "optimal" or outcome.cost == optimum
+        statuses[outcome.status, outcome.statistics.cubes > 0] += 1
+    assert statuses["feasible", True] > 5
+
+
+def test_programs_and_cuts_survive_pickling():
+    random = Random(0)
+    for _ in range(100):
+        problem = random_problem(random, num_vars=6)
+        program = pickle.loads(pickle.dumps(Program.of(problem)))
+        copy = Problem(6, pack(program.rows))
+        assert np.array_equal(feasible_points(copy), feasible_points(problem))
+        assert repr(program.objective) == repr(Program.of(problem).objective)
+    cut = Row([3, 1], [2**70, -1], 5)
+    cut.family = "mir"
+    copy = pickle.loads(pickle.dumps(cut))
+    assert (repr(copy), copy.family) == (repr(cut), "mir")

@@ -1,0 +1,171 @@
+"""`threads`: real worker processes, and how they end."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections import Counter
+from random import Random
+
+import highspy
+import psutil
+import pytest
+from models import brute_force, knapsacks, random_options, random_problem
+from solving import Witness, check, eventually, hurry
+
+import pbo
+from pbo.options import Options
+from pbo.parallel import coordinator, local, member
+from pbo.parallel.local import Processes
+
+
+@pytest.fixture(params=["fork", "spawn"])
+def start_method(request, monkeypatch):
+    """Other tests may have left idle threads."""
+    monkeypatch.setattr(threading, "active_count", lambda: 1 + (request.param == "spawn"))
+
+
+@pytest.fixture
+def forking(monkeypatch):
+    monkeypatch.setattr(threading, "active_count", lambda: 1)
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.usefixtures("no_heuristics", "forking")
+def test_processes_agree_with_brute_force(monkeypatch):
+    hurry(monkeypatch)
+    random, counts, before = Random(0), Counter(), psutil.Process().children()
+    for _ in range(50):
+        problem, crew = random_problem(random, num_vars=13), Processes(random.randint(1, 3))
+        counts += check(problem, random_options(random), brute_force(problem)[0], crew=crew)
+    assert counts["cubes"] > 5
+    assert psutil.Process().children() == before
+
+
+@pytest.mark.usefixtures("start_method")
+def test_the_cube_of_a_killed_worker_runs_again(monkeypatch):
+    class Killer(Witness):
+        pids, warnings = (), ()
+
+        def on_workers(self, pids):
+            self.pids = pids
+
+        def on_progress(self, statistics):
+            if statistics.cubes and self.pids and not self.warnings:
+                os.kill(self.pids[0], signal.SIGKILL)
+                eventually(lambda: is_gone(psutil.Process(self.pids[0])))
+                self.pids = ()
+
+        def on_warning(self, text):
+            self.warnings += (text,)
+
+    hurry(monkeypatch)
+    problem, optimum = knapsacks(Random(3), 36)
+    killer = Killer(problem, optimum)
+    outcome = coordinator.optimise(problem, Options(), killer, Processes(1, killer.on_workers))
+    assert (outcome.status, outcome.cost) == ("optimal", optimum)
+    assert len(killer.warnings) == 1 and "signal 9" in killer.warnings[0]
+
+
+@pytest.mark.usefixtures("start_method")
+def test_a_worker_reports_and_ctrl_c_in_the_library_ends_it(hard, monkeypatch):
+    heard, receive = [], Processes.receive
+
+    def listening(self, seconds):
+        heard.extend(reports := receive(self, seconds))
+        if any(report.statistics.conflicts for report in reports):
+            raise KeyboardInterrupt
+        return reports
+
+    monkeypatch.setattr(Processes, "receive", listening)
+    before = psutil.Process().children()
+    with pytest.raises(KeyboardInterrupt):
+        pbo.solve(pbo.read(hard), threads=2, time_limit=60)
+    assert heard[0].first and psutil.Process().children() == before
+
+
+@pytest.mark.usefixtures("forking")
+def test_an_error_in_a_worker_is_not_hidden(hard, monkeypatch):
+    monkeypatch.setattr(local, "forget_threads", lambda: setattr(member, "Search", None))
+    with pytest.raises(RuntimeError, match=r"(?s)a worker failed.*TypeError"):
+        pbo.solve(pbo.read(hard), threads=2, time_limit=60)
+
+
+@pytest.mark.usefixtures("forking")
+def test_a_worker_that_cannot_start_is_a_warning(hard, monkeypatch):
+    def fork():
+        raise BlockingIOError(11, "Resource temporarily unavailable")
+
+    monkeypatch.setattr(os, "fork", fork)
+    with pytest.warns(UserWarning, match="could not be started"):
+        assert pbo.solve(pbo.read(hard), threads=2, time_limit=0.5).status == "feasible"
+
+
+@pytest.mark.usefixtures("forking")
+def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch):
+    hurry(monkeypatch)
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs = highspy.Highs()
+    theirs.silent()
+    theirs.setOptionValue("threads", 2)
+    theirs.minimize(theirs.addVariable(0, 1))
+    crew, done = Processes(1), []
+    receive = crew.receive
+    crew.receive = lambda seconds: (done.extend(r := receive(seconds)), r)[1]
+    problem, optimum = knapsacks(Random(3), 36)
+    try:
+        check(problem, Options(lp="always"), optimum, crew=crew)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+    assert any(report.done for report in done)
+
+
+@pytest.mark.parametrize("end", ["ctrl-c", "sigterm", "sigkill", "time", "memory"])
+def test_no_process_is_left(hard, end):
+    limit = {"time": ["--time-limit", "3"], "memory": ["--memory-limit", "400"]}.get(end, [])
+    threads = "12" if end == "memory" else "3"
+    command = [sys.executable, "-m", "pbo", str(hard), "--threads", threads, "--json", *limit]
+    with psutil.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as main:
+        try:
+            workers = eventually(lambda: len(found := main.children()) >= 2 and found)
+            if end == "ctrl-c":
+                os.killpg(main.pid, signal.SIGINT)
+            elif not limit:
+                main.send_signal(signal.SIGTERM if end == "sigterm" else signal.SIGKILL)
+            output, errors = main.communicate(timeout=30)
+        finally:
+            if main.poll() is None:
+                os.killpg(main.pid, signal.SIGKILL)
+    if end == "sigkill":
+        eventually(lambda: all(map(is_gone, workers)))
+    else:
+        assert not any(worker.is_running() for worker in workers)
+        assert json.loads(output)["status"] in ("feasible", "unknown") and not main.returncode
+    assert errors == "warning: stopped at the memory limit\n" * (end == "memory")
+
+
+@pytest.mark.parametrize("thread", ["", "threading.Timer(2, int).start()"])
+def test_a_script_needs_no_main_guard(hard, tmp_path, thread):
+    script = tmp_path / "script.py"
+    script.write_text(
+        f"import threading, pbo\nprint('once')\n{thread}\n"
+        f"print(pbo.solve(pbo.read({str(hard)!r}), threads=2, time_limit=1.5).status)\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=60)
+    assert (done.stdout, done.stderr) == ("once\nfeasible\n", "")
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", 10**6])
+def test_a_bad_number_of_threads_is_named(threads):
+    with pytest.raises(ValueError, match="threads must be a whole number"):
+        Options(threads=threads)
