@@ -1,0 +1,45 @@
+"""Simulates many workers on one core, from the measured times of the real jobs and cubes."""
+
+import math
+import time
+from pathlib import Path
+from unittest import mock
+
+import click
+
+from pbo.bench.tables import markdown
+from pbo.formats.reading import read_model
+from pbo.model.encoding import Encoding
+from pbo.options import Options
+from pbo.parallel import coordinator
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
+from simulation import SimulatedCrew
+
+WORKERS = (8, 16, 32, 64, 128, 256)
+
+
+@click.command(help=__doc__)
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--latency", default=0.02, show_default=True, help="Seconds that a message takes.")
+def main(file: Path, latency: float) -> None:
+    problem = Encoding(read_model(file)).problem
+    started = time.thread_time()
+    optimum = optimise(problem, Options(), Monitor()).cost
+    alone = time.thread_time() - started
+    rows = [["1", f"{alone:.1f}", "1.0", "1.0", "0"]]
+    for workers in WORKERS:
+        crew = SimulatedCrew(workers - 1, latency)
+        # These two go by the wall clock, which here is not the workers' time.
+        with mock.patch.multiple(coordinator, _GLANCE=math.inf, _TAKEOVER=math.inf):
+            outcome = coordinator.optimise(problem, Options(), Monitor(), crew)
+        if outcome.cost != optimum:
+            raise click.ClickException(f"{workers} workers found {outcome.cost}, not {optimum}")
+        figures = (f"{figure:.1f}" for figure in (crew.now, alone / crew.now, crew.busy / alone))
+        rows.append([str(workers), *figures, str(outcome.statistics.cubes)])
+    header = ["workers", "simulated s", "simulated speed-up", "total work", "cubes"]
+    click.echo(markdown(header, rows))
+
+
+if __name__ == "__main__":
+    main()
