@@ -9,8 +9,9 @@ import psutil
 from pbo.formats.reading import read_model
 from pbo.model.encoding import Encoding
 from pbo.options import Options
-from pbo.search.monitor import Monitor, Statistics
+from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
+from pbo.search.statistics import Statistics
 
 
 class Sampler(Monitor):

@@ -15,13 +15,13 @@ from pbo.bench.comparison import Comparison, Fault
 from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected
 from pbo.bench.solver import Answer, Solve
-from pbo.bench.tables import number
 from pbo.cli.bench import run_flags
 from pbo.decimals import NUMBER, Number, parse
 from pbo.options import CUT_FAMILIES, cut_families
 from pbo.problem import Problem
 from pbo.queries.bounds import gap_closed
 from pbo.search.monitor import Monitor
+from pbo.tables import number
 from presets import run_preset
 
 LP_TOLERANCE = Fraction(1, 10**6)

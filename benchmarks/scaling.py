@@ -7,13 +7,13 @@ from unittest import mock
 
 import click
 
-from pbo.bench.tables import markdown
 from pbo.formats.reading import read_model
 from pbo.model.encoding import Encoding
 from pbo.options import Options
 from pbo.parallel import coordinator
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
+from pbo.tables import markdown
 from simulation import SimulatedCrew
 
 WORKERS = (8, 16, 32, 64, 128, 256)

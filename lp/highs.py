@@ -5,7 +5,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
+from highspy import HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
 
 from pbo.pace import expired
@@ -189,8 +189,6 @@ class Simplex:
             return
         column_status, row_status = basis.col_status, basis.row_status
         basis.col_status = [column_status[column] for column in columns]
-        basis.row_status = [
-            row_status[row] if row >= 0 else HighsBasisStatus.kBasic for row in rows
-        ]
+        basis.row_status = [row_status[row] for row in rows]
         basis.alien = True
         self.restore(basis)

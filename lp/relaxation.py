@@ -102,12 +102,14 @@ class Relaxation:
         """Takes out the slack rows that have had no dual for that many solves."""
         basic = self.simplex.basic_variables()
         slack = np.sort(-1 - basic[basic < 0]).tolist()
-        self.remove([i for i in slack if self.rows[i].age >= age and self._may_leave(self.rows[i])])
+        self._remove(
+            [i for i in slack if self.rows[i].age >= age and self._may_leave(self.rows[i])]
+        )
 
     def _may_leave(self, row: Row) -> bool:
         return row.family is not None or (self._lazy and not row.equal)
 
-    def remove(self, indices: list[int]) -> None:
+    def _remove(self, indices: list[int]) -> None:
         """Takes out the rows at those increasing indices."""
         self._stale = 0
         if not indices:
@@ -129,9 +131,6 @@ class Relaxation:
     def fits(self, values: Values) -> bool:
         """Whether the last point is still optimal under that partial assignment."""
         return self._solved and self.columns.fits(values)
-
-    def in_float_units(self, cost: int) -> float:
-        return in_float_units(cost - self._offset, self._objective)
 
     def solve(self, values: Values, limit: int | None) -> LpStatus:
         """Solves within the bounds of `values`, and stops early at a cost above `limit`.
@@ -172,7 +171,9 @@ class Relaxation:
         if count := columns.restrict(values):
             simplex.change_bounds(count, columns.changed, columns.lower, columns.upper)
         if limit != self._limit:
-            cutoff = math.inf if limit is None else self.in_float_units(limit)
+            cutoff = math.inf
+            if limit is not None:
+                cutoff = in_float_units(limit - self._offset, self._objective)
             self._limit, self.cutoff = limit, cutoff + 1e-4 + 1e-9 * abs(cutoff)
             simplex.set("objective_bound", self.cutoff)
         self._solved = False

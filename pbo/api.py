@@ -1,12 +1,9 @@
 """`pbo.read` and `pbo.solve`."""
 
 import time
-import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
-
-import numpy as np
 
 from pbo.decimals import Number, exact, show
 from pbo.formats.reading import Source, read_model
@@ -15,10 +12,10 @@ from pbo.model.encoding import Encoding
 from pbo.model.expression import Variable
 from pbo.model.flat import FlatModel
 from pbo.model.model import Model, flatten, wrap
-from pbo.options import Options
+from pbo.options import Options, changed, plain
 from pbo.problem import Integers
 from pbo.queries.answer import Question, answer, found
-from pbo.queries.inquiry import Inquiry, Listener
+from pbo.queries.inquiry import Inquiry, LibraryListener
 from pbo.queries.limits import Limits
 from pbo.result import Result
 
@@ -55,11 +52,8 @@ def solve(
     explain: if the model is infeasible, also find a minimal set of conflicting rows.
     client: a Dask `Client`, whose workers join the search.
     """
-    known = [option.name for option in fields(Options)]
-    for name in changes.keys() - known:
-        raise TypeError(f"there is no option {name!r}: the options are {', '.join(known)}")
-    options = replace(options or Options(), **{k: _plain(v) for k, v in changes.items()})
-    solutions = _plain(solutions)
+    options = changed(options or Options(), changes)
+    solutions = plain(solutions)
     if solutions not in (None, "optimal") and (type(solutions) is not int or solutions < 1):
         raise ValueError(f"solutions must be a number, 1 or more, or 'optimal', not {solutions!r}")
     if solutions is not None and options.gap:
@@ -71,13 +65,8 @@ def solve(
     listener = _Callback(flat, limits, on_solution)
     question = Question(_by_column(model, start or {}), solutions, explain)
     result = answer(Inquiry(Encoding(flat), options, limits, listener, client), question)
-    for text in listener.warnings:
-        warnings.warn(text, stacklevel=2)
+    listener.warn()
     return result
-
-
-def _plain(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
 
 
 def _by_column(model: Model, assignment: Assignment) -> dict[int, int]:
@@ -102,15 +91,15 @@ def _assuming(model: FlatModel, values: Mapping[int, int]) -> FlatModel:
     return builder.build()
 
 
-class _Callback(Listener):
+class _Callback(LibraryListener):
     def __init__(
         self, model: FlatModel, limits: Limits, function: Callable[[Result], object] | None
     ) -> None:
+        super().__init__()
         self._model = model
         self._limits = limits
         self._function = function
         self._bound: Number | None = None
-        self.warnings: list[str] = []
 
     def on_solution(self, objective: Number | None, values: Integers) -> None:
         if self._function:
@@ -124,6 +113,3 @@ class _Callback(Listener):
 
     def on_bound(self, bound: Number) -> None:
         self._bound = bound
-
-    def on_warning(self, text: str) -> None:
-        self.warnings.append(text)

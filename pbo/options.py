@@ -1,8 +1,10 @@
 """The one table of options. It feeds the library, the command line and the option fuzzer."""
 
 import math
-from dataclasses import Field, dataclass, field, fields
-from typing import Any
+import os
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields, replace
+from typing import Any, get_args
 
 from pbo.kernel.learning import SCHEMES
 
@@ -48,7 +50,7 @@ class Options:
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            _check_choice(option, getattr(self, option.name))
+            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
         limit = self.time_limit
         if limit is not None and (
             not isinstance(limit, int | float) or math.isnan(limit) or limit < 0
@@ -65,13 +67,37 @@ class Options:
             raise ValueError(
                 f"threads must be a whole number from 1 to {MAX_THREADS}, not {self.threads!r}"
             )
+        if self.threads > 1 and os.name != "posix":
+            raise ValueError("threads above 1 need Linux or another POSIX system")
         cut_families(self.cuts)
 
 
-def _check_choice(option: Field[Any], value: object) -> None:
-    choices = option.metadata["choices"]
+def plain(value: Any) -> Any:
+    """A numpy scalar as Python's own. This module starts too early to import numpy."""
+    return value.item() if getattr(value, "shape", None) == () else value
+
+
+def base_type(option: Field[Any]) -> Any:
+    """The type of an option's values, other than None."""
+    return (get_args(option.type) or (option.type,))[0]
+
+
+def _checked(option: Field[Any], value: Any) -> Any:
+    value, choices = plain(value), option.metadata["choices"]
     if choices and value not in choices:
         raise ValueError(f"{option.name} must be one of {', '.join(choices)}, not {value!r}")
+    if option.type is bool and value not in (True, False):
+        raise ValueError(f"{option.name} must be True or False, not {value!r}")
+    if base_type(option) in (int, float) and isinstance(value, bool):
+        raise ValueError(f"{option.name} must be a number, not {value!r}")
+    return value
+
+
+def changed(options: Options, changes: Mapping[str, Any]) -> Options:
+    known = [option.name for option in fields(Options)]
+    for name in changes.keys() - known:
+        raise TypeError(f"there is no option {name!r}: the options are {', '.join(known)}")
+    return replace(options, **changes)
 
 
 def cut_families(cuts: str) -> tuple[str, ...]:

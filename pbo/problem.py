@@ -23,12 +23,14 @@ def integers(numbers: Sequence[int]) -> Integers:
     return np.array(numbers, dtype=np.int64 if fits else object)
 
 
+def largest(numbers: Integers) -> int:
+    return max(int(numbers.max()), -int(numbers.min())) if len(numbers) else 0
+
+
 def _summable(numbers: Integers) -> Integers:
     """The numbers in a type in which no sum of them overflows."""
-    if numbers.dtype == object or not len(numbers):
-        return numbers
-    largest = max(int(numbers.max()), -int(numbers.min()))
-    return numbers if largest * len(numbers) < WORD else numbers.astype(object)
+    fits = numbers.dtype == object or largest(numbers) * len(numbers) < WORD
+    return numbers if fits else numbers.astype(object)
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,6 +43,13 @@ class Program:
     def cost_at_most(self, limit: int) -> Row:
         return self.objective.with_rhs(limit).negated()
 
+    def literal_costs(self) -> list[int]:
+        """What making each literal true adds to the cost."""
+        costs = [0] * (2 * self.num_vars)
+        for var, cost in zip(self.objective.variables, self.objective.coefficients, strict=True):
+            costs[2 * var], costs[2 * var + 1] = cost, -cost
+        return costs
+
     def cheapest_values(self) -> Values:
         """The value that the objective prefers for each variable; FREE where it does not care."""
         values = free_values(self.num_vars)

@@ -4,6 +4,7 @@ Each seed also chooses the kind of model, whether the search is hurried into its
 and whether it has a crew, of which workers die.
 """
 
+import math
 import sys
 import traceback
 from collections import Counter
@@ -26,7 +27,7 @@ def run(seed, patch):
     optimum, point = brute_force(problem)
     crew = MortalCrew(random, random.choice([0, 0.05])) if random.random() < 0.3 else None
     if crew or random.random() < 0.5:
-        without_the_wall_clock(patch)
+        without_the_wall_clock(patch, random.choice([0, math.inf]))
         hurry(patch, random.choice([0, 10**5, 10**12]))
         patch.setattr(team, "_LATE", 0)
         patch.setattr(team, "_SYMMETRY_DELAY", -(10**9))

@@ -108,9 +108,10 @@ class MortalCrew(SimulatedCrew):
         return reports
 
 
-def without_the_wall_clock(monkeypatch):
-    monkeypatch.setattr(coordinator, "_GLANCE", math.inf)
-    monkeypatch.setattr(coordinator, "_TAKEOVER", math.inf)
+def without_the_wall_clock(monkeypatch, wait=math.inf):
+    """With no wait, an idle caller always runs a cube that a worker is running too."""
+    monkeypatch.setattr(coordinator, "_GLANCE", wait)
+    monkeypatch.setattr(coordinator, "_TAKEOVER", wait)
 
 
 def eventually(condition, seconds=30):

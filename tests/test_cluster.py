@@ -18,7 +18,7 @@ import pbo
 from pbo.cli import scheduler
 from pbo.options import Options
 from pbo.parallel import cluster, coordinator
-from pbo.parallel.cluster import Cluster
+from pbo.parallel.cluster import DaskCrew
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +45,11 @@ def command(*arguments):
     return [sys.executable, "-m", "pbo", *map(str, arguments)]
 
 
-class Watched(Cluster):
+class Watched(DaskCrew):
     """Has the caller wait for its workers, so that a small problem still reaches them."""
 
-    def __init__(self, client, on_cube=lambda: None):
-        super().__init__(client, 0, print)
+    def __init__(self, client, on_cube=lambda: None, warn=print):
+        super().__init__(client, 0, warn)
         self.starts, self.done, self._cubes, self._on_cube = Counter(), set(), set(), on_cube
 
     def submit(self, job):
@@ -130,6 +130,20 @@ def test_bench_runs_on_the_cluster(client, tmp_path):
     done = subprocess.run(arguments, capture_output=True, text=True, timeout=60, check=True)
     assert done.stdout.count("optimal,2,") == 2
     assert client.cluster.scheduler.n_tasks == tasks + 2
+
+
+@pytest.mark.parametrize("when", ["before", "during"])
+def test_the_caller_goes_on_alone_without_its_client(client, when, monkeypatch):
+    hurry(monkeypatch)
+    warnings, own = [], Client(client.scheduler.address, set_as_default=False)
+    if when == "before":
+        own.close()
+    problem, optimum = knapsacks(Random(2), 60)
+    witness, crew = Witness(problem, optimum), Watched(own, own.close, warnings.append)
+    witness.on_warning = warnings.append
+    outcome = coordinator.optimise(problem, Options(), witness, crew)
+    assert (outcome.status, outcome.cost) == ("optimal", optimum)
+    assert ("its client is closed" if when == "before" else "a worker was lost") in warnings[0]
 
 
 def test_a_scheduler_that_is_not_there_is_named(monkeypatch):

@@ -1,5 +1,6 @@
 """The portfolio and its cubes against brute force, with workers that die."""
 
+import math
 import pickle
 from collections import Counter
 from random import Random
@@ -19,6 +20,7 @@ from solving import MortalCrew, Witness, check, hurry, without_the_wall_clock
 from pbo import pace
 from pbo.options import Options
 from pbo.parallel import coordinator
+from pbo.parallel.messages import Report
 from pbo.problem import Problem
 from pbo.program import Program
 from pbo.row import Row, pack
@@ -35,7 +37,8 @@ def repeatable(monkeypatch):
 def test_cubes_agree_with_brute_force(mortality, monkeypatch):
     hurry(monkeypatch)
     random, counts = Random(mortality), Counter()
-    for _ in range(200):
+    for seed in range(200):
+        without_the_wall_clock(monkeypatch, math.inf if seed % 2 else 0)
         problem, crew = random_problem(random, num_vars=13), MortalCrew(random, mortality)
         counts += check(problem, random_options(random), brute_force(problem)[0], crew=crew)
         counts["from workers"] += crew.counts["solutions"]
@@ -78,6 +81,18 @@ def test_the_caller_takes_over_a_cube_that_never_starts(monkeypatch):
     monkeypatch.setattr(coordinator, "_TAKEOVER", 0)
     problem, optimum = knapsacks(random := Random(0), 24)
     assert check(problem, Options(), optimum, crew=Stuck(random))["cubes"]
+
+
+def test_a_proof_that_comes_after_its_worker_was_given_up_does_not_end_the_search(monkeypatch):
+    class Late(MortalCrew):
+        def receive(self, seconds):
+            numbers, self.places = list(self.places), {}
+            return [r for n in numbers for r in (Report(n, lost="gone"), Report(n, done=True))]
+
+    hurry(monkeypatch, stall=10**12)
+    without_the_wall_clock(monkeypatch, 0)
+    problem, optimum = knapsacks(random := Random(0), 24)
+    check(problem, Options(), optimum, crew=Late(random))
 
 
 def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):

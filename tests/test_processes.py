@@ -3,10 +3,12 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
 from collections import Counter
+from pathlib import Path
 from random import Random
 
 import highspy
@@ -18,12 +20,14 @@ from solving import Witness, check, eventually, hurry
 import pbo
 from pbo.options import Options
 from pbo.parallel import coordinator, local, member
-from pbo.parallel.local import Processes
+from pbo.parallel.channel import Channel
+from pbo.parallel.local import LocalCrew
 
 
 @pytest.fixture(params=["fork", "spawn"])
 def start_method(request, monkeypatch):
     """Other tests may have left idle threads."""
+    monkeypatch.setattr(sys, "path", [*sys.path, Path("as some scripts have it")])
     monkeypatch.setattr(threading, "active_count", lambda: 1 + (request.param == "spawn"))
 
 
@@ -44,7 +48,7 @@ def test_processes_agree_with_brute_force(monkeypatch):
     hurry(monkeypatch)
     random, counts, before = Random(0), Counter(), psutil.Process().children()
     for _ in range(50):
-        problem, crew = random_problem(random, num_vars=13), Processes(random.randint(1, 3))
+        problem, crew = random_problem(random, num_vars=13), LocalCrew(random.randint(1, 3))
         counts += check(problem, random_options(random), brute_force(problem)[0], crew=crew)
     assert counts["cubes"] > 5
     assert psutil.Process().children() == before
@@ -70,14 +74,14 @@ def test_the_cube_of_a_killed_worker_runs_again(monkeypatch):
     hurry(monkeypatch)
     problem, optimum = knapsacks(Random(3), 36)
     killer = Killer(problem, optimum)
-    outcome = coordinator.optimise(problem, Options(), killer, Processes(1, killer.on_workers))
+    outcome = coordinator.optimise(problem, Options(), killer, LocalCrew(1, killer.on_workers))
     assert (outcome.status, outcome.cost) == ("optimal", optimum)
     assert len(killer.warnings) == 1 and "signal 9" in killer.warnings[0]
 
 
 @pytest.mark.usefixtures("start_method")
 def test_a_worker_reports_and_ctrl_c_in_the_library_ends_it(hard, monkeypatch):
-    heard, receive = [], Processes.receive
+    heard, receive = [], LocalCrew.receive
 
     def listening(self, seconds):
         heard.extend(reports := receive(self, seconds))
@@ -85,7 +89,7 @@ def test_a_worker_reports_and_ctrl_c_in_the_library_ends_it(hard, monkeypatch):
             raise KeyboardInterrupt
         return reports
 
-    monkeypatch.setattr(Processes, "receive", listening)
+    monkeypatch.setattr(LocalCrew, "receive", listening)
     before = psutil.Process().children()
     with pytest.raises(KeyboardInterrupt):
         pbo.solve(pbo.read(hard), threads=2, time_limit=60)
@@ -117,7 +121,7 @@ def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch
     theirs.silent()
     theirs.setOptionValue("threads", 2)
     theirs.minimize(theirs.addVariable(0, 1))
-    crew, done = Processes(1), []
+    crew, done = LocalCrew(1), []
     receive = crew.receive
     crew.receive = lambda seconds: (done.extend(r := receive(seconds)), r)[1]
     problem, optimum = knapsacks(Random(3), 36)
@@ -126,6 +130,22 @@ def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch
     finally:
         highspy.Highs.resetGlobalScheduler(True)
     assert any(report.done for report in done)
+
+
+def test_a_channel_waits_for_no_one_and_loses_nothing():
+    with (pair := socket.socketpair())[0], pair[1]:
+        sender, receiver = map(Channel, pair)
+        messages, received = [os.urandom(3_000_000), "short", os.urandom(500_000)], []
+        for message in messages:
+            sender.send(message)
+        assert sender.unsent
+        while len(received) < len(messages):
+            received += receiver.receive()
+            sender.flush()
+        assert received == messages
+        pair[0].close()
+        with pytest.raises(EOFError):
+            list(receiver.receive())
 
 
 @pytest.mark.parametrize("end", ["ctrl-c", "sigterm", "sigkill", "time", "memory"])

@@ -1,15 +1,17 @@
 """A named solver with its settings, and the text that names one on the command line."""
 
 from dataclasses import asdict, dataclass, fields
-from typing import Any, get_args
+from typing import Any
 
-from pbo.options import Options
+from pbo.options import Options, base_type
 
 OWN_LOADER = "pbo.bench.solver:load"
 #: The configurations that need no settings spelt out.
 PRESETS = {"default": "", "lp-only": "cuts=none", "no-lp": "lp=off"}
 _LIMITS = ("time_limit", "gap", "memory_limit")
-_TYPES = {option.name: option.type for option in fields(Options) if option.name not in _LIMITS}
+_TYPES = {
+    option.name: base_type(option) for option in fields(Options) if option.name not in _LIMITS
+}
 _SWITCH = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 
 
@@ -50,7 +52,7 @@ def _parse_setting(setting: str) -> tuple[str, Any]:
         raise ValueError(f"a configuration has no {name}: each runs to a proof or to --time-limit")
     if not equals or name not in _TYPES:
         raise ValueError(f"{setting!r} is not option=value for one of {', '.join(_TYPES)}")
-    kind: Any = (get_args(_TYPES[name]) or (_TYPES[name],))[0]
+    kind = _TYPES[name]
     try:
         return name, _SWITCH[value.lower()] if kind is bool else kind(value)
     except (KeyError, ValueError):

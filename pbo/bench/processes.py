@@ -1,9 +1,7 @@
 """Gives each run a process of its own."""
 
 import json
-import os
 import subprocess
-import sys
 import threading
 import time
 from dataclasses import replace
@@ -11,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pbo.bench.results import Run
+from pbo.parallel.interpreter import start_module
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 #: How the worker's watchdog, which is Python's faulthandler, starts its last words.
@@ -32,12 +31,12 @@ class Processes:
                 return Run("killed")
             started = time.perf_counter()
             # In a session of its own a worker misses Ctrl-C, which some solvers take for a limit.
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "pbo.bench.worker", order],
-                stdin=subprocess.DEVNULL,
+            process = start_module(
+                "pbo.bench.worker",
+                order,
+                _ONE_THREAD,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 start_new_session=True,
             )
             self._live.add(process)

@@ -1,6 +1,7 @@
 """Makes runs on a Dask cluster. Each travels with its file, so no folder need be shared."""
 
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,9 +12,11 @@ from distributed import Client
 from pbo.bench.processes import Processes
 from pbo.bench.results import Run
 from pbo.errors import InputError
-from pbo.parallel.cluster import is_unwanted, submit
+from pbo.parallel.cluster import is_unwanted, submit, threads_by_worker
 
 _POLL_SECONDS = 0.05
+#: Seconds between two checks, while a run waits, that the cluster still has workers.
+_DESERTED = 30.0
 
 
 class Remote:
@@ -22,7 +25,7 @@ class Remote:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._killed = threading.Event()
-        self.size: int = sum(client.nthreads().values())
+        self.size = sum(threads_by_worker(client).values())
         if not self.size:
             raise InputError("the Dask cluster has no workers")
 
@@ -30,7 +33,13 @@ class Remote:
         content = path.read_bytes()
         try:
             future = submit(self._client, _run, key, path.name, content)
+            due = time.monotonic() + _DESERTED
             while not future.done():
+                if time.monotonic() > due:
+                    due += _DESERTED
+                    if not threads_by_worker(self._client):
+                        future.release()
+                        return Run("error", note="the Dask cluster has no workers left")
                 if self._killed.wait(_POLL_SECONDS):
                     future.release()
                     return Run("killed")

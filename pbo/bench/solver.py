@@ -32,13 +32,18 @@ Solve = Callable[[], Answer]
 Loader = Callable[[Problem, float, dict[str, Any]], Solve]
 
 
+class _Strict(Monitor):
+    def on_warning(self, text: str) -> None:
+        raise RuntimeError(text)  # the run's time would mislead
+
+
 def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
     from pbo.parallel.entry import optimise
 
     settings = Options(time_limit=time_limit, **options)
 
     def solve() -> Answer:
-        outcome = optimise(problem, settings, Monitor(time_limit))
+        outcome = optimise(problem, settings, _Strict(time_limit))
         finished = outcome.status not in ("feasible", "unknown")
         return Answer(finished, outcome.point, outcome.bound, asdict(outcome.statistics))
 

@@ -44,7 +44,8 @@ def run(order: dict[str, Any]) -> Run:
     answer = solve()
     seconds = time.perf_counter() - started
     _exit_after(LOADING)
-    peak = _peak_mib()
+    # The peak of this process says nothing of several workers.
+    peak = _peak_mib() if order["options"].get("threads", 1) == 1 else None
     if shuffled and answer.point is not None:
         answer = replace(answer, point=shuffled.restore(answer.point))
     return replace(

@@ -16,15 +16,14 @@ from pbo.bench.expected import Expected, read_expected
 from pbo.bench.files import find_files
 from pbo.bench.results import ResultsFile, Run
 from pbo.bench.runner import Job, execute, plan
-from pbo.bench.tables import number
 from pbo.cli import terminal
 from pbo.cli.plots import check_plot, plot_cactus
 from pbo.cli.scheduler import connection
-from pbo.cli.signals import Interrupts
+from pbo.cli.signals import INTERRUPTED, Interrupts
 from pbo.errors import InputError, printable
 from pbo.options import Options
+from pbo.tables import number
 
-INTERRUPTED = 130
 _JOBS_HELP = "Runs at a time.  [default: 1, or one for each thread of the cluster]"
 
 

@@ -7,7 +7,7 @@ import click
 from pbo.cli import terminal
 from pbo.cli.flags import option_flags, options_from
 from pbo.cli.plots import check_plot, plot_rounds
-from pbo.cli.signals import Interrupts, Stopped
+from pbo.cli.signals import INTERRUPTED, Interrupts, Stopped
 from pbo.errors import InputError
 from pbo.options import Options
 
@@ -71,7 +71,7 @@ def command(files: tuple[str, ...], json: bool, csv: bool, plot: str | None, **v
         plot_rounds(panels, plot)
     if waiting:
         terminal.tell(f"stopped after {len(files) - len(waiting)} of {len(files)} files")
-        raise SystemExit(130)
+        raise SystemExit(INTERRUPTED)
     if failed:
         raise SystemExit(1)
 

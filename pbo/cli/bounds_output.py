@@ -4,10 +4,10 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Dec
 from fractions import Fraction
 from statistics import fmean
 
-from pbo.bench.tables import csv_text, markdown, number, plain
 from pbo.decimals import Number
 from pbo.formats.solution_writer import to_json
 from pbo.queries.bounds import Bounds
+from pbo.tables import csv_text, markdown, number, plain
 
 _DIGITS = 15
 

@@ -21,11 +21,13 @@ def command(source: str, target: str, to: str | None) -> None:
     OUT is compressed if it ends in .gz, .bz2 or .xz; - is standard output.
     """
     from pbo.formats.reading import extension
-    from pbo.formats.writing import save
-    from pbo.model.algebra import largest
+    from pbo.formats.saving import save
+    from pbo.problem import largest
 
     to = to or extension(target)
-    if to not in _FORMATS or target.lower().endswith((".zip", ".lzma")):
+    if target.lower().endswith((".zip", ".lzma")):
+        raise click.UsageError("OUT can be compressed as .gz, .bz2 or .xz only")
+    if to not in _FORMATS:
         raise click.UsageError("OUT must end in .opb, .lp or .mps, or else give --to")
     terminal.refuse_overwriting(target, source)
     model = terminal.read_with_warnings(source)

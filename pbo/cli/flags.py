@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import Field, fields
-from typing import Any, get_args
+from typing import Any
 
 import click
 
-from pbo.options import Options
+from pbo.options import Options, base_type
 
 _METAVARS = {"time_limit": "SECONDS", "gap": "FRACTION", "memory_limit": "MB", "cuts": "LIST"}
 
@@ -21,7 +21,7 @@ def _flag(option: Field[Any]) -> click.Option:
     if option.type is bool:
         flag = f"--{name}/--no-{name}" if option.default else f"--{name}"
         return click.Option([flag], is_flag=True, default=option.default, help=text)
-    kind: Any = (get_args(option.type) or (option.type,))[0]
+    kind = base_type(option)
     choices = option.metadata["choices"]
     return click.Option(
         [f"--{name}"],

@@ -6,8 +6,8 @@ import time
 
 from pbo.cli import terminal
 from pbo.decimals import Number, show
+from pbo.formats.saving import is_device, save
 from pbo.formats.solution_writer import STATUS_LINES, value_lines
-from pbo.formats.writing import is_device, save
 from pbo.model.flat import FlatModel
 from pbo.problem import Integers
 from pbo.result import Result

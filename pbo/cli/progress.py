@@ -3,26 +3,22 @@
 import os
 import sys
 import time
-from decimal import MAX_EMAX, MIN_EMIN, Context
-from typing import Literal
 
 from pbo.cli import terminal
 from pbo.cli.keeper import Keeper
-from pbo.decimals import Number, exact, show
+from pbo.decimals import Number, show
 from pbo.problem import Integers
 from pbo.queries.inquiry import Listener, relative_gap
+from pbo.search.monitor import Stage
+from pbo.tables import number
 
 #: Seconds between two live lines on a terminal, and between two comment lines in a log.
 LIVE_PERIOD, LOG_PERIOD = 0.1, 5.0
 
 
-def brief(number: Number | None, digits: int = 12) -> str:
+def brief(value: Number | None, digits: int = 12) -> str:
     """Rounded, for the eye only."""
-    if number is None:
-        return "-"
-    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    rounded = context.divide(number.numerator, number.denominator)
-    return show(exact(rounded)) if -7 < rounded.adjusted() < digits else f"{rounded:.{digits - 1}e}"
+    return "-" if value is None else number(value, digits, digits)
 
 
 def gap_text(best: Number | None, bound: Number | None) -> str:
@@ -76,7 +72,7 @@ class Progress(Listener):
         self._bound = bound
         self._record()
 
-    def on_root(self, stage: Literal["lp", "cuts"], bound: Number) -> None:
+    def on_root(self, stage: Stage, bound: Number) -> None:
         self.root[stage] = bound
 
     def on_warning(self, text: str) -> None:

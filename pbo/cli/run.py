@@ -18,7 +18,8 @@ from pbo.options import Options
 from pbo.queries.answer import Question, answer
 from pbo.queries.inquiry import Inquiry
 from pbo.result import Result
-from pbo.search.monitor import Monitor, Statistics, Status
+from pbo.search.monitor import Monitor, Status
+from pbo.search.statistics import Statistics
 
 #: A cautious guess at how many non-zeros an LP takes in per second.
 _LOADING_RATE = 1_000_000

@@ -12,6 +12,8 @@ from pbo.options import Options
 if TYPE_CHECKING:
     from pbo.queries.limits import Limits
 
+#: The exit status of a command that a signal cut short.
+INTERRUPTED = 130
 _TICK = 0.05
 
 

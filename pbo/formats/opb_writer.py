@@ -13,7 +13,7 @@ from pbo.errors import printable
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
-from pbo.problem import Rows
+from pbo.problem import Rows, largest
 
 
 def lines(model: FlatModel) -> Iterator[str]:
@@ -28,7 +28,7 @@ def lines(model: FlatModel) -> Iterator[str]:
         rows = algebra.stack([rows, Rows.of([({num_vars: 1}, 1, False)])])
         num_vars += 1
     mass = algebra.row_sums(rows, abs(rows.coefs)) + abs(rows.rhs)
-    bits = max(algebra.largest(mass), int(sum(magnitude(cost) for _, cost in costs))).bit_length()
+    bits = max(largest(mass), int(sum(magnitude(cost) for _, cost in costs))).bit_length()
     yield (
         f"* #variable= {num_vars} #constraint= {len(rows)} "
         f"#equal= {np.count_nonzero(rows.equal)} intsize= {bits}"

@@ -1,23 +1,17 @@
-"""What the writers share: the names and numbers of a linear model, and safe saving."""
+"""What the writers share: the names and numbers of a linear model."""
 
-import os
 import re
-import stat
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from importlib import import_module
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from pbo.decimals import Number, ratio
 from pbo.errors import printable
 from pbo.model.flat import FlatModel
 from pbo.model.linear import linearise
 
-_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
-
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     name: str
     terms: list[tuple[int, Number]]
     relation: str
@@ -49,7 +43,7 @@ class Sheet:
             self.costs = [(col, ratio(coef, objective.scale)) for col, coef in terms]
             self.constant = ratio(objective.offset, objective.scale)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[SheetRow]:
         """Each row with the decimals that it came with."""
         rows = self._model.rows
         for row, (name, origin) in enumerate(zip(self._row_names, self._origins, strict=True)):
@@ -59,7 +53,7 @@ class Sheet:
             if relation == ">=" and coefs and coefs[0] < 0:
                 scale, relation = -scale, "<="
             terms = [(col, ratio(coef, scale)) for col, coef in zip(cols, coefs, strict=True)]
-            yield Row(name, terms, relation, ratio(int(rows.rhs[row]), scale))
+            yield SheetRow(name, terms, relation, ratio(int(rows.rhs[row]), scale))
 
 
 def legal_names(wanted: Sequence[str], allowed: Callable[[str], object], prefix: str) -> list[str]:
@@ -75,43 +69,3 @@ def legal_names(wanted: Sequence[str], allowed: Callable[[str], object], prefix:
             taken.add(name)
         names[name] = None
     return list(names)
-
-
-def save(path: str, lines: Iterable[str]) -> None:
-    """Writes a text file, compressed if its suffix says so."""
-    module = _COMPRESSORS.get(os.path.splitext(path)[1].lower())
-    encoded = (f"{line}\n".encode() for line in lines)
-    try:
-        with _replacing(path) as stream:
-            if module:
-                with import_module(module).open(stream, "wb") as compressed:
-                    compressed.writelines(encoded)
-            else:
-                stream.writelines(encoded)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, path) from None
-
-
-def is_device(path: str) -> bool:
-    """Whether the path is a pipe, a terminal or the like, which can only be written through."""
-    return os.path.exists(path) and (not os.path.isfile(path) or path.startswith("/dev/std"))
-
-
-@contextmanager
-def _replacing(path: str) -> Iterator[IO[bytes]]:
-    """The file holds either its old content or all of the new, whenever the process dies."""
-    if is_device(path):
-        with open(path, "ab") as stream:
-            yield stream
-        return
-    target = os.path.realpath(path)
-    temporary = os.path.join(os.path.dirname(target), f".pbo-opt-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(temporary, "xb") as stream:
-            if os.path.exists(target):
-                os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
-            yield stream
-        os.replace(temporary, target)
-    finally:
-        with suppress(OSError):
-            os.remove(temporary)

@@ -150,5 +150,5 @@ cdef void _sweep_counts(Propagator self, vector[Count]& counts) noexcept:
 cdef inline void _truncate(vector[Stored]& entries, size_t size) noexcept:
     """Lists that kept the room of their longest moment would add up in a long search."""
     entries.erase(entries.begin() + size, entries.end())
-    if entries.capacity() > 4 * size + 16:
+    if entries.capacity() > 3 * size + 16:
         entries.shrink_to_fit()

@@ -136,7 +136,7 @@ cdef class Database:
         return levels
 
     cdef int reduce(self, Role role, size_t keep) except -1:
-        """Deletes all but the `keep` most useful constraints of a role, and the reasons."""
+        """Deletes all but the `keep` most useful constraints of a role, but never a reason."""
         cdef vector[Constraint*]* constraints = &self.constraints[role]
         cdef size_t k
         stable_sort(constraints.begin(), constraints.end(), _more_useful)

@@ -24,7 +24,7 @@ cdef int FIRST_CLEANUP = 1000
 cdef int CLEANUP_GROWTH = 100
 # The learned constraints' literals. The last limit keeps memory level in a long search.
 cdef int64_t FIRST_LITERAL_LIMIT = 200_000
-cdef int64_t LAST_LITERAL_LIMIT = 1_500_000
+cdef int64_t LAST_LITERAL_LIMIT = 700_000
 
 
 cdef int64_t luby(int64_t index) noexcept:

@@ -7,7 +7,7 @@ from libcpp.utility cimport pair
 
 from pbo.kernel.constraint cimport coefs_of, degree_of, literals
 from pbo.kernel.trail cimport FALSE, TRUE
-from pbo.row cimport ceil_div, gcd
+from pbo.row cimport ceil_div, gcd, push_literal
 
 
 cdef inline bint _heavier(const Term& a, const Term& b) noexcept nogil:
@@ -63,10 +63,7 @@ cdef class Terms:
         cdef int64_t rhs = self.degree
         cdef Term term
         for term in self.terms:
-            row.cols.push_back(term.lit >> 1)
-            row.coefs.push_back(term.coef * (1 - 2 * (term.lit & 1)))
-            if term.lit & 1:
-                rhs -= term.coef
+            rhs = push_literal[int64_t](row, term.lit, term.coef, rhs)
         return row.seal(rhs, False)
 
     cdef int64_t total(self) noexcept:

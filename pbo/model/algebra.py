@@ -7,13 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.problem import WORD, Integers, Rows
+from pbo.problem import WORD, Integers, Rows, largest
 
 Indices = NDArray[np.integer[Any]]
-
-
-def largest(numbers: Integers) -> int:
-    return max(int(numbers.max()), -int(numbers.min())) if len(numbers) else 0
 
 
 def fit(numbers: Integers) -> Integers:

@@ -10,6 +10,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from importlib import metadata
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -21,8 +22,18 @@ from pbo.parallel.messages import Job, Order, Report
 
 #: Seconds between two exchanges of one worker, and of any two: the scheduler relays them all.
 _PERIOD, _SPACING = 0.02, 0.001
-#: Seconds that `close` waits for the queues to be given back.
-_GRACE = 0.2
+#: Seconds that `close` waits for the queues to be given back, and a question for its answer.
+_GRACE, _ANSWER = 0.2, 2.0
+
+
+def threads_by_worker(client: Client) -> dict[str, int]:
+    """Raises `ConnectionError` if the scheduler does not answer soon."""
+    if client.status != "running":
+        raise ConnectionError(f"its client is {client.status}")
+    try:
+        return dict(client.nthreads(callback_timeout=_ANSWER))
+    except Exception as error:  # Dask has no one class for a broken connection
+        raise ConnectionError(str(error) or type(error).__name__) from None
 
 
 def submit(client: Client, function: Callable[..., Any], *arguments: Any) -> Future:
@@ -119,27 +130,35 @@ class _Post:
                     queue.close()
 
 
-class Cluster:
+class DaskCrew:
     """A `Crew` with a place for each of the cluster's worker processes, or for `most` if not 0."""
 
     def __init__(self, client: Client, most: int, warn: Callable[[str], None]) -> None:
         self._client = client
-        workers = len(client.nthreads())
-        if not workers:
-            warn("the Dask cluster has no workers, so this process searches alone")
-        self.size = min(workers, most or workers)
-        self._period = max(_PERIOD, _SPACING * self.size)
+        self._most = most
+        self._warn = warn
         self._address = f"pbo-{uuid.uuid4().hex}"
         self._futures: dict[int, Future] = {}
         self._reports: SimpleQueue[Report] = SimpleQueue()
         self._post: _Post | None = None
 
+    @cached_property
+    def size(self) -> int:
+        try:
+            workers = len(threads_by_worker(self._client))
+            problem = None if workers else "has no workers"
+        except ConnectionError as error:
+            workers, problem = 0, f"cannot be reached ({error})"
+        if problem:
+            self._warn(f"this process searches alone, as the Dask cluster {problem}")
+        return min(workers, self._most or workers)
+
     def submit(self, job: Job) -> None:
         if self._post is None:
             self._post = _Post(self._client, self._address, self._reports.put, _PERIOD)
-        data = pickle.dumps(job)
+        data, period = pickle.dumps(job), max(_PERIOD, _SPACING * self.size)
         try:
-            future = submit(self._client, _serve, data, self._address, self._period)
+            future = submit(self._client, _serve, data, self._address, period)
         except Exception as error:  # the client has been closed, or has lost its scheduler
             self._reports.put(Report(job.number, lost=str(error)))
         else:

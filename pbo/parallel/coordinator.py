@@ -17,6 +17,7 @@ from pbo.parallel.ledger import Entry, Ledger
 from pbo.parallel.member import Member
 from pbo.parallel.messages import Crew, Job, Order, Report, Solution
 from pbo.problem import Problem, Values
+from pbo.row import Row
 from pbo.search.incumbent import Record
 from pbo.search.monitor import Monitor, Outcome
 from pbo.search.task import Role, Task
@@ -72,9 +73,11 @@ class Coordinator:
         self._crew = crew
         self._numbers = itertools.count()
         self._mail: list[Report] = []
+        #: With which the lead has broken symmetry, for a follower that starts later.
+        self._restrictions: list[Row] = []
         #: The crew's runs by job, and how many more it has room for.
         self._runs: dict[int, _Run] = {}
-        self._free = crew.size
+        self._free = 0
         self._waiting: list[Entry] = []
         lead = self._job(Task.of(record.problem), options, Role())
         self._ledger = Ledger(lead)
@@ -116,9 +119,10 @@ class Coordinator:
         if self._runs and (now := time.monotonic()) >= self._next_glance:
             self._next_glance = now + _GLANCE
             self._fetch(0)
+        lost = {report.job for report in self._mail if report.lost is not None}
+        runs = [self._runs.get(report.job) for report in self._mail if report.done]
         return any(
-            report.done and report.job in self._runs and not self._runs[report.job].entry.is_cube
-            for report in self._mail
+            run and not run.entry.is_cube and run.entry.job.number not in lost for run in runs
         )
 
     def finish(self) -> None:
@@ -143,13 +147,14 @@ class Coordinator:
     def _on_own_report(self, report: Report) -> None:
         # The user hears of a solution at once, as without a crew.
         self._take_solution(report)
-        self._mail.append(report)
+        self._mail.append(replace(report, first=False))  # a worker may have the same job
 
     def _launch(self) -> None:
         self._phase = "portfolio"
         task = replace(self._lead.search.remainder(), rounds=0)
         [lead] = self._ledger.cubes()
-        self._lead.shares = True
+        self._free = self._crew.size
+        self._lead.shares = self._free > 0
         for index in range(self._free):
             role, options = roles.follower(index, self._options)
             job = self._job(task, options, role, shares=True)
@@ -223,7 +228,10 @@ class Coordinator:
 
     def _note(self, entry: Entry, report: Report) -> None:
         if report.first and report.job in self._runs:
-            self._runs[report.job] = _Run(entry, heard=True)
+            self._runs[report.job] = run = _Run(entry, heard=True)
+            if not entry.is_cube and self._restrictions:
+                self._deliver(run, restrictions=self._restrictions)
+        self._restrictions = report.restrictions or self._restrictions
         if report.cube is not None:
             job = self._job(report.cube, self._options, roles.CUBE)
             self._waiting.append(self._ledger.add(job, entry, is_cube=True))

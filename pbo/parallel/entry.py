@@ -23,11 +23,11 @@ def optimise(
     from pbo.parallel import coordinator
 
     if client is None:
-        from pbo.parallel.local import Processes
+        from pbo.parallel.local import LocalCrew
 
-        processes = Processes(options.threads - 1, monitor.on_workers)
+        processes = LocalCrew(options.threads - 1, monitor.on_workers)
         return coordinator.optimise(problem, options, monitor, processes, start)
-    from pbo.parallel.cluster import Cluster
+    from pbo.parallel.cluster import DaskCrew
 
-    cluster = Cluster(client, options.threads - 1, monitor.on_warning)
+    cluster = DaskCrew(client, options.threads - 1, monitor.on_warning)
     return coordinator.optimise(problem, options, monitor, cluster, start)

@@ -6,23 +6,29 @@ They do not start through `multiprocessing`, which would run the caller's script
 import gc
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection, Pipe, wait
+from dataclasses import replace
+from itertools import chain
 from queue import SimpleQueue
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from pbo.lp.highs import forget_threads
+from pbo.parallel.channel import Channel, framed, wait
+from pbo.parallel.interpreter import start_module
 from pbo.parallel.member import work
 from pbo.parallel.messages import Job, Order, Report
 
 _STOPPING = {signal.SIGINT, signal.SIGTERM}
+#: Bytes that may wait for a worker before it gets no more learned rows.
+_BACKLOG = 1 << 20
 
 
-class Processes:
+class LocalCrew:
     """A `Crew`. A process starts with its first job, and ends with the crew or with its parent."""
 
     def __init__(self, size: int, watch: Callable[[list[int]], None] = lambda _: None) -> None:
@@ -35,7 +41,7 @@ class Processes:
         idle = next((process for process in self._processes if process.job is None), None)
         if idle is not None:
             idle.job = job.number
-            idle.send(job)
+            idle.channel.send(job)
             return
         # A signal must not fall between the start of a process and its place in the list.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
@@ -50,23 +56,23 @@ class Processes:
     def send(self, order: Order) -> None:
         for process in self._processes:
             if process.job == order.job:
-                process.send(order)
+                behind = len(process.channel.unsent) > _BACKLOG
+                process.channel.send(replace(order, learned=[]) if behind else order)
                 process.job = None if order.cancel else order.job
 
     def receive(self, seconds: float) -> list[Report]:
         reports, self._lost = self._lost, []
-        while ready := wait([process.connection for process in self._processes], seconds):
-            seconds = 0
-            for process in [each for each in self._processes if each.connection in ready]:
-                try:
-                    reports += process.receive()
-                except (EOFError, OSError):
-                    self._processes.remove(process)
-                    reason = process.end()
-                    if process.job is not None:
-                        reports.append(Report(process.job, lost=reason))
-            if len(reports) > 20 * len(self._processes):
-                break
+        ready = wait([process.channel for process in self._processes], seconds)
+        for process in list(self._processes):
+            process.channel.flush()
+            try:
+                for report in process.channel.receive() if process.channel in ready else ():
+                    reports.append(report)
+            except EOFError:
+                self._processes.remove(process)
+                reason = process.end()
+                if process.job is not None:
+                    reports.append(Report(process.job, lost=reason))
         return reports
 
     def close(self) -> None:
@@ -80,39 +86,20 @@ class Processes:
 class _Process:
     def __init__(self, job: Job) -> None:
         self.job: int | None = job.number
-        self.connection, other = Pipe()
+        own, other = socket.socketpair()
+        self.channel = Channel(own)
         self._popen: subprocess.Popen[bytes] | None = None
-        #: What waits for a new interpreter to be ready; a write now could block for that long.
-        self._unsent: list[Job | Order] | None = None
         with other:
             # A fork is ready in milliseconds, but would inherit the locks of other threads.
             if sys.platform == "linux" and threading.active_count() == 1:
                 self.pid = os.fork() or _serve_forked(other, job)
             else:
-                self._unsent = [job]
-                self._popen = subprocess.Popen(
-                    [sys.executable, "-P", "-m", __name__, str(other.fileno())],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                    pass_fds=[other.fileno()],
+                self.channel.send(job)
+                number = other.fileno()
+                self._popen = start_module(
+                    __name__, str(number), {}, stdout=subprocess.DEVNULL, pass_fds=[number]
                 )
                 self.pid = self._popen.pid
-
-    def send(self, message: Job | Order) -> None:
-        if self._unsent is not None:
-            self._unsent.append(message)
-        else:
-            with suppress(OSError):  # `receive` tells of a death
-                self.connection.send(message)
-
-    def receive(self) -> list[Report]:
-        if (report := self.connection.recv()) is not None:
-            return [report]
-        unsent, self._unsent = self._unsent or [], None
-        for message in unsent:
-            self.send(message)
-        return []
 
     def kill(self) -> None:
         with suppress(ProcessLookupError):
@@ -121,7 +108,7 @@ class _Process:
     def end(self) -> str:
         """Leaves nothing of the process, and says how it ended."""
         self.kill()
-        self.connection.close()
+        self.channel.socket.close()
         try:
             if self._popen is not None:
                 code = self._popen.wait()
@@ -132,49 +119,48 @@ class _Process:
         return f"it ended with {'signal' if code < 0 else 'status'} {abs(code)}"
 
 
-def _serve_forked(connection: Connection, job: Job) -> NoReturn:
+def _serve_forked(end: socket.socket, job: Job) -> NoReturn:
     """Lets go of all that is the parent's, and never returns into its code."""
     try:
         gc.freeze()
         signal.set_wakeup_fd(-1)
-        own = connection.fileno()
+        own = end.fileno()
         os.closerange(0, min(own, 2))
         os.closerange(3, own)
         os.closerange(max(3, own + 1), os.sysconf("SC_OPEN_MAX"))
         forget_threads()
-        _serve(connection, job)
+        _serve(end, job)
     finally:
         os._exit(1)
 
 
-def _serve(connection: Connection, first: Job | None = None) -> NoReturn:
+def _serve(end: socket.socket, *inherited: Job) -> NoReturn:
     # Ctrl-C reaches the whole group, but it is the parent that decides.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
     jobs: SimpleQueue[tuple[Job, SimpleQueue[Order]]] = SimpleQueue()
+    channel = Channel(end)
 
-    def listen(message: Any) -> None:
-        """Always reading, so that the parent's writes never wait for ours."""
+    def listen() -> None:
+        """Ends the process once the parent is gone, whatever the search is doing."""
         try:
-            while True:
+            for message in chain(inherited, channel.receive(block=True)):
                 if isinstance(message, Job):
                     orders: SimpleQueue[Order] = SimpleQueue()
                     jobs.put((message, orders))
-                elif message is not None:
+                else:
                     orders.put(message)
-                message = connection.recv()
         finally:
             os._exit(0)
 
     try:
-        threading.Thread(target=listen, args=[first], daemon=True).start()
-        connection.send(None)
+        threading.Thread(target=listen, daemon=True).start()
         while True:
-            work(*jobs.get(), connection.send)
+            work(*jobs.get(), lambda report: end.sendall(framed(report)))
     finally:
         os._exit(1)
 
 
 if __name__ == "__main__":
-    _serve(Connection(int(sys.argv[1])))
+    _serve(socket.socket(fileno=int(sys.argv[1])))

@@ -3,7 +3,6 @@
 import traceback
 from collections.abc import Callable, Iterator
 from queue import SimpleQueue
-from typing import Literal
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from pbo.presolve.substitution import substitute_rows
 from pbo.problem import Values
 from pbo.row import Row
 from pbo.search.incumbent import Record
-from pbo.search.monitor import Monitor
+from pbo.search.monitor import Monitor, Stage
 from pbo.search.search import Search
 
 #: Work between two reports that have no solution or cube.
@@ -26,7 +25,7 @@ _SLOW_WORK, _SLOW_WORK_PER_NONZERO = 8_000_000, 500
 
 
 class Member(Monitor):
-    """Orders wait while the search presolves, as their rows need its new variables."""
+    """Runs a job in slices, and between them reports and obeys."""
 
     def __init__(self, job: Job, send: Callable[[Report], None]) -> None:
         super().__init__()
@@ -37,7 +36,7 @@ class Member(Monitor):
         self.shares = job.shares
         self.record = Record(job.problem, self, None)
         if job.best is not None:
-            self.record.cost, self.record.point = job.best
+            self.record.know(*job.best)
         random = np.random.default_rng([job.options.seed, job.number])
         self.search = Search(job.task, self.record, job.options, random, job.role)
         self._reported = self._split_at = 0
@@ -45,6 +44,7 @@ class Member(Monitor):
         self._told_restrictions = bool(job.task.restrictions)
 
     def hear(self, order: Order) -> None:
+        """The order waits out a presolve, as its rows need the new variables."""
         self._orders.append(order)
 
     def run(self) -> Iterator[None]:
@@ -72,7 +72,7 @@ class Member(Monitor):
         self._report.best = cost, point
         self.flush()
 
-    def on_root(self, stage: Literal["lp", "cuts"], bound: int) -> None:
+    def on_root(self, stage: Stage, bound: int) -> None:
         self._report.roots.append((stage, bound))
 
     def _is_slow(self) -> bool:
@@ -103,8 +103,8 @@ class Member(Monitor):
         assert search.team is not None and search.incumbent is not None
         orders, self._orders = self._orders, []
         for order in orders:
-            if order.best is not None and (record.cost is None or order.best[0] < record.cost):
-                record.cost, record.point = order.best
+            if order.best is not None:
+                record.know(*order.best)
             if order.bound is not None:
                 search.incumbent.take_bound(order.bound)
             search.team.pass_on(self._lowered(order.learned))

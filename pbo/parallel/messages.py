@@ -4,12 +4,13 @@ The messages of one job arrive in order, so a bound never comes before the cube 
 """
 
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Protocol
 
 from pbo.options import Options
 from pbo.problem import Problem, Values
 from pbo.row import Row
-from pbo.search.monitor import Statistics
+from pbo.search.monitor import Stage
+from pbo.search.statistics import Statistics
 from pbo.search.task import Role, Task
 
 #: A cost, and a checked solution that has it.
@@ -58,7 +59,7 @@ class Report:
     bound: int | None = None
     done: bool = False
     #: The bounds of its root LP, as for `Monitor.on_root`.
-    roots: list[tuple[Literal["lp", "cuts"], int]] = field(default_factory=list)
+    roots: list[tuple[Stage, int]] = field(default_factory=list)
     #: It has searched long enough to be worth splitting.
     slow: bool = False
     learned: list[Row] = field(default_factory=list)

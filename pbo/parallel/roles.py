@@ -37,7 +37,7 @@ def follower(index: int, options: Options) -> tuple[Role, Options]:
     role, needs_lp = _FOLLOWERS[index % len(_FOLLOWERS)]
     if not needs_lp and options.lp != "always":
         options = replace(options, lp="off")
-    return replace(role, shared_glue=_SHARED_GLUE, drops_solutions=False), options
+    return replace(role, shared_glue=_SHARED_GLUE, follows=True), options
 
 
 def followers_beside_cubes(workers: int) -> int:

@@ -17,9 +17,7 @@ def dual_fixings(program, int64_t budget):
     cdef Occurrences matrix = Occurrences(program)
     result = free_values(program.num_vars)
     cdef int8_t[::1] values = result
-    cdef list costs = [0] * matrix.columns.size()  # of making each literal true
-    for var, cost in zip(program.objective.variables, program.objective.coefficients):
-        costs[2 * var], costs[2 * var + 1] = cost, -cost
+    cdef list costs = program.literal_costs()
 
     cdef vector[uint64_t] signatures
     cdef int lit, other, shortest

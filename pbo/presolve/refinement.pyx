@@ -34,9 +34,7 @@ cdef class Graph:
         cdef size_t index, slots = 1
         cdef int lit
         self.matrix = Occurrences(program)
-        costs = [0] * (2 * program.num_vars)
-        for var, cost in zip(program.objective.variables, program.objective.coefficients):
-            costs[2 * var], costs[2 * var + 1] = cost, -cost
+        costs = program.literal_costs()
         for lit in range(len(costs)):
             if self.matrix.in_big_row[lit >> 1]:
                 costs[lit] = (lit,)

@@ -1,11 +1,9 @@
 """The main search: the best solution and the bound, as the user sees them."""
 
-from typing import Literal
-
 from pbo.decimals import Number, exact
 from pbo.problem import Integers, Values
 from pbo.queries.inquiry import Inquiry, Step, relative_gap, solution_status
-from pbo.search.monitor import Status
+from pbo.search.monitor import Stage, Status
 
 
 class Best(Step):
@@ -57,7 +55,7 @@ class Best(Step):
             self.inquiry.listener.on_bound(value)
             self._check_gap()
 
-    def on_root(self, stage: Literal["lp", "cuts"], bound: int) -> None:
+    def on_root(self, stage: Stage, bound: int) -> None:
         if self.inquiry.model.has_objective:
             self.inquiry.listener.on_root(stage, self.inquiry.encoding.value(bound))
 

@@ -8,9 +8,9 @@ from typing import Any
 from pbo.decimals import Number
 from pbo.model.encoding import Encoding
 from pbo.model.model import Model, flatten
-from pbo.options import Options, cut_families
+from pbo.options import Options, changed, cut_families
 from pbo.queries.answer import Question, answer
-from pbo.queries.inquiry import Inquiry, Listener, Step
+from pbo.queries.inquiry import Inquiry, LibraryListener, Step
 from pbo.queries.limits import Limits
 from pbo.search.monitor import Status
 
@@ -53,9 +53,11 @@ def bounds(model: Model, **options: Any) -> Bounds:
     Any field of `Options` may be given by name. `cuts` picks the families, and `time_limit`
     covers the whole call, bounds first.
     """
-    settings = Options(**options)
+    settings, listener = changed(Options(), options), LibraryListener()
     limits = Limits(settings)
-    return measure(Inquiry(Encoding(flatten(model)), settings, limits, Listener()))
+    found = measure(Inquiry(Encoding(flatten(model)), settings, limits, listener))
+    listener.warn()
+    return found
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from pbo.kernel.solver import Solver
 from pbo.kernel.status import Answer
 from pbo.model import algebra
 from pbo.problem import Rows
 from pbo.queries.inquiry import Inquiry
 from pbo.row import unpack
-from pbo.search.monitor import Tally
+from pbo.search.engine import kernel
+from pbo.search.statistics import Tally
 
 #: The work between two looks at the limits, and the rows loaded between two.
 _SLICE, _BATCH = 500_000, 5_000
@@ -21,7 +21,7 @@ class Incremental:
 
     def __init__(self, inquiry: Inquiry, num_vars: int, rows: Rows) -> None:
         self._inquiry = inquiry
-        self.solver = Solver(num_vars)
+        self.solver = kernel(num_vars, inquiry.options, "division")
         self._loaded = False
         self._tally = Tally(self.solver)
         self._patience = PATIENCE * (1 + len(rows.cols) // _SLICE)

@@ -1,8 +1,9 @@
 """What the searches behind one answer share: the model, the limits and the counts."""
 
+import warnings
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from pbo.decimals import Number
 from pbo.model import algebra
@@ -10,7 +11,8 @@ from pbo.model.encoding import Encoding
 from pbo.options import Options
 from pbo.problem import Integers, Problem, Rows, Values
 from pbo.queries.limits import Limits
-from pbo.search.monitor import Monitor, Outcome, Statistics, Status
+from pbo.search.monitor import Monitor, Outcome, Stage, Status
+from pbo.search.statistics import Statistics
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -28,7 +30,7 @@ class Listener:
     def on_bound(self, bound: Number) -> None:
         """The proven bound has improved."""
 
-    def on_root(self, stage: Literal["lp", "cuts"], bound: Number) -> None:
+    def on_root(self, stage: Stage, bound: Number) -> None:
         """The root LP has this bound, before or after its cuts."""
 
     def on_progress(self, conflicts: int) -> None:
@@ -36,6 +38,21 @@ class Listener:
 
     def on_warning(self, text: str) -> None:
         """Something that the user gave could not be used, or a worker was lost."""
+
+
+class LibraryListener(Listener):
+    """Keeps warnings until the end, where they can point at the user's own line."""
+
+    def __init__(self) -> None:
+        self._warnings: list[str] = []
+
+    def on_warning(self, text: str) -> None:
+        self._warnings.append(text)
+
+    def warn(self) -> None:
+        """For the function that the user called."""
+        for text in self._warnings:
+            warnings.warn(text, stacklevel=3)
 
 
 def relative_gap(objective: Number, bound: Number) -> Fraction | None:

@@ -1,10 +1,10 @@
 """LP-led branching: pseudo-costs, started by strong branching."""
 
-from pbo.kernel.pseudo_costs import PseudoCosts
 from pbo.lp.highs import Floats, LpStatus
 from pbo.problem import Values
 from pbo.search.engine import Engine
 from pbo.search.lp_bounding import Bounder
+from pbo.search.pseudo_costs import PseudoCosts
 
 _CANDIDATES = 20
 #: A variable at this value or more is tried at 1 first, which settles more than 0 does.

@@ -9,7 +9,7 @@ from pbo.kernel.solver import Solver
 from pbo.lp.relaxation import Relaxation
 from pbo.program import Program
 from pbo.row import Row
-from pbo.search.monitor import Statistics
+from pbo.search.statistics import Statistics
 
 _PROBING_WORK = 4_000_000
 #: Solves without a dual after which a round takes a slack cut out of the LP.

@@ -6,24 +6,29 @@ from pbo.kernel.solver import Solver
 from pbo.options import Options
 from pbo.row import Row, at_least
 from pbo.search.incumbent import Incumbent
-from pbo.search.monitor import Tally
 from pbo.search.scheme_choice import choose_scheme
+from pbo.search.statistics import Tally
 
 _MAX_INBOX = 10_000
+
+
+def kernel(num_vars: int, options: Options, learning: str) -> Solver:
+    """`learning` is the scheme unless the options name one."""
+    return Solver(
+        num_vars,
+        learning=learning if options.learning == "auto" else options.learning,
+        propagation=options.propagation,
+        implication_order=options.implication_order,
+        backtrack=options.backtrack,
+    )
 
 
 class Engine:
     def __init__(self, incumbent: Incumbent, options: Options, learning: str | None = None) -> None:
         self.incumbent = incumbent
         self.program = incumbent.program
-        if options.learning != "auto":
-            learning = options.learning
-        self.solver = Solver(
-            self.program.num_vars,
-            learning=learning or choose_scheme(incumbent.record.problem),
-            propagation=options.propagation,
-            implication_order=options.implication_order,
-            backtrack=options.backtrack,
+        self.solver = kernel(
+            self.program.num_vars, options, learning or choose_scheme(incumbent.record.problem)
         )
         self.solver.debug_solution = incumbent.debug_solution
         self._inbox: list[Row] = []

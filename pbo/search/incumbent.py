@@ -1,15 +1,14 @@
 """The best solution and the proven bound, as each reduced program sees them."""
 
-from typing import Literal
-
 from pbo.kernel.status import UnsoundError
 from pbo.problem import Problem, Values
 from pbo.program import Embedding, Program
-from pbo.search.monitor import Monitor, Outcome, Statistics, Status
+from pbo.search.monitor import Monitor, Outcome, Stage, Status
+from pbo.search.statistics import Statistics
 
 
 class Record:
-    """What is known of the problem itself. Every solution passes the check here."""
+    """What is known of the problem itself. Every solution has passed some record's `offer`."""
 
     def __init__(self, problem: Problem, monitor: Monitor, debug_solution: Values | None) -> None:
         self.problem = problem
@@ -34,13 +33,18 @@ class Record:
 
     def adopt(self, cost: int, point: Values) -> None:
         """Keeps a solution that a record has checked, if it is better than the best."""
-        if not self._improves(cost):
+        if not self.know(cost, point):
             return
-        self.point, self.cost = point, cost
         self.statistics.solutions += 1
         if self.debug_solution is not None and cost <= self.problem.cost(self.debug_solution):
             self.debug_solution = None  # from here on the search rightly excludes it
         self.monitor.on_solution(cost, point)
+
+    def know(self, cost: int, point: Values) -> bool:
+        """As `adopt`, for a solution that is no news to the monitor."""
+        if better := self._improves(cost):
+            self.point, self.cost = point, cost
+        return better
 
     def raise_bound(self, bound: int) -> None:
         if self.cost is not None:
@@ -51,7 +55,7 @@ class Record:
             self.bound = bound
             self.monitor.on_bound(bound)
 
-    def reach_root(self, stage: Literal["lp", "cuts"], bound: int) -> None:
+    def reach_root(self, stage: Stage, bound: int) -> None:
         """Reports the first root that gets to a stage; later ones are of restarts."""
         if stage not in self._stages and self.problem.costs is not None:
             self._stages.add(stage)

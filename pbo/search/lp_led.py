@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator, Iterator
-from typing import Literal
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from pbo.search.cutting import Cutter, NodeCuts, Stall
 from pbo.search.diving import dive, offer_if_integral, round_and_propagate
 from pbo.search.engine import Engine
 from pbo.search.lp_bounding import Bounder, Verdict
+from pbo.search.monitor import Stage
 
 _SLICE = 1_000_000
 _NODE_WORK = 4000
@@ -126,7 +126,7 @@ class LpLed:
         self.reduced_costs = self.relaxation.certify(LpStatus.OPTIMAL).reduced_costs()
         self.root_cuts = [row for row in self.relaxation.rows if row.family]
 
-    def report(self, stage: Literal["lp", "cuts"]) -> None:
+    def report(self, stage: Stage) -> None:
         """Tells the record the root's bound, unless it has one for that stage."""
         if self._incumbent.whole and self.lower is not None:
             self._incumbent.record.reach_root(stage, self._incumbent.in_problem_units(self.lower))

@@ -10,7 +10,8 @@ from pbo.pace import paced, poll, until
 from pbo.problem import Problem
 from pbo.program import Program, free_values
 from pbo.search.cutting import Cutter, Stall
-from pbo.search.monitor import Monitor, Statistics
+from pbo.search.monitor import Monitor
+from pbo.search.statistics import Statistics
 
 _MAX_ROUNDS = 200
 

@@ -1,4 +1,4 @@
-"""Shares one thread among workers by counted work, so that a run repeats exactly."""
+"""Shares one thread among techniques by counted work, so that a run repeats exactly."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _STEP_WORK = 5000
 _FIRST_FLOOR, _LAST_FLOOR, _FLOOR_WORK = 0.02, 0.4, 1_500_000_000
 
 
-class Worker(Protocol):
+class Technique(Protocol):
     @property
     def work(self) -> int:
         """Counted so far. A unit is about one access to memory."""
@@ -24,12 +24,12 @@ class Worker(Protocol):
 
 @dataclass
 class Turn:
-    worker: Worker
+    technique: Technique
     steps: Iterator[None]
-    #: Its present weight among the workers; at 0 it rests.
+    #: Its present weight among the techniques; at 0 it rests.
     share: Callable[["Turn"], float]
     debt: float = 0.0
-    #: The worker's work when it last found a solution or raised the bound.
+    #: The technique's work when it last found a solution or raised the bound.
     success: int = 0
 
     def fading(self, share: float, patience: int, searched: int) -> float:
@@ -38,7 +38,7 @@ class Turn:
         The longer the whole search has run, the likelier it ends unproved, and the less it falls.
         """
         floor = min(_LAST_FLOOR, _FIRST_FLOOR + searched / _FLOOR_WORK)
-        return share * (floor + 1 / (1 + ((self.worker.work - self.success) / patience) ** 2))
+        return share * (floor + 1 / (1 + ((self.technique.work - self.success) / patience) ** 2))
 
 
 class Schedule:
@@ -47,29 +47,32 @@ class Schedule:
         self._turns: list[Turn] = []
         self._now = 0.0
 
-    def add(self, worker: Worker, share: Callable[[Turn], float]) -> None:
+    def add(self, technique: Technique, share: Callable[[Turn], float]) -> None:
         poll()
-        self._turns.append(Turn(worker, worker.run(), share))
+        self._turns.append(Turn(technique, technique.run(), share))
+
+    def dismiss(self, technique: Technique) -> None:
+        self._turns = [turn for turn in self._turns if turn.technique is not technique]
 
     def step(self) -> int:
-        """Runs one slice of the worker that is furthest behind its share. Returns its work."""
+        """Runs one slice of the technique that is furthest behind its share. Returns its work."""
         incumbent = self._incumbent
         shares = [(turn, share) for turn in self._turns if (share := turn.share(turn)) > 0]
         turn, share = min(shares, key=lambda pair: pair[0].debt)
-        # A worker earns no credit while it rests.
+        # A technique earns no credit while it rests.
         self._now = turn.debt = max(self._now, turn.debt)
-        work, bounds = turn.worker.work, (incumbent.lower, incumbent.limit)
+        work, bounds = turn.technique.work, (incumbent.lower, incumbent.limit)
         if next(turn.steps, True):
             self._turns.remove(turn)
-        spent = turn.worker.work - work + _STEP_WORK
+        spent = turn.technique.work - work + _STEP_WORK
         turn.debt += spent / share
         if (incumbent.lower, incumbent.limit) != bounds:
-            turn.success = turn.worker.work
+            turn.success = turn.technique.work
         return spent
 
 
-class Subsearch(Worker, Protocol):
-    """The search of a part of a program, which a worker runs as its own work."""
+class Subsearch(Technique, Protocol):
+    """The search of a part of a program, which a technique runs as its own work."""
 
     @property
     def closed(self) -> bool: ...

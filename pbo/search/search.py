@@ -76,7 +76,7 @@ class Search:
     def _presolve(self) -> Iterator[None]:
         task, earlier, setting = self.task, self.incumbent, self.setting
         # Not beside restrictions: the optimum that they keep, another reduction might drop.
-        drops = setting.role.drops_solutions and not task.restrictions
+        drops = not setting.role.follows and not task.restrictions
         drops = drops and self._record.debug_solution is None
         presolver = Presolver(task.program, dual=drops)
         presolver.fix(task.values)
@@ -156,6 +156,8 @@ class Search:
             return None
         kept, given = rest.values.copy(), rest.values.copy()
         kept[lit >> 1], given[lit >> 1] = 1 - (lit & 1), lit & 1
+        if self._symmetry is not None:
+            team.schedule.dismiss(self._symmetry)
         self.task, self._symmetry = replace(self.task, values=kept), None
         team.restrict([at_least(1, [lit])])
         return replace(rest, values=given, rounds=1, brief=True)

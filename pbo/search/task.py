@@ -43,5 +43,5 @@ class Role:
     learning: str | None = None
     #: Learned constraints up to this glue are passed on, and offered to the LP.
     shared_glue: int = 2
-    #: Whether it may use dual reductions and break symmetry.
-    drops_solutions: bool = True
+    #: It shares a task with a lead, which alone may use dual reductions and break symmetry.
+    follows: bool = False

@@ -43,7 +43,7 @@ class Team:
     def __init__(self, task: Task, incumbent: Incumbent, setting: Setting) -> None:
         self._incumbent = incumbent
         self._setting = setting
-        self._schedule = Schedule(incumbent)
+        self.schedule = Schedule(incumbent)
         self._optimises = len(task.program.objective) > 0
         self.engines: list[Engine] = []
         self._conflict_led: ConflictLed | None = None
@@ -59,7 +59,7 @@ class Team:
         if options.lp != "always":
             self.engines.append(Engine(incumbent, options, setting.role.learning))
             self._conflict_led = ConflictLed(self.engines[-1], setting.random)
-            self._schedule.add(
+            self.schedule.add(
                 self._conflict_led,
                 lambda _: self.conflict_share() * (setting.role.conflict_led if both else 1),
             )
@@ -68,8 +68,11 @@ class Team:
             self.engines.append(Engine(incumbent, options, "clause"))
             self.lp_led = LpLed(self.engines[-1], options, task.brief)
             self.lp_led.relaxation.add(task.cuts)
+            if setting.role.follows:
+                # The LP-led gait has no other random choice, and would repeat the lead's.
+                self.engines[-1].solver.bump(1e-3 * setting.random.random(task.program.num_vars))
             share = 1.0 if self._optimises else 0.3
-            self._schedule.add(self.lp_led, lambda _: share * (setting.role.lp_led if both else 1))
+            self.schedule.add(self.lp_led, lambda _: share * (setting.role.lp_led if both else 1))
         self.restrict(task.restrictions)
 
     def _hire_heuristics(self) -> None:
@@ -82,13 +85,13 @@ class Team:
 
         def add(choose: Callable[[float], Values], size: Size, share: Callable[[], float]) -> None:
             search = NeighbourhoodSearch(incumbent, choose, size, setting.subsearch)
-            self._schedule.add(search, fading(share, 15_000_000))
+            self.schedule.add(search, fading(share, 15_000_000))
 
         def late() -> float:
             return 0.1 * (incumbent.exists and setting.work * setting.role.heuristics > _LATE)
 
         walker = Walker(incumbent, int(setting.random.integers(1 << 30)))
-        self._schedule.add(walker, fading(lambda: 0.3, 2_000_000))
+        self.schedule.add(walker, fading(lambda: 0.3, 2_000_000))
         if not self._optimises:
             return
         kinds, sizes = Neighbourhoods(incumbent, lp, setting.random), setting.sizes
@@ -100,14 +103,14 @@ class Team:
     def _hire_specialists(self) -> None:
         """Each looks for one structure, and leaves at once if the program lacks it."""
         incumbent, setting = self._incumbent, self._setting
-        self._schedule.add(Bellman(incumbent), lambda _: 2.0 * (not incumbent.exists))
+        self.schedule.add(Bellman(incumbent), lambda _: 2.0 * (not incumbent.exists))
         halves = MeetInTheMiddle(incumbent, setting.random)
-        self._schedule.add(halves, lambda _: 2.0 * (setting.work > halves.cost))
+        self.schedule.add(halves, lambda _: 2.0 * (setting.work > halves.cost))
 
     def hire_symmetry(self, symmetry: Symmetry) -> None:
         setting = self._setting
         due = setting.work + _SYMMETRY_DELAY + 100 * self._incumbent.program.nonzeros
-        self._schedule.add(symmetry, lambda _: _SYMMETRY_SHARE * (setting.work > due))
+        self.schedule.add(symmetry, lambda _: _SYMMETRY_SHARE * (setting.work > due))
 
     def conflict_share(self) -> float:
         """Against 1 for the LP-led gait. It is high where the LP is weak, where the cores leave
@@ -129,7 +132,7 @@ class Team:
         """Runs one slice. Returns what the gaits have learned in it, and passed to each other."""
         for engine in self.engines:
             engine.solver.export(self._setting.role.shared_glue, engine.program.num_vars)
-        self._setting.work += self._schedule.step()
+        self._setting.work += self.schedule.step()
         statistics = self._incumbent.record.statistics
         if self.lp_led is not None:
             self.lp_led.count()

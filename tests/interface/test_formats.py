@@ -10,8 +10,8 @@ from sketches import Sketch, answer, read
 
 import pbo
 from pbo.formats import lp_writer, mps_writer, opb_writer
+from pbo.formats.saving import save
 from pbo.formats.solution import read_solution
-from pbo.formats.writing import save
 from pbo.model.encoding import Encoding
 from pbo.model.model import flatten
 

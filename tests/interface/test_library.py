@@ -238,3 +238,14 @@ def test_a_list_cut_short_in_presolve_is_not_complete(sign, monkeypatch):
     text = f"min: {sign} x1 {sign:+} x2 {sign:+} x3 ;\n+1 x1 +1 x2 +1 x3 = 1 ;\n"
     result = pbo.solve(pbo.read(io.BytesIO(text.encode())), solutions="optimal")
     assert (len(result.solutions), result.complete) == (1, False)
+
+
+@pytest.mark.parametrize("given", [{"presolve": "false"}, {"threads": True}, {"gap": True}])
+def test_an_option_of_the_wrong_type_is_named(given):
+    with pytest.raises(ValueError, match=f"{next(iter(given))} must be"):
+        pbo.Options(**given)
+
+
+def test_options_take_numpy_scalars():
+    options = pbo.Options(threads=np.int64(2), time_limit=np.float32(1), presolve=np.False_)
+    assert options == pbo.Options(threads=2, time_limit=1, presolve=False)

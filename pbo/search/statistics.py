@@ -1,0 +1,65 @@
+"""The counts that a search keeps."""
+
+from dataclasses import dataclass, field
+
+_KERNEL_COUNTERS = (
+    "conflicts",
+    "decisions",
+    "propagations",
+    "restarts",
+    "levels_jumped",
+    "cut_backjumps",
+)
+
+
+@dataclass
+class Statistics:
+    """Counted work. With one thread, a fixed seed and no limit reached, the counts repeat."""
+
+    conflicts: int = 0
+    decisions: int = 0
+    propagations: int = 0
+    restarts: int = 0
+    #: Decision levels undone by conflicts, in total.
+    levels_jumped: int = 0
+    solutions: int = 0
+    lp_solves: int = 0
+    lp_iterations: int = 0
+    #: Nodes pruned by the LP bound, and nodes whose LP was infeasible.
+    bound_conflicts: int = 0
+    infeasibility_conflicts: int = 0
+    reduced_cost_fixings: int = 0
+    #: Solutions that were integral points of the LP.
+    lp_solutions: int = 0
+    #: Cuts that entered the LP, by family.
+    cuts: dict[str, int] = field(default_factory=dict)
+    #: Cuts made below the root.
+    search_cuts: int = 0
+    #: Conflicts that used such a cut and jumped back past the level where it was made.
+    cut_backjumps: int = 0
+    #: Parts of the problem that were split off for other workers.
+    cubes: int = 0
+
+    def absorb(self, other: "Statistics") -> None:
+        """Moves the other's counts into these."""
+        for name, count in vars(other).items():
+            if isinstance(count, int):
+                setattr(self, name, getattr(self, name) + count)
+                setattr(other, name, 0)
+        for family, count in other.cuts.items():
+            self.cuts[family] = self.cuts.get(family, 0) + count
+        other.cuts.clear()
+
+
+class Tally:
+    """Follows the counters of a kernel solver."""
+
+    def __init__(self, solver: object) -> None:
+        self._solver = solver
+        self._counted = dict.fromkeys(_KERNEL_COUNTERS, 0)
+
+    def add_to(self, statistics: Statistics) -> None:
+        """Adds what the solver has done since the last call."""
+        for name, counted in self._counted.items():
+            self._counted[name] = getattr(self._solver, name)
+            setattr(statistics, name, getattr(statistics, name) + self._counted[name] - counted)
