@@ -155,7 +155,7 @@ cdef class Solver:
         return 0
 
     def pick(self):
-        """The decision that activity and phases suggest, or -1 if all variables have values."""
+        """For tests: the decision that activity and phases suggest, or -1 if there is none."""
         return self.order.pick()
 
     # Searching.
@@ -274,7 +274,7 @@ cdef class Solver:
         return [self.trail.lits[position] for position in self.trail.starts]
 
     def census(self):
-        """How many constraints are stored, by (role, kind)."""
+        """For tests: how many constraints are stored, by (role, kind)."""
         return self.database.census()
 
     @property
