@@ -33,7 +33,7 @@ def run(seed, patch):
         patch.setattr(team, "_SYMMETRY_DELAY", -(10**9))
         patch.setattr(branching, "_STRONG_DELAY", 0)
     if random.random() < 0.5:
-        patch.setattr(team.Team, "_hire_heuristics", lambda _: None)
+        patch.setattr(team.Team, "_hire_heuristics", lambda *_: None)
         patch.setattr(lp_led.LpLed, "_seek_solutions", lambda _: iter(()))
     debug = point if random.random() < 0.3 else None
     return check(problem, random_options(random), optimum, debug, crew)

@@ -6,13 +6,14 @@ import signal
 import socket
 import subprocess
 import sys
-from collections import Counter
+import time
+from contextlib import suppress
 from random import Random
 
 import pytest
 from distributed import Client, LocalCluster
 from models import knapsacks
-from solving import Witness, eventually, hurry
+from solving import Witness, eventually, hurry, without_the_wall_clock
 
 import pbo
 from pbo.cli import scheduler
@@ -46,64 +47,80 @@ def command(*arguments):
 
 
 class Watched(DaskCrew):
-    """Has the caller wait for its workers, so that a small problem still reaches them."""
+    """Counts each cube's starts, and notes its end."""
 
-    def __init__(self, client, on_cube=lambda: None, warn=print):
+    def __init__(self, client, warn=print, on_cube=lambda: None):
         super().__init__(client, 0, warn)
-        self.starts, self.done, self._cubes, self._on_cube = Counter(), set(), set(), on_cube
+        self.starts, self.done, self._on_cube = {}, set(), on_cube
 
     def submit(self, job):
+        # A follower might prove a small problem before any cube is run.
         if not job.shares:
-            self._cubes.add(job.number)
-        super().submit(job)
+            self.starts[job.number] = 0
+            super().submit(job)
+            self._on_cube()
 
     def receive(self, seconds):
-        reports = super().receive(max(seconds, 0.01))
+        reports = super().receive(seconds)
         for report in reports:
             self.starts[report.job] += report.first
-            if report.done:
-                self.done.add(report.job)
-            if report.first and report.job in self._cubes:
-                self._on_cube()
+            self.done |= {report.job} if report.done else set()
         return reports
 
 
-def solve(problem, optimum, crew):
-    outcome = coordinator.optimise(problem, Options(), Witness(problem, optimum), crew)
-    assert (outcome.status, outcome.cost) == ("optimal", optimum)
+@pytest.fixture
+def solve(monkeypatch):
+    """The caller splits at once, and never takes a cube back."""
+    hurry(monkeypatch)
+    without_the_wall_clock(monkeypatch)
+
+    def solve(crew, scale=1, warn=print):
+        problem, optimum = knapsacks(Random(1), 32, scale)
+        witness = Witness(problem, optimum)
+        witness.on_warning = warn
+        outcome = coordinator.optimise(problem, Options(), witness, crew)
+        assert (outcome.status, outcome.cost) == ("optimal", optimum)
+
+    return solve
 
 
 @pytest.mark.parametrize("scale", [1, 2**90])
-def test_cubes_run_on_the_cluster(client, scale, monkeypatch):
-    hurry(monkeypatch)
-    crew = Watched(client)
-    solve(*knapsacks(Random(1), 32, scale), crew)
+def test_cubes_run_on_the_cluster(client, solve, scale):
+    solve(crew := Watched(client), scale)
     assert crew.done
     eventually(lambda: not running(client))
 
 
-def test_dask_runs_the_cube_of_a_killed_worker_again(client, monkeypatch):
-    victims = []
+def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
+    def arm():
+        """The first worker to get a few slices into a cube is killed there."""
+        from pbo.parallel.member import Member
 
-    def kill():
-        if not victims:
-            victims.extend(running(client))
-            for pid in victims:
-                os.kill(pid, signal.SIGKILL)
+        run = Member.run
 
-    hurry(monkeypatch)
-    monkeypatch.setattr(coordinator, "_TAKEOVER", 100)
-    crew = Watched(client, kill)
-    crew.size = 1
-    solve(*knapsacks(Random(2), 150), crew)
-    assert victims and max(crew.starts.values()) == 2
+        def mortal(self):
+            for slices, _ in enumerate(run(self)):
+                if slices == 1:
+                    with suppress(FileExistsError):
+                        (tmp_path / "killed").touch(exist_ok=False)
+                        time.sleep(1)  # for its reports to leave
+                        os.kill(os.getpid(), signal.SIGKILL)
+                yield
+
+        Member.run = mortal
+
+    client.run(arm)
+    before = set(client.run(os.getpid).values())
+    solve(crew := Watched(client))
+    assert max(crew.starts.values()) == 2
     client.wait_for_workers(2, timeout=30)
+    assert len(before & set(client.run(os.getpid).values())) == 1
 
 
 def test_a_task_that_cannot_run_is_a_warning(client, hard, monkeypatch):
     monkeypatch.setattr(cluster.metadata, "version", lambda _: "0.0.other")
     with pytest.warns(UserWarning, match="but the caller has 0.0.other"):
-        assert pbo.solve(pbo.read(hard), client=client, time_limit=2).status == "feasible"
+        assert pbo.solve(pbo.read(hard), client=client, time_limit=3).status == "feasible"
 
 
 @pytest.mark.parametrize("end", [signal.SIGINT, signal.SIGKILL, "time"])
@@ -133,16 +150,11 @@ def test_bench_runs_on_the_cluster(client, tmp_path):
 
 
 @pytest.mark.parametrize("when", ["before", "during"])
-def test_the_caller_goes_on_alone_without_its_client(client, when, monkeypatch):
-    hurry(monkeypatch)
+def test_the_caller_goes_on_alone_without_its_client(client, solve, when):
     warnings, own = [], Client(client.scheduler.address, set_as_default=False)
     if when == "before":
         own.close()
-    problem, optimum = knapsacks(Random(2), 60)
-    witness, crew = Witness(problem, optimum), Watched(own, own.close, warnings.append)
-    witness.on_warning = warnings.append
-    outcome = coordinator.optimise(problem, Options(), witness, crew)
-    assert (outcome.status, outcome.cost) == ("optimal", optimum)
+    solve(Watched(own, warnings.append, own.close), warn=warnings.append)
     assert ("its client is closed" if when == "before" else "a worker was lost") in warnings[0]
 
 

@@ -141,7 +141,7 @@ def test_answers_stay_right_when_highs_is_wrong(lie, monkeypatch):
         patch("tableau_multipliers", lambda row: np.array(spoil(random, row), np.float64))
     else:
         patch("run", lambda _: (LpStatus.FAILED, 0))
-    monkeypatch.setattr("pbo.search.search.Search._hire_heuristics", lambda *_: None)
+    monkeypatch.setattr("pbo.search.team.Team._hire_heuristics", lambda *_: None)
     for _ in range(300 if lie == "ray" else 100):
         problem = random_problem(random)
         optimum, point = brute_force(problem)

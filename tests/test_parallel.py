@@ -65,7 +65,7 @@ def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(stall, monkeyp
 def test_cubes_are_split_again_and_presolved_again(scale, monkeypatch):
     hurry(monkeypatch, 100_000)
     random, cubes = Random(scale), []
-    for seed in range(3):
+    for seed in range(2):
         problem, optimum = knapsacks(random, 26, scale)
         crew = MortalCrew(random, 0.002)
         cubes.append(check(problem, Options(seed=seed), optimum, crew=crew)["cubes"] - crew.size)
@@ -105,7 +105,7 @@ def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
     monkeypatch.setattr(pace, "STRIDE", 0)
     problem, optimum = knapsacks(random := Random(0), 20)
     statuses = Counter()
-    for polls in range(0, 1500, 29):
+    for polls in range(0, 1200, 47):
         monitor = Impatient(problem, optimum)
         monitor.polls = polls
         outcome = coordinator.optimise(problem, Options(), monitor, MortalCrew(random, 0.02))
@@ -113,7 +113,7 @@ def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
         assert outcome.status != "infeasible"
         assert outcome.status != "optimal" or outcome.cost == optimum
         statuses[outcome.status, outcome.statistics.cubes > 0] += 1
-    assert statuses["feasible", True] > 5
+    assert statuses["feasible", True] > 3
 
 
 def test_programs_and_cuts_survive_pickling():

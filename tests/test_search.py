@@ -1,7 +1,10 @@
 """The whole search against brute force, and each of its techniques seen to fire."""
 
+import gc
+import weakref
 from collections import Counter
 from random import Random
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -143,6 +146,30 @@ def test_debug_mode_stops_at_a_wrong_cut(monkeypatch):
     options = Options(lp="always", cuts="cover", presolve=False)
     with pytest.raises(UnsoundError, match="a cover cut excludes"):
         optimise(problem, options, Monitor(), debug_solution=point)
+
+
+def test_ended_searches_are_freed_without_the_cycle_collector():
+    class Census(Monitor):
+        most = 0
+
+        def on_progress(self, statistics):
+            self.most = max(self.most, len(alive))
+
+    alive, made, original = weakref.WeakSet(), [], Relaxation.__init__
+
+    def init(self, *arguments):
+        original(self, *arguments)
+        made.append(alive.add(self))
+
+    with mock.patch.object(Relaxation, "__init__", init), mock.patch.object(team, "_LATE", 0):
+        gc.disable()
+        try:
+            optimise(knapsacks(Random(0), 120)[0], Options(), census := Census())
+            left = len(alive)
+        finally:
+            gc.enable()
+    # One for the search, and one for each kind of neighbourhood.
+    assert len(made) > 4 >= census.most and not left
 
 
 def test_a_seed_repeats_its_run():

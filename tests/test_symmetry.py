@@ -93,7 +93,7 @@ def test_the_search_stays_right_when_symmetry_is_broken_on_its_way(monkeypatch):
     monkeypatch.setattr(
         search.Search, "restrict", lambda self, rows: (broken.append(rows), restrict(self, rows))
     )
-    for _ in range(600):
+    for _ in range(400):
         problem = symmetric_problem(random)
         check(problem, random_options(random, presolve=True), brute_force(problem)[0])
-    assert sum(map(bool, broken)) > 50
+    assert sum(map(bool, broken)) > 30

@@ -54,6 +54,9 @@ class Schedule:
     def dismiss(self, technique: Technique) -> None:
         self._turns = [turn for turn in self._turns if turn.technique is not technique]
 
+    def clear(self) -> None:
+        self._turns = []
+
     def step(self) -> int:
         """Runs one slice of the technique that is furthest behind its share. Returns its work."""
         incumbent = self._incumbent

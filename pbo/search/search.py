@@ -34,10 +34,10 @@ class Search:
         role: Role | None = None,
     ) -> None:
         self.task = task
-        self.setting = Setting(options, random, role or Role(), self._subsearch)
+        self.setting = Setting(options, random, role or Role())
         self._record = record
         self.incumbent: Incumbent | None = None
-        #: None during a presolve.
+        #: None during a presolve, and after the end.
         self.team: Team | None = None
         self._symmetry: Symmetry | None = None
         #: What the last slice has learned, in the variables of `task`.
@@ -58,20 +58,28 @@ class Search:
             assert self.incumbent is not None
             if self.closed:
                 break
-            self.team = team = Team(self.task, self.incumbent, self.setting)
-            if self._symmetry is not None:
-                team.hire_symmetry(self._symmetry)
-            while not self.closed and not self._has_fixed_much(team):
-                self._step(team)
-                yield
-            if team.lp_led is not None:
-                team.lp_led.report("cuts")  # the search may have ended among the root's rounds
-            if not self.closed:
-                self._narrow()
+            self.team = team = Team(self.task, self.incumbent, self.setting, self._subsearch)
+            try:
+                yield from self._work(team)
+            finally:
+                # The schedule refers back to both. Left to the cycle collector, which cannot see
+                # their size, the LPs and kernels of ended searches would pile up.
+                team.schedule.clear()
+                self.team, self.learned = None, []
+
+    def _work(self, team: Team) -> Iterator[None]:
+        if self._symmetry is not None:
+            team.hire_symmetry(self._symmetry)
+        while not self.closed and not self._has_fixed_much(team):
+            self._step(team)
+            yield
+        if team.lp_led is not None:
+            team.lp_led.report("cuts")  # the search may have ended among the root's rounds
+        if not self.closed:
+            self._narrow()
 
     def _narrow(self) -> None:
-        rounds = 1 if self.task.brief else _LATER_ROUNDS
-        self.task, self.team, self.learned = replace(self.remainder(), rounds=rounds), None, []
+        self.task = replace(self.remainder(), rounds=1 if self.task.brief else _LATER_ROUNDS)
 
     def _presolve(self) -> Iterator[None]:
         task, earlier, setting = self.task, self.incumbent, self.setting

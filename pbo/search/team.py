@@ -34,13 +34,18 @@ class Setting:
     options: Options
     random: np.random.Generator
     role: Role
-    subsearch: Callable[[Values], Subsearch]
     sizes: tuple[Size, ...] = field(default_factory=lambda: (Size(1.5), Size(0.3), Size(0.15)))
     work: int = 0
 
 
 class Team:
-    def __init__(self, task: Task, incumbent: Incumbent, setting: Setting) -> None:
+    def __init__(
+        self,
+        task: Task,
+        incumbent: Incumbent,
+        setting: Setting,
+        subsearch: Callable[[Values], Subsearch],
+    ) -> None:
         self._incumbent = incumbent
         self._setting = setting
         self.schedule = Schedule(incumbent)
@@ -50,7 +55,7 @@ class Team:
         self.lp_led: LpLed | None = None
         self._hire_gaits(task)
         if task.whole:
-            self._hire_heuristics()
+            self._hire_heuristics(subsearch)
             self._hire_specialists()
 
     def _hire_gaits(self, task: Task) -> None:
@@ -75,7 +80,7 @@ class Team:
             self.schedule.add(self.lp_led, lambda _: share * (setting.role.lp_led if both else 1))
         self.restrict(task.restrictions)
 
-    def _hire_heuristics(self) -> None:
+    def _hire_heuristics(self, subsearch: Callable[[Values], Subsearch]) -> None:
         incumbent, setting, lp = self._incumbent, self._setting, self.lp_led
 
         def fading(share: Callable[[], float], patience: int) -> Callable[[Turn], float]:
@@ -84,7 +89,7 @@ class Team:
             )
 
         def add(choose: Callable[[float], Values], size: Size, share: Callable[[], float]) -> None:
-            search = NeighbourhoodSearch(incumbent, choose, size, setting.subsearch)
+            search = NeighbourhoodSearch(incumbent, choose, size, subsearch)
             self.schedule.add(search, fading(share, 15_000_000))
 
         def late() -> float:
