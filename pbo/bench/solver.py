@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from importlib import import_module
 from typing import Any
 
 from pbo.decimals import Number
@@ -41,6 +42,9 @@ def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
     from pbo.parallel.entry import optimise
 
     settings = Options(time_limit=time_limit, **options)
+    if settings.threads > 1:  # no solver's imports are timed
+        import_module("pbo.parallel.coordinator")
+        import_module("pbo.parallel.local")
 
     def solve() -> Answer:
         outcome = optimise(problem, settings, _Strict(time_limit))

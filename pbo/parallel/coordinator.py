@@ -22,8 +22,8 @@ from pbo.search.incumbent import Record
 from pbo.search.monitor import Monitor, Outcome
 from pbo.search.task import Role, Task
 
-#: The lead's work after presolve before it starts the crew, which costs about as much.
-_SOLO_WORK = 1_000_000
+#: The lead's work before it starts the crew. Easy models end within it, and pay for no process.
+_SOLO_WORK = 10_000_000
 #: Seconds: the longest wait for a report, and between looks for one within a slice.
 _WAIT, _GLANCE = 0.02, 0.005
 #: Seconds without a cube after which the caller runs one itself, in case its worker never will.
@@ -95,7 +95,7 @@ class Coordinator:
         )
 
     def run(self) -> None:
-        monitor, launch = self._record.monitor, None
+        monitor = self._record.monitor
         while not self.closed:
             poll()
             if self._own is not None:
@@ -105,10 +105,8 @@ class Coordinator:
             if self.closed:
                 break
             search = self._lead.search
-            if self._phase == "solo" and search.team is not None:
-                launch = launch or search.work + _SOLO_WORK
-                if search.work >= launch:
-                    self._launch()
+            if self._phase == "solo" and search.team is not None and search.work >= _SOLO_WORK:
+                self._launch()
             if self._phase == "portfolio":
                 self._steer_portfolio()
             self._assign()
@@ -166,7 +164,7 @@ class Coordinator:
         if search.team is None:
             return
         helped = any(run.heard for run in self._runs.values())
-        search.setting.role = roles.lead(search.team) if helped else Role()
+        search.setting.role = roles.lead(search.team, search.work) if helped else Role()
         if workers > 1 and roles.has_stalled(search.team, search.work, workers):
             self._phase = "cubes"
             search.setting.role = roles.CUBE
