@@ -23,7 +23,7 @@ from pbo.search.monitor import Monitor, Outcome
 from pbo.search.task import Role, Task
 
 #: The lead's work before it starts the crew. Easy models end within it, and pay for no process.
-_SOLO_WORK = 10_000_000
+_SOLO_WORK = 6_000_000
 #: Seconds: the longest wait for a report, and between looks for one within a slice.
 _WAIT, _GLANCE = 0.02, 0.005
 #: Seconds without a cube after which the caller runs one itself, in case its worker never will.
@@ -164,7 +164,7 @@ class Coordinator:
         if search.team is None:
             return
         helped = any(run.heard for run in self._runs.values())
-        search.setting.role = roles.lead(search.team, search.work) if helped else Role()
+        search.setting.role = roles.lead(search.team) if helped else Role()
         if workers > 1 and roles.has_stalled(search.team, search.work, workers):
             self._phase = "cubes"
             search.setting.role = roles.CUBE

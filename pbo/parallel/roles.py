@@ -22,16 +22,17 @@ _FOLLOWERS = (
 )
 #: The lead's work, with one follower, after which a search that is up to the LP has stalled.
 _STALL_WORK = 300_000_000
-#: The lead's work up to which its conflict-led gait is further on than a follower's.
-_CATCH_UP = 20_000_000
+#: Work within which a root LP that is worth all of the lead's time is solved.
+_LP_HEAD_START = 15_000_000
 _SHARED_GLUE = 5
 
 
-def lead(team: Team, work: int) -> Role:
-    """Once a follower is at work, the lead keeps to the LP for as long as that looks best."""
-    lp, share = team.lp_led, team.conflict_share()
-    weak = lp is None or share >= 1 or work < _CATCH_UP
-    return Role(conflict_led=float(weak), heuristics=0.3 * share, shared_glue=_SHARED_GLUE)
+def lead(team: Team) -> Role:
+    """Once a follower is at work, the lead keeps to the LP, unless that is slow or has no costs."""
+    lp = team.lp_led
+    weak = lp is None or not team.optimises or (lp.root_point is None and lp.work > _LP_HEAD_START)
+    heuristics = 0.3 * team.conflict_share()
+    return Role(conflict_led=float(weak), heuristics=heuristics, shared_glue=_SHARED_GLUE)
 
 
 def follower(index: int, options: Options) -> tuple[Role, Options]:

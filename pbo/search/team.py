@@ -49,7 +49,7 @@ class Team:
         self._incumbent = incumbent
         self._setting = setting
         self.schedule = Schedule(incumbent)
-        self._optimises = len(task.program.objective) > 0
+        self.optimises = len(task.program.objective) > 0
         self.engines: list[Engine] = []
         self._conflict_led: ConflictLed | None = None
         self.lp_led: LpLed | None = None
@@ -76,7 +76,7 @@ class Team:
             if setting.role.follows:
                 # The LP-led gait has no other random choice, and would repeat the lead's.
                 self.engines[-1].solver.bump(1e-3 * setting.random.random(task.program.num_vars))
-            share = 1.0 if self._optimises else 0.3
+            share = 1.0 if self.optimises else 0.3
             self.schedule.add(self.lp_led, lambda _: share * (setting.role.lp_led if both else 1))
         self.restrict(task.restrictions)
 
@@ -97,7 +97,7 @@ class Team:
 
         walker = Walker(incumbent, int(setting.random.integers(1 << 30)))
         self.schedule.add(walker, fading(lambda: 0.3, 2_000_000))
-        if not self._optimises:
+        if not self.optimises:
             return
         kinds, sizes = Neighbourhoods(incumbent, lp, setting.random), setting.sizes
         if lp is not None:
