@@ -22,21 +22,25 @@ WORKERS = (8, 16, 32, 64, 128, 256)
 @click.command(help=__doc__)
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--latency", default=0.02, show_default=True, help="Seconds that a message takes.")
-def main(file: Path, latency: float) -> None:
+@click.option(
+    "--workers", type=click.IntRange(2), multiple=True, default=WORKERS, show_default=True
+)
+def main(file: Path, latency: float, workers: tuple[int, ...]) -> None:
     problem = Encoding(read_model(file)).problem
     started = time.thread_time()
     optimum = optimise(problem, Options(), Monitor()).cost
     alone = time.thread_time() - started
     rows = [["1", f"{alone:.1f}", "1.0", "1.0", "0"]]
-    for workers in WORKERS:
-        crew = SimulatedCrew(workers - 1, latency)
+    for count in workers:
+        crew = SimulatedCrew(count - 1, latency)
         # These two go by the wall clock, which here is not the workers' time.
         with mock.patch.multiple(coordinator, _GLANCE=math.inf, _TAKEOVER=math.inf):
             outcome = coordinator.optimise(problem, Options(), Monitor(), crew)
         if outcome.cost != optimum:
-            raise click.ClickException(f"{workers} workers found {outcome.cost}, not {optimum}")
+            raise click.ClickException(f"{count} workers found {outcome.cost}, not {optimum}")
         figures = (f"{figure:.1f}" for figure in (crew.now, alone / crew.now, crew.busy / alone))
-        rows.append([str(workers), *figures, str(outcome.statistics.cubes)])
+        rows.append([str(count), *figures, str(outcome.statistics.cubes)])
+        click.echo(" ".join(rows[-1]), err=True)
     header = ["workers", "simulated s", "simulated speed-up", "total work", "cubes"]
     click.echo(markdown(header, rows))
 

@@ -72,6 +72,13 @@ def test_cubes_are_split_again_and_presolved_again(scale, monkeypatch):
     assert max(cubes) > 0
 
 
+def test_a_strong_lp_stalls_whatever_the_resting_cores_once_gained(monkeypatch):
+    monkeypatch.setattr(team.Team, "conflict_share", lambda _: 3.0)
+    hurry(monkeypatch, stall=500_000)
+    problem, optimum = knapsacks(random := Random(0), 60)
+    assert check(problem, Options(lp="always"), optimum, crew=MortalCrew(random))["cubes"]
+
+
 def test_the_caller_takes_over_a_cube_that_never_starts(monkeypatch):
     class Stuck(MortalCrew):
         def receive(self, seconds):

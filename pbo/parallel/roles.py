@@ -47,7 +47,7 @@ def followers_beside_cubes(workers: int) -> int:
 
 
 def has_stalled(team: Team, work: int, workers: int) -> bool:
-    """Cubes serve the LP-led gait, so they wait the longer the more the other has to say."""
+    """Cubes serve the LP-led gait, so they wait the longer the weaker the LP is."""
     if team.lp_led is not None and team.lp_led.branches:
         work = team.lp_led.tree_work
-    return work * (workers - 1) >= _STALL_WORK * (1 + 10 * team.conflict_share() ** 2)
+    return work * (workers - 1) >= _STALL_WORK * (1 + 90 * team.lp_weakness() ** 2)

@@ -32,6 +32,14 @@ class Brancher:
         """The best fractional variables, best first."""
         return self._costs.candidates(point, values, _CANDIDATES)
 
+    def harder_branch(self, point: Floats, values: Values) -> int | None:
+        """The literal of the best candidate that is expected to raise the bound less."""
+        for var in self.candidates(point, values)[:1]:
+            return min(
+                (2 * var, 2 * var + 1), key=lambda lit: self._costs.estimate(lit, point[var])
+            )
+        return None
+
     def observe(self, level: int, value: float) -> None:
         """Learns from the LP value at a node of that level, if the last decision led there."""
         if self._just_branched and (branch := self._branches.get(level - 1)):

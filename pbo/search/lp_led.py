@@ -86,9 +86,10 @@ class LpLed:
             row.family = "learned"
         self._cutter.pool.offer(learned)
 
-    def root_candidates(self, values: Values) -> list[int]:
-        """The variables to branch on at a root with those values, best first."""
-        return [] if self.root_point is None else self._brancher.candidates(self.root_point, values)
+    def harder_branch(self, values: Values) -> int | None:
+        """At a root with those values. It is the one that needs what has been learned."""
+        point = self.root_point
+        return None if point is None else self._brancher.harder_branch(point, values)
 
     def run(self) -> Iterator[None]:
         yield from self.engine.load()

@@ -117,6 +117,14 @@ class Team:
         due = setting.work + _SYMMETRY_DELAY + 100 * self._incumbent.program.nonzeros
         self.schedule.add(symmetry, lambda _: _SYMMETRY_SHARE * (setting.work > due))
 
+    def lp_weakness(self) -> float:
+        """The share of the trivial gap that the LP leaves; a third where that is not known."""
+        lp, incumbent = self.lp_led, self._incumbent
+        if lp is None or lp.lower is None or not incumbent.exists:
+            return 1 / 3
+        gap = max(1, incumbent.limit + 2 - lp.lower)
+        return gap / max(gap, incumbent.limit - incumbent.lowest)
+
     def conflict_share(self) -> float:
         """Against 1 for the LP-led gait. It is high where the LP is weak, where the cores leave
         the smaller gap, or where they are closing theirs quickly."""
@@ -128,10 +136,9 @@ class Team:
         if gait.work < _CONFLICT_HEAD_START * self._setting.role.conflict_led:
             return 1.0
         lp_gap, core_gap = (max(1, incumbent.limit + 2 - lower) for lower in (lp.lower, gait.lower))
-        weakness = lp_gap / max(lp_gap, incumbent.limit - incumbent.lowest)
         lead = min(lp_gap, 2 * core_gap) / core_gap
         pace = min(gait.recent_gain(), core_gap) / core_gap
-        return min(3.0, max(0.04, 3 * weakness, lead**2, 3 * pace**2))
+        return min(3.0, max(0.04, 3 * self.lp_weakness(), lead**2, 3 * pace**2))
 
     def step(self) -> list[Row]:
         """Runs one slice. Returns what the gaits have learned in it, and passed to each other."""
@@ -168,13 +175,10 @@ class Team:
         return np.where(last < 0, first, last)
 
     def branching_literal(self, values: Values) -> int | None:
-        """What the LP-led gait, or else the other, would decide at a root with those values.
-        It is on the side that is being searched. None if every variable has a value."""
-        solver = self.engines[-1].solver
-        candidates = [] if self.lp_led is None else self.lp_led.root_candidates(values)
-        if not candidates:
-            path = [lit >> 1 for engine in self.engines for lit in engine.solver.path()]
-            candidates = [var for var in path if var < len(values) and values[var] < 0]
-        if not (candidates := candidates or np.flatnonzero(values < 0).tolist()):
-            return None
-        return 2 * candidates[0] + solver.is_true(2 * candidates[0] + 1)
+        """Of the variable that the LP-led gait, or else the other, would decide at a root with
+        those values. None if every variable has a value."""
+        if self.lp_led is not None and (lit := self.lp_led.harder_branch(values)) is not None:
+            return lit
+        path = [lit for engine in self.engines for lit in engine.solver.path()]
+        lits = [lit for lit in path if lit < 2 * len(values) and values[lit >> 1] < 0]
+        return next(iter(lits or (2 * np.flatnonzero(values < 0)).tolist()), None)
