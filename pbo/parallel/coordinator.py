@@ -153,7 +153,7 @@ class Coordinator:
         [lead] = self._ledger.cubes()
         self._free = self._crew.size
         self._lead.shares = self._free > 0
-        for index in range(self._free):
+        for index in range(min(self._free, roles.MOST_FOLLOWERS)):
             role, options = roles.follower(index, self._options)
             job = self._job(task, options, role, shares=True)
             self._submit(self._ledger.add(job, lead, is_cube=False))

@@ -20,6 +20,8 @@ _FOLLOWERS = (
     (Role(heuristics=0, learning="hybrid"), False),
     (Role(conflict_led=0.1, heuristics=5), False),
 )
+#: Each hears all the others, so more would cost the lead more than they bring.
+MOST_FOLLOWERS = 2 * len(_FOLLOWERS)
 #: The lead's work, with one follower, after which a search that is up to the LP has stalled.
 _STALL_WORK = 300_000_000
 #: Work within which a root LP that is worth all of the lead's time is solved.
