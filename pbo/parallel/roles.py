@@ -24,6 +24,8 @@ _FOLLOWERS = (
 MOST_FOLLOWERS = 2 * len(_FOLLOWERS)
 #: The lead's work, with one follower, after which a search that is up to the LP has stalled.
 _STALL_WORK = 300_000_000
+#: How much longer to wait where a split would stop the only follower, and so most heuristics.
+_LONE_FOLLOWER = 4
 #: Work within which a root LP that is worth all of the lead's time is solved.
 _LP_HEAD_START = 15_000_000
 _SHARED_GLUE = 5
@@ -52,4 +54,6 @@ def has_stalled(team: Team, work: int, workers: int) -> bool:
     """Cubes serve the LP-led gait, so they wait the longer the weaker the LP is."""
     if team.lp_led is not None and team.lp_led.branches:
         work = team.lp_led.tree_work
+    if not followers_beside_cubes(workers):
+        work //= _LONE_FOLLOWER
     return work * (workers - 1) >= _STALL_WORK * (1 + 90 * team.lp_weakness() ** 2)
