@@ -43,7 +43,7 @@ def running(client):
 
 
 def command(*arguments):
-    return [sys.executable, "-m", "pbo", *map(str, arguments)]
+    return [sys.executable, "-P", "-m", "pbo", *map(str, arguments)]
 
 
 class Watched(DaskCrew):

@@ -152,7 +152,7 @@ def test_a_channel_waits_for_no_one_and_loses_nothing():
 def test_no_process_is_left(hard, end):
     limit = {"time": ["--time-limit", "3"], "memory": ["--memory-limit", "400"]}.get(end, [])
     threads = "12" if end == "memory" else "3"
-    command = [sys.executable, "-m", "pbo", str(hard), "--threads", threads, "--json", *limit]
+    command = [sys.executable, "-P", "-m", "pbo", str(hard), "--threads", threads, "--json", *limit]
     with psutil.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as main:
