@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from pbo.decimals import Number, exact, show
-from pbo.formats.reading import Source, read_model
+from pbo.formats.reading import Source, read_as_written
 from pbo.model.builder import Builder
 from pbo.model.encoding import Encoding
 from pbo.model.expression import Variable
 from pbo.model.flat import FlatModel
-from pbo.model.model import Model, flatten, wrap
+from pbo.model.model import Model, as_meant, flatten, wrap
 from pbo.options import Options, changed, plain
 from pbo.problem import Integers
 from pbo.queries.answer import Question, answer, found
@@ -24,11 +24,18 @@ if TYPE_CHECKING:
 
 #: Whole numbers for some of the variables, each given by its name or as a `Variable`.
 Assignment = Mapping[Any, Any]
+EDITED = (
+    "the model was changed during the solve, which went on without the change: "
+    "return True from on_solution, and solve again"
+)
 
 
-def read(file: Source) -> Model:
-    """The model in a file, given as a path or as an open file. Raises `InputError` or `OSError`."""
-    return wrap(read_model(file))
+def read(file: Source, *, exact: bool = False) -> Model:
+    """The model in a file, given as a path or as an open file. Raises `InputError` or `OSError`.
+
+    `exact` is that of `Model`.
+    """
+    return wrap(read_as_written(file), exact)
 
 
 def solve(
@@ -56,13 +63,16 @@ def solve(
     solutions = plain(solutions)
     if solutions not in (None, "optimal") and (type(solutions) is not int or solutions < 1):
         raise ValueError(f"solutions must be a number, 1 or more, or 'optimal', not {solutions!r}")
-    if solutions is not None and options.gap:
+    if solutions is not None and (options.gap or options.absolute_gap):
         raise ValueError("solutions are ranked by proof, so they cannot be listed with a gap")
     if client is not None and (not hasattr(client, "nthreads") or client.asynchronous):
         raise TypeError(f"client must be a Dask Client that is not asynchronous, not {client!r}")
     limits = Limits(options)
-    flat = _assuming(flatten(model), _by_column(model, assume or {}))
-    listener = _Callback(flat, limits, on_solution)
+    flat, notices = as_meant(model, options.exact)
+    flat = _assuming(flat, _by_column(model, assume or {}))
+    listener = _Callback(model, flat, limits, on_solution)
+    for notice in notices:
+        listener.on_warning(notice)
     question = Question(_by_column(model, start or {}), solutions, explain)
     result = answer(Inquiry(Encoding(flat), options, limits, listener, client), question)
     listener.warn()
@@ -93,9 +103,15 @@ def _assuming(model: FlatModel, values: Mapping[int, int]) -> FlatModel:
 
 class _Callback(LibraryListener):
     def __init__(
-        self, model: FlatModel, limits: Limits, function: Callable[[Result], object] | None
+        self,
+        editable: Model,
+        model: FlatModel,
+        limits: Limits,
+        function: Callable[[Result], object] | None,
     ) -> None:
         super().__init__()
+        self._editable = editable
+        self._unedited: FlatModel | None = flatten(editable)
         self._model = model
         self._limits = limits
         self._function = function
@@ -108,6 +124,9 @@ class _Callback(LibraryListener):
             if self._function(replace(result, seconds=seconds)):
                 self._function = None
                 self._limits.stop()
+            elif self._unedited not in (None, flatten(self._editable)):
+                self._unedited = None
+                self.on_warning(EDITED)
 
     on_listed = on_solution
 

@@ -3,16 +3,20 @@
 Long integers go through `Decimal`, which the interpreter's limit on digits does not apply to.
 """
 
+import json
 import math
 import numbers
 import re
-from decimal import Decimal
+import sys
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeVar
 
 from pbo.errors import quoted
 
 Number = int | Fraction
+_Value = TypeVar("_Value")
 
 #: The most digits in a number, counting the zeros that its exponent stands for.
 MAX_DIGITS = 20_000
@@ -79,3 +83,46 @@ def show(number: Number) -> str:
     places = number.denominator.bit_length()
     digits = show(magnitude(number) * 10**places).zfill(places + 1)
     return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def approximately(number: Number, digits: int = 17) -> str:
+    """A decimal: every digit of the number if they end, or else that many, the whole part apart."""
+    if is_decimal(number):
+        return show(number)
+    whole = len(show(int(magnitude(number)))) - 1
+    context = Context(digits + whole, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    return f"{context.divide(Decimal(number.numerator), Decimal(number.denominator)):f}"
+
+
+def to_json(value: object) -> str:
+    """Like `json.dumps`, but it takes integers of any length, and fractions."""
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return approximately(value)
+    try:
+        return json.dumps(value)
+    except (TypeError, ValueError):
+        if isinstance(value, dict):
+            pairs = (f"{json.dumps(key)}: {to_json(item)}" for key, item in value.items())
+            return "{" + ", ".join(pairs) + "}"
+        if isinstance(value, list | tuple):
+            return "[" + ", ".join(map(to_json, value)) + "]"
+        raise
+
+
+class _FormattableFraction(Fraction):
+    """Before Python 3.12, a `Fraction` takes no format such as `.2f`."""
+
+    __slots__ = ()
+
+    def __format__(self, spec: str) -> str:
+        return format(Decimal(approximately(self, 60)), spec) if spec else str(self)
+
+    def __repr__(self) -> str:
+        return repr(Fraction(self))
+
+
+def formattable(number: _Value) -> _Value | Fraction:
+    """The same value, for a user."""
+    if sys.version_info < (3, 12) and isinstance(number, Fraction):
+        return _FormattableFraction(number)
+    return number

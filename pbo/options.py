@@ -23,10 +23,12 @@ def _choice(text: str, *choices: str, research: bool = False) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to search. No option changes the optimum, only how soon it is proved."""
+    """How to search. No option but `exact` changes the optimum, only how soon it is proved."""
 
     time_limit: float | None = _option(None, "Stop after this many seconds.")
     gap: float = _option(0.0, "Stop once |best - bound| is at most this fraction of |best|.")
+    absolute_gap: float = _option(0.0, "Stop once |best - bound| is at most this.")
+    exact: bool = _option(False, "Take every digit as written: 0.333333333333 is no third.")
     memory_limit: float | None = _option(None, "Stop when the processes hold this many MB.")
     threads: int = _option(1, "Search with this many workers, each a process.")
     cuts: str = _option("all", f"Cut families: all, none, or some of {','.join(CUT_FAMILIES)}.")
@@ -58,6 +60,9 @@ class Options:
             raise ValueError(f"time_limit must be a number of seconds, 0 or more, not {limit!r}")
         if not isinstance(self.gap, int | float) or not 0 <= self.gap < math.inf:
             raise ValueError(f"gap must be a fraction, 0 or more, such as 0.01, not {self.gap!r}")
+        distance = self.absolute_gap
+        if not isinstance(distance, int | float) or not 0 <= distance < math.inf:
+            raise ValueError(f"absolute_gap must be a number, 0 or more, not {distance!r}")
         memory = self.memory_limit
         if memory is not None and (not isinstance(memory, int | float) or not memory > 0):
             raise ValueError(f"memory_limit must be a number of megabytes above 0, not {memory!r}")

@@ -7,9 +7,13 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.decimals import exact
+from pbo.decimals import exact, formattable, is_decimal, show, to_json
 from pbo.model.expression import Operand, expression
+from pbo.model.rounded import meant, written
 from pbo.search.monitor import Status
+
+_KEYS = ("status", "objective", "bound", "solution", "seconds", "statistics", "complete")
+_ON_REQUEST = ("solutions", "conflict")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +35,16 @@ class Result:
     conflict: tuple[str, ...] = field(default=(), repr=False)
     #: False if a limit cut the work short: the proof, the solutions or the conflict's minimality.
     complete: bool = False
+    #: Whether the solve took floats for the fractions that they stand for, as `value` must too.
+    _is_reread: bool = field(default=True, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("objective", "bound"):
+            object.__setattr__(self, name, formattable(getattr(self, name)))
+
+    def to_json(self) -> str:
+        """One JSON object, as `--json` prints it."""
+        return to_json(json_fields(self, [key for key in _ON_REQUEST if getattr(self, key)]))
 
     @overload
     def value(self, of: Operand) -> int | Fraction: ...
@@ -44,5 +58,22 @@ class Result:
             return np.array([self.value(item) for item in of.flat]).reshape(of.shape)
         terms = expression(of)
         names = terms._owner.build().names if terms._owner else []
-        products = (coef * self.solution[names[col]] for col, coef in terms._merged().items())
-        return exact(sum(products, terms._constant))
+        reading = meant if self._is_reread else written
+        products = (reading(c) * self.solution[names[col]] for col, c in terms._merged().items())
+        return formattable(exact(sum(products, reading(terms._constant))))
+
+
+def json_fields(result: Result, on_request: list[str]) -> dict[str, Any]:
+    data = _fields(result, [*_KEYS, *on_request])
+    if "solutions" in data:
+        data["solutions"] = [_fields(each, ["objective", "solution"]) for each in result.solutions]
+    return data
+
+
+def _fields(result: Result, keys: list[str]) -> dict[str, Any]:
+    """JSON has no fractions, so one whose digits never end also gets a key of its own."""
+    data = {key: getattr(result, key) for key in keys}
+    for key in ("objective", "bound"):
+        if data.get(key) is not None and not is_decimal(data[key]):
+            data[f"{key}_fraction"] = show(data[key])
+    return data

@@ -1,13 +1,16 @@
 """`pbo.PulpSolver`: a solver class for PuLP."""
 
 import math
+import warnings
 from typing import Any
 
-from pbo.api import solve
-from pbo.decimals import Number, exact, show, to_float
+from pbo.api import EDITED, solve
+from pbo.decimals import show, to_float
 from pbo.model.draft import Draft, limit
 from pbo.model.flat import FlatModel, Objective
+from pbo.model.floats import number
 from pbo.model.model import wrap
+from pbo.model.rounded import Coefficient, meant, written
 from pbo.result import Result
 
 try:
@@ -24,6 +27,15 @@ _STATUSES = {
     "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
     "unknown": (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
 }
+#: PuLP's names for arguments of `pbo.solve`.
+_RENAMED = {
+    "timeLimit": "time_limit",
+    "gapRel": "gap",
+    "gapAbs": "absolute_gap",
+    "maxMemory": "memory_limit",
+}
+#: What PuLP's other solvers take for their programs, files and logs.
+_FOREIGN = ("keepFiles", "logPath", "maxNodes", "options", "path", "timeMode")
 
 
 class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
@@ -37,41 +49,53 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
     def __init__(
         self,
         *,
+        mip: bool = True,
         msg: bool = False,
         timeLimit: float | None = None,
         gapRel: float | None = None,
+        gapAbs: float | None = None,
         warmStart: bool = False,
         **arguments: Any,
     ) -> None:
-        super().__init__(msg=msg, timeLimit=timeLimit, gapRel=gapRel, warmStart=warmStart)
-        self._arguments = arguments
+        for name in _FOREIGN:
+            if arguments.pop(name, None):
+                warnings.warn(f"pbo.PulpSolver ignores the argument {name!r}", stacklevel=2)
+        # PuLP keeps all that is not None in `optionsDict`, where users may change it.
+        arguments |= {"gapRel": gapRel, "gapAbs": gapAbs, "warmStart": warmStart}
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **arguments)
         self.result: Result | None = None
 
     def available(self) -> bool:
         return True
 
     def copy(self) -> "PulpSolver":
-        return PulpSolver(
-            msg=self.msg, timeLimit=self.timeLimit, **self.optionsDict, **self._arguments
-        )
+        return PulpSolver(mip=self.mip, msg=self.msg, timeLimit=self.timeLimit, **self.optionsDict)
 
-    def actualSolve(self, lp: Any) -> int:
-        variables = lp.variables()
-        arguments = {"time_limit": self.timeLimit, "gap": self.optionsDict.get("gapRel", 0.0)}
-        if self.optionsDict["warmStart"]:
-            arguments["start"] = {
-                v.name: round(v.varValue) for v in variables if v.varValue is not None
-            }
-        if self.msg:
-            arguments["on_solution"] = _print_solution
+    def actualSolve(self, lp: Any, **given: Any) -> int:
+        chosen = {"mip": self.mip, "timeLimit": self.timeLimit} | self.optionsDict | given
+        if not chosen.pop("mip"):
+            raise pulp.PulpSolverError(
+                "mip=False asks for the LP relaxation, but pbo-opt solves only the integer model: "
+                "pbo.bounds gives the LP-only bound, and pulp.HiGHS(mip=False) the LP's solution"
+            )
+        variables, rows = lp.variables(), lp.constraints()
+        arguments = {"on_solution": _print_solution} if self.msg else {}
+        if chosen.pop("warmStart", False):
+            start = {v.name: round(v.varValue) for v in variables if v.varValue is not None}
+            chosen.setdefault("start", start)
+        arguments |= {_RENAMED.get(k, k): value for k, value in chosen.items() if value is not None}
         try:
             model = wrap(_translated(lp))
         except ValueError as error:
             raise pulp.PulpSolverError(str(error)) from None
-        self.result = result = solve(model, **arguments | self._arguments)
+        self.result = result = solve(model, **arguments)
+        if len(lp.constraints()) != len(rows):
+            warnings.warn(EDITED, stacklevel=3)
         for variable in variables:
             value = None if result.solution is None else result.solution[variable.name]
             variable.varValue = value if value is None or abs(value) > 2**53 else to_float(value)
+        for row in rows:
+            row.slack = _slack(row, result.solution, bool(arguments.get("exact")))
         status, solution_status = _STATUSES[result.status]
         lp.assignStatus(status, solution_status)
         return int(status)
@@ -81,23 +105,37 @@ def _print_solution(result: Result) -> None:
     print(f"{result.seconds:.2f} s: objective {show(result.objective or 0)}")
 
 
+def _slack(row: Any, solution: dict[str, int] | None, exact: bool) -> float | None:
+    """The right side less the left, as PuLP's other solvers have it."""
+    if solution is None:
+        return None
+    reading, rhs = written if exact else meant, -limit(row.constant)
+    terms = (
+        reading(number(coef)) * solution[v.name] for v, coef in row.items() if solution[v.name]
+    )
+    return rhs if isinstance(rhs, float) else to_float(reading(rhs) - sum(terms))
+
+
 def _translated(lp: Any) -> FlatModel:
     if lp.sos1 or lp.sos2:
         raise ValueError("special ordered sets are not supported")
-    draft = Draft()
-    for variable in lp.variables():
-        if variable.name in draft.columns:
+    variables = lp.variables()
+    columns: dict[str, int] = {}
+    for col, variable in enumerate(variables):
+        if columns.setdefault(variable.name, col) != col:
             raise ValueError(f"two variables are named {variable.name!r}")
-        column = draft.column(variable.name)
-        column.lower = -math.inf if variable.lowBound is None else limit(variable.lowBound)
-        column.upper = math.inf if variable.upBound is None else limit(variable.upBound)
-        column.integer = variable.cat == pulp.LpInteger
 
-    def terms(expression: Any) -> dict[int, Number]:
-        return {draft.columns[v.name].index: exact(coef) for v, coef in expression.items()}
+    def terms(expression: Any) -> dict[int, Coefficient]:
+        return {columns[v.name]: number(coef) for v, coef in expression.items()}
 
     maximise = lp.sense == pulp.LpMaximize
-    draft.objective = Objective.of(terms(lp.objective), exact(lp.objective.constant), maximise)
+    objective = Objective.of(terms(lp.objective), number(lp.objective.constant), maximise)
+    draft = Draft(
+        FlatModel(names=list(columns), objective=objective),
+        [-math.inf if v.lowBound is None else limit(v.lowBound) for v in variables],
+        [math.inf if v.upBound is None else limit(v.upBound) for v in variables],
+        [v.cat == pulp.LpInteger for v in variables],
+    )
     for row in lp.constraints():
         rhs = -limit(row.constant)
         lower = -math.inf if row.sense == pulp.LpConstraintLE else rhs

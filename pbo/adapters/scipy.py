@@ -11,11 +11,14 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 
 from pbo.api import solve
-from pbo.decimals import Number, exact, to_float
+from pbo.decimals import to_float
 from pbo.model.draft import Draft, limit
-from pbo.model.flat import Objective
+from pbo.model.flat import FlatModel, Objective
+from pbo.model.floats import number
 from pbo.model.model import wrap
+from pbo.model.rounded import Coefficient
 from pbo.options import Options
+from pbo.queries.best import within_gap
 from pbo.queries.inquiry import relative_gap
 from pbo.result import Result
 
@@ -30,10 +33,12 @@ def milp(
     bounds: Any = None,
     constraints: Any = None,
     options: Mapping[str, Any] | None = None,
+    exact: bool = False,
 ) -> OptimizeResult:
     """Minimises `c @ x` as `scipy.optimize.milp` does, where all of `x` is bounded and integer.
 
     `options` takes `time_limit`, `mip_rel_gap`, `presolve` and any field of `pbo.Options`.
+    `exact` is that of `pbo.Model`.
     The result has scipy's fields, and `exact`, the `pbo.Result` with nothing rounded.
     """
     costs = np.atleast_1d(_numbers(c))
@@ -45,20 +50,19 @@ def milp(
     lower, upper = (bounds.lb, bounds.ub) if isinstance(bounds, Bounds) else bounds
     kinds = _spread(0 if integrality is None else integrality, size, "integrality")
     lower, upper = _spread(lower, size, "bounds"), _spread(upper, size, "bounds")
-    draft = Draft()
     for at, kind in enumerate(kinds):
         if kind not in (0, 1):
             raise ValueError(f"x[{at}] has integrality {kind}: only 1, integer, is supported")
-        column = draft.column(f"x[{at}]")
-        column.lower, column.upper, column.integer = limit(lower[at]), limit(upper[at]), kind == 1
-    draft.objective = Objective.of(dict(enumerate(map(exact, costs))), 0, maximise=False)
+    objective = Objective.of(dict(enumerate(map(number, costs))), 0, maximise=False)
+    stated = FlatModel(names=[f"x[{at}]" for at in range(size)], objective=objective)
+    draft = Draft(stated, list(map(limit, lower)), list(map(limit, upper)), kinds.tolist())
     for matrix, lows, highs in _blocks(constraints):
         rows = list(_rows(matrix, size))
         lows, highs = (_spread(side, len(rows), "a constraint's bounds") for side in (lows, highs))
         for low, terms, high in zip(lows, rows, highs, strict=True):
             draft.add_row(limit(low), terms, limit(high), None)
     chosen = _options(options or {})
-    return _translated(solve(wrap(draft.finish()), chosen), chosen)
+    return _translated(solve(wrap(draft.finish(), exact), chosen), chosen)
 
 
 def _numbers(values: Any) -> NDArray[Any]:
@@ -101,7 +105,7 @@ def _is_triple(items: Any) -> bool:
     )
 
 
-def _rows(matrix: Any, size: int) -> Iterator[dict[int, Number]]:
+def _rows(matrix: Any, size: int) -> Iterator[dict[int, Coefficient]]:
     is_sparse = sparse.issparse(matrix)
     matrix = matrix if is_sparse else _numbers(matrix)
     matrix = matrix.reshape(1, -1) if matrix.ndim < 2 else matrix
@@ -109,13 +113,13 @@ def _rows(matrix: Any, size: int) -> Iterator[dict[int, Number]]:
         raise ValueError(f"a constraint's matrix must have {size} columns, one for each of c")
     if not is_sparse:
         for row in matrix:
-            yield {col: exact(row[col]) for col in np.flatnonzero(row != 0).tolist()}
+            yield {col: number(row[col]) for col in np.flatnonzero(row != 0).tolist()}
         return
     matrix = sparse.csr_array(matrix, copy=True)
     matrix.sum_duplicates()
     for first, end in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True):
         cols, coefs = matrix.indices[first:end].tolist(), matrix.data[first:end]
-        yield dict(zip(cols, map(exact, coefs), strict=True))
+        yield dict(zip(cols, map(number, coefs), strict=True))
 
 
 def _options(given: Mapping[str, Any]) -> Options:
@@ -127,16 +131,16 @@ def _options(given: Mapping[str, Any]) -> Options:
 
 
 def _translated(result: Result, options: Options) -> OptimizeResult:
-    gap = None
+    gap, solved = None, False
     if result.objective is not None and result.bound is not None:
         gap = relative_gap(result.objective, result.bound)
-    solved = gap is not None and gap <= exact(options.gap)
+        solved = within_gap(result.objective, result.bound, options)
     status = 0 if solved else 2 if result.status == "infeasible" else 1
     answer = OptimizeResult()
     answer.update(
         status=status,
         success=solved,
-        message="The gap limit was reached." if solved and gap else _MESSAGES[status],
+        message="The gap limit was reached." if solved and gap != 0 else _MESSAGES[status],
         x=None if result.solution is None else np.array(list(result.solution.values()), float),
         fun=None if result.objective is None else to_float(result.objective),
         mip_dual_bound=None if result.bound is None else to_float(result.bound),

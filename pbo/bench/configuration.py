@@ -8,7 +8,7 @@ from pbo.options import Options, base_type
 OWN_LOADER = "pbo.bench.solver:load"
 #: The configurations that need no settings spelt out.
 PRESETS = {"default": "", "lp-only": "cuts=none", "no-lp": "lp=off"}
-_LIMITS = ("time_limit", "gap", "memory_limit")
+_LIMITS = ("time_limit", "gap", "absolute_gap", "memory_limit")
 _TYPES = {
     option.name: base_type(option) for option in fields(Options) if option.name not in _LIMITS
 }
@@ -42,7 +42,9 @@ def parse_configuration(text: str) -> Configuration:
         settings = PRESETS.get(name, name)
     # Defaults are spelt out, so that stored runs are not reused after a default has changed.
     options = asdict(Options(**dict(map(_parse_setting, settings.split()))))
-    return Configuration(name, OWN_LOADER, {option: options[option] for option in _TYPES})
+    # The first stored runs have no `exact`.
+    chosen = {option: options[option] for option in _TYPES if option != "exact" or options[option]}
+    return Configuration(name, OWN_LOADER, chosen)
 
 
 def _parse_setting(setting: str) -> tuple[str, Any]:

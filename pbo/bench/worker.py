@@ -30,7 +30,7 @@ def _exit_after(seconds: float) -> None:
 def run(order: dict[str, Any]) -> Run:
     time_limit = order["time_limit"]
     _exit_after(time_limit + LOADING)
-    encoding = Encoding(read_model(Path(order["path"])))
+    encoding = Encoding(read_model(Path(order["path"]), order["options"].get("exact", False)))
     problem, shuffled = encoding.problem, None
     if order["shuffle"] is not None:
         from pbo.bench.shuffle import Shuffled

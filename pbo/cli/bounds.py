@@ -14,10 +14,8 @@ from pbo.options import Options
 if TYPE_CHECKING:
     from pbo.queries.bounds import Bounds
 
-_FLAGS = [flag for flag in option_flags() if flag.name in ("cuts", "seed")]
 
-
-@click.command(params=[*_FLAGS], no_args_is_help=True)
+@click.command(params=[*option_flags("exact", "cuts", "seed")], no_args_is_help=True)
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "--time-limit", type=float, metavar="SECONDS", help="The limit of each file, bounds first."
@@ -86,7 +84,7 @@ def _measure(file: str, options: Options, interrupts: Interrupts) -> "Bounds":
     limits = interrupts.limits()
     try:
         with interrupts.abortable():
-            encoding = Encoding(read_model(file))
+            encoding = Encoding(read_model(file, options.exact))
     except Stopped:
         # The limits have expired, so every stage reports that it had no time.
         encoding = Encoding(FlatModel())

@@ -4,8 +4,7 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Dec
 from fractions import Fraction
 from statistics import fmean
 
-from pbo.decimals import Number
-from pbo.formats.solution_writer import to_json
+from pbo.decimals import Number, to_json
 from pbo.queries.bounds import Bounds
 from pbo.tables import csv_text, markdown, number, plain
 

@@ -3,13 +3,14 @@
 import click
 
 from pbo.cli import terminal
+from pbo.cli.flags import option_flags
 from pbo.errors import printable
 
 
-@click.command(no_args_is_help=True)
+@click.command(params=[*option_flags("exact")], no_args_is_help=True)
 @click.argument("file")
 @click.argument("solution")
-def command(file: str, solution: str) -> None:
+def command(file: str, solution: str, exact: bool) -> None:
     """Verifies SOLUTION, from any solver, against the model in FILE, in exact arithmetic.
 
     SOLUTION holds competition output, JSON, or a name and a value a line, as SCIP, HiGHS, Gurobi
@@ -18,13 +19,14 @@ def command(file: str, solution: str) -> None:
     from pbo.decimals import show
     from pbo.formats.solution import read_solution
 
-    model = terminal.read_with_warnings(file)
+    model = terminal.read_with_warnings(file, exact)
     given = read_solution(solution, model)
     if missing := len(model.columns) - len(given.values):
         terminal.warn(f"{solution}: {missing} of the variables have no value and are taken as 0")
-    objective, broken = model.evaluate(model.point(given.values))
+    point = model.point(given.values)
+    objective, broken = model.evaluate(point)
     faults = [f"broken: {printable(name)}" for name in broken]
-    if objective is not None and given.claimed is not None and given.claimed != objective:
+    if objective is not None and given.claimed is not None and not given.agrees(objective, point):
         faults.append(f"wrong objective: the solution claims {show(given.claimed)}")
     value = "" if objective is None else f", objective {show(objective)}"
     terminal.say(*faults, f"{'invalid' if faults else 'valid'}{value}")

@@ -5,21 +5,23 @@ from importlib import import_module
 import click
 
 from pbo.cli import terminal
+from pbo.cli.flags import option_flags
 
 _FORMATS = ("opb", "lp", "mps")
 
 
-@click.command(no_args_is_help=True)
+@click.command(params=[*option_flags("exact")], no_args_is_help=True)
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
 @click.option(
     "--to", type=click.Choice(_FORMATS), help="The format, if OUT's suffix does not tell."
 )
-def command(source: str, target: str, to: str | None) -> None:
+def command(source: str, target: str, to: str | None, exact: bool) -> None:
     """Writes the model in IN as linear OPB, LP or MPS with the same optimum.
 
     OUT is compressed if it ends in .gz, .bz2 or .xz; - is standard output.
     """
+    from pbo.formats.opb_writer import objective_factor
     from pbo.formats.reading import extension
     from pbo.formats.saving import save
     from pbo.problem import largest
@@ -30,11 +32,13 @@ def command(source: str, target: str, to: str | None) -> None:
     if to not in _FORMATS:
         raise click.UsageError("OUT must end in .opb, .lp or .mps, or else give --to")
     terminal.refuse_overwriting(target, source)
-    model = terminal.read_with_warnings(source)
+    model = terminal.read_with_warnings(source, exact)
     numbers = [model.rows.coefs, model.rows.rhs]
     numbers += [model.objective.coefs] if model.objective else []
     if to != "opb" and max(map(largest, numbers)) >= 10**15:
         terminal.warn("some numbers have over 15 digits: floating-point solvers will round them")
+    if to == "opb" and (factor := objective_factor(model)) > 1:
+        terminal.warn(f"OPB has no fractions, so the objective is multiplied by {factor}")
     lines = import_module(f"pbo.formats.{to}_writer").lines(model)
     if target == "-":
         terminal.say(*lines)

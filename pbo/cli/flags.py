@@ -8,12 +8,18 @@ import click
 
 from pbo.options import Options, base_type
 
-_METAVARS = {"time_limit": "SECONDS", "gap": "FRACTION", "memory_limit": "MB", "cuts": "LIST"}
+_METAVARS = {
+    "time_limit": "SECONDS",
+    "gap": "FRACTION",
+    "absolute_gap": "AMOUNT",
+    "memory_limit": "MB",
+    "cuts": "LIST",
+}
 
 
-def option_flags() -> list[click.Option]:
-    """One flag for each option. Its value reaches the command under the field's name."""
-    return [_flag(option) for option in fields(Options)]
+def option_flags(*names: str) -> list[click.Option]:
+    """A flag for each of those options, or of all. The command gets it under the field's name."""
+    return [_flag(option) for option in fields(Options) if option.name in names or not names]
 
 
 def _flag(option: Field[Any]) -> click.Option:

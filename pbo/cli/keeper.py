@@ -5,7 +5,7 @@ import os
 import time
 
 from pbo.cli import terminal
-from pbo.decimals import Number, show
+from pbo.decimals import Number, approximately
 from pbo.formats.saving import is_device, save
 from pbo.formats.solution_writer import STATUS_LINES, value_lines
 from pbo.model.flat import FlatModel
@@ -60,7 +60,7 @@ class Keeper:
         self._waiting = None
         if result.status == "unknown":
             return
-        lines = [] if result.objective is None else [f"o {show(result.objective)}"]
+        lines = [] if result.objective is None else [f"o {approximately(result.objective)}"]
         lines.append(STATUS_LINES[result.status])
         if result.solution is not None:
             lines += value_lines(self._model, result.solution)

@@ -6,7 +6,7 @@ import time
 
 from pbo.cli import terminal
 from pbo.cli.keeper import Keeper
-from pbo.decimals import Number, show
+from pbo.decimals import Number, approximately
 from pbo.problem import Integers
 from pbo.queries.inquiry import Listener, relative_gap
 from pbo.search.monitor import Stage
@@ -66,7 +66,7 @@ class Progress(Listener):
             self.keeper.offer(objective, values)
         if objective is not None and not self._json:
             self.clear()
-            terminal.say(f"o {show(objective)}")
+            terminal.say(f"o {approximately(objective)}")
 
     def on_bound(self, bound: Number) -> None:
         self._bound = bound

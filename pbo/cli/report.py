@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from pbo.cli.progress import brief, gap_text
 from pbo.cli.request import Request
-from pbo.decimals import Number, show
+from pbo.decimals import Number, show, to_json
 from pbo.errors import printable
-from pbo.formats.solution_writer import STATUS_LINES, to_json, value_lines
+from pbo.formats.solution_writer import STATUS_LINES, value_lines
 from pbo.model.flat import FlatModel
-from pbo.result import Result
+from pbo.result import Result, json_fields
 
 
 def size(model: FlatModel) -> str:
@@ -55,12 +55,5 @@ def answer_lines(result: Result, model: FlatModel, request: Request) -> Iterator
 
 
 def as_json(result: Result, request: Request) -> str:
-    keys = ["status", "objective", "bound", "solution", "seconds", "statistics", "complete"]
-    data = {key: getattr(result, key) for key in keys}
-    if request.solutions is not None:
-        data["solutions"] = [
-            {"objective": entry.objective, "solution": entry.solution} for entry in result.solutions
-        ]
-    if request.explain:
-        data["conflict"] = result.conflict
-    return to_json(data)
+    asked = {"solutions": request.solutions is not None, "conflict": request.explain}
+    return to_json(json_fields(result, [key for key in asked if asked[key]]))

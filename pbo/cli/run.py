@@ -42,7 +42,7 @@ def _run(
     relaxed = None
     try:
         with interrupts.abortable():
-            model = terminal.read_with_warnings(request.file)
+            model = terminal.read_with_warnings(request.file, options.exact)
             question = Question(_start(request, model), request.solutions, request.explain)
             encoding = Encoding(model)
             client = resources.enter_context(connection(request.scheduler))

@@ -67,8 +67,8 @@ def command(**values: Any) -> None:
     """
     request = Request(**{field.name: values.pop(field.name) for field in fields(Request)})
     options = options_from(values)
-    if request.solutions is not None and options.gap:
-        raise click.UsageError("--solutions ranks by proof, so it cannot be used with --gap")
+    if request.solutions is not None and (options.gap or options.absolute_gap):
+        raise click.UsageError("--solutions ranks by proof, so it cannot be used with a --gap")
     with Interrupts(options) as interrupts:
         from pbo.cli.run import run
 

@@ -34,10 +34,10 @@ def warn(text: str) -> None:
     tell(f"warning: {printable(text)}")
 
 
-def read_with_warnings(file: str) -> "FlatModel":
+def read_with_warnings(file: str, exact: bool) -> "FlatModel":
     from pbo.formats.reading import read_model
 
-    model = read_model(file)
+    model = read_model(file, exact)
     for warning in model.warnings:
         warn(f"{file}: {warning}")
     return model

@@ -6,6 +6,7 @@ from pbo.decimals import parse
 from pbo.errors import InputError
 from pbo.formats.dimacs_scanner import DimacsScanner
 from pbo.formats.header import arrange, cut_off, mismatches
+from pbo.formats.pasted import plain_bytes
 from pbo.model.flat import FlatModel, Objective
 
 _OPENING = re.compile(rb"(?:\s*+c[^\n]*+)*+\s*+(p[^\n]*)?", re.IGNORECASE)
@@ -23,6 +24,7 @@ def read_wcnf(text: bytes) -> FlatModel:
 
 
 def _read(text: bytes, needs_header: bool) -> FlatModel:
+    text = plain_bytes(text)
     opening = _OPENING.match(text)
     assert opening
     header = _HEADER.fullmatch(opening[1] or b"")
@@ -37,8 +39,9 @@ def _read(text: bytes, needs_header: bool) -> FlatModel:
     scanner.scan(weighted, parse(header[4].decode()) if header and header[4] else None)
     names, places = arrange(scanner, "", num_vars or 0)
     rows = scanner.rows.drain(places)
+    warnings = [*mismatches((num_vars, len(names)), (num_rows, len(rows))), *scanner.warnings]
     if num_rows is None and not len(rows):
-        raise InputError("the file has no clauses: is it empty or cut off?")
+        warnings.append("the file has no clauses")
     if num_rows is not None and num_rows > len(rows):
         raise cut_off(text, len(rows), num_rows)
     return FlatModel(
@@ -47,5 +50,5 @@ def _read(text: bytes, needs_header: bool) -> FlatModel:
         soft=scanner.soft,
         objective=Objective.of({}, 0, False) if weighted else None,
         lines=scanner.drain_lines(),
-        warnings=tuple(mismatches((num_vars, len(names)), (num_rows, len(rows)))),
+        warnings=tuple(warnings),
     )

@@ -1,5 +1,5 @@
 from pbo.decimals import Number
-from pbo.formats.store import Scanner
+from pbo.formats.scanner import Scanner
 
 class DimacsScanner(Scanner):
     def scan(self, weighted: bool, hard_weight: Number | None) -> None: ...

@@ -2,7 +2,9 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from pbo.formats.store cimport AT_LEAST, Name, Scanner, is_blank, is_digit
+from pbo.formats.names cimport Name
+from pbo.formats.row_store cimport AT_LEAST, Term, whole
+from pbo.formats.scanner cimport Scanner, is_blank, is_digit
 
 from pbo.errors import InputError
 
@@ -11,7 +13,6 @@ cdef class DimacsScanner(Scanner):
     def scan(self, bint weighted, object hard_weight):
         """A clause of `hard_weight` or more is hard, as is one marked `h`."""
         cdef bint header_seen = False
-        # SATLIB's files end in a line that holds a percent sign.
         while self.skip() and self.at[0] != c'%':
             if self.at[0] | 32 == c'p' and not header_seen and self.lines.empty():
                 header_seen = True
@@ -22,7 +23,22 @@ cdef class DimacsScanner(Scanner):
                 self.read_weight(hard_weight)
             while self.read_literal():
                 self.tick()
-            self.rows.close(AT_LEAST, 1, None)
+            self.rows.close(AT_LEAST, whole(1))
+            if not header_seen and self.line > self.lines.back() and not self.warnings:
+                self.warnings.append(
+                    f"line {self.lines.back()} does not end in 0, "
+                    f"so its clause is read on to line {self.line}"
+                )
+        self.check_rest()
+
+    cdef int check_rest(self) except -1:
+        """SATLIB's files end in a line with a percent sign, and one with a 0."""
+        cdef int64_t line = self.line
+        while self.at[0]:
+            self.skip_line()
+            if self.skip() in b"123456789-+hH" or self.at[0] == c'0' and self.next_word() != "'0'":
+                self.fail(f"a clause follows the '%' of line {line}, which ends a DIMACS file")
+        return 0
 
     cdef uint8_t skip(self) noexcept:
         """Moves to the next token, and returns its first byte."""
@@ -74,7 +90,7 @@ cdef class DimacsScanner(Scanner):
             return False
         cdef Name name
         name.text, name.size, name.number = digits, self.at - digits, number
-        self.prepare(&name)
-        cdef int32_t col = self.column(&name)
-        self.rows.add(~col if negated else col, 1, None)
+        self.columns.prepare(&name)
+        cdef int32_t col = self.columns.add(&name)
+        self.rows.terms.push_back(Term(~col if negated else col, whole(1)))
         return True

@@ -4,11 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.errors import InputError
+from pbo.formats.memory import available
+from pbo.formats.scanner import Scanner
 from pbo.formats.source import last_line
-from pbo.formats.store import Scanner
 
 #: The most variables that a header can declare without using them.
 MAX_UNUSED = 10_000_000
+#: Bytes for each of them, up to the printing of a solution; and how many need no look at that.
+_BYTES_PER_VARIABLE, _FEW = 300, 100_000
 
 
 def arrange(scanner: Scanner, prefix: str, declared: int) -> tuple[list[str], NDArray[np.int32]]:
@@ -17,12 +20,13 @@ def arrange(scanner: Scanner, prefix: str, declared: int) -> tuple[list[str], ND
     If all variables are numbered, they go by number, and a header's count adds those that no row
     uses. Otherwise they stay in the order in which they were met.
     """
-    names, numbers = scanner.names, scanner.drain_numbers()
+    names, numbers = scanner.columns.names, scanner.columns.drain_numbers()
     used = numbers[numbers >= 0]
     if len(used) + names.count("") < len(names):
         return names, np.arange(len(names), dtype=np.int32)
     first = 0 if (used == 0).any() else 1
     if 0 < declared - len(used) <= MAX_UNUSED and used.max(initial=0) < declared + first:
+        _check_memory(declared)
         unused = np.ones(declared, np.bool_)
         unused[used - first] = False
         added = np.flatnonzero(unused) + first
@@ -33,6 +37,14 @@ def arrange(scanner: Scanner, prefix: str, declared: int) -> tuple[list[str], ND
     places = np.empty(len(order), np.int32)
     places[order] = np.arange(len(order))
     return np.array(names, object)[order].tolist(), places
+
+
+def _check_memory(declared: int) -> None:
+    if declared > _FEW and (needed := declared * _BYTES_PER_VARIABLE) > (room := available()):
+        raise InputError(
+            f"the header declares {declared:,} variables, which need about {needed / 1e6:,.0f} MB "
+            f"of memory, but this process may take only {room / 1e6:,.0f} MB more"
+        )
 
 
 def cut_off(text: bytes, found: int, declared: int) -> InputError:

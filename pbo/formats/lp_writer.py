@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from pbo.decimals import Number, magnitude, show
-from pbo.formats.lp import KEYWORD
-from pbo.formats.writing import Sheet
+from pbo.decimals import Number, magnitude
+from pbo.formats.lp_words import KEYWORD
+from pbo.formats.writing import Sheet, spell
 from pbo.model.flat import FlatModel
 
 # Other readers take `e9`, or a name that starts with `inf` or `nan`, for a number.
 _NAME = re.compile(
-    r"(?!e\d|inf|nan|(free|int|subject|such|lazy|user)$)[a-z_][\w#$.,()]{0,200}",
+    r"(?!e\d|inf|nan|(free|subject|such|lazy|user)$)[a-z_][\w#$.,()]{0,200}",
     re.IGNORECASE | re.ASCII,
 )
 _TERMS_PER_LINE = 6
@@ -26,7 +26,7 @@ def lines(model: FlatModel) -> Iterator[str]:
     yield f" {sheet.objective_name}: {_sum(list(costs.items()), sheet.names)}{constant}"
     yield "Subject To"
     for row in sheet.rows():
-        yield f" {row.name}: {_sum(row.terms, sheet.names)} {row.relation} {show(row.rhs)}"
+        yield f" {row.name}: {_sum(row.terms, sheet.names)} {row.relation} {spell(row.rhs)}"
     columns = list(zip(sheet.names, sheet.bounds, strict=True))
     general = [(name, bounds) for name, bounds in columns if bounds != (0, 1)]
     if general:
@@ -41,7 +41,7 @@ def lines(model: FlatModel) -> Iterator[str]:
 
 
 def _signed(number: Number) -> str:
-    return f"{'-' if number < 0 else '+'} {show(magnitude(number))}"
+    return f"{'-' if number < 0 else '+'} {spell(magnitude(number))}"
 
 
 def _sum(terms: list[tuple[int, Number]], names: list[str]) -> str:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from pbo.decimals import Number, show
-from pbo.formats.writing import Sheet
+from pbo.decimals import Number
+from pbo.formats.writing import Sheet, spell
 from pbo.model.flat import FlatModel
 
 # Other readers take these words for sections wherever they stand.
@@ -47,4 +47,4 @@ def lines(model: FlatModel) -> Iterator[str]:
 
 
 def _line(kind: str, first: str, second: str, number: Number) -> str:
-    return f" {kind:<2} {first:<8}  {second:<8}  {show(number):>12}"
+    return f" {kind:<2} {first:<8}  {second:<8}  {spell(number):>12}"

@@ -7,21 +7,21 @@ import numpy as np
 from pbo.errors import InputError
 from pbo.formats.header import arrange, cut_off, mismatches
 from pbo.formats.opb_scanner import OpbScanner
-from pbo.model.flat import FlatModel, Objective
+from pbo.formats.pasted import plain_opb
+from pbo.model.flat import FlatModel
 
 _COMMENTS = re.compile(rb"(?:\s*+\*[^\n]*+)*+")
 
 
 def read(text: bytes) -> FlatModel:
+    text = plain_opb(text)
     scanner = OpbScanner(text)
     scanner.scan(by_line=not _has_semicolon(text))
     num_vars, num_rows = _declared(text, b"variable"), _declared(text, b"constraint")
     names, places = arrange(scanner, "x", num_vars or 0)
     rows, objective = scanner.rows.drain(places), None
     if scanner.maximise is not None:
-        row = scanner.objective.drain(places)
-        scale = scanner.objective.scale
-        objective = Objective(row.cols, row.coefs, -int(row.rhs[0]), scale, scanner.maximise)
+        objective = scanner.objective.drain_objective(scanner.maximise, places)
     elif not len(rows) and num_rows != 0:
         raise InputError("the file has no objective and no rows: is it empty or cut off?")
     # Some writers count an equation as two rows.
@@ -37,7 +37,7 @@ def read(text: bytes) -> FlatModel:
         products=scanner.products.drain(places),
         product_cols=places[list(scanner.product_cols.values())],
         objective=objective,
-        scales=scanner.scales,
+        scales=scanner.rows.scales,
         row_names=scanner.row_names,
         lines=scanner.drain_lines(),
         warnings=(*warnings, *scanner.warnings, *_case_clashes(names)),
@@ -45,12 +45,14 @@ def read(text: bytes) -> FlatModel:
 
 
 def _has_semicolon(text: bytes) -> bool:
-    """Whether one stands outside the comments."""
+    """Whether one stands outside the comments and the quoted names."""
     at = text.find(b";")
     while at >= 0:
-        if not text[text.rfind(b"\n", 0, at) + 1 : at].lstrip().startswith(b"*"):
+        before = text[text.rfind(b"\n", 0, at) + 1 : at]
+        is_comment = before.lstrip().startswith(b"*")
+        if not is_comment and not before.count(b'"') % 2:
             return True
-        end = text.find(b"\n", at)
+        end = text.find(b"\n" if is_comment else b'"', at)
         at = -1 if end < 0 else text.find(b";", end)
     return False
 

@@ -3,20 +3,23 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from pbo.formats.store cimport (
+from pbo.formats.names cimport Name
+from pbo.formats.row_store cimport (
     ABOVE,
     AT_LEAST,
     AT_MOST,
     BELOW,
     EQUAL,
     UNEQUAL,
-    Name,
     Relation,
     RowStore,
-    Scanner,
-    is_blank,
-    is_digit,
+    Term,
+    from_number,
+    whole,
 )
+from pbo.formats.scanner cimport Scanner, is_blank, is_digit, starts_number
+
+import re
 
 from pbo.errors import InputError, quoted
 
@@ -29,10 +32,6 @@ cdef dict SENSES = {
 
 cdef inline bint is_letter(uint8_t c) noexcept:
     return c'a' <= (c | 32) <= c'z' or c == c'_' or c >= 128
-
-
-cdef inline bint starts_number(const uint8_t* at) noexcept:
-    return is_digit(at[0]) or at[0] == c'.' and is_digit(at[1])
 
 
 cdef const uint8_t* name_end(const uint8_t* at) noexcept:
@@ -62,16 +61,14 @@ cdef class OpbScanner(Scanner):
     cdef vector[int32_t] factors
     cdef Name ahead
     cdef object constant
-    cdef readonly RowStore objective, products
-    cdef readonly dict product_cols, row_names, scales
-    cdef readonly list unequal, warnings
-    cdef readonly object maximise, top
+    cdef readonly RowStore products
+    cdef readonly dict product_cols
+    cdef readonly list unequal
+    cdef readonly object top
 
     def scan(self, bint by_line):
         self.by_line = by_line
-        self.objective, self.products = RowStore(), RowStore()
-        self.product_cols, self.row_names, self.scales = {}, {}, {}
-        self.unequal, self.warnings = [], []
+        self.products, self.product_cols, self.unequal = RowStore(self.extras), {}, []
         while True:
             self.tick()
             if self.at[0] == c'\n':
@@ -114,15 +111,26 @@ cdef class OpbScanner(Scanner):
         if first[0] == c'@':
             self.at = name_end(first + 1)
             return first[:self.at - first].decode("utf-8")
-        if not is_letter(first[0]):
+        if not is_letter(first[0]) and first[0] != c'"':
             return None
-        end = self.at = name_end(first)
+        end = self.at = self.quote_end() if first[0] == c'"' else name_end(first)
         self.skip_blanks()
         if self.at[0] != c':':
             self.at = first
             return None
         self.at += 1
         return first[:end - first].decode("utf-8")
+
+    cdef const uint8_t* quote_end(self) except NULL:
+        """Past the name in quotation marks that starts here."""
+        cdef const uint8_t* at = self.at + 1
+        while at[0] != c'"':
+            if not at[0] or at[0] == c'\n':
+                self.fail(f"the quotation marks of {self.next_word()} are not closed on its line")
+            at += 1
+        if at == self.at + 1:
+            self.fail("a name in quotation marks cannot be empty")
+        return at + 1
 
     cdef int read_statement(self) except -1:
         label = self.read_label()
@@ -131,7 +139,7 @@ cdef class OpbScanner(Scanner):
                 return self.read_objective(SENSES[label.lower()])
             if label.lower() == "soft":
                 return self.read_top()
-            self.row_names[len(self.rows)] = label
+            self.row_names[len(self.rows)] = label.strip('"')
             self.skip()
         if self.at[0] == c'[':
             self.at += 1
@@ -147,11 +155,11 @@ cdef class OpbScanner(Scanner):
 
     cdef int read_objective(self, bint maximise) except -1:
         if self.maximise is not None:
-            self.fail("a second objective: a model has at most one")
+            self.fail("a second objective: a model cannot have several objectives")
         self.maximise, self.constant = maximise, 0
         self.read_terms(self.objective)
         self.end_heading("the ';' that ends the objective")
-        return self.objective.close(EQUAL, 0, -self.constant or None)
+        return self.objective.close(EQUAL, from_number(-self.constant, self.extras))
 
     cdef int read_top(self) except -1:
         if self.has_top:
@@ -173,9 +181,7 @@ cdef class OpbScanner(Scanner):
         self.read_signed("a number on the right-hand side")
         if relation == UNEQUAL:
             self.unequal.append(len(self.rows))
-        self.rows.close(relation, self.word, self.exact)
-        if self.rows.scale != 1:
-            self.scales[self.lines.size()] = self.rows.scale
+        self.rows.close(relation, self.decimal)
         self.lines.push_back(self.first_line)
         self.skip_blanks()
         if self.by_line and not self.at[0] and self.lines.size() + len(self.objective) > 1:
@@ -236,10 +242,10 @@ cdef class OpbScanner(Scanner):
                 self.read_number(negative)
                 self.skip()
             else:
-                self.word, self.exact = -1 if negative else 1, None
+                self.decimal = whole(-1 if negative else 1)
             self.read_factors(has_number)
             if self.factors.size() == 1:
-                store.add(self.factors[0], self.word, self.exact)
+                store.terms.push_back(Term(self.factors[0], self.decimal))
             elif self.factors.size():
                 self.add_product(store)
             elif has_number:
@@ -273,9 +279,12 @@ cdef class OpbScanner(Scanner):
                 negated, promised = not negated, True
                 self.at += 1
                 self.skip()
-            if not is_letter(self.at[0]):
+            if is_letter(self.at[0]):
+                col = self.read_variable()
+            elif self.at[0] == c'"':
+                col = self.read_quoted()
+            else:
                 return self.expected("a variable") if promised else 0
-            col = self.read_variable()
             self.factors.push_back(~col if negated else col)
             self.skip()
 
@@ -294,25 +303,36 @@ cdef class OpbScanner(Scanner):
         if first[0] != c'x' or at != end or at == first + 1 or first[1] == c'0' and at > first + 2:
             number = -1
         self.ahead.text, self.ahead.size, self.ahead.number = first, end - first, number
-        self.prepare(&self.ahead)
+        self.columns.prepare(&self.ahead)
 
     cdef int32_t read_variable(self) except -1:
         """Looking a name up is a cache miss, so each is prepared one term early."""
         if self.ahead.text != self.at:
             self.look_ahead(self.at)
         cdef Name name = self.ahead
-        cdef size_t known = self.numbers.size()
+        cdef size_t known = self.columns.numbers.size()
         self.at += name.size
         self.look_ahead(self.at)
-        cdef int32_t col = self.column(&name)
-        if name.number < 0 and self.numbers.size() > known:
-            self.check_name(self.names[col])
+        cdef int32_t col = self.columns.add(&name)
+        if name.number < 0 and <size_t>col == known:
+            self.check_name(self.columns.names[col])
         return col
+
+    cdef int32_t read_quoted(self) except -1:
+        """The marks are no part of the name, so `"x1"` is `x1`."""
+        cdef const uint8_t* first = self.at + 1
+        self.at = self.quote_end()
+        if first[0] == c'x':
+            self.look_ahead(first)
+        if self.ahead.text != first or first + self.ahead.size + 1 != self.at:
+            self.ahead.text, self.ahead.size, self.ahead.number = first, self.at - first - 1, -1
+            self.columns.prepare(&self.ahead)
+        return self.columns.add(&self.ahead)
 
     cdef int check_name(self, str name) except -1:
         """An unknown symbol is more likely an operator than part of a name."""
         if not name.isascii():
-            for sign in name:
+            for sign in re.sub(r"[\[({].*[\])}]|[\u200c\u200d]", "", name):
                 if not sign.isascii() and not f"x{sign}".isidentifier() and sign < "\u2080":
                     self.fail(f"{quoted(name)} holds {sign!r}, which is no letter or digit")
                 if "\u2190" <= sign <= "\u2bff":
@@ -328,13 +348,15 @@ cdef class OpbScanner(Scanner):
             if ~literal in literals:
                 return 0
         if len(literals) == 1:
-            return store.add(self.factors[0], self.word, self.exact)
+            store.terms.push_back(Term(self.factors[0], self.decimal))
+            return 0
         key = tuple(sorted(literals))
         if key not in self.product_cols:
-            self.product_cols[key] = len(self.names)
-            self.names.append("")
-            self.numbers.push_back(-1)
+            self.product_cols[key] = len(self.columns.names)
+            self.columns.names.append("")
+            self.columns.numbers.push_back(-1)
             for literal in key:
-                self.products.add(literal, 1, None)
-            self.products.close(AT_LEAST, len(key), None)
-        return store.add(self.product_cols[key], self.word, self.exact)
+                self.products.terms.push_back(Term(literal, whole(1)))
+            self.products.close(AT_LEAST, whole(len(key)))
+        store.terms.push_back(Term(self.product_cols[key], self.decimal))
+        return 0

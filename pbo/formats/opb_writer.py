@@ -1,9 +1,10 @@
 """Writes linear OPB over x1, x2, ...
 
 It is the competition's format unless the objective maximises or has decimals: both are kept, so
-that the optimum stays the same number.
+that the optimum stays the same number. Only fractions such as thirds have to be scaled away.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -14,6 +15,13 @@ from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
 from pbo.problem import Rows, largest
+
+
+def objective_factor(model: FlatModel) -> int:
+    """The least whole number that makes the objective's numbers decimals."""
+    scale = 1 if model.objective is None else model.objective.scale
+    scale = math.lcm(scale, *{penalty.denominator for penalty in model.soft.values()})
+    return scale // math.gcd(scale, pow(10, scale.bit_length(), scale))
 
 
 def lines(model: FlatModel) -> Iterator[str]:
@@ -27,12 +35,16 @@ def lines(model: FlatModel) -> Iterator[str]:
         costs.append((num_vars, encoding.value(problem.offset)))
         rows = algebra.stack([rows, Rows.of([({num_vars: 1}, 1, False)])])
         num_vars += 1
+    if (factor := objective_factor(model)) > 1:
+        costs = [(col, cost * factor) for col, cost in costs]
     mass = algebra.row_sums(rows, abs(rows.coefs)) + abs(rows.rhs)
     bits = max(largest(mass), int(sum(magnitude(cost) for _, cost in costs))).bit_length()
     yield (
         f"* #variable= {num_vars} #constraint= {len(rows)} "
         f"#equal= {np.count_nonzero(rows.equal)} intsize= {bits}"
     )
+    if factor > 1:
+        yield f"* the objective is {factor} times the model's"
     for name, col in model.columns.items():
         lower, terms = encoding.spelling(col)
         if lower or len(terms) != 1 or name != f"x{terms[0][0] + 1}":

@@ -12,7 +12,9 @@ from typing import IO
 
 from pbo.errors import InputError
 from pbo.formats import source
+from pbo.formats.pasted import plain_bytes, width_clashes
 from pbo.model.flat import FlatModel
+from pbo.model.rereading import reread
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -33,17 +35,27 @@ _SIGNATURES = {
     "lp": rb"(min|max)(imi[sz]e|imum)?(\s*$|\s*\\|\s+[^\s:])",
     "cnf": rb"p\s+w?cnf\s",
 }
+#: The bytes that are searched for the format, comments included.
+_HEAD = 4 << 20
 _GUESSED = "the file is not UTF-8, so its names are read as Windows-1252: save it as UTF-8"
 _CLAUSE = re.compile(rb"(h|\d+)\s+-?\d[\s\d-]*$", re.IGNORECASE)
 
 
-def read_model(file: Source) -> FlatModel:
+def read_model(file: Source, exact: bool = False) -> FlatModel:
+    """The model to be solved: as it was meant, unless every digit is to be `exact`."""
+    model = read_as_written(file)
+    model, notices = (model, []) if exact else reread(model)
+    return replace(model, warnings=(*model.warnings, *notices))
+
+
+def read_as_written(file: Source) -> FlatModel:
     with opened(file) as (text, name, guessed):
-        module, function = _READERS[_detect(text, name)]
+        module, function = _READERS[_detect(plain_bytes(text[:_HEAD]), name)]
         model: FlatModel = getattr(import_module(f"pbo.formats.{module}"), function)(text)
-    if guessed and not "".join([*model.names, *model.row_names.values()]).isascii():
-        return replace(model, warnings=(*model.warnings, _GUESSED))
-    return model
+    if text.isascii() or "".join([*model.names, *model.row_names.values()]).isascii():
+        return model
+    warnings = (*model.warnings, *width_clashes(model.names), *[_GUESSED] * guessed)
+    return replace(model, warnings=warnings)
 
 
 def extension(name: str) -> str:
@@ -84,6 +96,8 @@ def opened(file: Source) -> Iterator[tuple[bytes, str, bool]]:
                 text, guessed = source.load(stream)
         else:
             text, guessed = source.load(file)
+        if (not text or text.isspace()) and extension(name) != "wcnf":
+            raise InputError("the file is empty")
         yield text, name, guessed
     except InputError as error:
         hint = f"; {_GUESSED}" if guessed and not error.cause.isascii() else ""

@@ -4,15 +4,20 @@ import json
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
-from pbo.decimals import NUMBER, Number, magnitude, parse
+from pbo.decimals import NUMBER, Number, is_decimal, magnitude, parse
 from pbo.errors import InputError, quoted
+from pbo.formats.pasted import plain, plain_bytes
 from pbo.formats.reading import Source, opened
 from pbo.formats.source import numbered_lines
 from pbo.model.flat import FlatModel
+from pbo.problem import Integers
 
 #: A floating-point solver's value this near to a whole number stands for that number.
 TOLERANCE = Fraction(1, 10**5)
+#: The relative error of a claimed objective whose digits never end.
+_PRINTED = Fraction(1, 10**15)
 
 _VALUE_LINE = re.compile(rb"^[ \t]*v\s(?![ \t]*[=,;])", re.MULTILINE | re.IGNORECASE)
 _STATUS_LINE = re.compile(rb"^s (OPT|SAT|UNSAT|UNKNOWN)", re.MULTILINE | re.IGNORECASE)
@@ -35,8 +40,23 @@ class Assignment:
     values: dict[int, int] = field(default_factory=dict)
     claimed: Number | None = None
 
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        """By name, and by its spelling with plain signs where that is no other's name."""
+        own = self.model.columns
+        return {plain(name): col for name, col in own.items() if not name.isascii()} | own
+
+    def agrees(self, objective: Number, point: Integers) -> bool:
+        """Whether the claim is that value, to the digits printed, or the value as written."""
+        as_written = self.model.objective and self.model.objective.as_written
+        if self.claimed == objective or (as_written and self.claimed == as_written.value(point)):
+            return True
+        if self.claimed is None or is_decimal(objective):
+            return False
+        return abs(self.claimed - objective) <= abs(objective) * _PRINTED
+
     def give(self, name: str, value: object) -> None:
-        columns = self.model.columns
+        columns = self.columns
         # DIMACS variables are numbers, which PB solvers print as x1, x2, ...
         col = columns.get(name, columns.get(name[1:]) if re.fullmatch(r"x\d+", name) else None)
         if col is None:
@@ -50,6 +70,8 @@ class Assignment:
 def read_solution(file: Source, model: FlatModel) -> Assignment:
     assignment = Assignment(model)
     with opened(file) as (text, _, _):
+        if not text.isascii() and plain(names := "".join(model.names)) == names:
+            text = plain_bytes(text)
         if text.lstrip().startswith(b"{"):
             _read_json(text, assignment)
         else:
@@ -118,7 +140,7 @@ def _read_words(line: str, assignment: Assignment) -> None:
 
 def _read_pair(line: str, assignment: Assignment) -> None:
     """A name and a value, bare or in the columns of SCIP or CBC; or else literals."""
-    columns, words = assignment.model.columns, line.removeprefix("**").split()
+    columns, words = assignment.columns, line.removeprefix("**").split()
     pair = _PAIR.fullmatch(line.partition("(obj:")[0].strip()) if len(line) < 2000 else None
     if pair and pair[1] in columns and NUMBER.fullmatch(pair[2]):
         assignment.give(pair[1], parse(pair[2]))

@@ -1,10 +1,8 @@
-"""Solutions as text: the competition's lines, and JSON."""
+"""Solutions as text: the competition's lines."""
 
 import json
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 
-from pbo.decimals import show
 from pbo.model.flat import FlatModel
 
 STATUS_LINES = {
@@ -33,18 +31,3 @@ def value_lines(model: FlatModel, solution: Mapping[str, int]) -> Iterator[str]:
 
 def _is_plain(name: str) -> bool:
     return name.isprintable() and not any(sign in name for sign in ' "=-~')
-
-
-def to_json(value: object) -> str:
-    """Like `json.dumps`, but integers of any length and fractions are written in full."""
-    if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        return show(value)
-    try:
-        return json.dumps(value)
-    except (TypeError, ValueError):
-        if isinstance(value, dict):
-            pairs = (f"{json.dumps(key)}: {to_json(item)}" for key, item in value.items())
-            return "{" + ", ".join(pairs) + "}"
-        if isinstance(value, list | tuple):
-            return "[" + ", ".join(map(to_json, value)) + "]"
-        raise

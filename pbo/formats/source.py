@@ -1,19 +1,24 @@
-"""From a file as it was saved to plain text: decompressed, in UTF-8, with plain punctuation."""
+"""From a file as it was saved to plain text: decompressed, in UTF-8, with plain spaces."""
 
 import codecs
 import io
+import os
 import re
 import unicodedata
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import IO, Any
 
 from pbo.errors import InputError
+from pbo.formats.memory import available
 
 #: The most bytes in a file, once decompressed.
 MAX_BYTES = 2 << 30
 _CHUNK = 1 << 20
+#: A text beyond this size is measured before it is kept, where it can be read twice.
+_LARGE = 64 << 20
 _MAX_LAYERS = 3
 
 _MARKS = (
@@ -29,21 +34,15 @@ _ZEROS = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
-_SIGNS = {
-    **dict.fromkeys("\u2265\u2267\u2a7e", ">="),
-    **dict.fromkeys("\u2264\u2266\u2a7d", "<="),
-    **dict.fromkeys("\u2212\u2796\u02d7", "-"),
-    **dict.fromkeys("\xd7\xb7\u22c5\u2217", "*"),
-    **dict.fromkeys("\xac\u02dc\u223c", "~"),
-    **dict.fromkeys("\x85\u2028\u2029", "\n"),
-    "\u2260": "!=",
-    "\u037e": ";",
-}
+_LINE_ENDS = "\x85\u2028\u2029"
+#: Between letters, these are a part of the spelling in Persian and in Indian scripts.
+_INNER_JOINER = re.compile(r"(?<=[^\W\d_]|[\u0900-\u0dff])[\u200c\u200d](?=[^\W\d_])")
 
 
 def load(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
     """The text of a stream, as UTF-8 in which every line ends in a line feed alone, and whether
     its code page had to be guessed."""
+    _check_size(_size_on_disk(stream))
     data = _drain(stream)
     for _ in range(_MAX_LAYERS):
         opener = _opener(data)
@@ -65,8 +64,6 @@ def load(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:
         raise InputError("this is not a text file", data.count(b"\n", 0, data.index(b"\0")) + 1)
-    if not data or data.isspace():
-        raise InputError("the file is empty")
     return data, guessed
 
 
@@ -78,13 +75,33 @@ def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
     return enumerate(map(bytes.decode, io.BytesIO(text)), 1)
 
 
-def _drain(stream: IO[bytes] | IO[str]) -> bytes:
-    """Reads in pieces, so that the limit and signals take effect on the way."""
+def _size_on_disk(stream: IO[bytes] | IO[str]) -> int:
+    """What is left of a plain open file; 0 for any other stream."""
+    if isinstance(stream, io.BufferedReader):
+        with suppress(OSError):
+            return os.fstat(stream.fileno()).st_size - stream.tell()
+    return 0
+
+
+def _check_size(size: int, held: int = 0) -> None:
+    """For a text of at least that size, of which `held` bytes are in memory."""
+    limit = f"the limit of {MAX_BYTES:,} bytes"
+    if size > MAX_BYTES:
+        raise InputError(f"the text is longer than {limit}")
+    # Its rows take at least as much again.
+    if size > _LARGE and 2 * size > (room := available() + held):
+        raise InputError(
+            f"the text is too long for the {room / 1e6:,.0f} MB of memory that this process may "
+            f"still take; with more, it can be read up to {limit}"
+        )
+
+
+def _drain(stream: IO[bytes] | IO[str], most: int = MAX_BYTES) -> bytes:
+    """Reads in pieces, so that the limit and signals take effect on the way. Stops past `most`."""
     buffer = io.BytesIO()
-    while chunk := stream.read(_CHUNK):
+    while buffer.tell() <= most and (chunk := stream.read(_CHUNK)):
         buffer.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
-        if buffer.tell() > MAX_BYTES:
-            raise InputError(f"the text is longer than the limit of {MAX_BYTES:,} bytes")
+        _check_size(buffer.tell(), held=buffer.tell())
     return buffer.getvalue()
 
 
@@ -124,6 +141,13 @@ def _decompress(opener: Callable[[IO[bytes]], Any], data: bytes) -> bytes:
 
     try:
         with opener(io.BytesIO(data)) as stream:
+            text = _drain(stream, _LARGE)
+            if (size := len(text)) <= _LARGE:
+                return text
+            del text
+            while chunk := stream.read(8 * _CHUNK):
+                _check_size(size := size + len(chunk))
+        with opener(io.BytesIO(data)) as stream:
             return _drain(stream)
     except InputError:
         raise
@@ -150,11 +174,12 @@ def _plain(run: bytes) -> tuple[bytes, bool]:
         text, is_utf8 = run.decode(), True
     except UnicodeDecodeError:
         text, is_utf8 = run.decode("cp1252", "replace"), False
-    return "".join(map(_plain_character, text)).encode(), is_utf8
+    kept = {match.start() for match in _INNER_JOINER.finditer(text)}
+    characters = (char if at in kept else _plain_space(char) for at, char in enumerate(text))
+    return "".join(characters).encode(), is_utf8
 
 
-def _plain_character(char: str) -> str:
-    if "\uff01" <= char <= "\uff5e":  # full-width ASCII
-        return unicodedata.normalize("NFKC", char)
-    by_category = {"Zs": " ", "Pd": "-", "Cf": ""}
-    return _SIGNS.get(char) or by_category.get(unicodedata.category(char), char)
+def _plain_space(char: str) -> str:
+    if char in _LINE_ENDS:
+        return "\n"
+    return {"Zs": " ", "Cf": ""}.get(unicodedata.category(char), char)

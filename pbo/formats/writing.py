@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from pbo.decimals import Number, ratio
+from pbo.decimals import Number, approximately, is_decimal, ratio, show
 from pbo.errors import printable
 from pbo.model.flat import FlatModel
+from pbo.model.floats import of_decimal
 from pbo.model.linear import linearise
+from pbo.model.rounded import Rounded
 
 
 class SheetRow(NamedTuple):
@@ -44,16 +46,30 @@ class Sheet:
             self.constant = ratio(objective.offset, objective.scale)
 
     def rows(self) -> Iterator[SheetRow]:
-        """Each row with the decimals that it came with."""
+        """Each row with the decimals that it came with; whole, if it has other fractions."""
         rows = self._model.rows
         for row, (name, origin) in enumerate(zip(self._row_names, self._origins, strict=True)):
             span = slice(rows.starts[row], rows.starts[row + 1])
             cols, coefs = rows.cols[span].tolist(), rows.coefs[span].tolist()
             scale, relation = self._scales.get(origin, 1), "=" if rows.equal[row] else ">="
+            scale = scale if is_decimal(ratio(1, scale)) else 1
             if relation == ">=" and coefs and coefs[0] < 0:
                 scale, relation = -scale, "<="
             terms = [(col, ratio(coef, scale)) for col, coef in zip(cols, coefs, strict=True)]
             yield SheetRow(name, terms, relation, ratio(int(rows.rhs[row]), scale))
+
+
+def spell(number: Number) -> str:
+    """A decimal that is read back as this number, if there is one, or else as the same double.
+
+    Zeros after its last digit show that one which is long, or repeats, was not rounded.
+    """
+    if not is_decimal(number):
+        return approximately(number)
+    text = show(number)
+    if number.denominator > 1 and isinstance(of_decimal(text), Rounded):
+        return text + "0" * (21 - len(text.lstrip("-0.").replace(".", "")))
+    return text
 
 
 def legal_names(wanted: Sequence[str], allowed: Callable[[str], object], prefix: str) -> list[str]:

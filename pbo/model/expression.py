@@ -11,8 +11,10 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.decimals import Number, exact, show
-from pbo.model.builder import Builder
+from pbo.decimals import show
+from pbo.model.builder import LOCK, Builder
+from pbo.model.floats import number
+from pbo.model.rounded import Coefficient, written
 
 Scalar: TypeAlias = int | float | Fraction | Decimal | np.integer[Any] | np.floating[Any]
 Operand: TypeAlias = "Expression | Scalar"
@@ -38,15 +40,15 @@ class Expression:
     __array_priority__ = 100  # numpy's numbers and arrays leave the operators to this class
 
     def __init__(
-        self, owner: Builder | None, terms: list[tuple[int, Number]], constant: Number
+        self, owner: Builder | None, terms: list[tuple[int, Coefficient]], constant: Coefficient
     ) -> None:
         self._owner = owner
         self._terms = terms
         self._size = len(terms)
         self._constant = constant
 
-    def _merged(self) -> dict[int, Number]:
-        merged: dict[int, Number] = {}
+    def _merged(self) -> dict[int, Coefficient]:
+        merged: dict[int, Coefficient] = {}
         for col, coef in islice(self._terms, self._size):
             merged[col] = merged[col] + coef if col in merged else coef
         return merged
@@ -55,13 +57,15 @@ class Expression:
         if self._owner and other._owner and self._owner is not other._owner:
             raise ValueError("these variables belong to different models")
         long, short = (self, other) if self._size >= other._size else (other, self)
-        terms = long._terms
-        if len(terms) > long._size or long._size <= 1:
-            terms = terms[: long._size]
-        terms.extend(short._merged().items())
-        return Expression(self._owner or other._owner, terms, self._constant + other._constant)
+        terms, added = long._terms, short._merged().items()
+        constant = self._constant + other._constant
+        with LOCK:
+            if len(terms) > long._size or long._size <= 1:
+                terms = terms[: long._size]
+            terms.extend(added)
+            return Expression(self._owner or other._owner, terms, constant)
 
-    def _times(self, factor: Number) -> "Expression":
+    def _times(self, factor: Coefficient) -> "Expression":
         terms = [(col, coef * factor) for col, coef in islice(self._terms, self._size)]
         return Expression(self._owner, terms, self._constant * factor)
 
@@ -96,7 +100,7 @@ class Expression:
             return self._each(operator.mul, other)
         if isinstance(other, Expression):
             raise TypeError("a product of variables is not linear: use reify(x + y >= 2, name)")
-        return self._times(exact(other))
+        return self._times(number(other))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -114,7 +118,7 @@ class Expression:
         return -self + other
 
     def __truediv__(self, other: Scalar) -> "Expression":
-        return self._times(1 / Fraction(exact(other)))
+        return self._times(Fraction(1) / number(other))
 
     def __neg__(self) -> "Expression":
         return self._times(-1)
@@ -147,9 +151,10 @@ class Expression:
 
     def __repr__(self) -> str:
         names = self._owner.build().names if self._owner else []
-        terms = [f"{show(coef)} {names[col]}" for col, coef in self._merged().items()]
-        constant = [show(self._constant)] if self._constant or not terms else []
-        return " + ".join(terms + constant).replace("+ -", "- ")
+        terms = [f"{show(written(coef))} {names[col]}" for col, coef in self._merged().items()]
+        if (constant := written(self._constant)) or not terms:
+            terms.append(show(constant))
+        return " + ".join(terms).replace("+ -", "- ")
 
 
 class Variable(Expression):
@@ -207,4 +212,4 @@ class Array(np.ndarray[Any, np.dtype[Any]]):
 
 
 def expression(value: object) -> Expression:
-    return value if isinstance(value, Expression) else Expression(None, [], exact(value))
+    return value if isinstance(value, Expression) else Expression(None, [], number(value))

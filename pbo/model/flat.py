@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pbo.decimals import Number, ratio
 from pbo.model import algebra
+from pbo.model.rounded import Coefficient, Rounded, Rounding
 from pbo.problem import Integers, Rows, integers
 
 #: The bounds of an integer variable are at most this in size.
@@ -17,13 +18,25 @@ MAX_BOUND = 10**18
 
 
 def whole_row(
-    terms: Mapping[int, Number], relation: str, rhs: Number
+    terms: Mapping[int, Coefficient], relation: str, rhs: Coefficient
 ) -> tuple[dict[int, int], int, int]:
-    """Scales a row to integers, and an inequality to `>=`: (terms, right-hand side, scale)."""
+    """Scales a row as written to integers, and an inequality to `>=`: (terms, rhs, scale)."""
     scale = math.lcm(rhs.denominator, *{coef.denominator for coef in terms.values()})
     factor = -scale if relation in ("<=", "<") else scale
     whole = {col: coef.numerator * (factor // coef.denominator) for col, coef in terms.items()}
-    return whole, int(rhs * factor) + (relation in (">", "<")), scale
+    return whole, rhs.numerator * (factor // rhs.denominator) + (relation in (">", "<")), scale
+
+
+def rounding_of(
+    terms: Mapping[int, Coefficient],
+    relation: str,
+    rhs: Coefficient,
+    penalty: Coefficient | None = None,
+) -> Rounding | None:
+    """None if every number of the row can only be itself."""
+    rounded = {col: coef for col, coef in terms.items() if isinstance(coef, Rounded)}
+    side, cost = (number if isinstance(number, Rounded) else None for number in (rhs, penalty))
+    return Rounding(relation, rounded, side, penalty=cost) if rounded or side or cost else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +48,18 @@ class Objective:
     offset: int = 0
     scale: int = 1
     maximise: bool = False
+    #: Of the equation that sets the objective to zero.
+    rounding: Rounding | None = None
+    #: The objective that this one was reread from.
+    as_written: "Objective | None" = None
 
     @classmethod
-    def of(cls, terms: Mapping[int, Number], constant: Number, maximise: bool) -> "Objective":
+    def of(
+        cls, terms: Mapping[int, Coefficient], constant: Coefficient, maximise: bool
+    ) -> "Objective":
         whole, offset, scale = whole_row(terms, "=", constant)
         row = Rows.of([(whole, 0, False)])
-        return cls(row.cols, row.coefs, offset, scale, maximise)
+        return cls(row.cols, row.coefs, offset, scale, maximise, rounding_of(terms, "=", -constant))
 
     def value(self, values: Integers) -> Number:
         terms = algebra.times(self.coefs, values[self.cols])
@@ -58,6 +77,8 @@ class FlatModel:
     rows: Rows = field(default_factory=lambda: Rows.of([]))
     #: The equations that say `!=`.
     unequal: list[int] = field(default_factory=list)
+    #: How far above its right side the left side of an equation may lie, where that is not 0.
+    spans: dict[int, int] = field(default_factory=dict)
     #: What it costs to break a row. The total must stay below `top`.
     soft: dict[int, Number] = field(default_factory=dict)
     top: Number | None = None
@@ -69,6 +90,9 @@ class FlatModel:
     objective: Objective | None = None
     #: What a row with decimals was multiplied by to make it whole.
     scales: dict[int, int] = field(default_factory=dict)
+    #: The rows with numbers that may have been rounded. All else here is as written until `reread`.
+    roundings: dict[int, Rounding] = field(default_factory=dict)
+    is_reread: bool = False
     row_names: dict[int, str] = field(default_factory=dict)
     #: The line on which each row starts, for the rows that came from a file.
     lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
@@ -115,6 +139,10 @@ class FlatModel:
         values[self.product_cols] = algebra.holds(self.products, values).astype(np.int64)
         outside = np.flatnonzero((values < lower) | (values > upper))
         met = algebra.holds(self.rows, values)
+        if self.spans:
+            wide = np.array(list(self.spans))
+            excess = algebra.activities(algebra.take(self.rows, wide), values) - self.rows.rhs[wide]
+            met[wide] = (excess >= 0) & (excess <= integers(list(self.spans.values())))
         met[self.unequal] ^= True
         met[list(self.reified)] ^= values[list(self.reified.values())] == 0
         missed = np.flatnonzero(~met).tolist()

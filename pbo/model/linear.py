@@ -1,7 +1,7 @@
 """Rewrites products, `!=`, soft rows and reified rows as linear rows over helper columns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pbo.model import algebra
 from pbo.model.algebra import Indices, at_least, at_most, take
 from pbo.model.flat import FlatModel, Objective
-from pbo.problem import Integers, Rows
+from pbo.problem import Integers, Rows, integers
 
 #: The origin of a row that only defines a column, and so can always be met.
 DEFINITION = -1
@@ -41,14 +41,16 @@ class _Lineariser:
         self.origins: list[Indices] = []
         self.unequal = np.zeros(len(source.rows), np.bool_)
         self.unequal[source.unequal] = True
+        self.spanned = np.zeros(len(source.rows), np.bool_)
+        self.spanned[list(source.spans)] = True
 
     def run(self) -> Linear:
         source = self.source
         hard = np.ones(len(source.rows), np.bool_)
         hard[[*source.soft, *source.reified]] = False
-        plain = np.flatnonzero(hard & ~self.unequal)
+        plain = np.flatnonzero(hard & ~self.unequal & ~self.spanned)
         self._emit(source.rows if len(plain) == len(hard) else take(source.rows, plain), plain)
-        self._enforce(np.flatnonzero(hard & self.unequal), None, True)
+        self._enforce(np.flatnonzero(hard & (self.unequal | self.spanned)), None, True)
         reified = np.array(list(source.reified), np.int64)
         literals = np.array(list(source.reified.values()), np.int64)
         self._enforce(reified, literals, True)
@@ -81,16 +83,19 @@ class _Lineariser:
         """Where its literal is true, or always, each of these rows must be true, or false."""
         if not len(which):
             return
-        rows = take(self.source.rows, which)
+        rows = tops = take(self.source.rows, which)
+        if spans := self.source.spans:
+            widths = integers([spans.get(row, 0) for row in which.tolist()])
+            tops = replace(rows, rhs=algebra.fit(rows.rhs + widths))
         holds = self.unequal[which] != truth
         either, both = np.flatnonzero(~holds & rows.equal), np.flatnonzero(holds & rows.equal)
         above, below = np.flatnonzero(holds), np.flatnonzero(~holds & ~rows.equal)
         sides = self._helpers(len(either))
         for part, block in (
             (above, at_least(take(rows, above))),
-            (both, at_most(take(rows, both))),
+            (both, at_most(take(tops, both))),
             (below, at_most(take(rows, below), 1)),
-            (either, self._only_if(at_least(take(rows, either), 1), sides)),
+            (either, self._only_if(at_least(take(tops, either), 1), sides)),
             (either, self._only_if(at_most(take(rows, either), 1), ~sides)),
         ):
             if literals is None:
@@ -133,7 +138,7 @@ class _Lineariser:
         rows = self.source.rows
         lower, upper = self.source.bounds
         # A row on one binary column needs no helper: its cost is linear in that column.
-        direct = np.diff(rows.starts)[soft] == 1
+        direct = (np.diff(rows.starts)[soft] == 1) & ~self.spanned[soft]
         cols = rows.cols[rows.starts[soft[direct]]]
         direct[direct] = (lower[cols] == 0) & (upper[cols] == 1)
         helpers = self._helpers(int(np.count_nonzero(~direct)))

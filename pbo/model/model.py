@@ -1,25 +1,37 @@
 """The model that users build or read."""
 
+import operator
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pbo.decimals import Number, exact
+from pbo.decimals import exact
 from pbo.errors import quoted
 from pbo.model.builder import Builder
 from pbo.model.expression import Array, Expression, Operand, Row, Scalar, Variable, expression
 from pbo.model.flat import FlatModel, Objective
+from pbo.model.floats import number
+from pbo.model.rereading import reread
+from pbo.model.rounded import Coefficient, written
 
-Shape = int | tuple[int, ...]
+Shape = int | range | tuple[int | range, ...]
 
 
 class Model:
-    """Binary and bounded integer variables, linear rows over them, and at most one objective."""
+    """Binary and bounded integer variables, linear rows over them, and at most one objective.
 
-    def __init__(self) -> None:
+    With `exact`, its floats are taken digit for digit, as if every solve had that option.
+    """
+
+    def __init__(self, *, exact: bool = False) -> None:
         self._builder = Builder(FlatModel())
+        self._exact = exact
+
+    def __copy__(self) -> "Model":
+        """A model of its own. `variable(name)` gives its variables."""
+        return wrap(flatten(self), self._exact)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -48,8 +60,8 @@ class Model:
 
     def integers(self, name: str, shape: Shape, lower: ArrayLike, upper: ArrayLike) -> Array:
         """A numpy array of new integer variables. The bounds are broadcast to its shape."""
-        array = np.empty(shape, object)
-        lows, highs = np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
+        array = np.empty(_lengths(shape), object)
+        lows, highs = np.broadcast_to(lower, array.shape), np.broadcast_to(upper, array.shape)
         for index in np.ndindex(array.shape):
             array[index] = self.integer(_indexed(name, index), lows.item(index), highs.item(index))
         return array.view(Array)
@@ -75,8 +87,8 @@ class Model:
 
         A row with a penalty is soft: breaking it worsens the objective by that much.
         """
-        cost = None if penalty is None else exact(penalty)
-        if cost is not None and cost < 0:
+        cost = None if penalty is None else number(penalty)
+        if cost is not None and written(cost) < 0:
             raise ValueError(f"a penalty cannot be negative, as {penalty} is")
         if name is not None and not isinstance(name, str):
             raise TypeError(f"a row's name must be a string, not {type(name).__name__}")
@@ -87,16 +99,14 @@ class Model:
         else:
             named = [(name, row)]
         for label, parts in [(label, self._parts(item)) for label, item in named]:
-            index = self._builder.add_row(*parts, label)
-            if cost is not None:
-                self._builder.soft[index] = cost
+            self._builder.add_row(*parts, label, penalty=cost)
 
     def reify(self, row: Row | bool, name: str) -> Variable:
         """A new binary variable that is 1 exactly when the row holds."""
         parts = self._parts(row)
         variable = self.binary(name)
         (col,) = variable._merged()
-        self._builder.reified[self._builder.add_row(*parts, f"definition of {name}")] = col
+        self._builder.add_row(*parts, f"definition of {name}", defines=col)
         return variable
 
     def minimise(self, objective: Operand) -> None:
@@ -115,19 +125,35 @@ class Model:
         return f"<pbo.Model: {len(flat.columns)} variables, {len(flat.rows)} rows>"
 
     def _set_objective(self, objective: Expression, maximise: bool) -> None:
-        self._builder.objective = Objective.of(self._own(objective), objective._constant, maximise)
+        terms = self._own(objective)
+        self._builder.set_objective(Objective.of(terms, objective._constant, maximise))
 
-    def _own(self, terms: Expression) -> dict[int, Number]:
+    def _own(self, terms: Expression) -> dict[int, Coefficient]:
         if terms._owner not in (None, self._builder):
             raise ValueError("these variables belong to another model")
         return terms._merged()
 
-    def _parts(self, row: object) -> tuple[dict[int, Number], str, Number]:
+    def _parts(self, row: object) -> tuple[dict[int, Coefficient], str, Coefficient]:
         if isinstance(row, bool | np.bool_):  # what comparing an empty sum() gives
             return {}, ">=", int(not row)
         if not isinstance(row, Row):
             raise TypeError(f"expected a row such as x + y <= 1, not {type(row).__name__}")
         return self._own(row._difference), row._relation, -row._difference._constant
+
+
+def _lengths(shape: Any) -> tuple[int, ...]:
+    """numpy would take `range(3)` or `[0, 1, 2]` for a shape with no entries."""
+    axes = list(shape) if isinstance(shape, Iterable) and not isinstance(shape, range) else [shape]
+    axes = [len(a) if isinstance(a, range) and a == range(len(a)) else a for a in axes]
+    try:
+        lengths = tuple(map(operator.index, axes))
+        if isinstance(shape, tuple) or len(lengths) < 2 or lengths[0]:
+            return lengths
+    except TypeError:
+        pass
+    raise TypeError(
+        f"a shape is a length or a tuple of lengths, and indices start at 0: {shape!r:.60} is none"
+    )
 
 
 def _indexed(name: str, index: tuple[int, ...]) -> str:
@@ -141,7 +167,13 @@ def flatten(model: Model) -> FlatModel:
     return model._builder.build()
 
 
-def wrap(flat: FlatModel) -> Model:
-    model = Model()
+def as_meant(model: Model, exact: bool) -> tuple[FlatModel, list[str]]:
+    """`flatten`, with rounded numbers reread unless they are to be exact, and notices of that."""
+    flat = flatten(model)
+    return (flat, []) if exact or model._exact else reread(flat)
+
+
+def wrap(flat: FlatModel, exact: bool = False) -> Model:
+    model = Model(exact=exact)
     model._builder = Builder(flat)
     return model

@@ -57,4 +57,5 @@ def found(
         bound=bound,
         solution=model.solution(values),
         complete=status != "feasible",
+        _is_reread=model.is_reread,
     )

@@ -1,8 +1,9 @@
 """The main search: the best solution and the bound, as the user sees them."""
 
 from pbo.decimals import Number, exact
+from pbo.options import Options
 from pbo.problem import Integers, Values
-from pbo.queries.inquiry import Inquiry, Step, relative_gap, solution_status
+from pbo.queries.inquiry import Inquiry, Step, solution_status
 from pbo.search.monitor import Stage, Status
 
 
@@ -65,7 +66,12 @@ class Best(Step):
         return value > other if self.inquiry.model.maximise else value < other
 
     def _check_gap(self) -> None:
-        if self.objective is not None and self.bound is not None:
-            gap = relative_gap(self.objective, self.bound)
-            if gap is not None and gap <= exact(self.inquiry.options.gap):
-                self.stop()
+        if self.objective is None or self.bound is None:
+            return
+        if within_gap(self.objective, self.bound, self.inquiry.options):
+            self.stop()
+
+
+def within_gap(objective: Number, bound: Number, options: Options) -> bool:
+    allowed = max(exact(options.absolute_gap), exact(options.gap) * abs(objective))
+    return abs(objective - bound) <= allowed

@@ -7,7 +7,7 @@ from typing import Any
 
 from pbo.decimals import Number
 from pbo.model.encoding import Encoding
-from pbo.model.model import Model, flatten
+from pbo.model.model import Model, as_meant
 from pbo.options import Options, changed, cut_families
 from pbo.queries.answer import Question, answer
 from pbo.queries.inquiry import Inquiry, LibraryListener, Step
@@ -55,7 +55,10 @@ def bounds(model: Model, **options: Any) -> Bounds:
     """
     settings, listener = changed(Options(), options), LibraryListener()
     limits = Limits(settings)
-    found = measure(Inquiry(Encoding(flatten(model)), settings, limits, listener))
+    flat, notices = as_meant(model, settings.exact)
+    for notice in notices:
+        listener.on_warning(notice)
+    found = measure(Inquiry(Encoding(flat), settings, limits, listener))
     listener.warn()
     return found
 

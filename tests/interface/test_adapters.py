@@ -79,3 +79,35 @@ def test_files_from_pulp(writer, tmp_path):
     problem.objective.constant = 0
     getattr(problem, writer)(str(tmp_path / "model"))
     assert pbo.solve(pbo.read(tmp_path / "model")).objective == 7
+
+
+def test_pulp_takes_the_arguments_of_its_other_solvers():
+    problem, *_ = workshop()
+    solver = pbo.PulpSolver(mip=True, threads=None, gapAbs=0.1, gapRel=None, keepFiles=False)
+    assert problem.solve(solver.copy()) == pulp.LpStatusOptimal
+    assert [row.slack for row in problem.constraints()] == [1]
+    with pytest.warns(UserWarning, match="logPath"):
+        pbo.PulpSolver(logPath="run.log")
+
+
+def test_pulp_stops_at_an_absolute_gap():
+    problem, stools, lathe = workshop()
+    stools.setInitialValue(2)
+    lathe.setInitialValue(1)
+    problem.solve(pbo.PulpSolver(warmStart=True, gapAbs=100))
+    assert (stools.value(), problem.sol_status) == (2, pulp.LpSolutionIntegerFeasible)
+
+
+def test_pulp_does_not_pass_an_integer_optimum_off_as_the_relaxations():
+    problem, solver = workshop()[0], pbo.PulpSolver()
+    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
+        problem.solve(pbo.PulpSolver(mip=False))
+    solver.mip = False
+    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
+        problem.solve(solver)
+
+
+def test_pulp_reports_a_row_added_during_the_solve():
+    problem, stools, _ = workshop()
+    with pytest.warns(UserWarning, match="changed during the solve"):
+        problem.solve(pbo.PulpSolver(on_solution=lambda _: problem.addConstraint(stools <= 1)))

@@ -1,7 +1,9 @@
+import math
 import os
 import random
 from fractions import Fraction
-from itertools import pairwise
+from itertools import count, pairwise
+from pathlib import Path
 
 import highspy
 import pytest
@@ -13,10 +15,11 @@ from pbo.formats import lp_writer, mps_writer, opb_writer
 from pbo.formats.saving import save
 from pbo.formats.solution import read_solution
 from pbo.model.encoding import Encoding
-from pbo.model.model import flatten
+from pbo.model.model import as_meant, flatten
 
 WRITERS = {"lp": lp_writer, "mps": mps_writer, "opb": opb_writer}
-BEST = Fraction("1.85")
+BEST, LESS = Fraction("1.85"), Fraction("1.7")
+WIDE = {code: code + 0xFEE0 for code in range(0x21, 0x7F) if chr(code) not in "*\\"}
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -52,13 +55,88 @@ def test_answers_use_the_files_names():
         (LP.replace("Generals", " lathe = 0\nGenerals"), Fraction("1.7")),
         (LP.replace("End", "Semi-continuous\nEnd"), BEST),
         (LP.replace("0.1 ", "0.10000000000000000000001 "), BEST + Fraction(5, 10**23)),
+        (MPS.replace("ENDATA", " UP B lathe 0\n BV B lathe\nENDATA").replace(" B ", " BND "), LESS),
+        (MPS.replace("ENDATA", " LO BND lathe -3\n UP BND lathe 3\n BV BND lathe\nENDATA"), BEST),
+        ("".join(f"{line} $ a note\n" for line in MPS.splitlines()), BEST),
+        ("".join(f"{line} $note\n" for line in MPS.splitlines()), BEST),
+        (MPS.replace("lathe", "$lathe").replace("wood", "$wood") + "$ the end\n", BEST),
+        (MPS.replace("balance             -2", "balance -Inf"), Fraction("1.95")),
+        (MPS.replace("balance             -2", "wood Infinity order +inf"), BEST),
+        (MPS.replace("ENDATA", " UP BND spare 2.5\n MI BND other\nENDATA"), BEST),
+        (MPS + "IMPORTANCES\n stools 2\n", BEST),
+        (MPS.translate(WIDE), BEST),
+        (LP.translate(WIDE), BEST),
+        (LP.replace("Generals", "Int"), BEST),
+        (LP.replace(" order:", "Lazy Constraints -1\n"), BEST),
+        (LP.replace("stools - tables", "stools\u2013tables").replace("2 st", "2\xd7st"), BEST),
+        (LP.replace("stools", "lathe\u2013tables").replace("wood", "pine\xd74"), BEST),
+        (LP.replace("0.1 stools", "\n rounds\n - rounds + 0.1 stools"), BEST),
         (OLD_WCNF.replace(" 4 10", " 4").replace("10 1", "1 1"), 1),
         (OLD_WCNF + "7 0\n", 11),
     ],
-    ids=range(20),
+    ids=count(),
 )
 def test_dialects(text, optimum):
     assert answer(text)[1] == optimum
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (LP.replace("Binaries", "Binaries\n lathe\nGanzzahlig"), "'Ganzzahlig' is read as a var"),
+        (LP + "stools <= 1\n", "after 'End' is not read"),
+        (MPS + " UP BND stools 1\n", "after ENDATA is not read"),
+        (MPS.replace("ENDATA", " BV BND lath\nENDATA"), "'lath' is in BOUNDS, but not in COLUMNS"),
+        ("h 1 2 0\n3 -1\n4 -2 0\n", "line 2 does not end in 0"),
+        ("p wcnf 0 0\n", None),
+    ],
+    ids=count(),
+)
+def test_what_may_be_a_slip_gets_a_warning(text, warning):
+    assert [warning in found for found in read(text).warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("text", [LP, MPS], ids=["lp", "mps"])
+@pytest.mark.parametrize(
+    "name", ["Bonn\u2013K\xf6ln", "pine2\xd74", "\uff4c\uff11", "a\u2212\xacb"]
+)
+def test_names_come_back_as_typed(text, name, cli):
+    Path("shop").write_text(text.replace("lathe", name), encoding="utf-8")
+    assert pbo.solve(pbo.read("shop")).solution == {"stools": 5, "tables": 2, name: 1}
+    cli("shop", "--output", "best.sol")
+    assert cli("check", "shop", "best.sol") == (0, "valid, objective 1.85\n", "")
+
+
+def test_an_empty_wcnf_file_has_no_clauses(tmp_path):
+    (tmp_path / "empty.wcnf").touch()
+    assert pbo.solve(pbo.read(tmp_path / "empty.wcnf")).objective == 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_spelling_of_a_decimal_is_exact(seed):
+    rng = random.Random(seed)
+
+    def decimal():
+        def digits():
+            return "".join(rng.choices("000159", k=rng.choice([0, 1, 2, 9, 17, 19])))
+
+        exponent = rng.choice(["", "", "e3", "E-2", "e+017", "e-25"])
+        return f"{digits()}{rng.choice(['0', '1.', '.5', '0.0'])}{digits()}{exponent}"
+
+    texts = [decimal() for _ in range(rng.choice([2, 2, 3, 9]))]
+    *coefs, rhs = map(Fraction, texts)
+    names = [f"x{k}" for k in range(len(coefs))]
+    terms = " + ".join(map(" ".join, zip(texts, names, strict=False)))
+    entries = "".join(f" {x} r {text}\n" for x, text in zip(names, texts, strict=False))
+    for text in (
+        f"{terms} >= {texts[-1]};",
+        f"min\nst\n{terms} >= {texts[-1]}\nbin\n{' '.join(names)}\nend",
+        f"ROWS\n G r\nCOLUMNS\n M 'MARKER' 'INTORG'\n{entries}RHS\n r {texts[-1]}\nENDATA",
+    ):
+        model = flatten(read(text))
+        scale = math.lcm(rhs.denominator, *(coef.denominator for coef in coefs))
+        assert model.rows.coefs.tolist() == [coef * scale for coef in coefs if coef]
+        assert (model.rows.rhs[0], model.scales.get(0, 1)) == (rhs * scale, scale)
 
 
 def test_satlib_ending_and_empty_clause():
@@ -84,9 +162,24 @@ def test_satlib_ending_and_empty_clause():
         (MPS.replace("unused               9", "wood                 9"), "two entries"),
         (MPS.replace("unused               9", "steel                9"), "'steel' is not among"),
         (MPS.replace("ENDATA", "QUADOBJ\n lathe lathe 1\nENDATA"), "quadratic"),
+        (LP.replace("End", "SOS2\n s: stools:1 tables:2\nEnd"), "special ordered sets"),
+        (LP.replace("Subject", " second: stools\nSubject"), "several objectives"),
+        (LP.replace("Subject", "Minimize\n stools\nSubject"), "several objectives"),
+        (LP.replace("Maximize", "Maximize multi-objectives"), "several objectives"),
+        (LP.replace("Generals", "Generels"), "'Generels' is no section.*Generals"),
+        (LP.replace("Binaries", "Bianry"), "'Bianry' is no section.*Binary"),
+        (LP.replace("Bounds", "Bonds"), "'Bonds' is no section.*Bounds"),
+        (LP + "Bounds\n stools <= 1\n", "comes after 'End'"),
+        (MPS + "BOUNDS\n UP BND stools 1\n", "comes after ENDATA"),
+        (MPS + "NAME\nQMATRIX\n lathe lathe 1\n", "quadratic"),
+        (MPS.replace("N  profit", "N  profit 2 1 0 0"), "several objectives"),
+        (MPS.replace("INTEND", "SOSORG"), "special ordered sets"),
+        (MPS.replace("ENDATA", "SETS\nENDATA"), "special ordered sets"),
+        (MPS.replace("RHS\n", " stools wood 1\nRHS\n", 1), "two entries"),
+        (CNF + "% more\n0\n3 0\n", "a clause follows the '%'"),
         (CNF.replace("-2", "-2x"), "expected a literal"),
     ],
-    ids=range(16),
+    ids=count(),
 )
 def test_refusals(text, cause):
     with pytest.raises(pbo.InputError, match=cause) as caught:
@@ -203,6 +296,7 @@ def test_bad_solutions(text, cause, tmp_path):
 
 def mutated(text, rng):
     pieces = [b"~", b"*", b";", b"\n", b"[", b"]", b":", b"-", b"0", b"1e400", b"inf", b"=", b" "]
+    pieces += [b"$", b"\xe2\x80\x93", b"\xef\xbc\x91", b"333333333333", b"0000000000000004"]
     pieces += [b"9" * 19, b"\xe2\x89", b"\xc3\xa9", b".", b"@", b"h", b'"', b"\\", b"soft:", b"\r"]
     data = bytearray(text.encode())
     for _ in range(rng.choice([1, 1, 2, 6])):
@@ -226,7 +320,7 @@ def test_fuzzed_models_are_read_or_refused(name):
         except pbo.InputError as error:
             refused += str(error).isprintable()
         else:
-            problem = Encoding(flatten(model)).problem
+            problem = Encoding(as_meant(model, False)[0]).problem
             assert problem.rows.cols.max(initial=-1) < problem.num_vars
             assert all(problem.rows.coefs != 0)
     assert 0 < refused < ROUNDS

@@ -1,5 +1,8 @@
+import copy
 import decimal
 import io
+import json
+import pickle
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -179,6 +182,83 @@ def test_silent_and_harmless_in_any_thread(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.fixture
+def eager_switching():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    yield
+    sys.setswitchinterval(interval)
+
+
+@pytest.mark.usefixtures("eager_switching")
+def test_threads_solve_one_model():
+    for _ in range(10):
+        model = pbo.Model()
+        x = model.binaries("x", 500)
+        model.add(x[1:] + x[:-1] <= 2)
+        model.add(x[0] >= 1, penalty=1)
+        model.minimise(100 * x[0])
+        with ThreadPoolExecutor(4) as pool:
+            assert [result.objective for result in pool.map(pbo.solve, [model] * 4)] == [1] * 4
+        assert repr(model) == "<pbo.Model: 500 variables, 500 rows>"
+
+
+@pytest.mark.usefixtures("eager_switching")
+def test_threads_extend_one_sum():
+    x = pbo.Model().binaries("x", 6)
+    bases = [x[0] + x[1] for _ in range(5000)]
+    with ThreadPoolExecutor(4) as pool:
+        sums = pool.map(lambda k: [base + x[k] for base in bases], range(2, 6))
+    assert [set(map(repr, each)) for each in sums] == [
+        {f"1 x[0] + 1 x[1] + 1 x[{k}]"} for k in range(2, 6)
+    ]
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda m: pickle.loads(pickle.dumps(m))]
+)
+def test_a_copy_is_a_model_of_its_own(clone):
+    model, x = knapsack()
+    other = clone(model)
+    other.add(other.variable("x[3]") <= 0)
+    model.add(x[0] >= 1)
+    assert (pbo.solve(model).objective, pbo.solve(other).objective) == (13, 12)
+
+
+def test_a_row_added_during_the_solve_is_reported():
+    model, x = knapsack()
+    with pytest.warns(UserWarning, match="changed during the solve"):
+        assert pbo.solve(model, on_solution=lambda _: model.add(x[3] <= 0)).objective == 14
+    assert pbo.solve(model).objective == 12
+
+
+def test_a_range_is_a_length():
+    model = pbo.Model()
+    assert list(map(repr, model.binaries("y", range(3)))) == ["y[0]", "y[1]", "y[2]"]
+    assert model.integers("z", (range(2), 3), 0, [1, 2, 3]).shape == (2, 3)
+    assert model.binaries("w", [2, 0]).shape == (2, 0)
+
+
+def test_a_fraction_can_be_formatted_and_put_into_json():
+    model = pbo.Model()
+    x = model.binary("x")
+    model.maximise(x * 2 / 3)
+    result = pbo.solve(model)
+    assert f"{result.objective:.2f} {result.bound:>6.1%} {result.value(x / 8):.3e}"[:19] == (
+        "0.67  66.7% 1.250e-"
+    )
+    assert (f"{result.objective}", repr(result.objective)) == ("2/3", "Fraction(2, 3)")
+    assert pickle.loads(pickle.dumps(result)) == result
+    data = json.loads(result.to_json())
+    assert (data["objective"], data["objective_fraction"]) == (2 / 3, "2/3")
+
+
+def test_an_absolute_gap_stops_the_search():
+    result = pbo.solve(read(hard_knapsack()), absolute_gap=3000, time_limit=30)
+    assert (result.status, result.seconds < 30) == ("feasible", True)
+    assert 0 < result.bound - result.objective <= 3000
+
+
 def test_sums_share_their_terms_and_stay_unchanged():
     model = pbo.Model()
     a, b, c, d = model.binaries("x", 4)
@@ -210,6 +290,9 @@ def test_numbers_of_every_type_are_exact():
         (lambda m, x: x[0] * x[1], TypeError, "not linear"),
         (lambda m, x: x[0] * float("nan"), ValueError, "finite"),
         (lambda m, x: m.add(pbo.Model().binary("y") >= 1), ValueError, "another model"),
+        (lambda m, x: m.binaries("y", range(1, 4)), TypeError, "indices start at 0"),
+        (lambda m, x: m.binaries("y", np.arange(3)), TypeError, "a shape is a length"),
+        (lambda m, x: m.binaries("y", ["a", "b"]), TypeError, "a shape is a length"),
         (lambda m, x: m.binary("x[0]"), ValueError, "already"),
         (lambda m, x: m.integer("n", 0, float("inf")), ValueError, "'n' needs finite bounds"),
         (lambda m, x: pbo.solve(m, start={"y": 1}), KeyError, "no variable named 'y'"),

@@ -2,17 +2,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.decimals import Number
-from pbo.problem import Rows
-
-class RowStore:
-    scale: int
-    def __len__(self) -> int: ...
-    def drain(self, renumbered: NDArray[np.int32]) -> Rows: ...
+from pbo.formats.names import NameTable
+from pbo.formats.row_store import RowStore
 
 class Scanner:
-    names: list[str]
+    columns: NameTable
     rows: RowStore
+    objective: RowStore
     soft: dict[int, Number]
+    row_names: dict[int, str]
+    warnings: list[str]
+    maximise: bool | None
     def __init__(self, text: bytes) -> None: ...
-    def drain_numbers(self) -> NDArray[np.int64]: ...
     def drain_lines(self) -> NDArray[np.int64]: ...

@@ -1,0 +1,476 @@
+"""The grammar of the LP format."""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libcpp.vector cimport vector
+
+from pbo.formats.mip_scanner cimport Limit, MipScanner
+from pbo.formats.names cimport Name
+from pbo.formats.row_store cimport EQUAL, RowStore, Term, from_number, to_number, whole
+from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
+
+from pbo.errors import InputError, quoted
+from pbo.formats.lp_words import KEYWORD, OPENINGS, misspelt_section, refusal
+from pbo.model.rounded import meant
+
+
+cdef enum Kind:
+    NUMBER
+    SIGN
+    RELATION
+    LABEL
+    NAME
+    OTHER
+    END_OF_FILE
+    # The keywords.
+    MINIMISE
+    MAXIMISE
+    END
+    ROWS
+    BOUNDS
+    GENERAL
+    BINARY
+    REFUSED
+
+
+cdef struct Token:
+    Kind kind
+    Name word
+    const uint8_t* next  # where the token after it is looked for
+    int64_t line
+    bint opens_line
+
+
+cdef dict KEYWORDS = {
+    "min": MINIMISE,
+    "max": MAXIMISE,
+    "end": END,
+    "rows": ROWS,
+    "bounds": BOUNDS,
+    "general": GENERAL,
+    "binary": BINARY,
+    "refused": REFUSED,
+}
+cdef dict HINTS = {
+    "->": "indicator constraints are not supported",
+    "<->": "indicator constraints are not supported",
+    "[": "quadratic terms are not supported",
+    ";": "a ';' belongs to OPB or to lp_solve's format, not to the CPLEX LP format",
+}
+cdef str SEVERAL = "the file has several objectives: a model has at most one"
+
+cdef uint8_t ENDS_NAME[256]
+ENDS_NAME[:] = [code in b"\0 \t\f\v\n\\+-*^<>=:[" for code in range(256)]
+
+
+cdef inline bint is_letter(uint8_t c) noexcept:
+    return c'a' <= (c | 32) <= c'z'
+
+
+cdef inline bint ends_line(uint8_t c) noexcept:
+    return c == c'\n' or c == c'\\' or not c
+
+
+cdef inline const uint8_t* after_blanks(const uint8_t* at) noexcept:
+    while is_blank(at[0]):
+        at += 1
+    return at
+
+
+cdef const uint8_t* name_end(const uint8_t* at) noexcept:
+    """Inside square brackets, a name may hold anything but spaces."""
+    cdef const uint8_t* inner
+    while True:
+        while not ENDS_NAME[at[0]]:
+            at += 1
+        if at[0] != c'[':
+            return at
+        inner = at
+        while inner[0] != c']':
+            if is_blank(inner[0]) or ends_line(inner[0]):
+                return at
+            inner += 1
+        at = inner + 1
+
+
+cdef inline str text_of(Token* token):
+    return token.word.text[:token.word.size].decode("utf-8")
+
+
+cdef bint is_word(Token* token, const char* word) noexcept:
+    """In any case."""
+    cdef Py_ssize_t k
+    for k in range(token.word.size):
+        if not is_letter(token.word.text[k]) or token.word.text[k] | 32 != word[k]:
+            return False
+    return token.kind == NAME and not word[token.word.size]
+
+
+cdef inline bint is_infinity(Token* token) noexcept:
+    return is_word(token, "inf") or is_word(token, "infinity")
+
+
+cdef inline uint8_t mirrored(uint8_t relation) noexcept:
+    return c'<' if relation == c'>' else c'>' if relation == c'<' else relation
+
+
+@cython.final
+cdef class LpScanner(MipScanner):
+    cdef Token token, last
+    cdef const uint8_t* text_end  # of what is not white space
+    cdef vector[int32_t] binaries
+    cdef list unused  # the names that only a list of integers has
+
+    def scan(self):
+        self.text_end = <const uint8_t*>self.text + len(self.text)
+        while self.text_end > self.at and (self.text_end - 1)[0] in b" \t\f\v\n":
+            self.text_end -= 1
+        self.unused = []
+        self.token.kind, self.token.line = OTHER, 1
+        self.token.next = self.token.word.text = self.text
+        self.take()
+        self.read_objective()
+        while self.token.kind != END:
+            self.read_section()
+        self.check_rest()
+        for col in self.binaries:
+            if meant(self.lower[col]) < 0:
+                self.lower[col] = 0
+            if meant(self.upper[col]) > 1:
+                self.upper[col] = 1
+        if self.unused:
+            others = f" (and {len(self.unused) - 1:,} more)" if len(self.unused) > 1 else ""
+            self.warnings.append(
+                f"{self.unused[0]}{others} is read as a variable, though nothing else names it"
+            )
+
+    # Tokens.
+
+    cdef inline int take(self) except -1:
+        self.last = self.token
+        self.advance(&self.token)
+        self.line = self.token.line
+        return 0
+
+    cdef int advance(self, Token* token) except -1:
+        """Replaces a token by the one after it."""
+        cdef const uint8_t* at = token.next
+        cdef const uint8_t* end
+        token.opens_line = at == <const uint8_t*>self.text
+        while True:
+            if at[0] == c'\n':
+                token.line += at < self.text_end
+                token.opens_line = True
+            elif at[0] == c'\\':
+                while at[1] and at[1] != c'\n':
+                    at += 1
+            elif not is_blank(at[0]):
+                break
+            at += 1
+        token.word.text, token.word.number = at, -1
+        if token.opens_line and self.match_opening(token):
+            return 0
+        end = at + 1
+        token.kind = OTHER
+        if at[0] == c'+' or at[0] == c'-' and at[1] != c'>':
+            token.kind = SIGN
+        elif starts_number(at):
+            token.kind, end = NUMBER, number_end(at)
+        elif not at[0]:
+            token.kind, end = END_OF_FILE, at
+        elif at[0] == c'-' or at[0] == c'<' and at[1] == c'-' and at[2] == c'>':
+            end = at + 2 + (at[0] == c'<')
+        elif at[0] in b"<>=":
+            token.kind = RELATION
+            end += at[1] == c'=' or at[0] == c'=' and at[1] in b"<>"
+        elif not (ENDS_NAME[at[0]] or at[0] in b".,]" or at[0] == c';' and at[1] <= c' '):
+            token.kind, end = NAME, name_end(at)
+        token.word.size, token.next = end - at, end
+        if token.kind == NAME:
+            end = after_blanks(end)
+            if end[0] == c':':
+                token.kind, token.next = LABEL, end + 1
+            else:
+                self.columns.prepare(&token.word)
+        return 0
+
+    cdef bint match_opening(self, Token* token) except -1:
+        """What only the start of a line can hold: a keyword, or a label that starts with a digit.
+
+        The token still has the kind of the one before it.
+        """
+        cdef const uint8_t* first = token.word.text
+        cdef const uint8_t* end = first
+        if is_digit(first[0]) or first[0] == c'.':
+            while not (is_blank(end[0]) or ends_line(end[0]) or end[0] in b":<>=+"):
+                end += 1
+            token.word.size, end = end - first, after_blanks(end)
+            if end[0] == c':':
+                token.kind, token.next = LABEL, end + 1
+            return end[0] == c':'
+        while is_letter(end[0]):
+            end += 1
+        if not 0 < end - first <= 8 or token.kind == SIGN:
+            return False
+        if end[0] > c' ' and end[0] not in b".-:\\" and first[0] | 32 != c's':
+            return False
+        return first[:end - first].lower() in OPENINGS and self.match_keyword(token)
+
+    cdef bint match_keyword(self, Token* token) except -1:
+        cdef const uint8_t* first = token.word.text
+        cdef const uint8_t* end = first
+        while not ends_line(end[0]):
+            end += 1
+        keyword = KEYWORD.match(first[:end - first].decode("latin-1"))
+        if keyword is None:
+            return False
+        cdef Kind kind = KEYWORDS[keyword.lastgroup]
+        token.word.size = keyword.end()
+        end = first + token.word.size
+        if (end - 1)[0] == c':' and kind != ROWS or after_blanks(end)[0] in b":<>=":
+            return False
+        self.columns.prepare(&token.word)
+        if self.columns.find(&token.word) >= 0:
+            if kind != END or self.has_lines_after(end):
+                return False
+        token.kind, token.next = kind, end
+        return True
+
+    cdef bint has_lines_after(self, const uint8_t* at) noexcept:
+        while at < self.text_end and at[0] != c'\n':
+            at += 1
+        return at < self.text_end
+
+    cdef int expected(self, str what) except -1:
+        self.check_spelling()
+        text = text_of(&self.token)
+        cause = HINTS.get(text, f"expected {what}, not {quoted(text)}")
+        if text_of(&self.last).endswith(";"):
+            cause = HINTS[";"]
+        if self.token.kind == END_OF_FILE:
+            cause = "the file ends before 'End': is it cut off?"
+        return self.fail(cause)
+
+    # The parts of a line.
+
+    cdef str read_label(self):
+        if self.token.kind != LABEL:
+            return None
+        self.take()
+        return text_of(&self.last)
+
+    cdef bint read_signs(self) except -1:
+        """Whether they come to a minus."""
+        cdef bint negative = False
+        while self.token.kind == SIGN:
+            negative ^= self.token.word.text[0] == c'-'
+            self.take()
+        return negative
+
+    cdef int take_number(self, bint negative, bint is_coefficient) except -1:
+        if self.token.kind != NUMBER:
+            self.expected("a number")
+        self.at = self.token.word.text
+        self.read_float(negative, is_coefficient)
+        return self.take()
+
+    cdef Limit read_limit(self) except *:
+        cdef bint negative = self.read_signs()
+        if is_infinity(&self.token):
+            self.take()
+            return Limit(-1 if negative else 1, whole(0))
+        self.take_number(negative, False)
+        return Limit(0, self.decimal)
+
+    cdef uint8_t read_relation(self) except 0:
+        """`<`, `>` or `=`. In this format no relation is strict."""
+        if self.token.kind != RELATION:
+            self.expected("a sign or a relation such as '>='")
+        self.take()
+        cdef const uint8_t* text = self.last.word.text
+        return text[self.last.word.size - 1] if text[0] == c'=' else text[0]
+
+    cdef int32_t read_variable(self) except -1:
+        if self.token.kind != NAME:
+            self.expected("a variable")
+        cdef int32_t col = self.column(&self.token.word)
+        self.take()
+        return col
+
+    cdef int check_spelling(self) except -1:
+        """For a name that makes no sense as a variable's: it may be a section's, misspelt."""
+        if self.last.kind == NAME and self.last.opens_line and self.token.opens_line:
+            word = text_of(&self.last)
+            if section := misspelt_section(word):
+                cause = f"{quoted(word)} is no section and no known variable: is it {section}?"
+                raise InputError(cause, self.last.line)
+        return 0
+
+    cdef object read_sum(self, RowStore store):
+        """Adds the terms to the open row, and returns the constant, or None."""
+        cdef bint negative, has_number, more = self.token.kind in (SIGN, NUMBER, NAME)
+        cdef Term term
+        constant = None
+        while more:
+            self.tick()
+            negative = self.read_signs()
+            term.coef, has_number = whole(-1 if negative else 1), self.token.kind == NUMBER
+            if has_number:
+                self.take_number(negative, True)
+                term.coef = self.decimal
+            if has_number and self.token.kind == OTHER and self.token.word.text[0] == c'*':
+                self.take()
+            elif has_number and self.token.kind != NAME:
+                self.at = self.last.word.text
+                self.read_float(negative, False)
+                constant = self.number() if constant is None else constant + self.number()
+                more = self.token.kind == SIGN
+                continue
+            term.literal = self.read_variable()
+            store.terms.push_back(term)
+            more = self.token.kind == SIGN
+        return constant
+
+    # The sections.
+
+    cdef int read_objective(self) except -1:
+        if self.token.kind == LABEL and (keyword := KEYWORD.match(text_of(&self.token))):
+            self.token.kind = KEYWORDS[keyword.lastgroup]
+        if self.token.kind != MINIMISE and self.token.kind != MAXIMISE:
+            self.expected("'Minimize' or 'Maximize'")
+        self.maximise = self.token.kind == MAXIMISE
+        self.take()
+        self.at = self.token.word.text
+        if self.next_word().lower().startswith("'multi-objective"):
+            self.fail(SEVERAL)
+        self.read_label()
+        constant = self.read_sum(self.objective)
+        if self.token.kind == LABEL and not self.is_row_ahead():
+            self.fail(SEVERAL)
+        return self.objective.close(EQUAL, from_number(-(constant or 0), self.extras))
+
+    cdef bint is_row_ahead(self) except -1:
+        cdef Token ahead = self.token
+        self.advance(&ahead)
+        while ahead.kind in (SIGN, NUMBER, NAME):
+            self.advance(&ahead)
+        return ahead.kind < MINIMISE and ahead.kind != LABEL
+
+    cdef int read_section(self) except -1:
+        cdef Token section = self.token
+        if section.kind == MINIMISE or section.kind == MAXIMISE:
+            self.fail(SEVERAL)
+        if section.kind < ROWS:
+            self.expected("a sign, or a section such as 'Subject To'")
+        self.take()
+        while self.token.kind < MINIMISE:
+            self.tick()
+            if section.kind == ROWS:
+                self.read_row()
+            elif section.kind == BOUNDS:
+                self.read_bound()
+            elif section.kind != REFUSED:
+                self.read_integer(section.kind == BINARY)
+            elif self.token.kind == END_OF_FILE:
+                self.expected("'End'")
+            else:
+                heading, entry = text_of(&section), quoted(text_of(&self.token))
+                self.fail(
+                    f"the section {quoted(heading)} is not supported, and {entry} is in it: "
+                    f"{refusal(heading)} cannot be solved"
+                )
+        return 0
+
+    cdef bint opens_with_limit(self) except -1:
+        """Whether `number relation` opens a range here, and not a row with no variable."""
+        cdef Token ahead = self.token
+        if ahead.kind == SIGN:
+            self.advance(&ahead)
+        if ahead.kind != NUMBER and not is_infinity(&ahead):
+            return False
+        self.advance(&ahead)
+        if ahead.kind != RELATION:
+            return False
+        self.advance(&ahead)
+        if ahead.kind == SIGN:
+            self.advance(&ahead)
+        if ahead.kind != NUMBER:
+            return True
+        self.advance(&ahead)
+        return not ahead.opens_line and ahead.kind != LABEL
+
+    cdef int read_row(self) except -1:
+        cdef int64_t line = self.line
+        cdef Limit limit, lower = Limit(-1, whole(0)), upper = Limit(1, whole(0))
+        cdef uint8_t first = 0, relation
+        name = self.read_label()
+        if self.opens_with_limit():
+            lower = upper = self.read_limit()
+            first = mirrored(self.read_relation())
+        constant = self.read_sum(self.rows)
+        relation = self.read_relation()
+        if first and (relation == c'=' or relation != mirrored(first)):
+            raise InputError("the two relations of a range must point the same way", line)
+        limit = self.read_limit()
+        if relation != c'<':
+            lower = limit
+        if relation != c'>':
+            upper = limit
+        if not self.token.opens_line and self.token.kind in (NAME, SIGN, NUMBER):
+            self.expected("the row to end after the number on its right-hand side")
+        if constant is not None:
+            lower, upper = self.less(lower, constant), self.less(upper, constant)
+        return self.close_row(lower, upper, name, line)
+
+    cdef Limit less(self, Limit limit, object constant) except *:
+        limit.decimal = from_number(to_number(limit.decimal, self.extras) + -constant, self.extras)
+        return limit
+
+    cdef int read_bound(self) except -1:
+        cdef Limit limit
+        cdef uint8_t relation = 0
+        if self.token.kind != NAME or is_infinity(&self.token):
+            limit = self.read_limit()
+            relation = mirrored(self.read_relation())
+        cdef int32_t col = self.read_variable()
+        if relation:
+            self.set_bound(col, relation, limit)
+        if not relation and is_word(&self.token, "free"):
+            self.take()
+            self.set_bound(col, c'>', Limit(-1, whole(0)))
+            self.set_bound(col, c'<', Limit(1, whole(0)))
+        elif not relation or self.token.kind == RELATION:
+            relation = self.read_relation()
+            self.set_bound(col, relation, self.read_limit())
+        return 0
+
+    cdef int set_bound(self, int32_t col, uint8_t relation, Limit limit) except -1:
+        if relation != c'<':
+            self.lower[col] = self.bound(limit)
+        if relation != c'>':
+            self.upper[col] = self.bound(limit)
+        return 0
+
+    cdef int read_integer(self, bint binary) except -1:
+        cdef size_t known = self.column_lines.size()
+        cdef int32_t col = self.read_variable()
+        self.integer[col] = True
+        if binary:
+            self.binaries.push_back(col)
+        if <size_t>col == known:
+            self.check_spelling()
+            self.unused.append(f"line {self.last.line}: {quoted(text_of(&self.last))}")
+        return 0
+
+    cdef int check_rest(self) except -1:
+        """Nothing after `End` is read, so it had better not be a part of the model."""
+        self.take()
+        cdef int64_t line = self.line
+        if self.token.kind != END_OF_FILE:
+            self.warnings.append(f"line {line}: the text after 'End' is not read")
+        while self.token.kind != END_OF_FILE:
+            self.tick()
+            if self.token.kind >= MINIMISE and self.token.kind != END:
+                self.fail(f"the section {quoted(text_of(&self.token))} comes after 'End'")
+            self.take()
+        return 0

@@ -1,0 +1,92 @@
+"""What the readers of MPS and LP share: columns with bounds, ranges, and rounded numbers."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t
+
+from pbo.formats.row_store cimport AT_LEAST, AT_MOST, EQUAL, Relation, drain_words, to_number, whole
+from pbo.model.floats cimport TEXT, Verdict, examine, with_readings
+
+from pbo.model.draft import Draft
+from pbo.model.flat import FlatModel
+
+cdef object UNBOUNDED = INFINITY
+
+
+cdef bint same(Decimal left, Decimal right, list extras) except -1:
+    if left.long_word >= 0 and right.long_word >= 0:
+        return left.places == right.places and extras[left.long_word] == extras[right.long_word]
+    return (left.word, left.places, left.long_word) == (right.word, right.places, right.long_word)
+
+
+cdef class MipScanner(Scanner):
+    def __init__(self, bytes text not None):
+        super().__init__(text)
+        self.lower, self.upper, self.integer, self.reread = [], [], [], {}
+
+    def draft(self):
+        objective = None
+        if len(self.objective):
+            objective = self.objective.drain_objective(bool(self.maximise))
+        stated = FlatModel(
+            names=self.columns.names,
+            rows=self.rows.drain(),
+            objective=objective,
+            scales=self.rows.scales,
+            roundings=self.rows.roundings,
+            row_names=self.row_names,
+            lines=self.drain_lines(),
+            warnings=tuple(self.warnings),
+        )
+        return Draft(stated, self.lower, self.upper, self.integer, drain_words(&self.column_lines))
+
+    cdef int32_t column(self, const Name* name) except -1:
+        cdef int32_t col = self.columns.add(name)
+        if <size_t>col == self.column_lines.size():
+            self.column_lines.push_back(self.line)
+            self.lower.append(0)
+            self.upper.append(UNBOUNDED)
+            self.integer.append(False)
+        return col
+
+    cdef int read_float(self, bint negative, bint is_coefficient) except -1:
+        cdef const uint8_t* first = self.at
+        cdef Verdict verdict
+        self.read_number(negative)
+        if self.decimal.places <= 4:
+            return 0
+        text = first[:self.at - first]
+        place = self.reread.get(text)
+        if place is None:
+            simple = examine(text, len(text), TEXT, &verdict)
+            if simple is None and (is_coefficient or not verdict.error):
+                self.decimal.error = verdict.error
+                return 0
+            number = with_readings(abs(self.number()), simple, &verdict)
+            place = self.reread[text] = len(self.extras)
+            self.extras += [number, -number]
+        self.decimal.rounded = <int32_t>place + negative
+        return 0
+
+    cdef object bound(self, Limit limit):
+        if limit.infinite:
+            return limit.infinite * INFINITY
+        return to_number(limit.decimal, self.extras)
+
+    cdef int close_row(self, Limit lower, Limit upper, str name, int64_t line) except -1:
+        cdef Relation relation = AT_LEAST
+        if lower.infinite > 0 or upper.infinite < 0:
+            self.rows.terms.clear()
+            lower, upper.infinite = Limit(0, whole(1)), 1
+        elif not (lower.infinite or upper.infinite):
+            if same(lower.decimal, upper.decimal, self.extras):
+                relation, upper.infinite = EQUAL, 1
+        if not lower.infinite:
+            self.rows.store(relation, lower.decimal)
+        if not upper.infinite:
+            self.rows.store(AT_MOST, upper.decimal)
+        self.rows.terms.clear()
+        while self.lines.size() < self.rows.rhs.size():
+            if name:
+                self.row_names[self.lines.size()] = name
+            self.lines.push_back(line)
+        return 0

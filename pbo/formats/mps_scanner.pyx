@@ -1,0 +1,476 @@
+"""The grammar of MPS."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcmp
+from libcpp.vector cimport vector
+
+from pbo.formats.mip_scanner cimport Limit, MipScanner
+from pbo.formats.names cimport Name, NameTable
+from pbo.formats.row_store cimport EQUAL, Decimal, RowStore, Term, from_number, whole
+from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
+
+from pbo.errors import InputError, quoted
+from pbo.formats.pasted import plain
+from pbo.formats.source import last_line
+from pbo.model.rounded import meant
+
+
+cdef enum Section:
+    NONE
+    SENSE
+    OBJECTIVE_NAME
+    ROWS
+    COLUMNS
+    RHS
+    RANGES
+    BOUNDS
+
+
+cdef enum Bounded:
+    NO_BOUND
+    UPPER_ONLY
+    HAS_LOWER
+
+
+cdef struct Declared:
+    uint8_t kind  # N, L, G or E
+    bint has_rhs, has_range
+    int32_t last_col
+    int64_t line, length
+    Limit rhs, range
+
+
+cdef struct Entry:
+    int32_t row, col
+    Decimal coef
+
+
+cdef dict HEADINGS = {"NAME": NONE, "OBJSENSE": SENSE, "OBJSENS": SENSE, "OBJNAME": OBJECTIVE_NAME}
+cdef dict SECTIONS = HEADINGS | {
+    "ROWS": ROWS,
+    "LAZYCONS": ROWS,
+    "USERCUTS": ROWS,
+    "COLUMNS": COLUMNS,
+    "RHS": RHS,
+    "RANGES": RANGES,
+    "BOUNDS": BOUNDS,
+}
+cdef str SOS = "special ordered sets"
+cdef dict REFUSED = {
+    "SOS": SOS,
+    "SETS": SOS,
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+} | dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms")
+cdef frozenset WITH_VALUE = frozenset(("UP", "LO", "FX", "LI", "UI", "SC", "SI"))
+cdef frozenset WITHOUT_VALUE = frozenset(("BV", "FR", "MI", "PL"))
+# The field, from 1 to 6, that each column of a fixed line belongs to.
+cdef bytes FIELD_AT = b" 11 22222222  33333333  444444444444   55555555  666666666666"
+
+
+cdef inline str text_of(Name* field):
+    return field.text[:field.size].decode("utf-8")
+
+
+cdef inline str keyword(Name* field):
+    cdef str text = text_of(field)
+    return (text if len(text) == field.size else plain(text)).upper()
+
+
+cdef inline bint is_same(Name* field, Name* other) noexcept:
+    return field.size == other.size and not memcmp(field.text, other.text, field.size)
+
+
+cdef inline int32_t index_in(NameTable table, Name* field) noexcept:
+    table.prepare(field)
+    return table.find(field)
+
+
+@cython.final
+cdef class MpsScanner(MipScanner):
+    cdef vector[Name] fields  # of the line
+    cdef const uint8_t* line_end
+    cdef Section section
+    cdef NameTable row_table
+    cdef vector[Declared] declared
+    cdef vector[Entry] entries
+    cdef bint in_marker
+    cdef Name column_name  # of the last entry
+    cdef int32_t col
+    cdef vector[uint8_t] bounded
+    cdef Name sets[8]  # by section: the first that was named, which is the one that counts
+    cdef str objective_name
+
+    def scan(self, bint fixed):
+        cdef const uint8_t* first = self.text
+        self.row_table = NameTable(0)
+        while first[0]:
+            self.tick()
+            self.split(first)
+            if self.fields.size() and not self.is_comment(first):
+                if fixed and is_blank(first[0]) and b"'MARKER'" not in first[:self.line_end - first]:
+                    self.split_fixed(first)
+                self.drop_comment()
+                if self.fields.size() == 1 and keyword(&self.fields[0]) == "ENDATA":
+                    self.check_rest()
+                    return
+                self.read_line()
+            first = self.line_end + (self.line_end[0] != 0)
+            self.line += 1
+        raise InputError("the file ends before ENDATA: is it cut off?", last_line(self.text))
+
+    cdef int fail(self, str cause) except -1:
+        raise InputError(cause if self.line_end[0] else f"{cause}: is the file cut off?", self.line)
+
+    cdef int warn(self, str warning) except -1:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+        return 0
+
+    # Fields.
+
+    cdef int split(self, const uint8_t* at) except -1:
+        cdef Name field
+        field.number = -1
+        self.fields.clear()
+        while True:
+            while is_blank(at[0]):
+                at += 1
+            if at[0] == c'\n' or not at[0]:
+                self.line_end = at
+                return 0
+            field.text = at
+            while at[0] > c' ' or at[0] and at[0] != c'\n' and not is_blank(at[0]):
+                at += 1
+            field.size = at - field.text
+            self.fields.push_back(field)
+
+    cdef int split_fixed(self, const uint8_t* at) except -1:
+        cdef Name field = self.fields[0]
+        cdef Py_ssize_t place = -1
+        cdef uint8_t number, last = 0
+        self.fields.clear()
+        while at < self.line_end:
+            place += at[0] & 0xC0 != 0x80  # columns count characters
+            if not is_blank(at[0]):
+                number = FIELD_AT[place] if place < len(FIELD_AT) else c' '
+                if at[0] == c'$' and number != last and number >= c'5':
+                    break
+                if number == c' ':
+                    self.fail("the fields are not in their fixed columns")
+                if number != last:
+                    field.text, last = at, number
+                    self.fields.push_back(field)
+                self.fields.back().size = at + 1 - self.fields.back().text
+            at += 1
+        return 0
+
+    cdef bint is_comment(self, const uint8_t* first) noexcept:
+        """An indented line may instead be the entry of a column whose name starts with a star."""
+        if self.fields[0].text[0] not in b"*$":
+            return False
+        if first[0] == c'*' or self.fields.size() == 1:
+            return True
+        return index_in(self.row_table, &self.fields[1]) < 0
+
+    cdef void drop_comment(self) noexcept:
+        """After the names of a line, a `$` starts one, unless that is a known name too."""
+        cdef size_t k
+        cdef Name* field
+        cdef bint is_heading = self.fields[0].size > 2
+        for k in range(1, self.fields.size()):
+            field = &self.fields[k]
+            if field.text[0] == c'$' and (k > 1 or is_heading or field.size == 1):
+                if index_in(self.row_table, field) < 0 and index_in(self.columns, field) < 0:
+                    self.fields.resize(k)
+                    return
+
+    cdef str whole_line(self):
+        return quoted(" ".join([text_of(&self.fields[k]) for k in range(self.fields.size())]))
+
+    cdef int read_field(self, Name* field, bint is_coefficient) except -1:
+        """Reads the number that fills the field."""
+        if self.read_between(field.text, field.text + field.size, is_coefficient):
+            return 0
+        cdef bytes text = keyword(field).replace("D", "E").encode()  # D is Fortran's exponent
+        cdef const uint8_t* first = text
+        if self.read_between(first, first + len(text), is_coefficient):
+            return 0
+        if b"," in text and is_digit(text.lstrip(b"+-,").ljust(1)[0]):
+            self.fail(f"{quoted(text_of(field))} is not a number: write 1.5, not 1,5")
+        return self.fail(f"{quoted(text_of(field))} is not a number")
+
+    cdef bint read_between(
+        self, const uint8_t* first, const uint8_t* end, bint is_coefficient
+    ) except -1:
+        self.at = first + (first[0] in b"+-")
+        if not starts_number(self.at) or number_end(self.at) != end:
+            return False
+        self.read_float(first[0] == c'-', is_coefficient)
+        return True
+
+    cdef Limit read_limit(self, Name* field) except *:
+        if not is_digit(field.text[field.size - 1]):
+            word = keyword(field)
+            if word.removeprefix("-" if word[0] == "-" else "+") in ("INF", "INFINITY"):
+                return Limit(-1 if word[0] == "-" else 1, whole(0))
+        self.read_field(field, False)
+        return Limit(0, self.decimal)
+
+    # Lines.
+
+    cdef int read_line(self) except -1:
+        cdef size_t count = self.fields.size()
+        if self.declared.empty() or count <= 2 and self.fields[0].size > 2:
+            word = keyword(&self.fields[0])
+            if word in REFUSED and count <= 2:
+                self.fail(f"{REFUSED[word]} are not supported")
+            if word in SECTIONS and (count == 1 or word in HEADINGS and self.declared.empty()):
+                self.section = SECTIONS[word]
+                self.fields.erase(self.fields.begin())
+                if count == 1 or self.section == NONE:
+                    return 0
+        if self.section == COLUMNS:
+            return self.read_column()
+        if self.section == ROWS:
+            return self.read_row()
+        if self.section == BOUNDS:
+            return self.read_bound()
+        if self.section == RHS or self.section == RANGES:
+            return self.read_sides()
+        if self.section == NONE:
+            self.fail(f"expected a section such as ROWS, not {quoted(text_of(&self.fields[0]))}")
+        if self.section == OBJECTIVE_NAME:
+            self.objective_name = text_of(&self.fields[0])
+            return 0
+        sense = keyword(&self.fields[0])[:3]
+        if self.fields.size() > 1 or sense not in ("MIN", "MAX"):
+            self.fail(f"expected MIN or MAX, not {self.whole_line()}")
+        self.maximise = sense == "MAX"
+        return 0
+
+    cdef int read_row(self) except -1:
+        kind = keyword(&self.fields[0])
+        if kind == "N" and self.fields.size() == 6:  # with Gurobi's priority, weight and tolerances
+            self.fail("the file has several objectives: a model has at most one")
+        if self.fields.size() != 2 or kind not in ("N", "L", "G", "E"):
+            self.fail(f"expected N, L, G or E and a name, not {self.whole_line()}")
+        if index_in(self.row_table, &self.fields[1]) >= 0:
+            self.fail(f"a second row named {quoted(text_of(&self.fields[1]))}")
+        self.row_table.add(&self.fields[1])
+        cdef Limit zero = Limit(0, whole(0))
+        self.declared.push_back(Declared(ord(kind), False, False, -1, self.line, 0, zero, zero))
+        return 0
+
+    cdef int32_t row_at(self, size_t k) except -1:
+        """The row that a field names, which a number must follow."""
+        if k == self.fields.size():
+            self.fail("expected a known section, or a name, a row and a number")
+        cdef int32_t row = index_in(self.row_table, &self.fields[k])
+        if row < 0:
+            self.fail(f"{quoted(text_of(&self.fields[k]))} is not among the ROWS")
+        if k + 1 == self.fields.size():
+            self.fail(f"expected a number after {quoted(text_of(&self.fields[k]))}")
+        return row
+
+    cdef bint read_marker(self) except -1:
+        marker = keyword(&self.fields.back()).strip("'\"")
+        others = [keyword(&self.fields[k]) for k in range(self.fields.size() - 1)]
+        if "MARKER" not in "".join(others):
+            return False
+        if marker in ("SOSORG", "SOSEND"):
+            self.fail(f"{SOS} are not supported")
+        if marker in ("INTORG", "INTEND"):
+            self.in_marker = marker == "INTORG"
+        return marker in ("INTORG", "INTEND")
+
+    cdef int read_column(self) except -1:
+        cdef Name* last = &self.fields.back()
+        if not is_digit(last.text[last.size - 1]) and last.size >= 6 and self.read_marker():
+            return 0
+        if not is_same(&self.fields[0], &self.column_name):
+            self.column_name = self.fields[0]
+            self.columns.prepare(&self.column_name)
+            self.col = self.column(&self.column_name)
+        if self.in_marker:
+            self.integer[self.col] = True
+        cdef int32_t row
+        cdef size_t k
+        for k in range(1, max(self.fields.size(), <size_t>2), 2):
+            row = self.row_at(k)
+            if self.declared[row].last_col == self.col:
+                self.fail(f"{quoted(text_of(&self.fields[0]))} has two entries in one row")
+            self.declared[row].last_col = self.col
+            self.declared[row].length += 1
+            self.read_field(&self.fields[k + 1], True)
+            self.entries.push_back(Entry(row, self.col, self.decimal))
+        return 0
+
+    cdef bint in_first_set(self, Name* name) except -1:
+        cdef Name* first = &self.sets[<int>self.section]
+        if not first.size:
+            first[0] = name[0]
+        if is_same(first, name):
+            return True
+        section = "BOUNDS" if self.section == BOUNDS else "RHS" if self.section == RHS else "RANGES"
+        self.warn(f"only the first {section} set, {quoted(text_of(first))}, is used")
+        return False
+
+    cdef int read_sides(self) except -1:
+        cdef size_t k, named = self.fields.size() % 2
+        cdef Declared* row
+        for k in range(named, max(self.fields.size(), <size_t>2), 2):
+            row = &self.declared[0] + self.row_at(k)
+            if named and not self.in_first_set(&self.fields[0]):
+                continue
+            if self.section == RANGES:
+                row.has_range, row.range = True, self.read_limit(&self.fields[k + 1])
+                continue
+            if row.has_rhs:
+                self.fail("a row has two right-hand sides")
+            row.has_rhs, row.rhs = True, self.read_limit(&self.fields[k + 1])
+            if row.rhs.infinite and row.kind == c'N':
+                self.fail(f"{quoted(text_of(&self.fields[k + 1]))} is not a number")
+        return 0
+
+    cdef int read_bound(self) except -1:
+        cdef str kind = keyword(&self.fields[0])
+        cdef size_t names = self.fields.size() - 1
+        if kind in WITH_VALUE:
+            names -= names > 0
+        elif kind in ("S1", "S2", "S3"):
+            self.fail(f"{SOS} are not supported")
+        elif kind not in WITHOUT_VALUE:
+            self.fail(
+                f"{quoted(text_of(&self.fields[0]))} is not a kind of bound or a known section"
+            )
+        elif names == 3:
+            names = 2  # a needless value
+        elif names == 2 and index_in(self.columns, &self.fields[2]) < 0:
+            names -= index_in(self.columns, &self.fields[1]) >= 0
+        if names != 1 and names != 2:
+            self.fail("expected a kind of bound, a set's name, a column and a number")
+        cdef Name* name = &self.fields[names]
+        if names == 2 and not self.in_first_set(&self.fields[1]):
+            return 0
+        if kind == "SC" or kind == "SI":
+            self.fail(f"variable {quoted(text_of(name))} is semi-continuous, which is not supported")
+        value = self.bound(self.read_limit(&self.fields.back())) if kind in WITH_VALUE else None
+        if index_in(self.columns, name) < 0 and len(self.warnings) < 10:
+            self.warn(f"line {self.line}: {quoted(text_of(name))} is in BOUNDS, but not in COLUMNS")
+        return self.set_bound(self.column(name), kind, value)
+
+    cdef int set_bound(self, int32_t col, str kind, object value) except -1:
+        cdef bint has_lower = True
+        if kind == "BV":
+            if meant(self.lower[col]) < 0:
+                self.lower[col] = 0
+            if meant(self.upper[col]) > 1:
+                self.upper[col] = 1
+        elif kind == "UP" or kind == "UI" or kind == "PL":
+            self.upper[col], has_lower = INFINITY if value is None else value, False
+        elif kind == "FX":
+            self.lower[col] = self.upper[col] = value
+        elif kind == "FR":
+            self.lower[col], self.upper[col] = -INFINITY, INFINITY
+        else:
+            self.lower[col] = -INFINITY if value is None else value
+        if kind == "BV" or kind == "LI" or kind == "UI":
+            self.integer[col] = True
+        self.bounded.resize(self.column_lines.size())
+        self.bounded[col] = max(self.bounded[col], HAS_LOWER if has_lower else UPPER_ONLY)
+        return 0
+
+    cdef int check_rest(self) except -1:
+        """Nothing after ENDATA is read, so it had better not be a part of the model."""
+        cdef const uint8_t* first
+        cdef int64_t line = 0
+        while self.line_end[0]:
+            self.tick()
+            first, self.line = self.line_end + 1, self.line + 1
+            self.split(first)
+            if self.fields.empty() or self.fields[0].text[0] in b"*$":
+                continue
+            word, line = keyword(&self.fields[0]), line or self.line
+            if word in REFUSED and self.fields.size() <= 2:
+                self.fail(f"{REFUSED[word]} are not supported, and {word} follows ENDATA")
+            if word in SECTIONS and word != "NAME" and not is_blank(first[0]):
+                self.fail(f"the section {word} comes after ENDATA")
+        return self.warn(f"line {line}: the text after ENDATA is not read") if line else 0
+
+    # The model.
+
+    def draft(self):
+        cdef size_t col
+        self.bounded.resize(self.column_lines.size())
+        for col in range(self.bounded.size()):
+            if self.bounded[col] == NO_BOUND and self.integer[col]:
+                self.upper[col] = 1
+            elif self.bounded[col] == UPPER_ONLY and meant(self.upper[col]) < 0:
+                self.lower[col] = -INFINITY
+        if self.maximise is None and self.text[:15].upper() == b"*SENSE:MAXIMIZE":
+            self.maximise = True
+            self.warnings.append("maximising, as PuLP's comment on the first line says")
+        self.store_rows()
+        if self.objective_name is not None and not len(self.objective):
+            raise InputError(
+                f"the objective {quoted(self.objective_name)} is not an N row", self.line
+            )
+        return MipScanner.draft(self)
+
+    cdef int store_rows(self) except -1:
+        """Sorts the entries by row, keeping their order within each."""
+        cdef vector[int64_t] ends
+        cdef vector[int32_t] order = vector[int32_t](self.entries.size())
+        cdef vector[int32_t] last_row = vector[int32_t](self.column_lines.size(), -1)
+        cdef int64_t k, first = 0
+        cdef int32_t row
+        cdef Entry* entry
+        cdef RowStore store
+        for row in range(<int32_t>self.declared.size()):
+            ends.push_back(first)
+            first += self.declared[row].length
+        for k in range(first):
+            order[ends[self.entries[k].row]] = k
+            ends[self.entries[k].row] += 1
+        for row in range(<int32_t>self.declared.size()):
+            self.tick()
+            name, store = self.row_table.names[row], self.rows
+            if self.declared[row].kind == c'N':
+                if len(self.objective) or self.objective_name not in (None, name):
+                    continue
+                store = self.objective
+            for k in range(ends[row] - self.declared[row].length, ends[row]):
+                entry = &self.entries[order[k]]
+                if last_row[entry.col] == row:
+                    cause = f"{quoted(self.columns.names[entry.col])} has two entries in one row"
+                    raise InputError(cause, self.column_lines[entry.col])
+                last_row[entry.col] = row
+                store.terms.push_back(Term(entry.col, entry.coef))
+            if store is self.objective:
+                store.close(EQUAL, self.declared[row].rhs.decimal)
+            else:
+                self.store_row(&self.declared[row], name)
+        self.entries.clear()
+        self.entries.shrink_to_fit()
+        return 0
+
+    cdef int store_row(self, Declared* row, str name) except -1:
+        cdef Limit lower = row.rhs, upper = row.rhs, far = Limit(1, whole(0))
+        cdef bint downwards = row.kind == c'L'
+        if row.has_range and not row.rhs.infinite:
+            span = self.bound(row.range)
+            downwards |= row.kind == c'E' and meant(span) < 0
+            if not row.range.infinite:
+                span = -span if (meant(span) < 0) != downwards else span
+                far = Limit(0, from_number(self.bound(row.rhs) + span, self.extras))
+        elif row.kind == c'E':
+            far = row.rhs
+        if downwards:
+            lower = Limit(-far.infinite, far.decimal)
+        else:
+            upper = far
+        return self.close_row(lower, upper, name, row.line)

@@ -1,0 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.model.flat import Objective
+from pbo.model.rounded import Rounding
+from pbo.problem import Rows
+
+class RowStore:
+    scales: dict[int, int]
+    roundings: dict[int, Rounding]
+    def __len__(self) -> int: ...
+    def drain(self, renumbered: NDArray[np.int32] | None = None) -> Rows: ...
+    def drain_objective(
+        self, maximise: bool, renumbered: NDArray[np.int32] | None = None
+    ) -> Objective: ...

@@ -1,0 +1,53 @@
+from libc.stdint cimport int64_t, uint8_t
+from libcpp.vector cimport vector
+
+from pbo.formats.names cimport NameTable
+from pbo.formats.row_store cimport Decimal, RowStore
+
+
+cdef class Scanner:
+    cdef bytes text
+    # The text ends in its only zero byte, so looking one byte past any other is safe.
+    cdef const uint8_t* at
+    cdef int64_t line
+    cdef uint8_t ticks
+    # The last number read, and the objects that any `Decimal` of this text refers to.
+    cdef Decimal decimal
+    cdef list extras
+    cdef readonly NameTable columns
+    cdef readonly RowStore rows, objective
+    cdef vector[int64_t] lines  # of the rows
+    cdef readonly dict soft, row_names
+    cdef readonly list warnings
+    cdef readonly object maximise  # None until the text has said
+
+    cdef int tick(self) except -1
+    cdef int fail(self, str cause) except -1
+    cdef str next_word(self)
+    cdef void skip_line(self) noexcept
+    cdef int read_number(self, bint negative) except -1
+    cdef int read_decimal(self, bint negative) except -1
+    cdef object number(self)
+
+
+cdef inline bint is_digit(uint8_t c) noexcept:
+    return c'0' <= c <= c'9'
+
+
+cdef inline bint is_blank(uint8_t c) noexcept:
+    return c == c' ' or c == c'\t' or c == c'\f' or c == c'\v'
+
+
+cdef inline bint starts_number(const uint8_t* at) noexcept:
+    return is_digit(at[0]) or at[0] == c'.' and is_digit(at[1])
+
+
+cdef inline const uint8_t* number_end(const uint8_t* at) noexcept:
+    while is_digit(at[0]) or at[0] == c'.':
+        at += 1
+    if at[0] | 32 == c'e':
+        if is_digit(at[1]) or (at[1] == c'+' or at[1] == c'-') and is_digit(at[2]):
+            at += 2
+            while is_digit(at[0]):
+                at += 1
+    return at

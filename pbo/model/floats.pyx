@@ -1,0 +1,246 @@
+"""What one float, or one long decimal of an MPS or LP file, stands for.
+
+A number that is short for its source's precision is the decimal that it prints as. One that fills
+the precision is the simplest fraction within its last place, if that is too simple to be chance.
+Doubles suggest the fraction, and exact arithmetic confirms it.
+"""
+
+from cpython.conversion cimport PyOS_string_to_double
+from libc.math cimport fabs, floor, frexp, ldexp, pow
+from libc.stdint cimport uint64_t
+
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from pbo.decimals import exact, is_decimal, parse, ratio
+from pbo.model import rounded
+
+cdef double DOUBLE = rounded.DOUBLE, SINGLE = rounded.SINGLE
+cdef object Rounded = rounded.Rounded
+
+# p / (q 10^k) is no chance if q^3 SHIFT_COST^k times the unit of the last place is at most this.
+# A random number passes about once in 300,000 times at 12 digits, and in a million as a double.
+cdef double CHANCE = 1e-3, SHIFT_COST = 64
+# Digits from which a file's number may be reread, that writers keep at least, and that they show
+# at most. A longer number is exact, even if it ends in zeros.
+cdef int LONG = 10, KEPT = 12, MOST = 20
+# So many zeros or nines in a row show a number that was typed to differ in its last digit.
+cdef int RUN = 7
+
+
+cdef struct Digits:
+    int count  # significant, without the zeros at the end
+    int shown  # with them
+    int places  # of the last significant digit, after the point
+    int run  # the most zeros, or nines, in a row among the significant digits
+
+
+cdef Digits digits_of(const char* text, Py_ssize_t size) noexcept:
+    cdef Digits digits = Digits(0, 0, 0, 0)
+    cdef int run = 0, longest = 0, decimals = 0, exponent = 0
+    cdef bint after_point = False, negative = False
+    cdef char previous = 0
+    cdef Py_ssize_t at = 0
+    while at < size and text[at] | 32 != c'e':
+        if text[at] == c'.':
+            after_point = True
+        else:
+            decimals += after_point
+            if digits.shown or text[at] != c'0':
+                digits.shown += 1
+                run = run + 1 if text[at] == previous else 1
+                previous = text[at]
+                if previous == c'0' or previous == c'9':
+                    longest = max(longest, run)
+                if previous != c'0':
+                    digits.count, digits.run = digits.shown, longest
+        at += 1
+    for at in range(at + 1, size):
+        if text[at] == c'-':
+            negative = True
+        elif text[at] != c'+':
+            exponent = min(10 * exponent + text[at] - c'0', 1_000_000)
+    digits.places = decimals - (digits.shown - digits.count) + (exponent if negative else -exponent)
+    return digits
+
+
+cdef object suggest(double x, double radius, double unit, bint shifts):
+    """The first convergent within about `radius` of x, or of x times a power of ten, that is
+    no chance at that unit. Any fraction so near and so simple is a convergent."""
+    cdef int shift = 0
+    cdef double rest, whole, p, q, earlier_p, earlier_q, scale = 1
+    while x * scale < 0.1:
+        scale *= 10
+        shift += 1
+    cdef double budget = CHANCE / (unit * scale)
+    radius += 8 * DOUBLE * x
+    while budget >= 1:
+        rest = x * scale
+        p, q, earlier_p, earlier_q = 1, 0, 0, 1
+        while True:
+            whole = floor(rest)
+            p, earlier_p = whole * p + earlier_p, p
+            q, earlier_q = whole * q + earlier_q, q
+            if q * q * q > budget:
+                break
+            if fabs(x * scale * q - p) <= radius * scale * q:
+                return ratio(int(p), int(q) * (<object>10) ** <object>shift)
+            rest = 1 / max(rest - whole, 1e-30)
+        if not shifts:
+            break
+        scale *= 10
+        shift += 1
+        budget /= SHIFT_COST
+    return None
+
+
+cdef object near_binary(double x, double radius, double ulp):
+    """The simple fraction within that radius. The further off, the simpler it has to be."""
+    simple = suggest(x, radius, ulp, True)
+    if simple is None:
+        return None
+    distance = abs(Fraction(x) - simple)
+    if distance > radius:
+        return None
+    return simple if distance <= ulp or suggest(x, radius, distance, True) == simple else None
+
+
+cdef object near_decimal(double x, const char* text, Py_ssize_t size, int places, bint shifts):
+    """The simple fraction less than one unit of the last place away."""
+    cdef double unit = pow(10, -places)
+    simple = suggest(x, unit, max(unit, DOUBLE * x), shifts)
+    if simple is None or units_apart(text[:size], simple, places) >= 1:
+        return None
+    return simple
+
+
+cdef object units_apart(bytes text, object other, object places):
+    return abs(parse(text.decode()) - other) * (<object>10) ** places
+
+
+cdef double spacing(double x, int bits) noexcept:
+    cdef int exponent
+    frexp(x, &exponent)
+    return ldexp(1, exponent - bits)
+
+
+cdef double lowest_bit(double x, double ulp) noexcept:
+    cdef uint64_t mantissa = <uint64_t>(x / ulp)
+    return (mantissa & (~mantissa + 1)) * ulp
+
+
+cdef object examine_single(double x, Verdict* verdict):
+    """The short decimal that a float32 prints as, or the simple fraction, or None."""
+    cdef bytes text = str(np.float32(x)).encode()
+    cdef Digits digits = digits_of(text, len(text))
+    cdef double ulp = spacing(x, 24)
+    verdict.error, verdict.radius = SINGLE, 2 * ulp
+    simple = near_binary(x, 4 * ulp if digits.count > 6 else ulp / 2, ulp)
+    if simple is None and (digits.count <= 6 or 0 < digits.places <= 2):
+        return parse(text.decode())
+    return simple
+
+
+cdef object examine_double(double x, Digits digits, Verdict* verdict):
+    cdef double ulp = spacing(x, 53), low = lowest_bit(x, ulp), head
+    verdict.error, verdict.radius = DOUBLE, ulp
+    if digits.count < 15:  # about one fraction in a hundred happens to print so short
+        return near_binary(x, ulp / 2, ulp)
+    head = x * pow(10, digits.places - digits.count + KEPT)
+    if digits.count > 15 and fabs(head - floor(head + 0.5)) < 1e-3:
+        if float(shorter := f"{x:.12g}") == x:  # as in 0.10000000000000001
+            return parse(shorter)
+    if low * 4096 > x:  # a few bits, as in 2^-30, are data and no noise
+        return None
+    # A difference of larger numbers, such as 100.3 - 100.1, has their last place: it ends in zeros.
+    verdict.radius = max(16 * ulp, min(2 * low, 1024 * ulp))
+    simple = near_binary(x, max(16 * ulp, min(2 * low, 65536 * ulp)), ulp)
+    if simple is not None and float(simple) == simple and fabs(simple - x) > verdict.radius:
+        return None  # 1 + 2^-40 is as likely to be meant
+    return simple
+
+
+cdef object examine(const char* text, Py_ssize_t size, Source source, Verdict* verdict):
+    cdef Digits digits = digits_of(text, size)
+    cdef char* end
+    verdict[0] = Verdict(0, 0, False)
+    if not digits.count or digits.places <= 0 or digits.shown > MOST or digits.places > 280:
+        return None
+    cdef double x = PyOS_string_to_double(text, &end, NULL)
+    cdef bint is_text = source == TEXT
+    if source == FLOAT32:
+        return examine_single(<float>x, verdict)
+    if digits.places <= (4 if is_text else 2):  # large amounts of money are long, but exact
+        return None
+    cdef double unit = pow(10, min(digits.count - KEPT, 0) - digits.places)
+    cdef double ulp = spacing(x, 53)
+    if digits.count >= (LONG if is_text else KEPT) and lowest_bit(x, ulp) * 4096 <= x:
+        if fabs(x - <float>x) <= (unit / 2 if is_text else 0) and x > 1e-37:
+            simple = examine_single(<float>x, verdict)
+            if simple is not None or digits.count > 15:
+                return simple
+            verdict[0] = Verdict(0, 0, False)
+    if digits.count >= (15 if is_text else 13):
+        simple = examine_double(x, digits, verdict)
+        if simple is not None and digits.count <= 15:
+            if units_apart(text[:size], simple, digits.places) == 1:
+                verdict[0] = Verdict(0, 0, False)
+                return None
+        elif is_text and (simple is not None or digits.run >= RUN):
+            if 2 * units_apart(text[:size], Fraction(x), digits.places) > 1:
+                verdict[0] = Verdict(0, 0, False)  # no double prints as this
+                return near_decimal(x, text, size, digits.places, True)
+        if simple is not None:
+            return simple
+    if not is_text or digits.count < LONG:
+        if is_text and digits.count >= KEPT - 4:
+            note_digits(digits, unit, verdict)  # the last few of its digits may have been zeros
+        simple = near_decimal(x, text, size, digits.places, False) if digits.count < 15 else None
+        verdict.repeats = simple is not None and not is_decimal(simple)
+        return simple if verdict.repeats else None
+    simple = near_decimal(x, text, size, digits.places, True) if digits.count < 16 else None
+    if simple is not None or digits.run < RUN:
+        note_digits(digits, unit, verdict)
+    return simple
+
+
+cdef void note_digits(Digits digits, double unit, Verdict* verdict) noexcept:
+    verdict.error = max(verdict.error, 5 * pow(10, -max(digits.count, KEPT)))
+    verdict.radius = max(verdict.radius, 0.99 * unit)
+
+
+cdef object with_readings(object written, object simple, const Verdict* verdict):
+    if verdict.repeats:
+        return Rounded(written, written, verdict.error, verdict.radius, simple)
+    if simple is None and not verdict.error:
+        return written
+    return Rounded(written, written if simple is None else simple, verdict.error, verdict.radius)
+
+
+@lru_cache(maxsize=4096)
+def _of_printed(str text, Source source):
+    cdef Verdict verdict
+    cdef bytes unsigned = text.lstrip("+-").encode()
+    written = parse(text)
+    simple = examine(unsigned, len(unsigned), source, &verdict)
+    return with_readings(written, -simple if simple and written < 0 else simple, &verdict)
+
+
+def of_decimal(str text):
+    """A number as the readers of MPS and LP take it."""
+    return _of_printed(text, TEXT)
+
+
+def number(value):
+    """A caller's number."""
+    if type(value) is int:
+        return value
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value[()]
+    if isinstance(value, (float, np.float32, np.longdouble)) and -1e300 < float(value) < 1e300:
+        single = isinstance(value, np.float32)
+        source = FLOAT64 if isinstance(value, float) else FLOAT32 if single else TEXT
+        return _of_printed(repr(float(value)) if source == FLOAT64 else str(value), source)
+    return exact(value)
