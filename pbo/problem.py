@@ -1,6 +1,7 @@
 """The 0-1 integer program that the search works on, as flat arrays."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,8 +20,10 @@ FREE = -1
 
 def integers(numbers: Sequence[int]) -> Integers:
     """The numbers as int64 where they all fit, or else as Python ints."""
-    fits = not numbers or (min(numbers) > -WORD and max(numbers) < WORD)
-    return np.array(numbers, dtype=np.int64 if fits else object)
+    with suppress(OverflowError):
+        if largest(words := np.array(numbers, np.int64)) < WORD:
+            return words
+    return np.array(numbers, object)
 
 
 def largest(numbers: Integers) -> int:

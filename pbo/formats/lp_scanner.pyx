@@ -11,7 +11,6 @@ from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
 
 from pbo.errors import InputError, quoted
 from pbo.formats.lp_words import KEYWORD, OPENINGS, misspelt_section, refusal
-from pbo.model.rounded import meant
 
 
 cdef enum Kind:
@@ -134,10 +133,7 @@ cdef class LpScanner(MipScanner):
             self.read_section()
         self.check_rest()
         for col in self.binaries:
-            if meant(self.lower[col]) < 0:
-                self.lower[col] = 0
-            if meant(self.upper[col]) > 1:
-                self.upper[col] = 1
+            self.make_binary(col)
         if self.unused:
             others = f" (and {len(self.unused) - 1:,} more)" if len(self.unused) > 1 else ""
             self.warnings.append(

@@ -16,14 +16,16 @@ cdef class MipScanner(Scanner):
     # By column.
     cdef list lower, upper, integer
     cdef vector[int64_t] column_lines
-    # The text of a number that has two readings -> its place in `extras`, and its negative's.
-    cdef dict reread
+    # For each sign: the digits of a number that has two readings -> its place in `extras`.
+    cdef tuple reread
 
     # The column of a prepared name. One that is new is continuous and not negative.
     cdef int32_t column(self, const Name* name) except -1
     # As `read_number`, for one that may have been rounded. A coefficient is spared an object
     # where it has one reading only.
     cdef int read_float(self, bint negative, bint is_coefficient) except -1
+    # Narrows the bounds to within 0 and 1.
+    cdef int make_binary(self, int32_t col) except -1
     cdef object bound(self, Limit limit)
     # Closes the open row as `lower <= terms <= upper`. A range makes two rows of one name.
     cdef int close_row(self, Limit lower, Limit upper, str name, int64_t line) except -1

@@ -3,13 +3,23 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t
 
-from pbo.formats.row_store cimport AT_LEAST, AT_MOST, EQUAL, Relation, drain_words, to_number, whole
+from pbo.formats.row_store cimport (
+    AT_LEAST,
+    AT_MOST,
+    EQUAL,
+    Relation,
+    drain_words,
+    to_number,
+    to_ratio,
+    whole,
+)
 from pbo.model.floats cimport TEXT, Verdict, examine, with_readings
 
 from pbo.model.draft import Draft
 from pbo.model.flat import FlatModel
+from pbo.model.rounded import meant
 
-cdef object UNBOUNDED = INFINITY
+cdef object ZERO = 0, UNBOUNDED = INFINITY
 
 
 cdef bint same(Decimal left, Decimal right, list extras) except -1:
@@ -21,7 +31,7 @@ cdef bint same(Decimal left, Decimal right, list extras) except -1:
 cdef class MipScanner(Scanner):
     def __init__(self, bytes text not None):
         super().__init__(text)
-        self.lower, self.upper, self.integer, self.reread = [], [], [], {}
+        self.lower, self.upper, self.integer, self.reread = [], [], [], ({}, {})
 
     def draft(self):
         objective = None
@@ -43,7 +53,7 @@ cdef class MipScanner(Scanner):
         cdef int32_t col = self.columns.add(name)
         if <size_t>col == self.column_lines.size():
             self.column_lines.push_back(self.line)
-            self.lower.append(0)
+            self.lower.append(ZERO)
             self.upper.append(UNBOUNDED)
             self.integer.append(False)
         return col
@@ -55,16 +65,25 @@ cdef class MipScanner(Scanner):
         if self.decimal.places <= 4:
             return 0
         text = first[:self.at - first]
-        place = self.reread.get(text)
+        place = self.reread[negative].get(text)
         if place is None:
             simple = examine(text, len(text), TEXT, &verdict)
             if simple is None and (is_coefficient or not verdict.error):
                 self.decimal.error = verdict.error
                 return 0
-            number = with_readings(abs(self.number()), simple, &verdict)
-            place = self.reread[text] = len(self.extras)
-            self.extras += [number, -number]
-        self.decimal.rounded = <int32_t>place + negative
+            place = len(self.extras)
+            if simple is not None:
+                self.reread[negative][text], simple = place, -simple if negative else simple
+            top, bottom = to_ratio(self.decimal, self.extras)
+            self.extras.append(with_readings(top, bottom, simple, &verdict))
+        self.decimal.rounded = place
+        return 0
+
+    cdef int make_binary(self, int32_t col) except -1:
+        if self.lower[col] is not ZERO and meant(self.lower[col]) < 0:
+            self.lower[col] = 0
+        if self.upper[col] is UNBOUNDED or meant(self.upper[col]) > 1:
+            self.upper[col] = 1
         return 0
 
     cdef object bound(self, Limit limit):

@@ -366,10 +366,7 @@ cdef class MpsScanner(MipScanner):
     cdef int set_bound(self, int32_t col, str kind, object value) except -1:
         cdef bint has_lower = True
         if kind == "BV":
-            if meant(self.lower[col]) < 0:
-                self.lower[col] = 0
-            if meant(self.upper[col]) > 1:
-                self.upper[col] = 1
+            self.make_binary(col)
         elif kind == "UP" or kind == "UI" or kind == "PL":
             self.upper[col], has_lower = INFINITY if value is None else value, False
         elif kind == "FX":

@@ -43,11 +43,12 @@ cdef class RowStore:
     # Stores `terms relation rhs`, in whole numbers. `close` also starts a new row.
     cdef int store(self, Relation relation, Decimal rhs) except -1
     cdef int close(self, Relation relation, Decimal rhs) except -1
-    cdef int store_words(self, Relation relation, Decimal rhs, int32_t places) except -1
+    cdef bint store_words(self, Relation relation, Decimal rhs, int32_t places) except -1
     cdef int store_ints(self, Relation relation, Decimal rhs, int32_t places) except -1
     cdef int note_rounding(self, Relation relation, Decimal rhs) except -1
 
 
+cdef tuple to_ratio(Decimal decimal, list extras)
 # To and from an int, a `Fraction` or a `Rounded`.
 cdef object to_number(Decimal decimal, list extras)
 cdef Decimal from_number(object number, list extras) except *

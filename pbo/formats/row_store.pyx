@@ -12,10 +12,10 @@ import numpy as np
 
 from pbo.decimals import ratio
 from pbo.model.flat import Objective
-from pbo.model.rounded import Rounded, Rounding
+from pbo.model.rounded import Rounded, Rounding, written
 from pbo.problem import WORD, Rows
 
-cdef double MAX_MASS = 0.999 * 2.0 ** 61
+cdef int64_t MAX_WORD = WORD - (WORD >> 10)
 cdef tuple RELATIONS = (">=", "<=", ">", "<", "=", "!=")
 cdef int64_t TENS[19]
 cdef list LONG_TENS = [int("1" + "0" * places) for places in range(64)]
@@ -66,22 +66,29 @@ cdef object ten_to(int32_t places):
     return LONG_TENS[places] if places < len(LONG_TENS) else LONG_TENS[1] ** <object>places
 
 
+cdef inline bint fits(Decimal decimal, int32_t places) noexcept:
+    return fabs(<double>decimal.word) * TENS[places - decimal.places] < MAX_WORD
+
+
 cdef object scaled(Decimal decimal, int32_t places, list extras):
     """The number times 10^places, which must make it whole."""
     word = decimal.word if decimal.long_word < 0 else extras[decimal.long_word]
     return word if places == decimal.places else word * ten_to(places - decimal.places)
 
 
+cdef tuple to_ratio(Decimal decimal, list extras):
+    return scaled(decimal, decimal.places, extras), ten_to(decimal.places)
+
+
 cdef object to_number(Decimal decimal, list extras):
     if decimal.rounded >= 0:
         return extras[decimal.rounded]
-    word = scaled(decimal, decimal.places, extras)
-    return ratio(word, ten_to(decimal.places)) if decimal.places else word
+    return ratio(*to_ratio(decimal, extras)) if decimal.places else scaled(decimal, 0, extras)
 
 
 cdef Decimal from_number(object number, list extras) except *:
     cdef Decimal decimal = whole(0)
-    word, denominator = number.numerator, number.denominator
+    word, denominator = written(number).as_integer_ratio()
     if denominator > 1:
         twos = (denominator & -denominator).bit_length() - 1
         decimal.places = max(twos, round(math.log(denominator >> twos, 5)))
@@ -126,22 +133,19 @@ cdef class RowStore:
             rounded |= coef.rounded >= 0 or coef.error > 0
         if rounded:
             self.note_rounding(relation, rhs)
-        cdef double mass = MAX_MASS
-        if words and places <= 18:
-            mass = fabs(<double>rhs.word) * TENS[places - rhs.places]
-            for k in range(self.terms.size()):
-                coef = &self.terms[k].coef
-                mass += fabs(<double>coef.word) * TENS[places - coef.places]
-        if mass < MAX_MASS:
-            self.store_words(relation, rhs, places)
-        else:
+        if not (words and places <= 18 and self.store_words(relation, rhs, places)):
+            self.cols.resize(self.starts.back())
+            self.coefs.resize(self.starts.back())
             self.store_ints(relation, rhs, places)
         self.starts.push_back(self.cols.size())
         cdef uint8_t equal = relation == EQUAL or relation == UNEQUAL
         self.equal.push_back(equal)
         return 0
 
-    cdef int store_words(self, Relation relation, Decimal side, int32_t places) except -1:
+    cdef bint store_words(self, Relation relation, Decimal side, int32_t places) except -1:
+        """False, and half done, if a number does not fit."""
+        if not fits(side, places):
+            return False
         cdef int64_t sign = -1 if relation == AT_MOST or relation == BELOW else 1
         cdef int64_t first = self.cols.size(), kept = first, place, coef
         cdef int64_t rhs = sign * side.word * TENS[places - side.places]
@@ -153,6 +157,8 @@ cdef class RowStore:
         self.places.assign(size, -1)
         for k in range(self.terms.size()):
             term = &self.terms[k]
+            if not fits(term.coef, places):
+                return False
             col, coef = term.literal, sign * term.coef.word * TENS[places - term.coef.places]
             if col < 0:
                 col, coef, rhs = ~col, -coef, rhs - coef
@@ -165,6 +171,9 @@ cdef class RowStore:
                 self.places[at] = self.cols.size() - first
                 self.cols.push_back(col)
                 self.coefs.push_back(coef)
+            coef = self.coefs[first + self.places[at]]
+            if max(coef, -coef, rhs, -rhs) > MAX_WORD:
+                return False
         cdef int64_t divisor = gcd[int64_t](magnitude[int64_t](rhs), TENS[places]) if places else 1
         for place in range(first, <int64_t>self.cols.size()):
             if self.coefs[place]:
@@ -181,7 +190,7 @@ cdef class RowStore:
         if divisor != TENS[places]:
             self.scales[self.rhs.size()] = TENS[places] // divisor
         self.rhs.push_back(rhs + (relation == ABOVE or relation == BELOW))
-        return 0
+        return True
 
     cdef int store_ints(self, Relation relation, Decimal side, int32_t places) except -1:
         cdef dict terms = {}
@@ -213,14 +222,16 @@ cdef class RowStore:
         for term in self.terms:
             error = max(error, term.coef.error)
             if term.coef.rounded >= 0:
-                coef, earlier = self.extras[term.coef.rounded], rounded.get(term.literal)
-                rounded[term.literal] = coef if earlier is None else earlier + coef
+                col, coef = term.literal, self.extras[term.coef.rounded]
+                earlier = rounded.get(col)
+                rounded[col] = coef if earlier is None else earlier + coef
         if rounded:
             for term in self.terms:
                 if term.coef.rounded < 0 and term.literal in rounded:
                     rounded[term.literal] += to_number(term.coef, self.extras)
         side = self.extras[rhs.rounded] if rhs.rounded >= 0 else None
-        self.roundings[self.rhs.size()] = Rounding(RELATIONS[<int>relation], rounded, side, error)
+        fields = RELATIONS[<int>relation], rounded, side, error, None
+        self.roundings[self.rhs.size()] = tuple.__new__(Rounding, fields)
         return 0
 
     def drain(self, const int32_t[::1] renumbered=None):

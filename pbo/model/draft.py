@@ -11,7 +11,7 @@ from pbo.errors import InputError, quoted
 from pbo.model.builder import Builder, check_bounds
 from pbo.model.flat import MAX_BOUND, FlatModel
 from pbo.model.floats import number
-from pbo.model.rounded import Coefficient, Rounded, meant, written
+from pbo.model.rounded import Coefficient, meant, written
 
 #: A number, or else plus or minus `math.inf`.
 Limit = Coefficient | float
@@ -43,7 +43,7 @@ class Draft:
         self, lower: Limit, terms: Mapping[int, Coefficient], upper: Limit, name: str | None
     ) -> None:
         """Adds `lower <= terms <= upper`. A range makes two rows of one name."""
-        is_equation = _as_written(lower) == _as_written(upper)
+        is_equation = written(lower) == written(upper)
         sides = [("=", lower)] if is_equation else [(">=", lower), ("<=", upper)]
         if lower == math.inf or upper == -math.inf:
             terms, sides = {}, [(">=", 1)]
@@ -54,19 +54,22 @@ class Draft:
     def finish(self) -> FlatModel:
         """The model, or an error that names a variable which is not a bounded integer."""
         model = self._builder.build()
-        ranges, odd = {}, {}
+        ranges: dict[int, tuple[int, int]] = {}
+        odd: dict[int, tuple[Limit, Limit, bool]] = {}
         for col, (low, high, integer) in enumerate(zip(*self._columns, strict=True)):
-            whole = integer and type(low) is int and type(high) is int
-            if not whole or not -MAX_BOUND <= low <= high <= MAX_BOUND:  # type: ignore[operator]
+            if not (integer and type(low) is int and type(high) is int):
                 odd[col] = low, high, bool(integer)
             elif low or high != 1:
-                ranges[col] = low, high
+                if -MAX_BOUND <= low <= high <= MAX_BOUND:
+                    ranges[col] = low, high
+                else:
+                    odd[col] = low, high, True
         if odd:
             self._check(model, odd)
         for col, (low, high, _) in odd.items():
             if (bounds := self._whole_bounds(model.names[col], col, low, high)) != (0, 1):
                 ranges[col] = bounds
-        return replace(self._builder.build(), ranges=dict(sorted(ranges.items())))  # type: ignore[arg-type]
+        return replace(self._builder.build(), ranges=ranges)
 
     def _check(self, model: FlatModel, odd: dict[int, tuple[Limit, Limit, bool]]) -> None:
         used = np.zeros(len(model.names), np.bool_)
@@ -75,8 +78,8 @@ class Draft:
             used[model.objective.cols] = True
         faults = {}
         for col, (low, high, integer) in odd.items():
-            if fault := _fault(_as_written(low), _as_written(high), integer):
-                if used[col] or not (finite := _some_whole(_as_written(low), _as_written(high))):
+            if fault := _fault(written(low), written(high), integer):
+                if used[col] or not (finite := _some_whole(written(low), written(high))):
                     faults[col] = fault
                 else:
                     odd[col] = *finite, True  # nothing depends on it, so any value will do
@@ -106,10 +109,6 @@ class Draft:
 
     def _line(self, col: int) -> int | None:
         return None if self._lines is None else int(self._lines[col])
-
-
-def _as_written(bound: Limit) -> Number | float:
-    return bound.written if isinstance(bound, Rounded) else bound
 
 
 def _readings(bound: Coefficient, whole: Callable[[Number], int]) -> set[int]:

@@ -36,7 +36,7 @@ def rounding_of(
     """None if every number of the row can only be itself."""
     rounded = {col: coef for col, coef in terms.items() if isinstance(coef, Rounded)}
     side, cost = (number if isinstance(number, Rounded) else None for number in (rhs, penalty))
-    return Rounding(relation, rounded, side, penalty=cost) if rounded or side or cost else None
+    return Rounding(relation, rounded, side, 0.0, cost) if rounded or side or cost else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,5 +14,5 @@ cdef struct Verdict:
 # or None. If the verdict says `repeats`, that is only a suspicion. A byte that cannot go on the
 # number must follow it.
 cdef object examine(const char* text, Py_ssize_t size, Source source, Verdict* verdict)
-# The number with both of its readings, if it has two.
-cdef object with_readings(object written, object simple, const Verdict* verdict)
+# The number `top / bottom` as a `Rounded`.
+cdef object with_readings(object top, object bottom, object simple, const Verdict* verdict)

@@ -6,8 +6,11 @@ Doubles suggest the fraction, and exact arithmetic confirms it.
 """
 
 from cpython.conversion cimport PyOS_string_to_double
-from libc.math cimport fabs, floor, frexp, ldexp, pow
-from libc.stdint cimport uint64_t
+from libc.math cimport fabs, floor, fma, pow
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from pbo.model.rounded cimport Rounded, new_rounded
 
 from fractions import Fraction
 from functools import lru_cache
@@ -18,7 +21,6 @@ from pbo.decimals import exact, is_decimal, parse, ratio
 from pbo.model import rounded
 
 cdef double DOUBLE = rounded.DOUBLE, SINGLE = rounded.SINGLE
-cdef object Rounded = rounded.Rounded
 
 # p / (q 10^k) is no chance if q^3 SHIFT_COST^k times the unit of the last place is at most this.
 # A random number passes about once in 300,000 times at 12 digits, and in a million as a double.
@@ -30,7 +32,12 @@ cdef int LONG = 10, KEPT = 12, MOST = 20
 cdef int RUN = 7
 
 
+cdef double TENS[23]  # those that a double holds exactly
+TENS[:] = [float(f"1e{power}") for power in range(23)]
+
+
 cdef struct Digits:
+    int64_t word  # the significant digits, if there are at most 18
     int count  # significant, without the zeros at the end
     int shown  # with them
     int places  # of the last significant digit, after the point
@@ -38,10 +45,11 @@ cdef struct Digits:
 
 
 cdef Digits digits_of(const char* text, Py_ssize_t size) noexcept:
-    cdef Digits digits = Digits(0, 0, 0, 0)
+    cdef Digits digits = Digits(0, 0, 0, 0, 0)
     cdef int run = 0, longest = 0, decimals = 0, exponent = 0
     cdef bint after_point = False, negative = False
     cdef char previous = 0
+    cdef int64_t word = 0
     cdef Py_ssize_t at = 0
     while at < size and text[at] | 32 != c'e':
         if text[at] == c'.':
@@ -50,12 +58,14 @@ cdef Digits digits_of(const char* text, Py_ssize_t size) noexcept:
             decimals += after_point
             if digits.shown or text[at] != c'0':
                 digits.shown += 1
+                if digits.shown <= 18:
+                    word = 10 * word + (text[at] - c'0')
                 run = run + 1 if text[at] == previous else 1
                 previous = text[at]
                 if previous == c'0' or previous == c'9':
                     longest = max(longest, run)
                 if previous != c'0':
-                    digits.count, digits.run = digits.shown, longest
+                    digits.word, digits.count, digits.run = word, digits.shown, longest
         at += 1
     for at in range(at + 1, size):
         if text[at] == c'-':
@@ -66,33 +76,59 @@ cdef Digits digits_of(const char* text, Py_ssize_t size) noexcept:
     return digits
 
 
+cdef inline double ten_to(int power) noexcept:
+    if -22 <= power <= 22:
+        return TENS[power] if power >= 0 else 1 / TENS[-power]
+    return pow(10, power)
+
+
+cdef double nearest_double(Digits digits, const char* text) except -1:
+    cdef char* end
+    if digits.count > 18 or digits.places > 22:
+        return PyOS_string_to_double(text, &end, NULL)
+    # The remainder of the division is exact, and so is what the word loses as a double.
+    cdef double word = digits.word, ten = TENS[digits.places], quotient = word / ten
+    return quotient + (fma(-quotient, ten, word) + (digits.word - <int64_t>word)) / ten
+
+
+cdef bint convergent(double x, double radius, double budget, double* p, double* q) noexcept:
+    """Finds the first within that radius of x, unless the cube of its q would pass the budget."""
+    cdef double whole, rest = x, earlier_p = 0, earlier_q = 1
+    p[0], q[0] = 1, 0
+    while rest < 1e18:
+        whole = <int64_t>rest
+        p[0], earlier_p = whole * p[0] + earlier_p, p[0]
+        q[0], earlier_q = whole * q[0] + earlier_q, q[0]
+        if q[0] * q[0] * q[0] > budget:
+            break
+        if fabs(x * q[0] - p[0]) <= radius * q[0]:
+            return True
+        rest = 1 / max(rest - whole, 1e-30)
+    return False
+
+
 cdef object suggest(double x, double radius, double unit, bint shifts):
     """The first convergent within about `radius` of x, or of x times a power of ten, that is
     no chance at that unit. Any fraction so near and so simple is a convergent."""
-    cdef int shift = 0
-    cdef double rest, whole, p, q, earlier_p, earlier_q, scale = 1
+    cdef int shift = 0, stride = 1
+    cdef double p, q, scale = 1
     while x * scale < 0.1:
-        scale *= 10
-        shift += 1
+        scale, shift = 10 * scale, shift + 1
     cdef double budget = CHANCE / (unit * scale)
+    cdef int first = shift
     radius += 8 * DOUBLE * x
     while budget >= 1:
-        rest = x * scale
-        p, q, earlier_p, earlier_q = 1, 0, 0, 1
-        while True:
-            whole = floor(rest)
-            p, earlier_p = whole * p + earlier_p, p
-            q, earlier_q = whole * q + earlier_q, q
-            if q * q * q > budget:
-                break
-            if fabs(x * scale * q - p) <= radius * scale * q:
-                return ratio(int(p), int(q) * (<object>10) ** <object>shift)
-            rest = 1 / max(rest - whole, 1e-30)
+        # A fraction stays as simple when it is multiplied by ten, so one test can rule out four.
+        stride = 1
+        if shifts and (shift - first) % 4 == 0:
+            if not convergent(1000 * x * scale, 1000 * radius * scale, budget, &p, &q):
+                stride = 4
+        if stride == 1 and convergent(x * scale, radius * scale, budget, &p, &q):
+            return ratio(int(p), int(q) * (<object>10) ** <object>shift)
         if not shifts:
             break
-        scale *= 10
-        shift += 1
-        budget /= SHIFT_COST
+        for _ in range(stride):
+            scale, shift, budget = 10 * scale, shift + 1, budget / SHIFT_COST
     return None
 
 
@@ -109,7 +145,7 @@ cdef object near_binary(double x, double radius, double ulp):
 
 cdef object near_decimal(double x, const char* text, Py_ssize_t size, int places, bint shifts):
     """The simple fraction less than one unit of the last place away."""
-    cdef double unit = pow(10, -places)
+    cdef double unit = ten_to(-places)
     simple = suggest(x, unit, max(unit, DOUBLE * x), shifts)
     if simple is None or units_apart(text[:size], simple, places) >= 1:
         return None
@@ -120,10 +156,13 @@ cdef object units_apart(bytes text, object other, object places):
     return abs(parse(text.decode()) - other) * (<object>10) ** places
 
 
-cdef double spacing(double x, int bits) noexcept:
-    cdef int exponent
-    frexp(x, &exponent)
-    return ldexp(1, exponent - bits)
+cdef inline double spacing(double x, int bits) noexcept:
+    """Between the numbers near x that have that many bits."""
+    cdef uint64_t pattern
+    memcpy(&pattern, &x, sizeof(x))
+    pattern = ((pattern >> 52) + 1 - bits) << 52
+    memcpy(&x, &pattern, sizeof(x))
+    return x
 
 
 cdef double lowest_bit(double x, double ulp) noexcept:
@@ -148,7 +187,7 @@ cdef object examine_double(double x, Digits digits, Verdict* verdict):
     verdict.error, verdict.radius = DOUBLE, ulp
     if digits.count < 15:  # about one fraction in a hundred happens to print so short
         return near_binary(x, ulp / 2, ulp)
-    head = x * pow(10, digits.places - digits.count + KEPT)
+    head = x * ten_to(digits.places - digits.count + KEPT)
     if digits.count > 15 and fabs(head - floor(head + 0.5)) < 1e-3:
         if float(shorter := f"{x:.12g}") == x:  # as in 0.10000000000000001
             return parse(shorter)
@@ -164,17 +203,16 @@ cdef object examine_double(double x, Digits digits, Verdict* verdict):
 
 cdef object examine(const char* text, Py_ssize_t size, Source source, Verdict* verdict):
     cdef Digits digits = digits_of(text, size)
-    cdef char* end
     verdict[0] = Verdict(0, 0, False)
     if not digits.count or digits.places <= 0 or digits.shown > MOST or digits.places > 280:
         return None
-    cdef double x = PyOS_string_to_double(text, &end, NULL)
+    cdef double x = nearest_double(digits, text)
     cdef bint is_text = source == TEXT
     if source == FLOAT32:
         return examine_single(<float>x, verdict)
     if digits.places <= (4 if is_text else 2):  # large amounts of money are long, but exact
         return None
-    cdef double unit = pow(10, min(digits.count - KEPT, 0) - digits.places)
+    cdef double unit = ten_to(min(digits.count - KEPT, 0) - digits.places)
     cdef double ulp = spacing(x, 53)
     if digits.count >= (LONG if is_text else KEPT) and lowest_bit(x, ulp) * 4096 <= x:
         if fabs(x - <float>x) <= (unit / 2 if is_text else 0) and x > 1e-37:
@@ -207,16 +245,15 @@ cdef object examine(const char* text, Py_ssize_t size, Source source, Verdict* v
 
 
 cdef void note_digits(Digits digits, double unit, Verdict* verdict) noexcept:
-    verdict.error = max(verdict.error, 5 * pow(10, -max(digits.count, KEPT)))
+    verdict.error = max(verdict.error, 5 * ten_to(-max(digits.count, KEPT)))
     verdict.radius = max(verdict.radius, 0.99 * unit)
 
 
-cdef object with_readings(object written, object simple, const Verdict* verdict):
-    if verdict.repeats:
-        return Rounded(written, written, verdict.error, verdict.radius, simple)
-    if simple is None and not verdict.error:
-        return written
-    return Rounded(written, written if simple is None else simple, verdict.error, verdict.radius)
+cdef object with_readings(object top, object bottom, object simple, const Verdict* verdict):
+    meant = None if verdict.repeats else simple
+    cdef Rounded number = new_rounded(top, bottom, meant, verdict.error, verdict.radius)
+    number.repeats = simple if verdict.repeats else None
+    return number
 
 
 @lru_cache(maxsize=4096)
@@ -225,7 +262,10 @@ def _of_printed(str text, Source source):
     cdef bytes unsigned = text.lstrip("+-").encode()
     written = parse(text)
     simple = examine(unsigned, len(unsigned), source, &verdict)
-    return with_readings(written, -simple if simple and written < 0 else simple, &verdict)
+    if simple is None and not verdict.error:
+        return written
+    top, bottom = written.as_integer_ratio()
+    return with_readings(top, bottom, -simple if simple and top < 0 else simple, &verdict)
 
 
 def of_decimal(str text):

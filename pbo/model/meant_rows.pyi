@@ -1,0 +1,13 @@
+from pbo.model.rounded import Rounded, Rounding
+from pbo.problem import Rows
+
+class MeantRows:
+    changed: Rounded | None
+    repeating: Rounded | None
+    scales: dict[int, int]
+    spans: dict[int, int]
+    slack_rows: list[int]
+    def reread(
+        self, rows: Rows, scales: dict[int, int], roundings: dict[int, Rounding], with_slack: bool
+    ) -> Rows: ...
+    def note(self, number: Rounded) -> None: ...

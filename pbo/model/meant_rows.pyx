@@ -1,0 +1,201 @@
+"""Rewrites rows with their rounded numbers as meant, and with slack for a computed right side."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t, int64_t
+from libcpp.vector cimport vector
+
+from pbo.model.rounded cimport Rounded, is_changed
+from pbo.row cimport as_word
+
+import math
+
+import numpy as np
+
+from pbo.model import rounded
+from pbo.problem import Rows, integers
+
+cdef double DOUBLE = rounded.DOUBLE, SINGLE = rounded.SINGLE
+# The most relative error that is put down to adding up a row. Sums of float32s reach it.
+cdef double MAX_SUM_ERROR = 5e-7
+# A rounded right side this far below every coefficient is what cancellation left of a zero.
+cdef double NEGLIGIBLE = 1e-12
+cdef object gcd = math.gcd, lcm = math.lcm
+
+
+cdef inline double quotient(object top, object bottom) except? -1:
+    cdef int64_t top_word, bottom_word
+    if as_word(top, &top_word) and as_word(bottom, &bottom_word):
+        return <double>top_word / bottom_word
+    try:
+        return top / bottom
+    except OverflowError:
+        return 1e300 if top > 0 else -1e300
+
+
+@cython.final
+cdef class MeantRows:
+    # For the notices: the first number that has changed, and the first that only seems a fraction.
+    cdef readonly Rounded changed, repeating
+    # Of the last call: the rows that got slack, and what `FlatModel` keeps of the rows.
+    cdef readonly list slack_rows
+    cdef readonly dict scales, spans
+    # The rows so far. The last, from `first` on, is `terms >= ...` over `scale`, and `error` is the
+    # largest of its coefficients.
+    cdef vector[int32_t] cols
+    cdef list coefs
+    cdef Py_ssize_t first
+    cdef object scale
+    cdef double error
+
+    def reread(self, rows, dict scales, dict roundings, bint with_slack):
+        cdef const int64_t[::1] starts = rows.starts
+        cdef const int32_t[::1] cols = rows.cols
+        cdef list coefs = rows.coefs.tolist(), sides = rows.rhs.tolist(), new_starts = [0]
+        cdef Py_ssize_t index, k
+        self.coefs, self.slack_rows, self.scales, self.spans = [], [], dict(scales), {}
+        self.cols.clear()
+        for index in range(len(sides)):
+            PyErr_CheckSignals()
+            self.first = self.cols.size()
+            self.coefs += coefs[starts[index]:starts[index + 1]]
+            for k in range(starts[index], starts[index + 1]):
+                self.cols.push_back(cols[k])
+            if (rounding := roundings.get(index)) is not None:
+                sides[index] = self.reread_row(index, rounding, sides[index], with_slack)
+            new_starts.append(self.cols.size())
+        cdef int32_t[::1] new_cols = np.empty(self.cols.size(), np.int32)
+        for k in range(new_cols.shape[0]):
+            new_cols[k] = self.cols[k]
+        starts = np.array(new_starts, np.int64)
+        return Rows(starts.base, new_cols.base, integers(self.coefs), integers(sides), rows.equal)
+
+    cpdef void note(self, Rounded number):
+        if self.changed is None and is_changed(number):
+            self.changed = number
+        if self.repeating is None and number.repeats is not None:
+            self.repeating = number
+
+    cdef object reread_row(self, object index, object rounding, object stated, bint with_slack):
+        """Returns the new right side."""
+        cdef dict terms
+        cdef Rounded rhs
+        relation, terms, rhs, self.error, _ = <tuple>rounding[:]
+        cdef bint negated = relation in ("<=", "<"), strict = relation in ("<", ">")
+        self.scale = scale = self.scales.get(index, 1)
+        top = stated = stated - 1 if strict else stated
+        bottom = scale
+        if rhs is not None:
+            self.note(rhs)
+            top, bottom = -rhs.meant_top if negated else rhs.meant_top, rhs.meant_bottom
+            # A copy of a coefficient is rounded just as that is.
+            coefs = self.coefs[self.first:]
+            with_slack &= stated not in coefs and -stated not in coefs
+        if terms:
+            self.take_as_meant(terms, negated)
+        equals = None
+        if with_slack and self.first < len(self.coefs):
+            equals = self.equal_values(quotient(stated, scale), top, bottom, rhs, negated)
+        top *= self.scale
+        if equals is None:
+            factor = bottom // gcd(top, bottom)
+            side = top * factor // bottom
+            if factor > 1:
+                self.coefs[self.first:] = [coef * factor for coef in self.coefs[self.first:]]
+                self.scale *= factor
+        else:
+            # A strict row excludes what counts as equal, and any other admits it.
+            low, high = equals
+            side = high if strict else low
+            if low < high and relation in ("=", "!="):
+                self.spans[index] = high - low
+            if side * bottom != top or index in self.spans:
+                self.slack_rows.append(index)
+        self.scales[index] = self.scale
+        return side + 1 if strict else side
+
+    cdef int take_as_meant(self, dict terms, bint negated) except -1:
+        """Puts those numbers in, and the row over their common denominator with the others."""
+        cdef Py_ssize_t k, found = 0
+        cdef Rounded number
+        cdef int64_t word, common = 1, bottom_word
+        cdef list bottoms = []
+        for k in range(self.first, len(self.coefs)):
+            number = terms.get(self.cols[k])
+            if number is None:
+                divisor = gcd(self.coefs[k], self.scale)
+                self.coefs[k] //= divisor
+                bottoms.append(self.scale // divisor)
+            else:
+                found += 1
+                self.coefs[k] = self.meant_top(number, negated)
+                bottoms.append(number.meant_bottom)
+        if found < len(terms):  # some cancel as written
+            for col in terms.keys() - {self.cols[k] for k in range(self.first, len(self.coefs))}:
+                self.cols.push_back(col)
+                self.coefs.append(self.meant_top(terms[col], negated))
+                bottoms.append((<Rounded>terms[col]).meant_bottom)
+        self.scale = lcm(*set(bottoms))
+        cdef bint words = as_word(self.scale, &common)
+        found = self.first
+        for k in range(self.first, len(self.coefs)):
+            top, bottom = self.coefs[k], bottoms[k - self.first]
+            if words and as_word(top, &word) and fabs(<double>word * common) < 4e18:
+                bottom_word = bottom
+                top = word * (common // bottom_word)
+            else:
+                top *= self.scale // bottom
+            if top:
+                self.cols[found], self.coefs[found] = self.cols[k], top
+                found += 1
+        self.cols.resize(found)
+        del self.coefs[found:]
+        return 0
+
+    cdef inline object meant_top(self, Rounded number, bint negated):
+        self.note(number)
+        self.error = max(self.error, number.error)
+        return -number.meant_top if negated else number.meant_top
+
+    cdef tuple equal_values(self, double written, top, bottom, Rounded rhs, bint negated):
+        """The least and the greatest value of the left side that rounding could have made into the
+        right side, or None. As meant, that side is `top / bottom`."""
+        cdef double coarsest = self.error if rhs is None else max(self.error, rhs.error)
+        cdef double coef, total = 0, size = 0, least = INFINITY
+        cdef Py_ssize_t k, fractional = 0, end = len(self.coefs)
+        cdef int64_t word, scale_word
+        if not coarsest:
+            return None
+        cdef bint words = as_word(self.scale, &scale_word)
+        for k in range(self.first, end):
+            if words and as_word(self.coefs[k], &word):
+                coef = <double>word / scale_word
+                fractional += word % scale_word != 0
+            else:
+                coef = quotient(self.coefs[k], self.scale)
+                fractional += bool(self.coefs[k] % self.scale)
+            total, size, least = total + coef, size + fabs(coef), min(least, fabs(coef))
+        if rhs is not None and rhs.error and fabs(written) < NEGLIGIBLE * least:
+            return 0, 0
+        # The sizes of the terms add up to the right side's, and twice that of those that cancel.
+        cdef double mass = fabs(written) + max(0, size - fabs(total))
+        cdef double adding = fractional * (SINGLE if coarsest >= SINGLE else DOUBLE)
+        cdef double slack = mass * (self.error + min(adding, MAX_SUM_ERROR)), shift = 0
+        if rhs is not None:
+            slack += rhs.radius
+            if is_changed(rhs):
+                shift = quotient(rhs.top * bottom - rhs.meant_top * rhs.bottom, rhs.bottom * bottom)
+                shift = -shift if negated else shift
+        elif end - self.first < 3 or fabs(total - written) > slack:
+            return None  # a short right side was typed, unless it is the total, as for shares of 1
+        # The values are the multiples of a step. They are counted from the one nearest to the side.
+        step = gcd(*self.coefs[self.first:])
+        bottom *= step
+        nearest, rest = divmod(2 * top * self.scale + bottom, 2 * bottom)
+        cdef double spacing = quotient(step, self.scale), off = quotient(rest - bottom, 2 * bottom)
+        if not off and spacing > 4 * mass * coarsest or not slack < 1e300 * spacing:
+            return None
+        low = math.ceil(off + min(shift - slack, 0) / spacing)
+        high = math.floor(off + max(shift + slack, 0) / spacing)
+        return ((nearest + low) * step, (nearest + high) * step) if low <= high else None
