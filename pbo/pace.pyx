@@ -1,10 +1,13 @@
-"""Lets a pass over a huge program be cut short, wherever in the search it is."""
+"""Lets a pass over a huge program be cut short, wherever in the search it is.
+
+A clock is Python code, so reading it also lets other threads and signal handlers run.
+"""
 
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 #: Non-zeros between two looks at the clock.
-STRIDE = 100_000
+STRIDE = 20_000
 
 _clock = ContextVar("clock", default=None)
 

@@ -30,3 +30,11 @@ cdef class Database:
     cdef int reduce(self, Role role, size_t keep) except -1
     cdef int discard(self, Constraint* constraint) except -1
     cdef int remove_satisfied(self) except -1
+
+
+cdef inline bint is_poll_due(Database database) noexcept:
+    """True every few milliseconds of work: other threads wait for the GIL until the next poll."""
+    if database.propagator.work < database.next_poll:
+        return False
+    database.next_poll = database.propagator.work + 200_000
+    return True

@@ -18,7 +18,6 @@ KIND_NAMES = ("clause", "cardinality", "counter", "watched", "wide")
 
 from pbo.pace import poll
 
-cdef int64_t POLL_WORK = 5_000_000
 cdef float DECAY = 0.999
 cdef int PRECIOUS_GLUE = 3  # clauses up to this glue are the last to go
 
@@ -101,8 +100,7 @@ cdef class Database:
     cdef int bump(self, Constraint* constraint) except -1:
         """Notes that the constraint took part in a conflict."""
         # One analysis can take seconds where long rows imply many literals.
-        if self.propagator.work > self.next_poll:
-            self.next_poll = self.propagator.work + POLL_WORK
+        if is_poll_due(self):
             poll()
         self.deepest_cut = max(self.deepest_cut, constraint.cut_level)
         if constraint.role != PERMANENT:

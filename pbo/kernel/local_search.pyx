@@ -15,6 +15,7 @@ from pbo.row cimport Row, scaled_float
 
 from pbo.pace import paced, poll
 
+cdef int64_t POLL_WORK = 200_000
 cdef size_t MANY_VIOLATED = 30
 cdef double TABU = -1e300
 cdef double EPSILON = 1e-9
@@ -107,7 +108,7 @@ cdef class LocalSearch:
             self.paying_place[i] = -1
             _file_variable(self, i)
         for i in range(<int>self.sides.size()):
-            if i % 10_000 == 9_999:
+            if i % 2000 == 1999:
                 poll()
             self.sides[i].slack = -self.sides[i].rhs
             for entry in self.rows[i]:
@@ -118,9 +119,13 @@ cdef class LocalSearch:
     def run(self, limit, int64_t work):
         """Returns a point that seems to be a solution of cost at most `limit`, or else None."""
         cdef int var, row
+        cdef int64_t next_poll = self.work + POLL_WORK
         self.limit = scaled_float(limit, self.cost_shift) + EPSILON
         work += self.work
         while self.work < work:
+            if self.work > next_poll:
+                next_poll = self.work + POLL_WORK
+                poll()
             self.work += 10
             if self.cost > self.limit and not self.paying.empty():
                 _flip(self, _cheapest_saving(self))

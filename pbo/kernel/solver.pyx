@@ -6,13 +6,14 @@ from libc.stdint cimport int8_t
 import numpy as np
 
 from pbo.kernel.constraint cimport CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, Role
+from pbo.kernel.database cimport is_poll_due
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.terms cimport Term
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
 
 from pbo.kernel.learning import scheme_class
 from pbo.kernel.status import Answer, UnsoundError
-from pbo.pace import paced
+from pbo.pace import paced, poll
 from pbo.row import at_least
 
 WATCH_SHARES = {"auto": 0.3, "counter": 0, "watched": 1}
@@ -127,6 +128,8 @@ cdef class Solver:
         """Opens a level. Requires a fixed point and an open literal."""
         if self.trail.value[lit] != OPEN:
             raise ValueError(f"literal {lit} already has a value")
+        if is_poll_due(self.database):
+            poll()
         self.decisions += 1
         return self.trail.decide(lit)
 
