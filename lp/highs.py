@@ -8,7 +8,7 @@ import numpy as np
 from highspy import HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
 
-from pbo.pace import expired
+from pbo.lp.runner import Runner
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -41,6 +41,7 @@ _SETTINGS: dict[str, bool | int | float | str] = {
     # Rows arrive scaled, and HiGHS would scale and unscale the matrix in every run.
     "simplex_scale_strategy": 0,
 }
+_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 #: Where steepest-edge weights get dear: in rows, and in rows times non-zeros.
 _MANY_ROWS, _HUGE = 800, 100_000_000
 #: Pivots times rows that a run may go without a look at the clock: a few tenths of a second.
@@ -49,7 +50,13 @@ _MAX_BLIND = 3_000_000
 
 def forget_threads() -> None:
     """For a forked process, in which HiGHS would wait for threads that its parent had started."""
-    highspy.Highs.resetGlobalScheduler(False)
+    highspy.Highs.resetThreadScheduler(False)
+
+
+def _require(status: HighsStatus, what: str) -> None:
+    if status == HighsStatus.kError:
+        version = highspy.Highs().version()  # type: ignore[no-untyped-call]
+        raise RuntimeError(f"HiGHS {version} refuses {what}")
 
 
 class Simplex:
@@ -67,8 +74,10 @@ class Simplex:
         self._edited = self._devex = False
         for name, value in _SETTINGS.items():
             self.set(name, value)
-        # Python's signal handlers run in this callback too, so both stop a run at once.
-        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(expired()))
+        self._runner = Runner()
+        # Not by `subscribe`, which would put highspy's Python code between HiGHS and the runner.
+        _require(self._highs.setCallback(self._runner, None), "a callback")
+        _require(self._highs.startCallback(_INTERRUPT), "the interrupt callback")
         size, none = len(costs), np.empty(0, np.int32)
         self._edit(
             self._highs.addCols(
@@ -78,8 +87,8 @@ class Simplex:
 
     def set(self, name: str, value: bool | int | float | str) -> None:
         if self._settings.get(name) != value:
+            _require(self._highs.setOptionValue(name, value), f"the option {name}")
             self._settings[name] = value
-            self._highs.setOptionValue(name, value)
 
     def _edit(self, status: HighsStatus) -> None:
         # After a refused edit, rows and columns no longer match the caller's.
@@ -115,14 +124,12 @@ class Simplex:
             self.set("dual_simplex_cost_perturbation_multiplier", float(long))
         self._rearm_callback()
         self._choose_pricing()
-        highs.run()
+        self._runner.call(highs, highs.run)
         status = _STATUSES.get(highs.getModelStatus().value)
         if status is None:
-            # One thread is refused if the caller's own HiGHS models use more.
-            self.set("threads", 0)
             highs.clearSolver()
             self.set("presolve", "on")
-            highs.run()
+            self._runner.call(highs, highs.run)
             self.set("presolve", "off")
             status = _STATUSES.get(highs.getModelStatus().value, LpStatus.FAILED)
         self._failures = self._failures + 1 if status is LpStatus.FAILED else 0
@@ -161,7 +168,8 @@ class Simplex:
         """Farkas multipliers, or none: asking for a ray that is not stored would solve again."""
         if not self._highs.getDualRayExist()[1]:
             return np.empty(0)
-        return np.asarray(self._highs.getDualRay()[2], np.float64)
+        # It also solves again if it has lost the factorisation.
+        return np.asarray(self._runner.call(self._highs, self._highs.getDualRay)[2], np.float64)
 
     def basic_variables(self) -> Indices:
         """By position in the basis: a column, or -1 - i for the slack of row i."""

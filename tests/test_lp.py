@@ -185,16 +185,31 @@ def test_the_clock_interrupts_a_solve_that_follows_a_longer_one(monkeypatch):
         assert simplex.run(50, True) == (LpStatus.UNFINISHED, 0)
 
 
-def test_solves_after_the_caller_ran_highs_on_two_threads():
-    highspy.Highs.resetGlobalScheduler(True)
-    theirs = highspy.Highs()
-    theirs.silent()
-    theirs.setOptionValue("threads", 2)
-    theirs.minimize(theirs.addVariable(0, 1))
-    try:
-        assert finish(relax(covering(Random(2), 20, 30)), free_values(20)) is LpStatus.OPTIMAL
-    finally:
-        highspy.Highs.resetGlobalScheduler(True)
+@pytest.mark.parametrize("kind", [KeyboardInterrupt, SystemExit, OSError])
+def test_an_error_of_the_clock_ends_the_solve_and_leaves_highs_whole(kind):
+    readings = []
+
+    def clock():
+        readings.append(1)
+        if len(readings) == 3:
+            raise kind
+
+    program = covering(Random(1), 400, 400)
+    whole, stopped = relax(program), relax(program)
+    finish(whole, free_values(400))
+    with pytest.raises(kind), until(clock):
+        stopped.solve(free_values(400), None)
+    assert len(readings) == 3
+    assert stopped.simplex._highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+    assert finish(stopped, free_values(400)) is LpStatus.OPTIMAL
+    assert stopped.value == pytest.approx(whole.value)
+
+
+@pytest.mark.parametrize(("name", "value"), [("no_such_option", 1), ("solver", "abacus")])
+def test_a_refused_option_is_named(monkeypatch, name, value):
+    monkeypatch.setitem(highs._SETTINGS, name, value)
+    with pytest.raises(RuntimeError, match=f"refuses the option {name}"):
+        Simplex(np.ones(2))
 
 
 def test_many_chains_of_lazy_rows():
