@@ -17,6 +17,7 @@ from pbo.model.flat import FlatModel
 from pbo.options import Options
 from pbo.queries.answer import Question, answer
 from pbo.queries.inquiry import Inquiry
+from pbo.queries.limits import OUT_OF_MEMORY
 from pbo.result import Result
 from pbo.search.monitor import Monitor, Status
 from pbo.search.statistics import Statistics
@@ -49,6 +50,8 @@ def _run(
     except Stopped:
         model = FlatModel()
         progress.comment("stopped before the search began")
+        if limits.out_of_memory:
+            terminal.warn(OUT_OF_MEMORY)
         seconds = time.monotonic() - limits.started
         result = Result(status="unknown", seconds=seconds, statistics=asdict(Statistics()))
     else:
@@ -58,8 +61,6 @@ def _run(
         result = _search(inquiry, question, progress)
         if progress.comments and result.bound is not None and not interrupts.signalled:
             relaxed = _plain_lp_bound(inquiry, result.seconds)
-    if limits.out_of_memory and not result.complete:
-        terminal.warn("stopped at the memory limit")
     if request.json:
         terminal.say(report.as_json(result, request))
     else:

@@ -1,10 +1,16 @@
-"""Makes Ctrl-C, SIGTERM and the limits take effect in every phase of a run."""
+"""Makes Ctrl-C, SIGTERM and the limits take effect in every phase of a run.
+
+A handler runs between any two instructions of the program. So it only sets and reads flags, and
+raises `Stopped` where that is expected.
+"""
 
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from pbo.options import Options
@@ -29,6 +35,7 @@ class Interrupts:
         self._options = options
         self._limits: Limits | None = None
         self._abortable = False
+        self._outer_imports = _imports(sys._getframe())
         self._handlers = ExitStack()
         self._in_main = threading.current_thread() is threading.main_thread()
         self.signalled = False
@@ -53,29 +60,59 @@ class Interrupts:
     @contextmanager
     def abortable(self) -> Iterator[None]:
         """Raises `Stopped` inside work that does not poll the limits, even in a blocked read."""
-        timed = self._in_main and hasattr(signal, "setitimer")
-        try:
-            self._abortable = True
-            if timed:
+        with ExitStack() as watchers:
+            if self._in_main and hasattr(signal, "setitimer"):
+                if self._limits and self._options.memory_limit is not None:
+                    watchers.enter_context(_polling(self._limits))
                 self._handle(signal.SIGALRM, self._on_tick)
                 signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
-            yield
-        finally:
-            self._abortable = False
-            if timed:
-                signal.setitimer(signal.ITIMER_REAL, 0)
+                watchers.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+            try:
+                self._abortable = True
+                yield
+            finally:
+                self._abortable = False
 
     def _handle(self, number: int, handler: Callable[..., Any]) -> None:
         if self._in_main:
             self._handlers.callback(signal.signal, number, signal.signal(number, handler))
 
-    def _on_signal(self, *_: object) -> None:
+    def _on_signal(self, number: int, frame: FrameType | None) -> None:
         self.signalled = True
         if self._limits:
             self._limits.stop()
-        self._on_tick()
+        self._on_tick(number, frame)
 
-    def _on_tick(self, *_: object) -> None:
-        if self._abortable and self._limits and self._limits.expired():
+    def _on_tick(self, _number: int, frame: FrameType | None) -> None:
+        due = self._abortable and self._limits and self._limits.has_stopped()
+        # An import might swallow the exception, or be left half done. The next tick tries again.
+        if due and _imports(frame) <= self._outer_imports:
             self._abortable = False
             raise Stopped
+
+
+def _imports(frame: FrameType | None) -> int:
+    """How many frames of the stack belong to Python's import system."""
+    count = 0
+    while frame is not None:
+        count += frame.f_code.co_filename.startswith("<frozen importlib")
+        frame = frame.f_back
+    return count
+
+
+@contextmanager
+def _polling(limits: "Limits") -> Iterator[None]:
+    """Measures memory in a thread. It ends with the block, so that the search can fork."""
+    over = threading.Event()
+
+    def poll() -> None:
+        while not limits.expired() and not over.wait(_TICK / 2):
+            pass
+
+    thread = threading.Thread(target=poll, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()

@@ -42,6 +42,8 @@ def answer(inquiry: Inquiry, question: Question) -> Result:
 
         names, minimal = minimal_conflict(inquiry)
         result = replace(result, conflict=tuple(names), complete=minimal)
+    if not result.complete:
+        inquiry.cut_short()
     seconds = time.monotonic() - inquiry.limits.started
     return replace(result, seconds=seconds, statistics=asdict(inquiry.statistics))
 

@@ -90,6 +90,8 @@ def measure(inquiry: Inquiry) -> Bounds:
     if not infeasible and not inquiry.limits.expired():
         result = answer(inquiry, Question())
         status, objective = result.status, result.objective
+    if status == "unknown" or any(stage.unfinished for stage in stages.values()):
+        inquiry.cut_short()
     lp, unit = stages["lp"].bound, inquiry.encoding.value(1)
     cuts = {name: stages[name] for name in (*families, "all") if name in stages}
     return Bounds(

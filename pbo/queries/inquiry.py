@@ -10,7 +10,7 @@ from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.options import Options
 from pbo.problem import Integers, Problem, Rows, Values
-from pbo.queries.limits import Limits
+from pbo.queries.limits import OUT_OF_MEMORY, Limits
 from pbo.search.monitor import Monitor, Outcome, Stage, Status
 from pbo.search.statistics import Statistics
 
@@ -37,7 +37,7 @@ class Listener:
         """Called many times a second."""
 
     def on_warning(self, text: str) -> None:
-        """Something that the user gave could not be used, or a worker was lost."""
+        """Something that the user gave could not be used, a worker was lost, or memory ran out."""
 
 
 class LibraryListener(Listener):
@@ -85,6 +85,7 @@ class Inquiry:
         self.listener = listener
         self._client = client
         self.statistics = Statistics()
+        self._told_of_memory = False
 
     def optimise(
         self, problem: Problem, monitor: Monitor | None = None, start: Values | None = None
@@ -94,6 +95,12 @@ class Inquiry:
         outcome = optimise(problem, self.options, monitor or Step(self), start, self._client)
         self.statistics.absorb(outcome.statistics)
         return outcome
+
+    def cut_short(self) -> None:
+        """The answer is incomplete. Warns if the cause is memory, which no result shows."""
+        if self.limits.out_of_memory and not self._told_of_memory:
+            self._told_of_memory = True
+            self.listener.on_warning(OUT_OF_MEMORY)
 
     def restricted(self, rows: Rows) -> Problem:
         """The problem with those rows added."""

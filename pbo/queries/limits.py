@@ -9,38 +9,72 @@ from pbo.search.monitor import Monitor
 
 #: Learned constraints are shed at each of these fractions of the memory limit.
 SHED_AT = (0.8, 0.9)
+OUT_OF_MEMORY = "stopped at the memory limit"
 _PERIOD = 0.02
+#: Finding the shared pages takes a walk over all pages. It gets one part in this many of the time.
+_PAUSE = 20
+
+
+class Gauge:
+    """Measures the resident memory of this process and its workers, a shared page counting once."""
+
+    def __init__(self) -> None:
+        import psutil  # only a solve with a memory limit waits for it
+
+        self._psutil = psutil
+        self.watch([])
+
+    def watch(self, workers: list[int]) -> None:
+        self._pids = [os.getpid(), *workers]
+        #: What the sum of the resident sizes counted more than once, when last looked at.
+        self._excess = 0
+        self._due = 0.0
+
+    def read(self, harmless: float) -> int:
+        """In bytes. A figure below `harmless` may be too high."""
+        sizes = [self._size(pid, shares=False) for pid in self._pids]
+        if len(sizes) > 1 and sum(sizes) >= harmless and (began := time.monotonic()) >= self._due:
+            self._excess = sum(sizes) - sum(self._size(pid, shares=True) for pid in self._pids)
+            self._due = began + _PAUSE * (time.monotonic() - began)
+        return max(*sizes, sum(sizes) - self._excess)
+
+    def _size(self, pid: int, shares: bool) -> int:
+        """With `shares`, a page is divided among its processes, where the system can tell."""
+        psutil = self._psutil
+        with suppress(psutil.Error):
+            process = psutil.Process(pid)
+            if shares and psutil.LINUX:
+                with suppress(psutil.AccessDenied):
+                    return int(process.memory_full_info().pss)
+            return int(process.memory_info().rss)
+        return 0
 
 
 class Limits(Monitor):
-    """Memory is the resident size of this process and its workers, measured at each poll."""
+    """Memory is measured when the clock is read."""
 
     def __init__(self, options: Options, started: float | None = None) -> None:
         spent = 0.0 if started is None else time.monotonic() - started
         super().__init__(None if options.time_limit is None else options.time_limit - spent)
         self.started -= spent
-        self._megabytes = options.memory_limit
+        self._bytes = 1e6 * (options.memory_limit or 0)
+        self._gauge = Gauge() if self._bytes else None
         self._due = 0.0
         self._marks = list(SHED_AT)
         self.out_of_memory = False
-        self._pids = [os.getpid()]
 
     def on_workers(self, pids: list[int]) -> None:
-        self._pids[1:] = pids
+        if self._gauge:
+            self._gauge.watch(pids)
 
-    def _resident(self) -> int:
-        import psutil
-
-        total = 0
-        for pid in self._pids:
-            with suppress(psutil.NoSuchProcess):
-                total += psutil.Process(pid).memory_info().rss
-        return total
+    def has_stopped(self) -> bool:
+        """`expired` without a measurement, so that a signal handler may ask."""
+        return super().remaining() <= 0
 
     def remaining(self) -> float:
-        if self._megabytes is not None and time.monotonic() >= self._due:
+        if self._gauge and time.monotonic() >= self._due and not self.has_stopped():
+            used = self._gauge.read(SHED_AT[0] * self._bytes) / self._bytes
             self._due = time.monotonic() + _PERIOD
-            used = self._resident() / 1e6 / self._megabytes
             if self._marks and used >= self._marks[0]:
                 del self._marks[0]
                 self.shed()

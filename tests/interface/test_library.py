@@ -101,7 +101,8 @@ def test_memory_is_shed_before_the_search_stops(monkeypatch):
     monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=used[0] * 1e6))
     monkeypatch.setattr(inquiry.Step, "take_shed_request", take_shed_request)
     model = read(hard_knapsack())
-    result = pbo.solve(model, memory_limit=100, time_limit=20, on_solution=on_solution)
+    with pytest.warns(UserWarning, match="memory limit"):
+        result = pbo.solve(model, memory_limit=100, time_limit=20, on_solution=on_solution)
     assert (result.status, taken, result.seconds < 20) == ("feasible", [80, 90], True)
 
 
@@ -154,7 +155,8 @@ def test_limits_return_the_best_solution_and_the_bound():
     assert result.seconds < 30
     result = pbo.solve(model, time_limit=0.3, solutions=2)
     assert (result.status, result.complete, len(result.solutions)) == ("feasible", False, 1)
-    assert pbo.solve(model, memory_limit=1).status == "unknown"
+    with pytest.warns(UserWarning, match="memory limit"):
+        assert pbo.solve(model, memory_limit=1).status == "unknown"
 
 
 def test_a_wrong_solution_is_never_returned(monkeypatch):
