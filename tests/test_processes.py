@@ -10,6 +10,7 @@ import threading
 from collections import Counter
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import highspy
 import psutil
@@ -116,7 +117,7 @@ def test_a_worker_that_cannot_start_is_a_warning(hard, monkeypatch):
 @pytest.mark.usefixtures("forking")
 def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch):
     hurry(monkeypatch)
-    highspy.Highs.resetGlobalScheduler(True)
+    highspy.Highs.resetThreadScheduler(True)
     theirs = highspy.Highs()
     theirs.silent()
     theirs.setOptionValue("threads", 2)
@@ -128,7 +129,7 @@ def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch
     try:
         check(problem, Options(lp="always"), optimum, crew=crew)
     finally:
-        highspy.Highs.resetGlobalScheduler(True)
+        highspy.Highs.resetThreadScheduler(True)
     assert any(report.done for report in done)
 
 
@@ -148,18 +149,39 @@ def test_a_channel_waits_for_no_one_and_loses_nothing():
             list(receiver.receive())
 
 
-@pytest.mark.parametrize("end", ["ctrl-c", "sigterm", "sigkill", "time", "memory"])
+def test_a_channel_does_not_swallow_a_signal_handlers_timeout():
+    def alarm(*_):
+        raise TimeoutError
+
+    channel = Channel(SimpleNamespace(setblocking=bool, send=alarm, recv=alarm))
+    with pytest.raises(TimeoutError):
+        channel.send("order")
+    with pytest.raises(TimeoutError):
+        list(channel.receive())
+
+
+@pytest.mark.parametrize("end", ["ctrl-c", "sigterm", "sigterm-all", "sigkill", "time", "memory"])
 def test_no_process_is_left(hard, end):
-    limit = {"time": ["--time-limit", "3"], "memory": ["--memory-limit", "400"]}.get(end, [])
+    limit = {"time": ["--time-limit", "3"], "memory": ["--memory-limit", "80"]}.get(end, [])
     threads = "12" if end == "memory" else "3"
     command = [sys.executable, "-P", "-m", "pbo", str(hard), "--threads", threads, "--json", *limit]
     with psutil.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as main:
         try:
-            workers = eventually(lambda: len(found := main.children()) >= 2 and found)
+            # The workers take the run past the memory limit, perhaps before they can be seen.
+            few = 0 if end == "memory" else 2
+            eventually(lambda: len(main.children()) >= few)
+            workers = main.children()
             if end == "ctrl-c":
                 os.killpg(main.pid, signal.SIGINT)
+            elif end == "sigterm-all":
+                # The workers may well be the first to get a signal to the group.
+                for worker in workers:
+                    worker.terminate()
+                busy = workers[0].cpu_times().user + 0.2
+                eventually(lambda: workers[0].cpu_times().user > busy)
+                main.terminate()
             elif not limit:
                 main.send_signal(signal.SIGTERM if end == "sigterm" else signal.SIGKILL)
             output, errors = main.communicate(timeout=30)
@@ -169,7 +191,8 @@ def test_no_process_is_left(hard, end):
     if end == "sigkill":
         eventually(lambda: all(map(is_gone, workers)))
     else:
-        assert not any(worker.is_running() for worker in workers)
+        with pytest.raises(ProcessLookupError):
+            os.killpg(main.pid, 0)
         assert json.loads(output)["status"] in ("feasible", "unknown") and not main.returncode
     assert errors == "warning: stopped at the memory limit\n" * (end == "memory")
 

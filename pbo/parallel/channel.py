@@ -4,7 +4,6 @@ import pickle
 import select
 import socket
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 _HEADER, _CHUNK = 8, 1 << 20
@@ -15,6 +14,11 @@ _PATIENCE = 10
 def framed(message: object) -> bytes:
     data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
     return len(data).to_bytes(_HEADER) + data
+
+
+def is_from_system(error: OSError) -> bool:
+    """And not from the caller's signal handler, as a `TimeoutError` may be."""
+    return error.errno is not None
 
 
 class Channel:
@@ -30,11 +34,14 @@ class Channel:
 
     def flush(self) -> None:
         """Writes for as long as the other end reads. It is `receive` that tells of its death."""
-        with suppress(OSError):
+        try:
             while self.unsent:
                 del self.unsent[: self.socket.send(self.unsent[:_CHUNK], socket.MSG_DONTWAIT)]
                 if self.unsent:
                     wait([self], _PATIENCE / 1000, select.POLLOUT)
+        except OSError as error:
+            if not is_from_system(error):
+                raise
 
     def receive(self, block: bool = False) -> Iterator[Any]:
         """The whole messages that have arrived. Raises `EOFError` after the last there will be."""
@@ -45,7 +52,9 @@ class Channel:
                 if self._received and wait([self], _PATIENCE / 1000):
                     continue
                 return
-            except OSError:
+            except OSError as error:
+                if not is_from_system(error):
+                    raise
                 raise EOFError from None
             if not data:
                 raise EOFError

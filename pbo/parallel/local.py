@@ -18,7 +18,7 @@ from queue import SimpleQueue
 from typing import NoReturn
 
 from pbo.lp.highs import forget_threads
-from pbo.parallel.channel import Channel, framed, wait
+from pbo.parallel.channel import Channel, framed, is_from_system, wait
 from pbo.parallel.interpreter import start_module
 from pbo.parallel.member import work
 from pbo.parallel.messages import Job, Order, Report
@@ -48,6 +48,8 @@ class LocalCrew:
         try:
             self._processes.append(_Process(job))
         except OSError as error:
+            if not is_from_system(error):
+                raise
             self._lost.append(Report(job.number, lost=f"it could not be started ({error})"))
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
@@ -71,6 +73,7 @@ class LocalCrew:
             except EOFError:
                 self._processes.remove(process)
                 reason = process.end()
+                self._watch([process.pid for process in self._processes])
                 if process.job is not None:
                     reports.append(Report(process.job, lost=reason))
         return reports
@@ -135,9 +138,9 @@ def _serve_forked(end: socket.socket, job: Job) -> NoReturn:
 
 
 def _serve(end: socket.socket, *inherited: Job) -> NoReturn:
-    # Ctrl-C reaches the whole group, but it is the parent that decides.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # These often reach the whole group, but it is the parent that decides.
+    for number in _STOPPING:
+        signal.signal(number, signal.SIG_IGN)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
     jobs: SimpleQueue[tuple[Job, SimpleQueue[Order]]] = SimpleQueue()
     channel = Channel(end)
