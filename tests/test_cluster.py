@@ -42,6 +42,10 @@ def running(client):
     return list(filter(None, client.run(pid_if_busy).values()))
 
 
+def queues(client):
+    return list(client.cluster.scheduler.extensions["queues"].queues)
+
+
 def command(*arguments):
     return [sys.executable, "-P", "-m", "pbo", *map(str, arguments)]
 
@@ -88,7 +92,17 @@ def solve(monkeypatch):
 def test_cubes_run_on_the_cluster(client, solve, scale):
     solve(crew := Watched(client), scale)
     assert crew.done
-    eventually(lambda: not running(client))
+    eventually(lambda: not running(client) and not queues(client))
+
+
+def test_an_error_in_the_caller_leaves_no_queue(client, solve):
+    def fail():
+        eventually(lambda: len(queues(client)) > 2)
+        raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        solve(Watched(client, on_cube=fail))
+    eventually(lambda: not running(client) and not queues(client))
 
 
 def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
@@ -115,6 +129,7 @@ def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
     assert max(crew.starts.values()) == 2
     client.wait_for_workers(2, timeout=30)
     assert len(before & set(client.run(os.getpid).values())) == 1
+    eventually(lambda: not queues(client))
 
 
 def test_a_task_that_cannot_run_is_a_warning(client, hard, monkeypatch):
@@ -135,7 +150,7 @@ def test_the_workers_stop_with_the_command(client, hard, end):
             output, errors = main.communicate(timeout=30)
         finally:
             main.kill()
-    eventually(lambda: not running(client))
+    eventually(lambda: not running(client) and not queues(client))
     assert not errors
     assert end == signal.SIGKILL or json.loads(output)["status"] == "feasible"
 
@@ -156,6 +171,7 @@ def test_the_caller_goes_on_alone_without_its_client(client, solve, when):
         own.close()
     solve(Watched(own, warnings.append, own.close), warn=warnings.append)
     assert ("its client is closed" if when == "before" else "a worker was lost") in warnings[0]
+    eventually(lambda: not queues(client))
 
 
 def test_a_scheduler_that_is_not_there_is_named(monkeypatch):

@@ -1,8 +1,10 @@
 """Workers on a Dask cluster. A job is a Dask task, which Dask runs again if its worker dies.
 
-Reports go through one Dask queue, and each job's orders through another.
+Reports go through one Dask queue, and each job's orders through another. The scheduler
+deletes a queue when all who opened it have given it back. `_sweep` stands in for those who died.
 """
 
+import asyncio
 import pickle
 import threading
 import uuid
@@ -24,6 +26,8 @@ from pbo.parallel.messages import Job, Order, Report
 _PERIOD, _SPACING = 0.02, 0.001
 #: Seconds that `close` waits for the queues to be given back, and a question for its answer.
 _GRACE, _ANSWER = 0.2, 2.0
+#: Seconds between two looks of `_sweep`, and that it leaves the living to give back their queues.
+_LOOK, _LINGER = 0.2, 2.0
 
 
 def threads_by_worker(client: Client) -> dict[str, int]:
@@ -63,8 +67,22 @@ def is_unwanted() -> Callable[[], bool]:
     return test
 
 
+async def _sweep(address: str, lease: str, caller: str, dask_scheduler: Any) -> None:
+    """On the scheduler: deletes a solve's queues once its caller is gone, or gives back `lease`."""
+    store = dask_scheduler.extensions["queues"]
+    while lease in store.queues and caller in dask_scheduler.clients:
+        await asyncio.sleep(_LOOK)
+    await asyncio.sleep(_LINGER)
+    for name in [name for name in store.queues if name.startswith(address)]:
+        for _ in range(store.client_refcount[name]):
+            store.release(name)
+
+
 class _Post:
-    """A thread that moves messages to and from Dask's queues, so that no search waits for them."""
+    """A thread that moves messages to and from Dask's queues, so that no search waits for them.
+
+    With a `lease`, the name of a queue that it alone opens, no queue of the solve outlasts it long.
+    """
 
     def __init__(
         self,
@@ -74,12 +92,13 @@ class _Post:
         period: float,
         is_over: Callable[[], bool] = lambda: False,
         on_end: Callable[[], None] = lambda: None,
+        lease: str | None = None,
     ) -> None:
         self._outbox: SimpleQueue[tuple[str, object]] = SimpleQueue()
         self._wake = threading.Event()
         self._closing = False
         self.error: Exception | None = None
-        arguments = client, inbox, deliver, period, is_over, on_end
+        arguments = client, inbox, deliver, period, is_over, on_end, lease
         self._thread = threading.Thread(target=self._run, args=arguments, daemon=True)
         self._thread.start()
 
@@ -102,9 +121,14 @@ class _Post:
         period: float,
         is_over: Callable[[], bool],
         on_end: Callable[[], None],
+        lease: str | None,
     ) -> None:
         queues: dict[str, Queue] = {}
         try:
+            if lease is not None:
+                queues[lease] = Queue(lease, client)
+                with suppress(Exception):  # a scheduler may be set to refuse this
+                    client.run_on_scheduler(_sweep, inbox, lease, client.id, wait=False)
             queues[inbox], last = Queue(inbox, client), False
             while not last and not is_over():
                 last = self._closing
@@ -155,7 +179,8 @@ class DaskCrew:
 
     def submit(self, job: Job) -> None:
         if self._post is None:
-            self._post = _Post(self._client, self._address, self._reports.put, _PERIOD)
+            lease = f"{self._address}-lease"
+            self._post = _Post(self._client, self._address, self._reports.put, _PERIOD, lease=lease)
         data, period = pickle.dumps(job), max(_PERIOD, _SPACING * self.size)
         try:
             future = submit(self._client, _serve, data, self._address, period)
