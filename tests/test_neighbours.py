@@ -59,6 +59,41 @@ def test_a_signal_handlers_exception_in_an_lp_solve_reaches_the_caller():
     assert (done.returncode, done.stderr, done.stdout) == (0, "", "True\n" * 8)
 
 
+#: Ctrl-C within an import that changes the exception, as pybind11 and `__set_name__` do.
+LOADING = """
+import os, signal, sys, time
+import pbo
+
+function, module, file = sys.argv[1:]
+
+class Finder:
+    def find_spec(self, name, *_):
+        if name == module:
+            try:
+                os.kill(os.getpid(), signal.SIGINT)
+                time.sleep(0.05)
+            except KeyboardInterrupt as error:
+                raise ImportError("initialization failed") from error
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder())
+try:
+    getattr(pbo, function)(pbo.read(file), time_limit=20)
+except KeyboardInterrupt:
+    print(pbo.solve(pbo.read(file), on_solution=lambda _: True).status)
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs to signal itself")
+@pytest.mark.parametrize(
+    ("function", "module"), [("solve", "highspy"), ("bounds", "highspy"), ("solve", "pbo.api")]
+)
+def test_an_interrupt_in_a_late_import_reaches_the_caller(hard, function, module):
+    command = [sys.executable, "-P", "-c", LOADING, function, module, hard]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=200)
+    assert (done.returncode, done.stderr, done.stdout) == (0, "", "feasible\n")
+
+
 def in_new_thread(function):
     """HiGHS has no pool there yet."""
     with ThreadPoolExecutor(1) as pool:

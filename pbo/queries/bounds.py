@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from pbo.decimals import Number
+from pbo.loading import preload
 from pbo.model.encoding import Encoding
 from pbo.model.model import Model, as_meant
 from pbo.options import Options, changed, cut_families
@@ -110,6 +111,7 @@ def measure(inquiry: Inquiry) -> Bounds:
 
 
 def _stage(inquiry: Inquiry, families: tuple[str, ...], share: float) -> _Stage:
+    preload("pbo.search.root_bounds")
     from pbo.search.root_bounds import root_bounds
 
     if inquiry.limits.expired():

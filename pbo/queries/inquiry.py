@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from pbo.decimals import Number
+from pbo.loading import preload
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.options import Options
@@ -90,6 +91,7 @@ class Inquiry:
     def optimise(
         self, problem: Problem, monitor: Monitor | None = None, start: Values | None = None
     ) -> Outcome:
+        preload("pbo.parallel.entry")
         from pbo.parallel.entry import optimise
 
         outcome = optimise(problem, self.options, monitor or Step(self), start, self._client)
