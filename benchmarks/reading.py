@@ -119,8 +119,8 @@ def report_reading(
     (seconds, peak), *peers = measure_reading(path, *programs)
     megabytes = path.stat().st_size / 1e6
     print(
-        f"{path.suffix} {megabytes:.0f} MB, {kind}: {seconds:.2f} s, {megabytes / seconds:.0f} MB/s, "
-        f"peak {peak / 1e6 / megabytes:.1f} times the file",
+        f"{path.suffix} {megabytes:.0f} MB, {kind}: {seconds:.2f} s, "
+        f"{megabytes / seconds:.0f} MB/s, peak {peak / 1e6 / megabytes:.1f} times the file",
         *(f"; {seconds / other:.2f} times highspy's {other:.2f} s" for other, _ in peers),
         sep="",
         flush=True,

@@ -1,5 +1,12 @@
 """The error for bad input, and how users' text is shown in messages."""
 
+import sys
+import warnings
+from types import FrameType
+
+#: A warning points past the code of these packages, at the line that called them.
+_INTERMEDIARIES = ("pbo", "pulp")
+
 
 class InputError(ValueError):
     """A file cannot be read as what it should be. It prints as `FILE:LINE: cause`."""
@@ -13,6 +20,15 @@ class InputError(ValueError):
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
         return printable(f"{place}: {self.cause}" if place else self.cause)
+
+
+def warn_caller(text: str) -> None:
+    """A `UserWarning` at the user's own line."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INTERMEDIARIES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, stacklevel=level)
 
 
 def printable(text: str) -> str:

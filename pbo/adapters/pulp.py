@@ -1,11 +1,11 @@
 """`pbo.PulpSolver`: a solver class for PuLP."""
 
 import math
-import warnings
 from typing import Any
 
 from pbo.api import EDITED, solve
 from pbo.decimals import show, to_float
+from pbo.errors import warn_caller
 from pbo.model.draft import Draft, limit
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.floats import number
@@ -59,7 +59,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
     ) -> None:
         for name in _FOREIGN:
             if arguments.pop(name, None):
-                warnings.warn(f"pbo.PulpSolver ignores the argument {name!r}", stacklevel=2)
+                warn_caller(f"pbo.PulpSolver ignores the argument {name!r}")
         # PuLP keeps all that is not None in `optionsDict`, where users may change it.
         arguments |= {"gapRel": gapRel, "gapAbs": gapAbs, "warmStart": warmStart}
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **arguments)
@@ -79,7 +79,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
                 "pbo.bounds gives the LP-only bound, and pulp.HiGHS(mip=False) the LP's solution"
             )
         variables, rows = lp.variables(), lp.constraints()
-        arguments = {"on_solution": _print_solution} if self.msg else {}
+        arguments: dict[str, Any] = {"on_solution": _print_solution} if self.msg else {}
         if chosen.pop("warmStart", False):
             start = {v.name: round(v.varValue) for v in variables if v.varValue is not None}
             chosen.setdefault("start", start)
@@ -90,7 +90,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             raise pulp.PulpSolverError(str(error)) from None
         self.result = result = solve(model, **arguments)
         if len(lp.constraints()) != len(rows):
-            warnings.warn(EDITED, stacklevel=3)
+            warn_caller(EDITED)
         for variable in variables:
             value = None if result.solution is None else result.solution[variable.name]
             variable.varValue = value if value is None or abs(value) > 2**53 else to_float(value)

@@ -1,7 +1,6 @@
 """`pbo.milp`: the interface of `scipy.optimize.milp`."""
 
 import math
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,6 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 
 from pbo.api import solve
 from pbo.decimals import to_float
+from pbo.errors import warn_caller
 from pbo.model.draft import Draft, limit
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.floats import number
@@ -126,7 +126,7 @@ def _options(given: Mapping[str, Any]) -> Options:
     chosen = {_RENAMED.get(name, name): value for name, value in given.items() if value is not None}
     for name in chosen.keys() - vars(Options()).keys():
         if chosen.pop(name):
-            warnings.warn(f"pbo.milp ignores the option {name!r}", stacklevel=3)
+            warn_caller(f"pbo.milp ignores the option {name!r}")
     return Options(**chosen)
 
 

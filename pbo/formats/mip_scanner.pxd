@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from pbo.formats.names cimport Name
+from pbo.formats.names cimport Name, NameTable
 from pbo.formats.row_store cimport Decimal
 from pbo.formats.scanner cimport Scanner
 
@@ -16,8 +16,10 @@ cdef class MipScanner(Scanner):
     # By column.
     cdef list lower, upper, integer
     cdef vector[int64_t] column_lines
-    # For each sign: the digits of a number that has two readings -> its place in `extras`.
-    cdef tuple reread
+    # The digits of the numbers that have two readings. Number i is in `extras` at `places[i]`, and
+    # its negative after it.
+    cdef NameTable reread
+    cdef vector[int32_t] places
 
     # The column of a prepared name. One that is new is continuous and not negative.
     cdef int32_t column(self, const Name* name) except -1

@@ -1,7 +1,6 @@
 """What the readers of MPS and LP share: columns with bounds, ranges, and rounded numbers."""
 
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t
 
 from pbo.formats.row_store cimport (
     AT_LEAST,
@@ -23,15 +22,15 @@ cdef object ZERO = 0, UNBOUNDED = INFINITY
 
 
 cdef bint same(Decimal left, Decimal right, list extras) except -1:
-    if left.long_word >= 0 and right.long_word >= 0:
-        return left.places == right.places and extras[left.long_word] == extras[right.long_word]
-    return (left.word, left.places, left.long_word) == (right.word, right.places, right.long_word)
+    if left.long_word >= 0 or right.long_word >= 0:
+        return to_ratio(left, extras) == to_ratio(right, extras)
+    return left.word == right.word and left.places == right.places
 
 
 cdef class MipScanner(Scanner):
     def __init__(self, bytes text not None):
         super().__init__(text)
-        self.lower, self.upper, self.integer, self.reread = [], [], [], ({}, {})
+        self.lower, self.upper, self.integer, self.reread = [], [], [], NameTable(0)
 
     def draft(self):
         objective = None
@@ -59,24 +58,32 @@ cdef class MipScanner(Scanner):
         return col
 
     cdef int read_float(self, bint negative, bint is_coefficient) except -1:
-        cdef const uint8_t* first = self.at
+        cdef Name digits
         cdef Verdict verdict
+        digits.text, digits.number = self.at, -1
         self.read_number(negative)
         if self.decimal.places <= 4:
             return 0
-        text = first[:self.at - first]
-        place = self.reread[negative].get(text)
-        if place is None:
-            simple = examine(text, len(text), TEXT, &verdict)
-            if simple is None and (is_coefficient or not verdict.error):
-                self.decimal.error = verdict.error
-                return 0
-            place = len(self.extras)
-            if simple is not None:
-                self.reread[negative][text], simple = place, -simple if negative else simple
-            top, bottom = to_ratio(self.decimal, self.extras)
-            self.extras.append(with_readings(top, bottom, simple, &verdict))
-        self.decimal.rounded = place
+        digits.size = self.at - digits.text
+        self.reread.prepare(&digits)
+        cdef int32_t known = self.reread.find(&digits)
+        if known >= 0:
+            self.decimal.rounded = self.places[known] + negative
+            return 0
+        simple = examine(<const char*>digits.text, digits.size, TEXT, &verdict)
+        if simple is None and (is_coefficient or not verdict.error):
+            self.decimal.error = verdict.error
+            return 0
+        top, bottom = to_ratio(self.decimal, self.extras)
+        self.decimal.rounded = len(self.extras)
+        if simple is None:
+            self.extras.append(with_readings(top, bottom, None, &verdict))
+            return 0
+        self.reread.add(&digits)
+        self.places.push_back(len(self.extras))
+        number = with_readings(abs(top), bottom, simple, &verdict)
+        self.extras += [number, -number]
+        self.decimal.rounded += negative
         return 0
 
     cdef int make_binary(self, int32_t col) except -1:

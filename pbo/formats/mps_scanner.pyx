@@ -111,8 +111,9 @@ cdef class MpsScanner(MipScanner):
             self.tick()
             self.split(first)
             if self.fields.size() and not self.is_comment(first):
-                if fixed and is_blank(first[0]) and b"'MARKER'" not in first[:self.line_end - first]:
-                    self.split_fixed(first)
+                if fixed and is_blank(first[0]):
+                    if b"'MARKER'" not in first[:self.line_end - first]:
+                        self.split_fixed(first)
                 self.drop_comment()
                 if self.fields.size() == 1 and keyword(&self.fields[0]) == "ENDATA":
                     self.check_rest()
@@ -357,7 +358,8 @@ cdef class MpsScanner(MipScanner):
         if names == 2 and not self.in_first_set(&self.fields[1]):
             return 0
         if kind == "SC" or kind == "SI":
-            self.fail(f"variable {quoted(text_of(name))} is semi-continuous, which is not supported")
+            variable = quoted(text_of(name))
+            self.fail(f"variable {variable} is semi-continuous, which is not supported")
         value = self.bound(self.read_limit(&self.fields.back())) if kind in WITH_VALUE else None
         if index_in(self.columns, name) < 0 and len(self.warnings) < 10:
             self.warn(f"line {self.line}: {quoted(text_of(name))} is in BOUNDS, but not in COLUMNS")

@@ -16,7 +16,7 @@ cdef bint as_decimal(const uint8_t* at, const uint8_t* end, Decimal* decimal) no
     if end - at > 100:
         return False
     while at < end and at[0] | 32 != c'e':
-        places += points and at[0] != c'.'
+        places += points > 0 and at[0] != c'.'
         if at[0] == c'.':
             points += 1
         elif at[0] == c'0':

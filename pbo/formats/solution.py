@@ -53,7 +53,7 @@ class Assignment:
             return True
         if self.claimed is None or is_decimal(objective):
             return False
-        return abs(self.claimed - objective) <= abs(objective) * _PRINTED
+        return magnitude(self.claimed - objective) <= magnitude(objective) * _PRINTED
 
     def give(self, name: str, value: object) -> None:
         columns = self.columns

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbo.decimals import approximately, show
+from pbo.decimals import approximately, magnitude, show
 from pbo.errors import quoted
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.meant_rows import MeantRows
@@ -51,7 +51,8 @@ def _notices(model: FlatModel, reader: MeantRows, slack_rows: list[int]) -> Iter
     if number := reader.changed:
         parts.append(
             "rounded numbers are read as the fractions that they stand for, "
-            f"such as {approximately(abs(number.written))} as {show(abs(number.meant))}"
+            f"such as {approximately(magnitude(number.written))} "
+            f"as {show(magnitude(number.meant))}"
         )
     if slack_rows:
         others = f" (and {len(slack_rows) - 1:,} more)" if len(slack_rows) > 1 else ""
@@ -61,6 +62,6 @@ def _notices(model: FlatModel, reader: MeantRows, slack_rows: list[int]) -> Iter
         yield "; ".join([*parts, "--exact or exact=True takes every digit as written"])
     if (number := reader.repeating) and number.repeats:
         yield (
-            f"{approximately(abs(number.written))} is taken as written, though it has the "
+            f"{approximately(magnitude(number.written))} is taken as written, though it has the "
             f"first digits of {abs(number.repeats)}: if that is meant, give all 17 digits"
         )

@@ -1,6 +1,6 @@
 """The main search: the best solution and the bound, as the user sees them."""
 
-from pbo.decimals import Number, exact
+from pbo.decimals import Number, exact, magnitude
 from pbo.options import Options
 from pbo.problem import Integers, Values
 from pbo.queries.inquiry import Inquiry, Step, solution_status
@@ -73,5 +73,5 @@ class Best(Step):
 
 
 def within_gap(objective: Number, bound: Number, options: Options) -> bool:
-    allowed = max(exact(options.absolute_gap), exact(options.gap) * abs(objective))
-    return abs(objective - bound) <= allowed
+    allowed = max(exact(options.absolute_gap), exact(options.gap) * magnitude(objective))
+    return magnitude(objective - bound) <= allowed

@@ -1,11 +1,11 @@
 """What the searches behind one answer share: the model, the limits and the counts."""
 
-import warnings
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from pbo.decimals import Number
+from pbo.errors import warn_caller
 from pbo.loading import preload
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
@@ -42,7 +42,7 @@ class Listener:
 
 
 class LibraryListener(Listener):
-    """Keeps warnings until the end, where they can point at the user's own line."""
+    """Keeps warnings until the end, where one that is raised as an error cuts no search short."""
 
     def __init__(self) -> None:
         self._warnings: list[str] = []
@@ -51,9 +51,8 @@ class LibraryListener(Listener):
         self._warnings.append(text)
 
     def warn(self) -> None:
-        """For the function that the user called."""
         for text in self._warnings:
-            warnings.warn(text, stacklevel=3)
+            warn_caller(text)
 
 
 def relative_gap(objective: Number, bound: Number) -> Fraction | None:
