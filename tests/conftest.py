@@ -3,6 +3,7 @@ from random import Random
 import pytest
 from models import market_split
 
+from pbo.cli import main
 from pbo.search import lp_led, team
 
 
@@ -19,3 +20,16 @@ def hard(tmp_path):
     path = tmp_path / "hard.opb"
     path.write_text(market_split(Random(0), 7, 60))
     return path
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder: (exit status, output, errors)."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        with pytest.raises(SystemExit) as caught:
+            main([str(word) for word in words])
+        return caught.value.code, *capsys.readouterr()
+
+    return run

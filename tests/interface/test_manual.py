@@ -17,7 +17,7 @@ def blocks(page, language):
     return "".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL))
 
 
-@pytest.mark.parametrize("page", ["cli.md", "formats.md"])
+@pytest.mark.parametrize("page", ["cli.md", "formats.md", "numbers.md"])
 def test_console_blocks(page, cli):
     """The first `cat` of a file writes it. In an output, `...` stands for anything."""
     shutil.copytree(ROOT / "examples", "examples")

@@ -1,0 +1,38 @@
+"""What release 0.1.0 offered still works, and what it stored still opens. It wrote these files."""
+
+import json
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+from surface import surface
+
+from pbo.bench.configuration import parse_configuration
+from pbo.bench.results import ResultsFile
+from pbo.bench.runner import plan
+
+HERE = Path(__file__).parent
+
+
+def test_every_name_argument_flag_and_key_is_still_there():
+    offered = json.loads((HERE / "surface.json").read_text())
+    assert len(offered) > 200
+    assert set(offered) - set(surface()) == set()
+
+
+def test_a_stored_solution_is_valid_and_can_be_started_from(cli):
+    """Its objective has the model's digits as written, and its names are not full-width."""
+    model, solution = HERE / "shop.lp", HERE / "shop.sol"
+    assert cli("check", model, solution)[:2] == (0, "valid, objective 2.15\n")
+    assert cli("check", model, solution, "--exact")[:2] == (0, "valid, objective 2.149999999998\n")
+    _, out, errors = cli(model, "--start", solution, "--quiet")
+    assert out.startswith("o 2.15\ns OPTIMUM FOUND") and "not used" not in errors
+
+
+def test_stored_runs_are_found_under_their_keys(tmp_path):
+    results = ResultsFile(Path(shutil.copy(HERE / "results.jsonl", tmp_path)))
+    configurations = list(map(parse_configuration, ["default", "lp-only"]))
+    jobs = plan({"shop.lp": HERE / "shop.lp"}, configurations, 5, None)
+    runs = [results.find(job.key | {"release": "0.1.0"}) for job in jobs]
+    stored = ("optimal", Fraction("2.149999999998"))
+    assert [(run.status, run.objective) for run in runs] == [stored] * 2
