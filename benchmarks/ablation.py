@@ -10,7 +10,10 @@ import click
 from pbo.bench import report, solver
 from pbo.bench.configuration import parse_configuration
 from pbo.cli.bench import run_flags
-from pbo.problem import Problem
+from pbo.core.problem import Problem
+from pbo.search.heuristics import CLASSES
+from pbo.search.heuristics.meet_in_the_middle import MeetInTheMiddle
+from pbo.search.heuristics.subset_sum import SubsetSum
 from presets import run_preset
 
 
@@ -21,7 +24,7 @@ def _idle(*_: object) -> Iterator[None]:
 BY_OPTION = (
     "default:",
     "no LP: lp=off",
-    "no conflict-led gait: lp=always",
+    "no conflict-driven search: lp=always",
     "no cuts: cuts=none",
     "no search cuts: cuts_at=root",
     "no presolve: presolve=off",
@@ -29,13 +32,16 @@ BY_OPTION = (
 #: Techniques that have no option: what to replace, and with what.
 BY_PATCH: dict[str, tuple[str, object]] = {
     "no second presolve": ("pbo.search.search._NARROWING_SHARE", 2),
-    "no cores": ("pbo.search.conflict_led.ConflictLed._find_cores", _idle),
-    "no local search": ("pbo.search.local_search.Walker.run", _idle),
-    "no neighbourhoods": ("pbo.search.neighbourhoods.NeighbourhoodSearch.run", _idle),
-    "no rounding or diving": ("pbo.search.lp_led.LpLed._seek_solutions", _idle),
-    "no strong branching": ("pbo.search.branching._STRONG_SHARE", 0),
+    "no cores": ("pbo.search.conflict_driven.alternation.ConflictDriven._find_cores", _idle),
+    "no local search": ("pbo.search.heuristics.local_search.LocalSearch.run", _idle),
+    "no neighbourhood": ("pbo.search.heuristics.neighbourhood.NeighbourhoodSearch.run", _idle),
+    "no rounding or diving": ("pbo.search.branch_and_cut.tree.BranchAndCut._seek_solutions", _idle),
+    "no strong branching": ("pbo.search.branch_and_cut.branching._STRONG_SHARE", 0),
     "no symmetry breaking": ("pbo.presolve.symmetry.Symmetry.run", _idle),
-    "no equation solvers": ("pbo.search.team.Team._hire_specialists", lambda _: None),
+    "no equation solvers": (
+        "pbo.search.heuristics.CLASSES",
+        [each for each in CLASSES if each not in (SubsetSum, MeetInTheMiddle)],
+    ),
     "no cancelling": ("pbo.presolve.presolver.Presolver._sparsify", lambda _: None),
     "no lazy rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
 }

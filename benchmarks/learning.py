@@ -16,12 +16,12 @@ from pbo.bench.comparison import SHIFT, Comparison, shifted_mean
 from pbo.bench.configuration import parse_configuration
 from pbo.bench.files import find_files
 from pbo.bench.results import Run
-from pbo.cli.bench import Request, benchmark, run_flags
+from pbo.cli.bench import BenchRequest, benchmark, run_flags
 from pbo.cli.terminal import reporting_errors
 from pbo.formats.reading import read_model
 from pbo.kernel.learning import SCHEMES
 from pbo.model.encoding import Encoding
-from pbo.search.scheme_choice import TREE_FILE, VERSION, features
+from pbo.search.conflict_driven.scheme_choice import TREE_FILE, VERSION, features
 from tree_fitting import Sample, held_out_choices, validated_tree
 
 CONFLICT_SHIFT = 100
@@ -93,7 +93,7 @@ def train(comparison: Comparison, paths: Mapping[str, Path], store: bool) -> str
 @click.command(params=run_flags(), help=__doc__)
 @click.option("--store", is_flag=True, help=f"Write the choice to the package's {TREE_FILE.name}.")
 def main(store: bool, **values: Any) -> None:
-    request = Request(**values)
+    request = BenchRequest(**values)
     configurations = [parse_configuration(f"{name}: lp=off learning={name}") for name in SCHEMES]
 
     def training(comparison: Comparison) -> str:

@@ -9,6 +9,7 @@ import psutil
 from pbo.formats.reading import read_model
 from pbo.model.encoding import Encoding
 from pbo.options import Options
+from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
 from pbo.search.statistics import Statistics
@@ -32,7 +33,7 @@ class Sampler(Monitor):
 @click.option("--time-limit", default=600.0, show_default=True, metavar="SECONDS")
 def main(file: Path, time_limit: float) -> None:
     problem = Encoding(read_model(file)).problem
-    click.echo(optimise(problem, Options(), Sampler(time_limit)).status)
+    click.echo(optimise(Incumbent(problem), Options(), Sampler(time_limit)).status)
 
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pbo.bench.solver import Answer, Refused, Solve
-from pbo.problem import Problem, Values
+from pbo.bench.solver import Claim, Refused, Solve
+from pbo.core.problem import Problem, Values
 
 #: The distribution that provides each loader below.
 DISTRIBUTIONS = {"highs": "highspy", "scip": "pyscipopt", "cpsat": "ortools", "exact": "exact"}
@@ -61,13 +61,13 @@ def highs(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve
     if added == highspy.HighsStatus.kError:
         raise Refused("HiGHS rejects a coefficient")
 
-    def solve() -> Answer:
+    def solve() -> Claim:
         solver.run()
         status, info = solver.getModelStatus().name, solver.getInfo()
         if status == "kModelEmpty":
             raise Refused("the model has no variables")
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        return Answer(
+        return Claim(
             status == "kInfeasible" or (status == "kOptimal" and found),
             _point(solver.getSolution().col_value) if found else None,
             _float_bound(info.mip_dual_bound, problem) if info.valid else None,
@@ -89,10 +89,10 @@ def scip(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
         left = pyscipopt.Expr({terms[j]: float(a) for j, a in zip(cols, coefs, strict=True)})
         model.addCons(left == rhs if equal else left >= rhs)
 
-    def solve() -> Answer:
+    def solve() -> Claim:
         model.optimize()
         best = model.getBestSol() if model.getNSols() else None
-        return Answer(
+        return Claim(
             model.getStatus() in ("optimal", "infeasible"),
             None if best is None else _point([model.getSolVal(best, x) for x in variables]),
             _float_bound(model.getDualbound(), problem),
@@ -120,11 +120,11 @@ def cpsat(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve
     if model.validate():
         raise Refused("a sum may leave 64 bits")
 
-    def solve() -> Answer:
+    def solve() -> Claim:
         status = solver.solve(model)
         response = solver.response_proto
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        return Answer(
+        return Claim(
             status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
             _point(list(response.solution)) if found else None,
             # Without a solution the field may be unset, which reads as 0.
@@ -147,10 +147,10 @@ def exact(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve
     if optimise:
         solver.setObjective([term for term in zip(_costs(problem), names, strict=True) if term[0]])
 
-    def solve() -> Answer:
+    def solve() -> Claim:
         status = solver.runFull(optimise, time_limit)
         found = solver.hasSolution()
-        return Answer(
+        return Claim(
             status != "TIMEOUT",
             _point(solver.getLastSolutionFor(names)) if found else None,
             solver.getDualBound() + problem.offset if optimise and found else None,

@@ -8,7 +8,7 @@ from typing import Any
 from generate import write_families
 from pbo.bench.configuration import Configuration
 from pbo.bench.report import Section
-from pbo.cli.bench import Request, benchmark
+from pbo.cli.bench import BenchRequest, benchmark
 from pbo.cli.terminal import reporting_errors
 
 
@@ -20,4 +20,4 @@ def run_preset(
         if not flags["paths"]:
             write_families(Path(folder))
             flags = flags | {"paths": [Path(folder)]}
-        benchmark(Request(**flags), configurations, sections)
+        benchmark(BenchRequest(**flags), configurations, sections)

@@ -14,14 +14,14 @@ from pbo.bench import report
 from pbo.bench.comparison import Comparison, Fault
 from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected
-from pbo.bench.solver import Answer, Solve
+from pbo.bench.solver import Claim, Solve
 from pbo.cli.bench import run_flags
-from pbo.decimals import NUMBER, Number, parse
+from pbo.core.decimals import NUMBER, Number, parse
+from pbo.core.problem import Problem
+from pbo.formats.tables import number
 from pbo.options import CUT_FAMILIES, cut_families
-from pbo.problem import Problem
 from pbo.queries.bounds import gap_closed
 from pbo.search.monitor import Monitor
-from pbo.tables import number
 from presets import run_preset
 
 LP_TOLERANCE = Fraction(1, 10**6)
@@ -29,11 +29,11 @@ LP_TOLERANCE = Fraction(1, 10**6)
 
 def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
     """The root's rounds of cuts alone, as a solver for the runner."""
-    from pbo.search.root_bounds import root_bounds
+    from pbo.search.branch_and_cut.root_bounds import root_bounds
 
-    def solve() -> Answer:
+    def solve() -> Claim:
         found = root_bounds(problem, cut_families(options["cuts"]), Monitor(time_limit))
-        return Answer(None in found, None, found[-1] if found else None)
+        return Claim(None in found, None, found[-1] if found else None)
 
     return solve
 

@@ -8,13 +8,14 @@ from unittest import mock
 import click
 
 from pbo.formats.reading import read_model
+from pbo.formats.tables import markdown
 from pbo.model.encoding import Encoding
 from pbo.options import Options
 from pbo.parallel import coordinator
+from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
-from pbo.tables import markdown
-from simulation import SimulatedCrew
+from simulation import SimulatedPool
 
 WORKERS = (8, 16, 32, 64, 128, 256)
 
@@ -28,17 +29,17 @@ WORKERS = (8, 16, 32, 64, 128, 256)
 def main(file: Path, latency: float, workers: tuple[int, ...]) -> None:
     problem = Encoding(read_model(file)).problem
     started = time.thread_time()
-    optimum = optimise(problem, Options(), Monitor()).cost
+    optimum = optimise(Incumbent(problem), Options(), Monitor()).cost
     alone = time.thread_time() - started
     rows = [["1", f"{alone:.1f}", "1.0", "1.0", "0"]]
     for count in workers:
-        crew = SimulatedCrew(count - 1, latency)
+        pool = SimulatedPool(count - 1, latency)
         # These two go by the wall clock, which here is not the workers' time.
         with mock.patch.multiple(coordinator, _GLANCE=math.inf, _TAKEOVER=math.inf):
-            outcome = coordinator.optimise(problem, Options(), Monitor(), crew)
+            outcome = coordinator.coordinate(Incumbent(problem), Options(), Monitor(), pool)
         if outcome.cost != optimum:
             raise click.ClickException(f"{count} workers found {outcome.cost}, not {optimum}")
-        figures = (f"{figure:.1f}" for figure in (crew.now, alone / crew.now, crew.busy / alone))
+        figures = (f"{figure:.1f}" for figure in (pool.now, alone / pool.now, pool.busy / alone))
         rows.append([str(count), *figures, str(outcome.statistics.cubes)])
         click.echo(" ".join(rows[-1]), err=True)
     header = ["workers", "simulated s", "simulated speed-up", "total work", "cubes"]

@@ -1,4 +1,4 @@
-"""A crew of any size on one core: the real jobs run in turns, each on a clock of its own."""
+"""A pool of any size on one core: the real jobs run in turns, each on a clock of its own."""
 
 import pickle
 import time
@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from pbo.parallel.member import Member
-from pbo.parallel.messages import Job, Order, Report
+from pbo.parallel.messages import Instruction, Job, Report
+from pbo.parallel.worker import Worker
 
 Message = TypeVar("Message")
 
@@ -24,11 +24,11 @@ class Place:
 
     clock: float
     steps: Iterator[None] = field(default_factory=lambda: iter(()))
-    orders: deque[tuple[float, Order]] = field(default_factory=deque)
+    instructions: deque[tuple[float, Instruction]] = field(default_factory=deque)
     reports: deque[tuple[float, Report]] = field(default_factory=deque)
 
 
-class SimulatedCrew:
+class SimulatedPool:
     """The time between two calls of `receive` is the caller's; within one, the jobs catch up."""
 
     def __init__(
@@ -58,17 +58,19 @@ class SimulatedCrew:
             place.clock += self._lap()
             place.reports.append((place.clock + self._latency, _copied(report)))
 
-        member = Member(_copied(job), send)
-        for _ in member.run():
+        worker = Worker(_copied(job), send)
+        for _ in worker.run():
             yield
-            while place.orders and place.orders[0][0] <= place.clock:
-                member.hear(_copied(place.orders.popleft()[1]))
+            while place.instructions and place.instructions[0][0] <= place.clock:
+                worker.hear(_copied(place.instructions.popleft()[1]))
 
-    def send(self, order: Order) -> None:
-        if order.cancel:
-            self.places.pop(order.job, None)
-        elif order.job in self.places:
-            self.places[order.job].orders.append((self.now + self._latency, order))
+    def send(self, instruction: Instruction) -> None:
+        if instruction.cancel:
+            self.places.pop(instruction.job, None)
+        elif instruction.job in self.places:
+            self.places[instruction.job].instructions.append(
+                (self.now + self._latency, instruction)
+            )
 
     def receive(self, seconds: float) -> list[Report]:
         self.now += self._lap() + seconds / 4

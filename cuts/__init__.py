@@ -1,1 +1,10 @@
-"""Cutting planes: one separator a file, the conflict graph and the pool."""
+"""The cut families, one a file, with the conflict graph and the pool."""
+
+#: The values of the `cuts` option. Each names a module, with `_` for `-`, that has `separate`.
+FAMILIES = [
+    "gomory",
+    "clique",
+    "cover",
+    "mir",
+    "zero-half",
+]

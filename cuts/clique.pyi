@@ -1,4 +1,4 @@
+from pbo.core.row import PBRow
 from pbo.cuts.node import Node
-from pbo.row import Row
 
-def separate(node: Node) -> list[Row]: ...
+def separate(node: Node) -> list[PBRow]: ...

@@ -11,9 +11,10 @@ from libcpp.vector cimport vector
 
 from pbo.cuts.bits cimport flip, insert, lowest_bit, test, words_for
 from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
-from pbo.cuts.node cimport Node, is_fractional, truth
+from pbo.cuts.node cimport Node, truth
+from pbo.lp.integrality cimport is_fractional
 from pbo.lp.combination cimport add_term
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 cdef size_t MAX_VERTICES = 4000
 cdef double MIN_WEIGHT = 1.01
@@ -89,7 +90,7 @@ cdef Support _support(Node node):
     cdef int lit
     cdef size_t k
     for lit in range(2 * node.point.shape[0]):
-        if is_fractional(node, lit >> 1) and (node.path or graph.cliques_of[lit].size()):
+        if is_fractional(node.point[lit >> 1]) and (node.path or graph.cliques_of[lit].size()):
             ranked.push_back(pair[double, int](-truth(node, lit), lit))
     sort(ranked.begin(), ranked.end())
     support.vertex_of.resize(2 * node.point.shape[0], -1)
@@ -128,14 +129,14 @@ cdef int _connect(Support support, ConflictGraph graph) except -1:
 cdef ConflictGraph _local_graph(Node node, list sources):
     """The cliques of the model's rows that have a variable fixed below the root."""
     cdef ConflictGraph local = ConflictGraph(node.point.shape[0])
-    cdef Row row, half
+    cdef PBRow row, half
     cdef int var, fractional
     cdef bint touched
     for row in node.rows:
         touched = fractional = 0
         for var in row.cols:
             touched |= node.is_local(var)
-            fractional += is_fractional(node, var)
+            fractional += is_fractional(node.point[var])
         node.work += row.cols.size()
         if touched and fractional >= 2:
             for half in row.halves():
@@ -204,8 +205,8 @@ cdef list _local_cliques(Support support, ConflictGraph local):
     return needed
 
 
-cdef Row _cut(Node node, vector[int]& clique, ConflictGraph local, list needed, list sources):
-    cdef Row cut = clique_row(clique)
+cdef PBRow _cut(Node node, vector[int]& clique, ConflictGraph local, list needed, list sources):
+    cdef PBRow cut = clique_row(clique)
     if not needed:
         return cut if node.rule != "decisions" else node.globalise(cut, [])
     if node.rule != "lifted":

@@ -1,7 +1,7 @@
 from libc.stdint cimport int8_t, int64_t
 from libcpp.vector cimport vector
 
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 
 cdef class ConflictGraph:
@@ -14,10 +14,10 @@ cdef class ConflictGraph:
     cdef readonly long long work
 
     cdef int add_clique(self, vector[int]& clique) except -1
-    cdef int add_row(self, Row row, const int8_t* values) except -1
+    cdef int add_row(self, PBRow row, const int8_t* values) except -1
     cdef int neighbours(self, int lit, vector[int]& result) except -1
     cdef int keep_neighbours(self, int lit, vector[int]& candidates) except -1
     cdef int extend(self, vector[int]& clique, const double* priority, long long budget) except -1
 
 
-cdef Row clique_row(vector[int]& clique)
+cdef PBRow clique_row(vector[int]& clique)

@@ -4,9 +4,9 @@ cimport cython
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
-from pbo.row cimport Int, coefficient, magnitude, push_literal
+from pbo.core.row cimport Int, coefficient, magnitude, push_literal
 
-from pbo.pace import paced
+from pbo.core.pace import paced
 
 cdef size_t MAX_SIDE_MEMBERS = 2000  # a row's cliques beyond its first stop at this many members
 
@@ -23,7 +23,7 @@ cdef class ConflictGraph:
 
     def add_rows(self, list rows, const int8_t[::1] values):
         """Adds the cliques that each row has under a partial assignment."""
-        cdef Row row, half
+        cdef PBRow row, half
         for row in paced(rows):
             for half in row.halves():
                 self.add_row(half, &values[0])
@@ -49,7 +49,7 @@ cdef class ConflictGraph:
         self.clique_stamps.push_back(0)
         return 0
 
-    cdef int add_row(self, Row row, const int8_t* values) except -1:
+    cdef int add_row(self, PBRow row, const int8_t* values) except -1:
         """Adds the cliques of a `>=` row."""
         if row.big is None:
             return _add_row[int64_t](self, row, values, -row.rhs)
@@ -135,9 +135,9 @@ cdef class ConflictGraph:
         return 0
 
 
-cdef Row clique_row(vector[int]& clique):
+cdef PBRow clique_row(vector[int]& clique):
     """At most one of the literals, which are of different variables, is true."""
-    cdef Row row = Row.__new__(Row)
+    cdef PBRow row = PBRow.__new__(PBRow)
     cdef int64_t rhs = -1
     cdef int lit
     for lit in clique:
@@ -145,7 +145,7 @@ cdef Row clique_row(vector[int]& clique):
     return row.seal(rhs, False)
 
 
-cdef int _add_row(ConflictGraph self, Row row, const int8_t* values, Int slack) except -1:
+cdef int _add_row(ConflictGraph self, PBRow row, const int8_t* values, Int slack) except -1:
     """Two literals cannot both be false if their coefficients sum to more than the slack."""
     cdef Int coef, first = 0, second = 0
     cdef size_t k, size, listed = 0

@@ -5,9 +5,10 @@ from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort, upper_bound
 from libcpp.vector cimport vector
 
-from pbo.cuts.node cimport Node, is_fractional, truth
+from pbo.cuts.node cimport Node, truth
+from pbo.lp.integrality cimport is_fractional
 from pbo.cuts.selection cimport efficacy
-from pbo.row cimport Row, bit_length, magnitude, push_literal
+from pbo.core.row cimport PBRow, bit_length, magnitude, push_literal
 
 cdef int64_t HEAVY = (<int64_t>1) << 62  # more than any set of items weighs
 cdef int64_t MAX_TABLE = 4000
@@ -27,14 +28,14 @@ cdef inline bint _by_rank(const Item& a, const Item& b) noexcept nogil:
 
 def separate(Node node):
     cdef list cuts = []
-    cdef Row row, half, cut
+    cdef PBRow row, half, cut
     cdef int var, order
     cdef long long budget = node.work + 20_000 * node.limit
     for row in node.relaxation.rows:
         if row.bits <= 1 or row.family is not None or row.excess(&node.point[0]) > 1:
             continue
         for var in row.cols:
-            if is_fractional(node, var):
+            if is_fractional(node.point[var]):
                 break
         else:
             continue
@@ -56,7 +57,7 @@ def separate(Node node):
     return cuts
 
 
-cdef Row _lifted_cover(Node node, Row row, int order):
+cdef PBRow _lifted_cover(Node node, PBRow row, int order):
     cdef vector[Item] ones, fractional, zeros, cover, rest
     cdef Item item
     cdef int64_t capacity = -row.rhs, weight = 0
@@ -69,7 +70,7 @@ cdef Row _lifted_cover(Node node, Row row, int order):
         item.coef = 0
         capacity += max(row.coefs[k], 0)
         item.rank = -<double>item.weight
-        if is_fractional(node, row.cols[k]):
+        if is_fractional(node.point[row.cols[k]]):
             item.rank = (
                 -item.value if order == 0
                 else (1 - item.value) / item.weight if order == 1
@@ -111,7 +112,7 @@ cdef Row _lifted_cover(Node node, Row row, int order):
     return _lift(node, fractional, rest, ones, zeros, capacity)
 
 
-cdef Row _lift(
+cdef PBRow _lift(
     Node node, vector[Item]& cover, vector[Item]& fractional, vector[Item]& ones,
     vector[Item]& zeros, int64_t capacity,
 ):
@@ -188,10 +189,10 @@ cdef class Lifting:
         self.work += top >> 1
         return 0
 
-    cdef Row row(self):
+    cdef PBRow row(self):
         if self.too_large:
             return None
-        cdef Row cut = Row.__new__(Row)
+        cdef PBRow cut = PBRow.__new__(PBRow)
         cdef int64_t rhs = -self.bound
         cdef Item item
         for item in self.items:

@@ -10,7 +10,7 @@ from pbo.cuts.node cimport Node
 from pbo.cuts.rounding cimport Aggregation
 from pbo.cuts.selection cimport efficacy
 from pbo.lp.multipliers cimport integer_multiplier
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 cdef double AWAY = 0.01  # a basic variable nearer than this to 0 or 1 gives a poor cut
 cdef int64_t MAX_DENOMINATOR = 10_000
@@ -44,9 +44,9 @@ def separate(Node node):
     return cuts
 
 
-cdef Row _cut(Aggregation aggregation, list rows, const double[::1] multipliers):
+cdef PBRow _cut(Aggregation aggregation, list rows, const double[::1] multipliers):
     cdef vector[int] used
-    cdef Row row
+    cdef PBRow row
     cdef int i, width = 0
     cdef double weight = 0
     cdef int64_t denominator = 1
@@ -79,13 +79,13 @@ cdef Row _cut(Aggregation aggregation, list rows, const double[::1] multipliers)
     return aggregation.cut((<object>1) << bits, True, -1)
 
 
-cdef Row _better(Aggregation aggregation, int64_t denominator):
+cdef PBRow _better(Aggregation aggregation, int64_t denominator):
     """The fractional cut, for its small coefficients, unless the strengthened one cuts deeper."""
     cdef const double* point = &aggregation.node.point[0]
-    cdef Row strengthened = aggregation.cut(denominator, True, -1)
+    cdef PBRow strengthened = aggregation.cut(denominator, True, -1)
     if strengthened is None or strengthened.bits <= 2:
         return strengthened
-    cdef Row fractional = aggregation.cut(denominator, False, -1)
+    cdef PBRow fractional = aggregation.cut(denominator, False, -1)
     if fractional is None or efficacy(fractional, point) <= 0.95 * efficacy(strengthened, point):
         return strengthened
     return fractional

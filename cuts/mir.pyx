@@ -5,17 +5,18 @@ from libcpp.vector cimport vector
 
 from math import gcd
 
-from pbo.cuts.node cimport Node, is_fractional
+from pbo.cuts.node cimport Node
+from pbo.lp.integrality cimport is_fractional
 from pbo.cuts.rounding cimport Aggregation, is_complemented
 from pbo.lp.combination cimport Combination, entry
-from pbo.row cimport Row, coefficient, scaled_float
+from pbo.core.row cimport PBRow, coefficient, scaled_float
 
 cdef int MAX_ROWS = 4  # in one sum
 cdef size_t MAX_DIVISORS = 8
 cdef double MAX_SLACK = 0.1  # of a row, in its float view
 
 # A term of the sum in floats, taken from the nearer bound.
-cdef struct Term:
+cdef struct FloatTerm:
     double coef
     double value
     int var
@@ -24,14 +25,14 @@ cdef struct Term:
 def separate(Node node):
     cdef list rows = [], cuts = []
     cdef dict rows_of = {}  # fractional variable -> [(row, coefficient)]
-    cdef Row row
+    cdef PBRow row
     cdef size_t k
     for row in node.relaxation.rows:
         if row.excess(&node.point[0]) < MAX_SLACK and (row.family is None or row.bits <= 4):
             node.work += row.cols.size()
             rows.append(row)
             for k in range(row.cols.size()):
-                if is_fractional(node, row.cols[k]):
+                if is_fractional(node.point[row.cols[k]]):
                     coef = coefficient[object](row, k, 0)
                     rows_of.setdefault(row.cols[k], []).append((row, coef))
 
@@ -58,13 +59,13 @@ def separate(Node node):
 cdef bint _eliminate(Aggregation aggregation, dict rows_of) except -1:
     """Adds a nearly tight row so that the most fractional variable cancels."""
     cdef Node node = aggregation.node
-    cdef Row row, best = None
+    cdef PBRow row, best = None
     cdef double score, best_score = 0
     cdef int var
     cdef list used = aggregation.used
     taken = {id(pair[0]) for pair in used}
     for var in aggregation.base.support:
-        if not is_fractional(node, var) or 0.5 - fabs(node.point[var] - 0.5) <= best_score:
+        if not is_fractional(node.point[var]) or 0.5 - fabs(node.point[var] - 0.5) <= best_score:
             continue
         coef = entry[object](aggregation.base, var, 0)
         for row, other in rows_of.get(var, ())[:20] if coef else ():
@@ -84,13 +85,13 @@ cdef bint _eliminate(Aggregation aggregation, dict rows_of) except -1:
     return True
 
 
-cdef Row _best_cut(Aggregation aggregation):
+cdef PBRow _best_cut(Aggregation aggregation):
     """Tries divisors and complements in floats, then rounds the best one exactly."""
     cdef Node node = aggregation.node
     cdef Combination base = aggregation.base
-    cdef vector[Term] terms, slacks
+    cdef vector[FloatTerm] terms, slacks
     cdef vector[int] sources
-    cdef Row row
+    cdef PBRow row
     cdef int var, shift = 0
     cdef double coef, rhs, depth
     if base.is_big:
@@ -102,15 +103,15 @@ cdef Row _best_cut(Aggregation aggregation):
             continue
         if is_complemented(node, var, -1):
             rhs -= coef
-            terms.push_back(Term(-coef, 1 - node.point[var], var))
+            terms.push_back(FloatTerm(-coef, 1 - node.point[var], var))
         else:
-            terms.push_back(Term(coef, node.point[var], var))
-        if is_fractional(node, var) and sources.size() < MAX_DIVISORS:
+            terms.push_back(FloatTerm(coef, node.point[var], var))
+        if is_fractional(node.point[var]) and sources.size() < MAX_DIVISORS:
             sources.push_back(terms.size() - 1)
     for row, multiplier in aggregation.used:
         if not row.equal:
             depth = ldexp(max(0, row.excess(&node.point[0])), row.shift)
-            slacks.push_back(Term(-scaled_float(multiplier, shift), depth, -1))
+            slacks.push_back(FloatTerm(-scaled_float(multiplier, shift), depth, -1))
     node.work += (20 + 2 * terms.size()) * (4 + 2 * sources.size())
 
     cdef double best = 1e-4, divisor = 0
@@ -127,10 +128,10 @@ cdef Row _best_cut(Aggregation aggregation):
         if depth > best and ldexp(divisor, shift - k) >= 2:
             best, halvings = depth, k
     divisor = ldexp(divisor, -halvings)
-    cdef Term term
+    cdef FloatTerm term
     for k in sources:
         term = terms[k]
-        terms[k] = Term(-term.coef, 1 - term.value, term.var)
+        terms[k] = FloatTerm(-term.coef, 1 - term.value, term.var)
         depth = _efficacy(terms, slacks, rhs - term.coef, divisor)
         terms[k] = term
         if depth > best:
@@ -145,10 +146,10 @@ cdef Row _best_cut(Aggregation aggregation):
 
 
 cdef double _efficacy(
-    vector[Term]& terms, vector[Term]& slacks, double rhs, double divisor
+    vector[FloatTerm]& terms, vector[FloatTerm]& slacks, double rhs, double divisor
 ) noexcept:
     cdef double rest = rhs / divisor - floor(rhs / divisor), squares = 1e-9, coef
-    cdef Term term
+    cdef FloatTerm term
     if not 0.01 < rest < 0.999:
         return 0
     cdef double violation = _rounded(rhs / divisor, rest)

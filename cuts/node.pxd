@@ -2,7 +2,7 @@ from libc.stdint cimport int8_t
 from libcpp.vector cimport vector
 
 from pbo.lp.combination cimport Combination
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 
 cdef class Node:
@@ -19,15 +19,11 @@ cdef class Node:
     cdef Combination scratch
 
     cdef bint is_local(self, int var) noexcept
-    cdef int false_literals(self, Row row, int sign, vector[int]& literals) except -1
-    cdef Row globalise(self, Row cut, list used)
-    cdef Row guarded(self, Row cut, vector[int]& dependencies)
+    cdef int false_literals(self, PBRow row, int sign, vector[int]& literals) except -1
+    cdef PBRow globalise(self, PBRow cut, list used)
+    cdef PBRow guarded(self, PBRow cut, vector[int]& dependencies)
 
 
 cdef inline double truth(Node node, int lit) noexcept:
     """The value of a literal at the LP point."""
     return 1 - node.point[lit >> 1] if lit & 1 else node.point[lit >> 1]
-
-
-cdef inline bint is_fractional(Node node, int var) noexcept:
-    return 1e-5 < node.point[var] < 1 - 1e-5

@@ -11,7 +11,7 @@ a `>=` row.
 cimport cython
 from libcpp.algorithm cimport sort, unique
 
-from pbo.row cimport coefficient, push_literal
+from pbo.core.row cimport coefficient, push_literal
 
 
 @cython.final
@@ -34,7 +34,7 @@ cdef class Node:
     cdef bint is_local(self, int var) noexcept:
         return self.values[var] >= 0 and self.root[var] < 0
 
-    cdef int false_literals(self, Row row, int sign, vector[int]& literals) except -1:
+    cdef int false_literals(self, PBRow row, int sign, vector[int]& literals) except -1:
         """Appends those of the row times `sign`, leaving out what the root has fixed."""
         cdef size_t k
         cdef bint negated
@@ -45,13 +45,13 @@ cdef class Node:
                     literals.push_back(2 * row.cols[k] + negated)
         return 0
 
-    cdef Row globalise(self, Row cut, list used):
+    cdef PBRow globalise(self, PBRow cut, list used):
         """Applies the dependency rule to a lifted cut from `used`, a list of (row, multiplier).
 
         None if the cut says nothing.
         """
         cdef vector[int] dependencies
-        cdef Row row
+        cdef PBRow row
         if self.rule == "lifted" or not self.path:
             return cut.simplified(self.root)
         if self.rule == "decisions":
@@ -61,11 +61,11 @@ cdef class Node:
                 self.false_literals(row, -1 if multiplier < 0 and row.equal else 1, dependencies)
         return self.guarded(cut.simplified(self.values), dependencies)
 
-    cdef Row guarded(self, Row cut, vector[int]& dependencies):
+    cdef PBRow guarded(self, PBRow cut, vector[int]& dependencies):
         """The local cut, and each dependency with a coefficient that satisfies it alone."""
         if cut is None:
             return None
-        cdef Row result = Row.__new__(Row)
+        cdef PBRow result = PBRow.__new__(PBRow)
         cdef int lit
         rhs = degree = cut.rhs
         for var, coef in zip(cut.variables, cut.coefficients):

@@ -2,19 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable
+from importlib import import_module
 
-from pbo.cuts import clique, cover, gomory, mir, zero_half
+from pbo.core.pace import poll
+from pbo.core.row import PBRow
+from pbo.cuts import FAMILIES
 from pbo.cuts.node import Node
 from pbo.cuts.selection import select
-from pbo.pace import poll
-from pbo.row import Row
 
-SEPARATORS: dict[str, Callable[[Node], list[Row]]] = {
-    "gomory": gomory.separate,
-    "clique": clique.separate,
-    "cover": cover.separate,
-    "mir": mir.separate,
-    "zero-half": zero_half.separate,
+SEPARATORS: dict[str, Callable[[Node], list[PBRow]]] = {
+    family: import_module(f"pbo.cuts.{family.replace('-', '_')}").separate for family in FAMILIES
 }
 
 #: Rounds that a row waits in the pool without being chosen.
@@ -22,25 +19,25 @@ _MAX_AGE = 10
 _MAX_WAITING = 2000
 
 
-class Pool:
+class CutPool:
     """Runs the separators, and keeps rows that are out of the LP for a while."""
 
     def __init__(self, families: tuple[str, ...]) -> None:
         self._families = families
-        self._waiting: list[Row] = []
+        self._waiting: list[PBRow] = []
         self._rounds = 0
         #: By family: rounds in a row in which no cut of it was chosen, and when to try it again.
         self._failures: Counter[str] = Counter()
         self._next_round: Counter[str] = Counter()
 
-    def offer(self, rows: list[Row]) -> None:
+    def offer(self, rows: list[PBRow]) -> None:
         """Takes valid rows, to enter the LP once they are violated."""
         for row in rows:
             row.age = 0
         self._waiting += rows
         del self._waiting[:-_MAX_WAITING]
 
-    def separate(self, node: Node, nonzeros: int) -> tuple[list[Row], list[Row]]:
+    def separate(self, node: Node, nonzeros: int) -> tuple[list[PBRow], list[PBRow]]:
         """One round. Returns the rows for the LP, and those of them that were made just now."""
         self.offer(node.relaxation.retired)
         node.relaxation.retired.clear()

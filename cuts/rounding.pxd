@@ -2,7 +2,7 @@ from libcpp.vector cimport vector
 
 from pbo.cuts.node cimport Node
 from pbo.lp.combination cimport Combination
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 
 cdef class Aggregation:
@@ -12,8 +12,8 @@ cdef class Aggregation:
     cdef list used  # (row, multiplier)
 
     cdef int clear(self) except -1
-    cdef int add(self, Row row, object multiplier) except -1
-    cdef Row cut(self, object divisor, bint mixed, int flipped)
+    cdef int add(self, PBRow row, object multiplier) except -1
+    cdef PBRow cut(self, object divisor, bint mixed, int flipped)
 
 
 cdef inline bint is_complemented(Node node, int var, int flipped) noexcept:

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from pbo.lp.combination cimport add_term, entry
-from pbo.row cimport Int, as_word, ceil_div, floor_div
+from pbo.core.row cimport Int, as_word, ceil_div, floor_div
 
 # Finer coefficients would add little strength, and cost the LP precision.
 cdef int CUT_BITS = 16
@@ -27,12 +27,12 @@ cdef class Aggregation:
         self.used = []
         return self.base.clear()
 
-    cdef int add(self, Row row, object multiplier) except -1:
+    cdef int add(self, PBRow row, object multiplier) except -1:
         self.used.append((row, multiplier))
         self.node.work += 20 + row.cols.size() * (20 if self.base.is_big else 1)
         return self.base.add(row, multiplier)
 
-    cdef Row cut(self, object divisor, bint mixed, int flipped):
+    cdef PBRow cut(self, object divisor, bint mixed, int flipped):
         """The rounded sum, with the node's dependency rule applied; None if it says nothing."""
         cdef Combination result = self.node.scratch
         cdef int64_t word
@@ -55,7 +55,7 @@ cdef inline Int _rounded(Int number, Int divisor, Int rest):
 
 cdef int _round(Aggregation self, Int divisor, bint mixed, int flipped, Int rhs) except -1:
     """Writes the rounded sum to the scratch row, with each slack put back as its row."""
-    cdef Row row
+    cdef PBRow row
     cdef Combination base = self.base, result = self.node.scratch
     cdef Int coef, rest = 1
     cdef int var

@@ -1,4 +1,4 @@
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 
-cdef double efficacy(Row row, const double* point) except? -1
+cdef double efficacy(PBRow row, const double* point) except? -1

@@ -1,4 +1,4 @@
+from pbo.core.row import PBRow
 from pbo.lp.highs import Floats
-from pbo.row import Row
 
-def select(candidates: list[Row], point: Floats, limit: int, nonzeros: int) -> list[Row]: ...
+def select(candidates: list[PBRow], point: Floats, limit: int, nonzeros: int) -> list[PBRow]: ...

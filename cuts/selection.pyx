@@ -5,13 +5,13 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from pbo.row cimport length
+from pbo.core.row cimport length
 
 cdef double MIN_EFFICACY = 1e-4
 cdef double MAX_PARALLELISM = 0.8
 
 
-cdef double efficacy(Row row, const double* point) except? -1:
+cdef double efficacy(PBRow row, const double* point) except? -1:
     """The distance by which the row cuts the point off."""
     row.approximate()
     return -row.excess(point) / length(row)
@@ -21,7 +21,7 @@ def select(list candidates, const double[::1] point, int limit, long long nonzer
     """Up to `limit` violated rows, of about `nonzeros` terms in all, best first."""
     cdef vector[pair[double, int]] ranked
     cdef pair[double, int] entry
-    cdef Row row, other
+    cdef PBRow row, other
     cdef double depth, product
     cdef int i, var
     cdef size_t k

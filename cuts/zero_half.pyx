@@ -7,9 +7,10 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from pbo.cuts.bits cimport flip, lowest_bit, test, words_for
-from pbo.cuts.node cimport Node, is_fractional
+from pbo.cuts.node cimport Node
+from pbo.lp.integrality cimport is_fractional
 from pbo.cuts.rounding cimport Aggregation, is_complemented
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 cdef size_t MAX_ROWS = 3000
 cdef double MAX_COST = 0.95  # the cut's violation is half of (1 - cost)
@@ -32,7 +33,7 @@ def separate(Node node):
     cdef vector[pair[double, int]] fractional
     cdef int var, i, j, w, item, count = len(rows)
     for var in range(node.point.shape[0]):
-        if is_fractional(node, var):
+        if is_fractional(node.point[var]):
             fractional.push_back(pair[double, int](fabs(node.point[var] - 0.5), var))
     sort(fractional.begin(), fractional.end())
     cdef int first_row = fractional.size()
@@ -80,7 +81,7 @@ cdef list _tight_rows(Node node):
     """Rows with a fractional variable and little slack, tightest and then shortest first."""
     cdef list rows = node.relaxation.rows + node.relaxation.dormant
     cdef vector[pair[double, int]] ranked
-    cdef Row row
+    cdef PBRow row
     cdef int i, var
     cdef double slack
     for i in range(len(rows)):
@@ -91,14 +92,14 @@ cdef list _tight_rows(Node node):
         slack = _slack(node, row)
         if slack < MAX_COST:
             for var in row.cols:
-                if is_fractional(node, var):
+                if is_fractional(node.point[var]):
                     ranked.push_back(pair[double, int](slack + 1e-6 * row.cols.size(), i))
                     break
     sort(ranked.begin(), ranked.end())
     return [rows[ranked[i].second] for i in range(min(ranked.size(), MAX_ROWS))]
 
 
-cdef inline double _slack(Node node, Row row) except? -1:
+cdef inline double _slack(Node node, PBRow row) except? -1:
     row.approximate()
     return max(0, ldexp(row.excess(&node.point[0]), row.shift))
 
@@ -106,7 +107,7 @@ cdef inline double _slack(Node node, Row row) except? -1:
 cdef System _system(Node node, list rows, vector[pair[double, int]]& fractional):
     cdef System system = System()
     cdef vector[int] item_of = vector[int](node.point.shape[0], -1)
-    cdef Row row
+    cdef PBRow row
     cdef size_t i, k
     for i in range(fractional.size()):
         item_of[fractional[i].second] = i

@@ -8,7 +8,7 @@ import numpy as np
 
 from pbo.lp.combination cimport Combination, entry
 from pbo.lp.multipliers cimport integer_multiplier
-from pbo.row cimport Row, bit_length, scaled_float
+from pbo.core.row cimport PBRow, bit_length, scaled_float
 
 
 cdef class Certificate:
@@ -21,12 +21,12 @@ cdef class Certificate:
     def __init__(self, int num_vars):
         self.total = Combination(num_vars)
 
-    def derive(self, list rows, const double[::1] duals, Row objective=None, offset=0):
+    def derive(self, list rows, const double[::1] duals, PBRow objective=None, offset=0):
         """Combines the rows by their duals, or with no objective by a Farkas ray.
 
         The duals belong to the float views. Unusable ones, and missing ones, count as zero.
         """
-        cdef Row row
+        cdef PBRow row
         cdef vector[int] used
         cdef double weight = 0, dual
         cdef int i, width = 0, shift = 0
@@ -86,7 +86,7 @@ cdef class Certificate:
         return row
 
 
-cdef inline double _float_norm(Row row) noexcept:
+cdef inline double _float_norm(PBRow row) noexcept:
     if row.big is None:
         return ldexp(row.norm, -row.shift)
     return ldexp(row.cols.size(), row.bits - row.shift + 1)

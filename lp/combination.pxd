@@ -1,7 +1,7 @@
 from libc.stdint cimport int8_t, int64_t
 from libcpp.vector cimport vector
 
-from pbo.row cimport Int, Row
+from pbo.core.row cimport Int, PBRow
 
 
 cdef class Combination:
@@ -17,10 +17,10 @@ cdef class Combination:
 
     cdef int clear(self) except -1
     cdef int reserve(self, double norm) except -1
-    cdef int add(self, Row row, object multiplier) except -1
+    cdef int add(self, PBRow row, object multiplier) except -1
     cdef object rhs(self)
     cdef object slack(self, const int8_t* values)
-    cdef Row to_row(self, int bits, const int8_t* values, const double* point)
+    cdef PBRow to_row(self, int bits, const int8_t* values, const double* point)
 
 
 cdef inline Int entry(Combination combination, int var, Int _kind):

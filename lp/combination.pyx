@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from pbo.row cimport as_word, ceil_div, magnitude, scaled_float
+from pbo.core.row cimport as_word, ceil_div, magnitude, scaled_float
 
 cdef double ROOM = 2.0 ** 60
 # Where the point does not care, a remainder under this share of the divisor is weakened away.
@@ -43,7 +43,7 @@ cdef class Combination:
                 self.big[var] = self.words[var]
         return 0
 
-    cdef int add(self, Row row, object multiplier) except -1:
+    cdef int add(self, PBRow row, object multiplier) except -1:
         """Adds a multiple of both sides. The caller answers for the multiplier's sign."""
         cdef size_t k
         cdef int64_t word
@@ -71,7 +71,7 @@ cdef class Combination:
             return _largest[object](self, values, 0) - self.rhs()
         return _largest[int64_t](self, values, 0) - self.rhs()
 
-    cdef Row to_row(self, int bits, const int8_t* values, const double* point):
+    cdef PBRow to_row(self, int bits, const int8_t* values, const double* point):
         """The sum as a row, divided if need be until no coefficient passes 2^bits.
 
         Coefficients are rounded so that a violation by `values` is kept or, if that is NULL, so
@@ -83,7 +83,7 @@ cdef class Combination:
         return _to_row[int64_t](self, bits, values, point, word)
 
 
-cdef int _add_words(Combination self, Row row, int64_t multiplier) except -1:
+cdef int _add_words(Combination self, PBRow row, int64_t multiplier) except -1:
     cdef int64_t* words = self.words.data()
     cdef int8_t* listed = self.listed.data()
     cdef const int* cols = row.cols.data()
@@ -109,8 +109,8 @@ cdef Int _largest(Combination self, const int8_t* values, Int total):
     return total
 
 
-cdef Row _to_row(Combination self, int bits, const int8_t* values, const double* point, Int rhs):
-    cdef Row row = Row.__new__(Row)
+cdef PBRow _to_row(Combination self, int bits, const int8_t* values, const double* point, Int rhs):
+    cdef PBRow row = PBRow.__new__(PBRow)
     cdef Int coef, size, rest, divisor = 0, degree = rhs, negative = 0
     cdef double truth, share
     cdef int var, width = 0

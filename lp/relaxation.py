@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from pbo.core.pace import paced
+from pbo.core.problem import Values
+from pbo.core.row import PBRow
 from pbo.lp.certificate import Certificate
 from pbo.lp.highs import Floats, LpStatus, Simplex
 from pbo.lp.view import Columns, age_rows, in_float_units, take_violated, to_array
-from pbo.pace import paced
-from pbo.problem import Values
-from pbo.row import Row
 
 #: Solves without a dual after which a row leaves the LP.
 _STALE_AGE, _MAX_STALE_AGE = 30, 10_000
@@ -29,7 +29,7 @@ class Relaxation:
     columns, and an inequality is in it only while it matters.
     """
 
-    def __init__(self, rows: list[Row], objective: Row, root: Values) -> None:
+    def __init__(self, rows: list[PBRow], objective: PBRow, root: Values) -> None:
         self._whole_objective = objective
         self._certificate = Certificate(len(root))
         self.solves = 0
@@ -40,7 +40,7 @@ class Relaxation:
         #: Of the last solve, in float units.
         self.value = -math.inf
         #: Cuts that have left the LP, for their owner to take back.
-        self.retired: list[Row] = []
+        self.retired: list[PBRow] = []
         lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, 1.5 * len(root))
         # Where rows do not outnumber columns, most of them are tight anyway.
         self._lazy = lazy = lazy or sum(map(len, rows)) > _MANY_NONZEROS
@@ -51,7 +51,7 @@ class Relaxation:
             [row for row in rows if lazy and not row.equal],
         )
 
-    def _build(self, root: Values, rows: list[Row], dormant: list[Row]) -> None:
+    def _build(self, root: Values, rows: list[PBRow], dormant: list[PBRow]) -> None:
         """Starts a new LP, from rows that have no variable which `root` fixes."""
         self.root = root.copy()
         self.columns = Columns(root)
@@ -62,10 +62,10 @@ class Relaxation:
             for term in zip(whole.variables, whole.coefficients, strict=True)
             if root[term[0]] < 0
         ]
-        self._objective = Row([term[0] for term in terms], [term[1] for term in terms], 0)
+        self._objective = PBRow([term[0] for term in terms], [term[1] for term in terms], 0)
         self._offset = whole.activity(root)
         self.simplex = Simplex(self.columns.costs(self._objective))
-        self.rows: list[Row] = []
+        self.rows: list[PBRow] = []
         self.nonzeros = 0
         self._stale = 0
         self._cold = True
@@ -85,7 +85,7 @@ class Relaxation:
         self._build(root, list(kept.values()), dormant)
         self.simplex.inherit(parent, columns.tolist(), list(kept))
 
-    def _append(self, rows: list[Row]) -> None:
+    def _append(self, rows: list[PBRow]) -> None:
         if rows:
             for row in rows:
                 row.age = 0
@@ -94,7 +94,7 @@ class Relaxation:
             self.nonzeros += sum(map(len, rows))
         self._note_edit()
 
-    def add(self, rows: list[Row]) -> None:
+    def add(self, rows: list[PBRow]) -> None:
         """Adds valid rows."""
         self._append([row for old in rows if (row := old.simplified(self.root))])
 
@@ -106,7 +106,7 @@ class Relaxation:
             [i for i in slack if self.rows[i].age >= age and self._may_leave(self.rows[i])]
         )
 
-    def _may_leave(self, row: Row) -> bool:
+    def _may_leave(self, row: PBRow) -> bool:
         return row.family is not None or (self._lazy and not row.equal)
 
     def _remove(self, indices: list[int]) -> None:

@@ -6,7 +6,7 @@ before a function's `try`. Here they run only where they are called for.
 
 from cpython.exc cimport PyErr_CheckSignals
 
-from pbo.pace import expired
+from pbo.core.pace import expired
 
 
 cdef class Runner:

@@ -8,9 +8,9 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-from pbo.row cimport Row, length, scaled_float
+from pbo.core.row cimport PBRow, length, scaled_float
 
-from pbo.pace import paced
+from pbo.core.pace import paced
 
 cdef double TOLERANCE = 1e-6
 cdef int COST_BITS = 20  # larger costs are scaled down to this
@@ -71,7 +71,7 @@ cdef class Columns:
             value = solution[column]
             self._point[self._variables[column]] = min(value, 1) if value > 0 else 0
 
-    def costs(self, Row objective):
+    def costs(self, PBRow objective):
         """Gives the objective its float view, and returns that by column."""
         cdef double[::1] costs = np.zeros(len(self))
         cdef size_t k
@@ -82,7 +82,7 @@ cdef class Columns:
 
     def matrix(self, list rows):
         """(lower, upper, starts, columns, entries) of rows whose variables are all columns."""
-        cdef Row row
+        cdef PBRow row
         cdef int i = 0, filled = 0, size = sum([len(row) for row in rows])
         cdef size_t k
         arrays = (
@@ -104,7 +104,7 @@ cdef class Columns:
         return arrays
 
 
-def in_float_units(number, Row objective):
+def in_float_units(number, PBRow objective):
     """A number of objective units as the LP sees it."""
     return scaled_float(number, objective.shift)
 
@@ -120,7 +120,7 @@ def to_array(list numbers):
 
 def age_rows(list rows, const double[::1] duals, int limit):
     """Counts the solves since each row last had a dual, and returns how many reached `limit`."""
-    cdef Row row
+    cdef PBRow row
     cdef Py_ssize_t i
     cdef int stale = 0
     for i in range(min(len(rows), duals.shape[0])):
@@ -137,7 +137,7 @@ def take_violated(list rows, const double[::1] point, size_t limit, bint tight_t
     """
     cdef vector[pair[double, int]] violated
     cdef pair[double, int] entry
-    cdef Row row
+    cdef PBRow row
     cdef double excess
     cdef int i, var
     cdef bint any_violated = False

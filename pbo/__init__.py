@@ -49,7 +49,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'pbo' has no attribute {name!r}")
-        from pbo.loading import preload
+        from pbo.core.loading import preload
 
         preload(_MODULES[name])
         globals()[name] = value = getattr(import_module(_MODULES[name]), name)

@@ -5,17 +5,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from pbo.decimals import Number, exact, show
+from pbo.core.decimals import Number, exact, show
+from pbo.core.problem import Integers
 from pbo.formats.reading import Source, read_as_written
 from pbo.model.builder import Builder
 from pbo.model.encoding import Encoding
 from pbo.model.expression import Variable
 from pbo.model.flat import FlatModel
-from pbo.model.model import Model, as_meant, flatten, wrap
+from pbo.model.model import Model, as_meant, column_of, flatten, wrap
 from pbo.options import Options, changed, plain
-from pbo.problem import Integers
 from pbo.queries.answer import Question, answer, found
-from pbo.queries.inquiry import Inquiry, LibraryListener
+from pbo.queries.context import LibraryListener, SolveContext
 from pbo.queries.limits import Limits
 from pbo.result import Result
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 #: Whole numbers for some of the variables, each given by its name or as a `Variable`.
-Assignment = Mapping[Any, Any]
+GivenValues = Mapping[Any, Any]
 EDITED = (
     "the model was changed during the solve, which went on without the change: "
     "return True from on_solution, and solve again"
@@ -42,8 +42,8 @@ def solve(
     model: Model,
     options: Options | None = None,
     *,
-    start: Assignment | None = None,
-    assume: Assignment | None = None,
+    start: GivenValues | None = None,
+    assume: GivenValues | None = None,
     on_solution: Callable[[Result], object] | None = None,
     solutions: int | Literal["optimal"] | None = None,
     explain: bool = False,
@@ -74,17 +74,17 @@ def solve(
     for notice in notices:
         listener.on_warning(notice)
     question = Question(_by_column(model, start or {}), solutions, explain)
-    result = answer(Inquiry(Encoding(flat), options, limits, listener, client), question)
+    result = answer(SolveContext(Encoding(flat), options, limits, listener, client), question)
     listener.warn()
     return result
 
 
-def _by_column(model: Model, assignment: Assignment) -> dict[int, int]:
+def _by_column(model: Model, given_values: GivenValues) -> dict[int, int]:
     values: dict[int, int] = {}
-    for key, given in assignment.items():
+    for key, given in given_values.items():
         if not isinstance(key, str | Variable):
             raise TypeError(f"expected a variable or its name, not {key!r}")
-        (col,) = model._own(model.variable(key) if isinstance(key, str) else key)
+        col = column_of(model, key)
         value = exact(given)
         if not isinstance(value, int):
             raise ValueError(f"the value of {key} must be a whole number, not {given!r}")

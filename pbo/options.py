@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any, get_args
 
+from pbo.cuts import FAMILIES
 from pbo.kernel.learning import SCHEMES
 
-CUT_FAMILIES = ("gomory", "clique", "cover", "mir", "zero-half")
+CUT_FAMILIES = tuple(FAMILIES)
 MAX_THREADS = 1024
 
 

@@ -7,10 +7,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.decimals import exact, formattable, is_decimal, show, to_json
-from pbo.model.expression import Operand, expression
+from pbo.core.decimals import exact, formattable, is_decimal, show, to_json
+from pbo.model.expression import Operand, parts_of
 from pbo.model.rounded import meant, written
-from pbo.search.monitor import Status
+from pbo.search.incumbent import Status
 
 _KEYS = ("status", "objective", "bound", "solution", "seconds", "statistics", "complete")
 _ON_REQUEST = ("solutions", "conflict")
@@ -56,11 +56,11 @@ class Result:
             raise ValueError(f"there is no solution: the status is {self.status}")
         if isinstance(of, np.ndarray):
             return np.array([self.value(item) for item in of.flat]).reshape(of.shape)
-        terms = expression(of)
-        names = terms._owner.build().names if terms._owner else []
+        owner, terms, constant = parts_of(of)
+        names = owner.build().names if owner else []
         reading = meant if self._is_reread else written
-        products = (reading(c) * self.solution[names[col]] for col, c in terms._merged().items())
-        return formattable(exact(sum(products, reading(terms._constant))))
+        products = (reading(coef) * self.solution[names[col]] for col, coef in terms.items())
+        return formattable(exact(sum(products, reading(constant))))
 
 
 def json_fields(result: Result, on_request: list[str]) -> dict[str, Any]:

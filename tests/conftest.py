@@ -2,16 +2,14 @@ from random import Random
 
 import pytest
 from models import market_split
+from solving import without_heuristics
 
 from pbo.cli import main
-from pbo.search import lp_led, team
 
 
 @pytest.fixture
 def no_heuristics(monkeypatch):
-    """They would solve a tiny model before the technique under test has its turn."""
-    monkeypatch.setattr(team.Team, "_hire_heuristics", lambda *_: None)
-    monkeypatch.setattr(lp_led.LpLed, "_seek_solutions", lambda _: iter(()))
+    without_heuristics(monkeypatch)
 
 
 @pytest.fixture

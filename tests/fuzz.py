@@ -1,7 +1,7 @@
 """Solves random models with random options against brute force: `python tests/fuzz.py FROM TO`.
 
 Each seed also chooses the kind of model, whether the search is hurried into its late techniques,
-and whether it has a crew, of which workers die.
+and whether it has a pool, of which workers die.
 """
 
 import math
@@ -13,30 +13,31 @@ from random import Random
 
 import pytest
 
-sys.path.append(str(Path(__file__).parent.parent / "benchmarks"))
+sys.path += [str(Path(__file__).parents[1] / name) for name in ("benchmarks", "tests/support")]
 
 from models import brute_force, random_options, random_problem, symmetric_problem
-from solving import MortalCrew, check, hurry, without_the_wall_clock
+from solving import MortalPool, check, hurry, without_heuristics, without_the_wall_clock
 
-from pbo.search import branching, lp_led, team
+from pbo.search import portfolio
+from pbo.search.branch_and_cut import branching
+from pbo.search.heuristics import neighbourhood
 
 
 def run(seed, patch):
     random = Random(seed)
     problem = (symmetric_problem if random.random() < 0.25 else random_problem)(random)
     optimum, point = brute_force(problem)
-    crew = MortalCrew(random, random.choice([0, 0.05])) if random.random() < 0.3 else None
-    if crew or random.random() < 0.5:
+    pool = MortalPool(random, random.choice([0, 0.05])) if random.random() < 0.3 else None
+    if pool or random.random() < 0.5:
         without_the_wall_clock(patch, random.choice([0, math.inf]))
         hurry(patch, random.choice([0, 10**5, 10**12]))
-        patch.setattr(team, "_LATE", 0)
-        patch.setattr(team, "_SYMMETRY_DELAY", -(10**9))
+        patch.setattr(neighbourhood, "_LATE", 0)
+        patch.setattr(portfolio, "_SYMMETRY_DELAY", -(10**9))
         patch.setattr(branching, "_STRONG_DELAY", 0)
     if random.random() < 0.5:
-        patch.setattr(team.Team, "_hire_heuristics", lambda *_: None)
-        patch.setattr(lp_led.LpLed, "_seek_solutions", lambda _: iter(()))
+        without_heuristics(patch)
     debug = point if random.random() < 0.3 else None
-    return check(problem, random_options(random), optimum, debug, crew)
+    return check(problem, random_options(random), optimum, debug, pool)
 
 
 def main(first, last):

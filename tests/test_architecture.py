@@ -9,6 +9,7 @@ ROOT = Path(__file__).parent.parent
 IMPORT = re.compile(
     r"^\s*(?:from (pbo[\w.]*) c?import (\([^)]*\)|.*)|c?import (pbo[\w.]*))", re.MULTILINE
 )
+CLASS = re.compile(r"^(?:cdef )?(?:class|struct|enum) ([A-Z]\w*)", re.MULTILINE)
 
 
 def module_of(path):
@@ -38,11 +39,15 @@ def layers():
     """The row of the table that each module is in."""
     text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     table = text.partition("| Folder | Job |")[2].partition("\n\n")[0]
+    entries = [
+        (name, number)
+        for number, line in enumerate(table.splitlines())
+        for name in re.findall(r"`(.+?)`", line.partition(" | ")[0])
+    ]
     rows = {}
-    for number, line in enumerate(table.splitlines()):
-        for name in re.findall(r"`(.+?)`", line.partition(" | ")[0]):
-            assert (ROOT / name).exists(), name
-            rows |= {module_of(p): number for p in FILES if p.is_relative_to(ROOT / name)}
+    for name, number in sorted(entries):  # a folder comes before what is in it
+        assert (ROOT / name).exists(), name
+        rows |= {module_of(p): number for p in FILES if p.is_relative_to(ROOT / name)}
     return rows
 
 
@@ -51,6 +56,33 @@ def test_imports_point_down_the_table():
     assert set(rows) == MODULES
     assert "pbo.kernel.trail" in found["pbo.kernel.solver"]
     assert [(a, b) for a in found for b in found[a] if rows[b] < rows[a]] == []
+
+
+def test_the_techniques_are_known_only_where_they_are_listed():
+    found = imports()
+
+    def users(prefix):
+        inside = {module for module in MODULES if module.startswith(prefix)}
+        return {module for module in MODULES - inside if found[module] & inside}
+
+    assert users("pbo.search.conflict_driven") == {"pbo.search.portfolio"}
+    assert users("pbo.search.heuristics") == {"pbo.search.portfolio"}
+    interface = {"pbo.search.heuristics", "pbo.search.heuristics.heuristic"}
+    assert {m for m in found["pbo.search.portfolio"] if "heuristics" in m} == interface
+
+
+def test_only_the_public_face_lies_loose():
+    loose = {path.stem for path in FILES if path.parent == ROOT / "pbo"}
+    assert loose == {"__init__", "__main__", "api", "errors", "options", "result"}
+
+
+def test_no_two_classes_share_a_name():
+    homes = defaultdict(set)
+    for path in FILES:
+        for name in re.findall(CLASS, path.read_text("utf-8")):
+            homes[name].add(module_of(path))
+    assert len(homes) > 100
+    assert {name: found for name, found in homes.items() if len(found) > 1} == {}
 
 
 def test_imports_have_no_cycle():

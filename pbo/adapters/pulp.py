@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from pbo.api import EDITED, solve
-from pbo.decimals import show, to_float
+from pbo.core.decimals import show, to_float
 from pbo.errors import warn_caller
-from pbo.model.draft import Draft, limit
+from pbo.model.builder import Builder
+from pbo.model.columns import StatedColumns, add_range, limit, with_columns
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.floats import number
 from pbo.model.model import wrap
@@ -130,8 +131,8 @@ def _translated(lp: Any) -> FlatModel:
 
     maximise = lp.sense == pulp.LpMaximize
     objective = Objective.of(terms(lp.objective), number(lp.objective.constant), maximise)
-    draft = Draft(
-        FlatModel(names=list(columns), objective=objective),
+    builder = Builder(FlatModel(names=list(columns), objective=objective))
+    stated = StatedColumns(
         [-math.inf if v.lowBound is None else limit(v.lowBound) for v in variables],
         [math.inf if v.upBound is None else limit(v.upBound) for v in variables],
         [v.cat == pulp.LpInteger for v in variables],
@@ -140,5 +141,5 @@ def _translated(lp: Any) -> FlatModel:
         rhs = -limit(row.constant)
         lower = -math.inf if row.sense == pulp.LpConstraintLE else rhs
         upper = math.inf if row.sense == pulp.LpConstraintGE else rhs
-        draft.add_row(lower, terms(row), upper, row.name)
-    return draft.finish()
+        add_range(builder, lower, terms(row), upper, row.name)
+    return with_columns(builder.build(), stated)

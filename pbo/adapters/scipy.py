@@ -10,16 +10,17 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 
 from pbo.api import solve
-from pbo.decimals import to_float
+from pbo.core.decimals import to_float
 from pbo.errors import warn_caller
-from pbo.model.draft import Draft, limit
+from pbo.model.builder import Builder
+from pbo.model.columns import StatedColumns, add_range, limit, with_columns
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.floats import number
 from pbo.model.model import wrap
 from pbo.model.rounded import Coefficient
 from pbo.options import Options
 from pbo.queries.best import within_gap
-from pbo.queries.inquiry import relative_gap
+from pbo.queries.context import relative_gap
 from pbo.result import Result
 
 _RENAMED = {"mip_rel_gap": "gap"}
@@ -54,15 +55,16 @@ def milp(
         if kind not in (0, 1):
             raise ValueError(f"x[{at}] has integrality {kind}: only 1, integer, is supported")
     objective = Objective.of(dict(enumerate(map(number, costs))), 0, maximise=False)
-    stated = FlatModel(names=[f"x[{at}]" for at in range(size)], objective=objective)
-    draft = Draft(stated, list(map(limit, lower)), list(map(limit, upper)), kinds.tolist())
+    builder = Builder(FlatModel(names=[f"x[{at}]" for at in range(size)], objective=objective))
+    columns = StatedColumns(list(map(limit, lower)), list(map(limit, upper)), kinds.tolist())
     for matrix, lows, highs in _blocks(constraints):
         rows = list(_rows(matrix, size))
         lows, highs = (_spread(side, len(rows), "a constraint's bounds") for side in (lows, highs))
         for low, terms, high in zip(lows, rows, highs, strict=True):
-            draft.add_row(limit(low), terms, limit(high), None)
+            add_range(builder, limit(low), terms, limit(high), None)
     chosen = _options(options or {})
-    return _translated(solve(wrap(draft.finish(), exact), chosen), chosen)
+    model = wrap(with_columns(builder.build(), columns), exact)
+    return _translated(solve(model, chosen), chosen)
 
 
 def _numbers(values: Any) -> NDArray[Any]:

@@ -8,8 +8,8 @@ from statistics import fmean
 from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected
 from pbo.bench.results import PROVED, Run
-from pbo.decimals import Number
-from pbo.tables import number
+from pbo.core.decimals import Number
+from pbo.formats.tables import number
 
 #: The shift of mean times in seconds, which keeps the easiest files from deciding them.
 SHIFT = 1.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pbo.bench.results import PROVED
-from pbo.decimals import Number, parse
+from pbo.core.decimals import Number, parse
 from pbo.errors import InputError
 
 

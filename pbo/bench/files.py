@@ -1,13 +1,11 @@
 """Finds the model files under the paths that a user gives."""
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pbo.errors import InputError
-
-_MODEL = re.compile(r"[^.].*\.(opb|pb|wbo|mps|lp|w?cnf)(\.(gz|bz2|xz|lzma|zip))?", re.I | re.S)
+from pbo.formats.reading import is_model_name
 
 
 def find_files(paths: Sequence[Path]) -> dict[str, Path]:
@@ -24,9 +22,7 @@ def _under(path: Path) -> Iterator[Path]:
     if not path.is_dir():
         path.stat()
         raise InputError("each run reads its file anew, so it cannot be a pipe", file=str(path))
-    files = sorted(
-        file for file in path.rglob("*") if _MODEL.fullmatch(file.name) and file.is_file()
-    )
+    files = sorted(f for f in path.rglob("[!.]*") if is_model_name(f.name) and f.is_file())
     if not files:
         raise InputError("this folder has no model files", file=str(path))
     yield from files

@@ -6,8 +6,8 @@ from statistics import fmean, geometric_mean, median
 
 from pbo.bench.comparison import SHIFT, Comparison
 from pbo.bench.results import PROVED, Run
-from pbo.decimals import Number
-from pbo.tables import csv_text, markdown, number, plain
+from pbo.core.decimals import Number
+from pbo.formats.tables import csv_text, markdown, number, plain
 
 Section = Callable[[Comparison], str]
 

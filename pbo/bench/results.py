@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from pbo.decimals import Number, ratio, show
+from pbo.core.decimals import Number, ratio, show
 from pbo.errors import InputError
 
 VERSION = 1

@@ -21,7 +21,7 @@ _POLL_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
-class Job:
+class PlannedRun:
     #: The file's name in reports.
     file: str
     path: Path
@@ -35,7 +35,7 @@ def plan(
     configurations: Sequence[Configuration],
     time_limit: float,
     shuffle: int | None,
-) -> list[Job]:
+) -> list[PlannedRun]:
     """The jobs file by file, so that the runs that are compared meet the same machine load."""
     versions = {each.name: metadata.version(each.distribution) for each in configurations}
     jobs = []
@@ -45,18 +45,18 @@ def plan(
         shared = {"sha256": digest, "time_limit": float(time_limit), "shuffle": shuffle}
         for each in configurations:
             own = {"loader": each.loader, "release": versions[each.name], "options": each.options}
-            jobs.append(Job(file, path, each, shared | own))
+            jobs.append(PlannedRun(file, path, each, shared | own))
     return jobs
 
 
 def execute(
-    jobs: Sequence[Job],
+    jobs: Sequence[PlannedRun],
     results: ResultsFile | None = None,
     parallel: int | None = None,
     rerun: Collection[str] = (),
     stopped: Callable[[], bool] = lambda: False,
     client: "Client | None" = None,
-) -> Generator[tuple[Job, Run, bool], None, None]:
+) -> Generator[tuple[PlannedRun, Run, bool], None, None]:
     """Yields each job, its run, and whether that was stored. Stopping ends the workers."""
     pending = []
     for job in jobs:

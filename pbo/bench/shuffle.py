@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pbo.problem import Problem, Rows, Values
+from pbo.core.problem import Problem, Rows, Values
 
 
 class Shuffled:

@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass, field
 from importlib import import_module
 from typing import Any
 
-from pbo.decimals import Number
+from pbo.core.decimals import Number
+from pbo.core.problem import Problem, Values
 from pbo.options import Options
-from pbo.problem import Problem, Values
+from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 
 
@@ -16,7 +17,7 @@ class Refused(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class Claim:
     """What a solver claims, in the units of its `Problem`. The worker checks the point."""
 
     #: The search ended: the point is optimal or, if there is none, the problem is infeasible.
@@ -28,7 +29,7 @@ class Answer:
 
 
 #: The timed part of a run.
-Solve = Callable[[], Answer]
+Solve = Callable[[], Claim]
 #: Given a problem, a time limit and options, imports a solver and hands it the model.
 Loader = Callable[[Problem, float, dict[str, Any]], Solve]
 
@@ -39,16 +40,16 @@ class _Strict(Monitor):
 
 
 def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
-    from pbo.parallel.entry import optimise
+    from pbo.parallel.dispatch import dispatch
 
     settings = Options(time_limit=time_limit, **options)
     if settings.threads > 1:  # no solver's imports are timed
         import_module("pbo.parallel.coordinator")
         import_module("pbo.parallel.local")
 
-    def solve() -> Answer:
-        outcome = optimise(problem, settings, _Strict(time_limit))
+    def solve() -> Claim:
+        outcome = dispatch(Incumbent(problem), settings, _Strict(time_limit))
         finished = outcome.status not in ("feasible", "unknown")
-        return Answer(finished, outcome.point, outcome.bound, asdict(outcome.statistics))
+        return Claim(finished, outcome.point, outcome.bound, asdict(outcome.statistics))
 
     return solve

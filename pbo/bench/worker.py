@@ -12,7 +12,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from pbo.bench.results import Run
-from pbo.bench.solver import Answer, Loader, Refused
+from pbo.bench.solver import Claim, Loader, Refused
 from pbo.errors import InputError
 from pbo.formats.reading import read_model
 from pbo.model.encoding import Encoding
@@ -57,7 +57,7 @@ def run(order: dict[str, Any]) -> Run:
     )
 
 
-def checked(answer: Answer, encoding: Encoding) -> Run:
+def checked(answer: Claim, encoding: Encoding) -> Run:
     """The answer in the model's terms, its point checked against the model as read."""
     point, bound = answer.point, answer.bound
     if point is None and answer.finished:

@@ -15,20 +15,20 @@ from pbo.bench.configuration import PRESETS, Configuration, parse_configuration
 from pbo.bench.expected import Expected, read_expected
 from pbo.bench.files import find_files
 from pbo.bench.results import ResultsFile, Run
-from pbo.bench.runner import Job, execute, plan
+from pbo.bench.runner import PlannedRun, execute, plan
 from pbo.cli import terminal
 from pbo.cli.plots import check_plot, plot_cactus
 from pbo.cli.scheduler import connection
 from pbo.cli.signals import INTERRUPTED, Interrupts
 from pbo.errors import InputError, printable
+from pbo.formats.tables import number
 from pbo.options import Options
-from pbo.tables import number
 
 _JOBS_HELP = "Runs at a time.  [default: 1, or one for each thread of the cluster]"
 
 
 @dataclass(frozen=True)
-class Request:
+class BenchRequest:
     """The values of `run_flags`."""
 
     paths: Sequence[Path]
@@ -91,7 +91,9 @@ def config_flag(*default: str) -> Callable[[Any], Any]:
 
 
 def benchmark(
-    request: Request, configurations: Sequence[Configuration], sections: Iterable[report.Section]
+    request: BenchRequest,
+    configurations: Sequence[Configuration],
+    sections: Iterable[report.Section],
 ) -> None:
     """Makes the runs that are missing, prints the report, and exits with its verdict."""
     _check(request, [each.name for each in configurations])
@@ -119,7 +121,7 @@ def benchmark(
         raise SystemExit(1)
 
 
-def _check(request: Request, names: list[str]) -> None:
+def _check(request: BenchRequest, names: list[str]) -> None:
     if not request.paths:
         raise click.UsageError("Missing argument 'PATH...'.")
     for name in names:
@@ -143,7 +145,9 @@ def _expected(table: Path, files: dict[str, Path]) -> dict[str, Expected]:
     return found
 
 
-def _collect(request: Request, jobs: list[Job], runs: dict[str, dict[str, Run]]) -> bool:
+def _collect(
+    request: BenchRequest, jobs: list[PlannedRun], runs: dict[str, dict[str, Run]]
+) -> bool:
     """Fills in the runs, and tells whether it got to the end."""
     results = ResultsFile(request.results) if request.results else None
     count = 0
@@ -159,7 +163,7 @@ def _collect(request: Request, jobs: list[Job], runs: dict[str, dict[str, Run]])
     return count == len(jobs)
 
 
-def _progress(job: Job, run: Run) -> str:
+def _progress(job: PlannedRun, run: Run) -> str:
     objective = "" if run.objective is None else f" {number(run.objective)}"
     detail = run.note or f"{run.seconds:.2f} s"
     return f"{job.file}  {job.configuration.name}: {run.status}{objective}, {detail}"
@@ -176,4 +180,4 @@ def command(configurations: list[Configuration], **values: Any) -> None:
     Example:
       pbo-opt bench models/ -c lp-only -c 'root: cuts=clique,gomory cuts_at=root'
     """
-    benchmark(Request(**values), configurations, report.STANDARD)
+    benchmark(BenchRequest(**values), configurations, report.STANDARD)

@@ -79,7 +79,7 @@ def _measure(file: str, options: Options, interrupts: Interrupts) -> "Bounds":
     from pbo.model.encoding import Encoding
     from pbo.model.flat import FlatModel
     from pbo.queries.bounds import measure
-    from pbo.queries.inquiry import Inquiry, Listener
+    from pbo.queries.context import Listener, SolveContext
 
     limits = interrupts.limits()
     try:
@@ -90,4 +90,4 @@ def _measure(file: str, options: Options, interrupts: Interrupts) -> "Bounds":
         encoding = Encoding(FlatModel())
     for warning in encoding.model.warnings:
         terminal.warn(f"{file}: {warning}")
-    return measure(Inquiry(encoding, options, limits, Listener()))
+    return measure(SolveContext(encoding, options, limits, Listener()))

@@ -4,9 +4,9 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Dec
 from fractions import Fraction
 from statistics import fmean
 
-from pbo.decimals import Number, to_json
+from pbo.core.decimals import Number, to_json
+from pbo.formats.tables import csv_text, markdown, number, plain
 from pbo.queries.bounds import Bounds
-from pbo.tables import csv_text, markdown, number, plain
 
 _DIGITS = 15
 

@@ -16,7 +16,7 @@ def command(file: str, solution: str, exact: bool) -> None:
     SOLUTION holds competition output, JSON, or a name and a value a line, as SCIP, HiGHS, Gurobi
     and CBC write. A variable that it leaves out is 0. The exit status is 1 unless it is valid.
     """
-    from pbo.decimals import show
+    from pbo.core.decimals import show
     from pbo.formats.solution import read_solution
 
     model = terminal.read_with_warnings(file, exact)

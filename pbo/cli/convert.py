@@ -21,14 +21,15 @@ def command(source: str, target: str, to: str | None, exact: bool) -> None:
 
     OUT is compressed if it ends in .gz, .bz2 or .xz; - is standard output.
     """
+    from pbo.core.problem import largest
+    from pbo.formats.compression import SUFFIXES, extension, suffix
     from pbo.formats.opb_writer import objective_factor
-    from pbo.formats.reading import extension
     from pbo.formats.saving import save
-    from pbo.problem import largest
 
     to = to or extension(target)
-    if target.lower().endswith((".zip", ".lzma")):
-        raise click.UsageError("OUT can be compressed as .gz, .bz2 or .xz only")
+    if suffix(target) in SUFFIXES and not SUFFIXES[suffix(target)]:
+        written = ", ".join(each for each, module in SUFFIXES.items() if module)
+        raise click.UsageError(f"OUT can be compressed only as {written}")
     if to not in _FORMATS:
         raise click.UsageError("OUT must end in .opb, .lp or .mps, or else give --to")
     terminal.refuse_overwriting(target, source)

@@ -13,9 +13,9 @@ from warnings import catch_warnings
 
 import click
 
-from pbo.decimals import Number
+from pbo.core.decimals import Number
 from pbo.errors import printable
-from pbo.tables import number
+from pbo.formats.tables import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,12 +5,12 @@ import sys
 import time
 
 from pbo.cli import terminal
-from pbo.cli.keeper import Keeper
-from pbo.decimals import Number, approximately
-from pbo.problem import Integers
-from pbo.queries.inquiry import Listener, relative_gap
-from pbo.search.monitor import Stage
-from pbo.tables import number
+from pbo.cli.solution_file import SolutionFile
+from pbo.core.decimals import Number, approximately
+from pbo.core.problem import Integers
+from pbo.formats.tables import number
+from pbo.queries.context import Listener, relative_gap
+from pbo.search.incumbent import Stage
 
 #: Seconds between two live lines on a terminal, and between two comment lines in a log.
 LIVE_PERIOD, LOG_PERIOD = 0.1, 5.0
@@ -43,7 +43,7 @@ class Progress(Listener):
         self._shown = 0
         self._best: Number | None = None
         self._bound: Number | None = None
-        self.keeper: Keeper | None = None
+        self.solution_file: SolutionFile | None = None
         self.root: dict[str, Number] = {}
         #: (seconds, best, bound) at each change.
         self.history: list[tuple[float, Number | None, Number | None]] = []
@@ -62,8 +62,8 @@ class Progress(Listener):
     def on_solution(self, objective: Number | None, values: Integers) -> None:
         self._best = objective
         self._record()
-        if self.keeper:
-            self.keeper.offer(objective, values)
+        if self.solution_file:
+            self.solution_file.offer(objective, values)
         if objective is not None and not self._json:
             self.clear()
             terminal.say(f"o {approximately(objective)}")
@@ -80,8 +80,8 @@ class Progress(Listener):
         terminal.warn(text)
 
     def on_progress(self, conflicts: int) -> None:
-        if self.keeper:
-            self.keeper.catch_up()
+        if self.solution_file:
+            self.solution_file.catch_up()
         seconds = time.monotonic() - self._started
         if seconds < self._due:
             return

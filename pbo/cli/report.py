@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from pbo.cli.progress import brief, gap_text
 from pbo.cli.request import Request
-from pbo.decimals import Number, show, to_json
+from pbo.core.decimals import Number, show, to_json
 from pbo.errors import printable
 from pbo.formats.solution_writer import STATUS_LINES, value_lines
 from pbo.model.flat import FlatModel

@@ -6,20 +6,21 @@ from contextlib import ExitStack
 from dataclasses import asdict
 
 from pbo.cli import report, terminal
-from pbo.cli.keeper import Keeper, check_writable
 from pbo.cli.progress import Progress
 from pbo.cli.request import Request
 from pbo.cli.scheduler import connection
 from pbo.cli.signals import Interrupts, Stopped
-from pbo.decimals import Number
+from pbo.cli.solution_file import SolutionFile, check_writable
+from pbo.core.decimals import Number
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
 from pbo.options import Options
 from pbo.queries.answer import Question, answer
-from pbo.queries.inquiry import Inquiry
+from pbo.queries.context import SolveContext
 from pbo.queries.limits import OUT_OF_MEMORY
 from pbo.result import Result
-from pbo.search.monitor import Monitor, Status
+from pbo.search.incumbent import Status
+from pbo.search.monitor import Monitor
 from pbo.search.statistics import Statistics
 
 #: A cautious guess at how many non-zeros an LP takes in per second.
@@ -56,11 +57,13 @@ def _run(
         result = Result(status="unknown", seconds=seconds, statistics=asdict(Statistics()))
     else:
         progress.comment(report.size(model))
-        progress.keeper = None if request.output is None else Keeper(request.output, model)
-        inquiry = Inquiry(encoding, options, limits, progress, client)
-        result = _search(inquiry, question, progress)
+        progress.solution_file = (
+            None if request.output is None else SolutionFile(request.output, model)
+        )
+        context = SolveContext(encoding, options, limits, progress, client)
+        result = _search(context, question, progress)
         if progress.comments and result.bound is not None and not interrupts.signalled:
-            relaxed = _plain_lp_bound(inquiry, result.seconds)
+            relaxed = _plain_lp_bound(context, result.seconds)
     if request.json:
         terminal.say(report.as_json(result, request))
     else:
@@ -71,8 +74,8 @@ def _run(
 
         history = [*progress.history, (result.seconds, result.objective, result.bound)]
         plot_progress(history, request.plot, os.path.basename(request.file))
-    if progress.keeper and progress.keeper.error:
-        raise progress.keeper.error
+    if progress.solution_file and progress.solution_file.error:
+        raise progress.solution_file.error
     return result.status
 
 
@@ -84,25 +87,25 @@ def _start(request: Request, model: FlatModel) -> dict[int, int] | None:
     return read_solution(request.start, model).values
 
 
-def _search(inquiry: Inquiry, question: Question, progress: Progress) -> Result:
+def _search(context: SolveContext, question: Question, progress: Progress) -> Result:
     try:
-        result = answer(inquiry, question)
-        if progress.keeper:
-            progress.keeper.keep(result)
+        result = answer(context, question)
+        if progress.solution_file:
+            progress.solution_file.keep(result)
         return result
     finally:
         progress.clear()
-        if progress.keeper:
-            progress.keeper.catch_up(now=True)
+        if progress.solution_file:
+            progress.solution_file.catch_up(now=True)
 
 
-def _plain_lp_bound(inquiry: Inquiry, seconds: float) -> Number | None:
+def _plain_lp_bound(context: SolveContext, seconds: float) -> Number | None:
     """The relaxation of the model as read, if it takes little time beside the solve's."""
-    budget = 0.1 + max(min(seconds / 20, inquiry.limits.remaining()), 0)
-    too_large = len(inquiry.problem.rows.cols) > _LOADING_RATE * budget
-    if too_large or inquiry.options.lp == "off" or inquiry.limits.out_of_memory:
+    budget = 0.1 + max(min(seconds / 20, context.limits.remaining()), 0)
+    too_large = len(context.problem.rows.cols) > _LOADING_RATE * budget
+    if too_large or context.options.lp == "off" or context.limits.out_of_memory:
         return None
-    from pbo.search.root_bounds import root_bounds
+    from pbo.search.branch_and_cut.root_bounds import root_bounds
 
-    bounds = root_bounds(inquiry.problem, (), Monitor(budget))
-    return inquiry.encoding.value(bounds[0]) if bounds and bounds[0] is not None else None
+    bounds = root_bounds(context.problem, (), Monitor(budget))
+    return context.encoding.value(bounds[0]) if bounds and bounds[0] is not None else None

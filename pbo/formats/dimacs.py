@@ -2,7 +2,7 @@
 
 import re
 
-from pbo.decimals import parse
+from pbo.core.decimals import parse
 from pbo.errors import InputError
 from pbo.formats.dimacs_scanner import DimacsScanner
 from pbo.formats.header import arrange, cut_off, mismatches

@@ -1,4 +1,4 @@
-from pbo.decimals import Number
+from pbo.core.decimals import Number
 from pbo.formats.scanner import Scanner
 
 class DimacsScanner(Scanner):

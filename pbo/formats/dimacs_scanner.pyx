@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from pbo.formats.names cimport Name
-from pbo.formats.row_store cimport AT_LEAST, Term, whole
+from pbo.formats.row_store cimport AT_LEAST, WrittenTerm, whole
 from pbo.formats.scanner cimport Scanner, is_blank, is_digit
 
 from pbo.errors import InputError
@@ -92,5 +92,5 @@ cdef class DimacsScanner(Scanner):
         name.text, name.size, name.number = digits, self.at - digits, number
         self.columns.prepare(&name)
         cdef int32_t col = self.columns.add(&name)
-        self.rows.terms.push_back(Term(~col if negated else col, whole(1)))
+        self.rows.terms.push_back(WrittenTerm(~col if negated else col, whole(1)))
         return True

@@ -8,4 +8,4 @@ from pbo.model.flat import FlatModel
 def read(text: bytes) -> FlatModel:
     scanner = LpScanner(plain_lp(text))
     scanner.scan()
-    return scanner.draft().finish()
+    return scanner.model()

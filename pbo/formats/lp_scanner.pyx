@@ -6,14 +6,14 @@ from libcpp.vector cimport vector
 
 from pbo.formats.mip_scanner cimport Limit, MipScanner
 from pbo.formats.names cimport Name
-from pbo.formats.row_store cimport EQUAL, RowStore, Term, from_number, to_number, whole
+from pbo.formats.row_store cimport EQUAL, RowStore, WrittenTerm, from_number, to_number, whole
 from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
 
 from pbo.errors import InputError, quoted
 from pbo.formats.lp_words import KEYWORD, OPENINGS, misspelt_section, refusal
 
 
-cdef enum Kind:
+cdef enum TokenKind:
     NUMBER
     SIGN
     RELATION
@@ -33,7 +33,7 @@ cdef enum Kind:
 
 
 cdef struct Token:
-    Kind kind
+    TokenKind kind
     Name word
     const uint8_t* next  # where the token after it is looked for
     int64_t line
@@ -220,7 +220,7 @@ cdef class LpScanner(MipScanner):
         keyword = KEYWORD.match(first[:end - first].decode("latin-1"))
         if keyword is None:
             return False
-        cdef Kind kind = KEYWORDS[keyword.lastgroup]
+        cdef TokenKind kind = KEYWORDS[keyword.lastgroup]
         token.word.size = keyword.end()
         end = first + token.word.size
         if (end - 1)[0] == c':' and kind != ROWS or after_blanks(end)[0] in b":<>=":
@@ -276,7 +276,7 @@ cdef class LpScanner(MipScanner):
             self.take()
             return Limit(-1 if negative else 1, whole(0))
         self.take_number(negative, False)
-        return Limit(0, self.decimal)
+        return Limit(0, self.numeral)
 
     cdef uint8_t read_relation(self) except 0:
         """`<`, `>` or `=`. In this format no relation is strict."""
@@ -305,7 +305,7 @@ cdef class LpScanner(MipScanner):
     cdef object read_sum(self, RowStore store):
         """Adds the terms to the open row, and returns the constant, or None."""
         cdef bint negative, has_number, more = self.token.kind in (SIGN, NUMBER, NAME)
-        cdef Term term
+        cdef WrittenTerm term
         constant = None
         while more:
             self.tick()
@@ -313,7 +313,7 @@ cdef class LpScanner(MipScanner):
             term.coef, has_number = whole(-1 if negative else 1), self.token.kind == NUMBER
             if has_number:
                 self.take_number(negative, True)
-                term.coef = self.decimal
+                term.coef = self.numeral
             if has_number and self.token.kind == OTHER and self.token.word.text[0] == c'*':
                 self.take()
             elif has_number and self.token.kind != NAME:
@@ -419,7 +419,7 @@ cdef class LpScanner(MipScanner):
         return self.close_row(lower, upper, name, line)
 
     cdef Limit less(self, Limit limit, object constant) except *:
-        limit.decimal = from_number(to_number(limit.decimal, self.extras) + -constant, self.extras)
+        limit.numeral = from_number(to_number(limit.numeral, self.extras) + -constant, self.extras)
         return limit
 
     cdef int read_bound(self) except -1:

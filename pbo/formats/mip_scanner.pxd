@@ -2,14 +2,14 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from pbo.formats.names cimport Name, NameTable
-from pbo.formats.row_store cimport Decimal
+from pbo.formats.row_store cimport Numeral
 from pbo.formats.scanner cimport Scanner
 
 
 # A side of a row, or a bound of a column.
 cdef struct Limit:
     int infinite  # -1, 0 or 1
-    Decimal decimal
+    Numeral numeral
 
 
 cdef class MipScanner(Scanner):

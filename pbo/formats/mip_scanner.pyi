@@ -1,5 +1,5 @@
 from pbo.formats.scanner import Scanner
-from pbo.model.draft import Draft
+from pbo.model.flat import FlatModel
 
 class MipScanner(Scanner):
-    def draft(self) -> Draft: ...
+    def model(self) -> FlatModel: ...

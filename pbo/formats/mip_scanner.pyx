@@ -12,16 +12,16 @@ from pbo.formats.row_store cimport (
     to_ratio,
     whole,
 )
-from pbo.model.floats cimport TEXT, Verdict, examine, with_readings
+from pbo.model.floats cimport TEXT, Precision, examine, with_readings
 
-from pbo.model.draft import Draft
+from pbo.model.columns import StatedColumns, with_columns
 from pbo.model.flat import FlatModel
 from pbo.model.rounded import meant
 
 cdef object ZERO = 0, UNBOUNDED = INFINITY
 
 
-cdef bint same(Decimal left, Decimal right, list extras) except -1:
+cdef bint same(Numeral left, Numeral right, list extras) except -1:
     if left.long_word >= 0 or right.long_word >= 0:
         return to_ratio(left, extras) == to_ratio(right, extras)
     return left.word == right.word and left.places == right.places
@@ -32,7 +32,7 @@ cdef class MipScanner(Scanner):
         super().__init__(text)
         self.lower, self.upper, self.integer, self.reread = [], [], [], NameTable(0)
 
-    def draft(self):
+    def model(self):
         objective = None
         if len(self.objective):
             objective = self.objective.drain_objective(bool(self.maximise))
@@ -46,7 +46,8 @@ cdef class MipScanner(Scanner):
             lines=self.drain_lines(),
             warnings=tuple(self.warnings),
         )
-        return Draft(stated, self.lower, self.upper, self.integer, drain_words(&self.column_lines))
+        lines = drain_words(&self.column_lines)
+        return with_columns(stated, StatedColumns(self.lower, self.upper, self.integer, lines))
 
     cdef int32_t column(self, const Name* name) except -1:
         cdef int32_t col = self.columns.add(name)
@@ -59,31 +60,31 @@ cdef class MipScanner(Scanner):
 
     cdef int read_float(self, bint negative, bint is_coefficient) except -1:
         cdef Name digits
-        cdef Verdict verdict
+        cdef Precision precision
         digits.text, digits.number = self.at, -1
         self.read_number(negative)
-        if self.decimal.places <= 4:
+        if self.numeral.places <= 4:
             return 0
         digits.size = self.at - digits.text
         self.reread.prepare(&digits)
         cdef int32_t known = self.reread.find(&digits)
         if known >= 0:
-            self.decimal.rounded = self.places[known] + negative
+            self.numeral.rounded = self.places[known] + negative
             return 0
-        simple = examine(<const char*>digits.text, digits.size, TEXT, &verdict)
-        if simple is None and (is_coefficient or not verdict.error):
-            self.decimal.error = verdict.error
+        simple = examine(<const char*>digits.text, digits.size, TEXT, &precision)
+        if simple is None and (is_coefficient or not precision.error):
+            self.numeral.error = precision.error
             return 0
-        top, bottom = to_ratio(self.decimal, self.extras)
-        self.decimal.rounded = len(self.extras)
+        top, bottom = to_ratio(self.numeral, self.extras)
+        self.numeral.rounded = len(self.extras)
         if simple is None:
-            self.extras.append(with_readings(top, bottom, None, &verdict))
+            self.extras.append(with_readings(top, bottom, None, &precision))
             return 0
         self.reread.add(&digits)
         self.places.push_back(len(self.extras))
-        number = with_readings(abs(top), bottom, simple, &verdict)
+        number = with_readings(abs(top), bottom, simple, &precision)
         self.extras += [number, -number]
-        self.decimal.rounded += negative
+        self.numeral.rounded += negative
         return 0
 
     cdef int make_binary(self, int32_t col) except -1:
@@ -96,7 +97,7 @@ cdef class MipScanner(Scanner):
     cdef object bound(self, Limit limit):
         if limit.infinite:
             return limit.infinite * INFINITY
-        return to_number(limit.decimal, self.extras)
+        return to_number(limit.numeral, self.extras)
 
     cdef int close_row(self, Limit lower, Limit upper, str name, int64_t line) except -1:
         cdef Relation relation = AT_LEAST
@@ -104,12 +105,12 @@ cdef class MipScanner(Scanner):
             self.rows.terms.clear()
             lower, upper.infinite = Limit(0, whole(1)), 1
         elif not (lower.infinite or upper.infinite):
-            if same(lower.decimal, upper.decimal, self.extras):
+            if same(lower.numeral, upper.numeral, self.extras):
                 relation, upper.infinite = EQUAL, 1
         if not lower.infinite:
-            self.rows.store(relation, lower.decimal)
+            self.rows.store(relation, lower.numeral)
         if not upper.infinite:
-            self.rows.store(AT_MOST, upper.decimal)
+            self.rows.store(AT_MOST, upper.numeral)
         self.rows.terms.clear()
         while self.lines.size() < self.rows.rhs.size():
             if name:

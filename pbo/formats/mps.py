@@ -15,5 +15,5 @@ def read(text: bytes) -> FlatModel:
         except InputError as error:
             errors.append(error.with_traceback(None))
         else:
-            return scanner.draft().finish()
+            return scanner.model()
     raise max(errors, key=lambda error: error.line or 0)

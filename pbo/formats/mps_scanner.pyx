@@ -8,7 +8,7 @@ from libcpp.vector cimport vector
 
 from pbo.formats.mip_scanner cimport Limit, MipScanner
 from pbo.formats.names cimport Name, NameTable
-from pbo.formats.row_store cimport EQUAL, Decimal, RowStore, Term, from_number, whole
+from pbo.formats.row_store cimport EQUAL, Numeral, RowStore, WrittenTerm, from_number, whole
 from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
 
 from pbo.errors import InputError, quoted
@@ -42,9 +42,9 @@ cdef struct Declared:
     Limit rhs, range
 
 
-cdef struct Entry:
+cdef struct Triplet:
     int32_t row, col
-    Decimal coef
+    Numeral coef
 
 
 cdef dict HEADINGS = {"NAME": NONE, "OBJSENSE": SENSE, "OBJSENS": SENSE, "OBJNAME": OBJECTIVE_NAME}
@@ -96,7 +96,7 @@ cdef class MpsScanner(MipScanner):
     cdef Section section
     cdef NameTable row_table
     cdef vector[Declared] declared
-    cdef vector[Entry] entries
+    cdef vector[Triplet] entries
     cdef bint in_marker
     cdef Name column_name  # of the last entry
     cdef int32_t col
@@ -219,7 +219,7 @@ cdef class MpsScanner(MipScanner):
             if word.removeprefix("-" if word[0] == "-" else "+") in ("INF", "INFINITY"):
                 return Limit(-1 if word[0] == "-" else 1, whole(0))
         self.read_field(field, False)
-        return Limit(0, self.decimal)
+        return Limit(0, self.numeral)
 
     # Lines.
 
@@ -307,7 +307,7 @@ cdef class MpsScanner(MipScanner):
             self.declared[row].last_col = self.col
             self.declared[row].length += 1
             self.read_field(&self.fields[k + 1], True)
-            self.entries.push_back(Entry(row, self.col, self.decimal))
+            self.entries.push_back(Triplet(row, self.col, self.numeral))
         return 0
 
     cdef bint in_first_set(self, Name* name) except -1:
@@ -402,7 +402,7 @@ cdef class MpsScanner(MipScanner):
 
     # The model.
 
-    def draft(self):
+    def model(self):
         cdef size_t col
         self.bounded.resize(self.column_lines.size())
         for col in range(self.bounded.size()):
@@ -418,7 +418,7 @@ cdef class MpsScanner(MipScanner):
             raise InputError(
                 f"the objective {quoted(self.objective_name)} is not an N row", self.line
             )
-        return MipScanner.draft(self)
+        return MipScanner.model(self)
 
     cdef int store_rows(self) except -1:
         """Sorts the entries by row, keeping their order within each."""
@@ -427,7 +427,7 @@ cdef class MpsScanner(MipScanner):
         cdef vector[int32_t] last_row = vector[int32_t](self.column_lines.size(), -1)
         cdef int64_t k, first = 0
         cdef int32_t row
-        cdef Entry* entry
+        cdef Triplet* entry
         cdef RowStore store
         for row in range(<int32_t>self.declared.size()):
             ends.push_back(first)
@@ -448,9 +448,9 @@ cdef class MpsScanner(MipScanner):
                     cause = f"{quoted(self.columns.names[entry.col])} has two entries in one row"
                     raise InputError(cause, self.column_lines[entry.col])
                 last_row[entry.col] = row
-                store.terms.push_back(Term(entry.col, entry.coef))
+                store.terms.push_back(WrittenTerm(entry.col, entry.coef))
             if store is self.objective:
-                store.close(EQUAL, self.declared[row].rhs.decimal)
+                store.close(EQUAL, self.declared[row].rhs.numeral)
             else:
                 self.store_row(&self.declared[row], name)
         self.entries.clear()
@@ -469,7 +469,7 @@ cdef class MpsScanner(MipScanner):
         elif row.kind == c'E':
             far = row.rhs
         if downwards:
-            lower = Limit(-far.infinite, far.decimal)
+            lower = Limit(-far.infinite, far.numeral)
         else:
             upper = far
         return self.close_row(lower, upper, name, row.line)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pbo.decimals import Number
+from pbo.core.decimals import Number
 from pbo.formats.writing import Sheet, spell
 from pbo.model.flat import FlatModel
 

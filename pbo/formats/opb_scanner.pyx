@@ -13,7 +13,7 @@ from pbo.formats.row_store cimport (
     UNEQUAL,
     Relation,
     RowStore,
-    Term,
+    WrittenTerm,
     from_number,
     whole,
 )
@@ -181,7 +181,7 @@ cdef class OpbScanner(Scanner):
         self.read_signed("a number on the right-hand side")
         if relation == UNEQUAL:
             self.unequal.append(len(self.rows))
-        self.rows.close(relation, self.decimal)
+        self.rows.close(relation, self.numeral)
         self.lines.push_back(self.first_line)
         self.skip_blanks()
         if self.by_line and not self.at[0] and self.lines.size() + len(self.objective) > 1:
@@ -242,10 +242,10 @@ cdef class OpbScanner(Scanner):
                 self.read_number(negative)
                 self.skip()
             else:
-                self.decimal = whole(-1 if negative else 1)
+                self.numeral = whole(-1 if negative else 1)
             self.read_factors(has_number)
             if self.factors.size() == 1:
-                store.terms.push_back(Term(self.factors[0], self.decimal))
+                store.terms.push_back(WrittenTerm(self.factors[0], self.numeral))
             elif self.factors.size():
                 self.add_product(store)
             elif has_number:
@@ -348,7 +348,7 @@ cdef class OpbScanner(Scanner):
             if ~literal in literals:
                 return 0
         if len(literals) == 1:
-            store.terms.push_back(Term(self.factors[0], self.decimal))
+            store.terms.push_back(WrittenTerm(self.factors[0], self.numeral))
             return 0
         key = tuple(sorted(literals))
         if key not in self.product_cols:
@@ -356,7 +356,7 @@ cdef class OpbScanner(Scanner):
             self.columns.names.append("")
             self.columns.numbers.push_back(-1)
             for literal in key:
-                self.products.terms.push_back(Term(literal, whole(1)))
+                self.products.terms.push_back(WrittenTerm(literal, whole(1)))
             self.products.close(AT_LEAST, whole(len(key)))
-        store.terms.push_back(Term(self.product_cols[key], self.decimal))
+        store.terms.push_back(WrittenTerm(self.product_cols[key], self.numeral))
         return 0

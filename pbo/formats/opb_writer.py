@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pbo.decimals import Number, magnitude, show
+from pbo.core.decimals import Number, magnitude, show
+from pbo.core.problem import Rows, largest
 from pbo.errors import printable
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
-from pbo.problem import Rows, largest
 
 
 def objective_factor(model: FlatModel) -> int:

@@ -12,6 +12,7 @@ from typing import IO
 
 from pbo.errors import InputError
 from pbo.formats import source
+from pbo.formats.compression import extension
 from pbo.formats.pasted import plain_bytes, width_clashes
 from pbo.model.flat import FlatModel
 from pbo.model.rereading import reread
@@ -41,6 +42,11 @@ _GUESSED = "the file is not UTF-8, so its names are read as Windows-1252: save i
 _CLAUSE = re.compile(rb"(h|\d+)\s+-?\d[\s\d-]*$", re.IGNORECASE)
 
 
+def is_model_name(name: str) -> bool:
+    """Whether a file's suffix is that of a model, compressed or not."""
+    return extension(name) in (*_READERS, "pb")
+
+
 def read_model(file: Source, exact: bool = False) -> FlatModel:
     """The model to be solved: as it was meant, unless every digit is to be `exact`."""
     model = read_as_written(file)
@@ -56,12 +62,6 @@ def read_as_written(file: Source) -> FlatModel:
         return model
     warnings = (*model.warnings, *width_clashes(model.names), *[_GUESSED] * guessed)
     return replace(model, warnings=warnings)
-
-
-def extension(name: str) -> str:
-    """The last suffix of a file's name that is not a compression's, in lower case."""
-    stem = re.sub(r"(\.(gz|bz2|xz|lzma|zip))+$", "", name.lower())
-    return os.path.splitext(stem)[1][1:]
 
 
 def _detect(text: bytes, name: str) -> str:

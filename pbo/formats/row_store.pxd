@@ -13,7 +13,7 @@ cdef enum Relation:
 
 
 # A number as written: `word` over 10^`places`. The objects that it needs are in a list, `extras`.
-cdef struct Decimal:
+cdef struct Numeral:
     int64_t word  # below 10^18 in size
     int32_t places
     int32_t long_word  # the place in `extras` of a longer int that replaces `word`, or -1
@@ -21,9 +21,9 @@ cdef struct Decimal:
     float error  # as in `Rounded`, for one that has no other reading and so needs no object
 
 
-cdef struct Term:
+cdef struct WrittenTerm:
     int32_t literal
-    Decimal coef
+    Numeral coef
 
 
 cdef class RowStore:
@@ -36,28 +36,28 @@ cdef class RowStore:
     # As in `FlatModel`.
     cdef readonly dict scales, roundings
     # The open row.
-    cdef vector[Term] terms
+    cdef vector[WrittenTerm] terms
     # Where the open row's columns stand in it: a hash table, small enough to stay in cache.
     cdef vector[int32_t] places
 
     # Stores `terms relation rhs`, in whole numbers. `close` also starts a new row.
-    cdef int store(self, Relation relation, Decimal rhs) except -1
-    cdef int close(self, Relation relation, Decimal rhs) except -1
-    cdef bint store_words(self, Relation relation, Decimal rhs, int32_t places) except -1
-    cdef int store_ints(self, Relation relation, Decimal rhs, int32_t places) except -1
-    cdef int note_rounding(self, Relation relation, Decimal rhs) except -1
+    cdef int store(self, Relation relation, Numeral rhs) except -1
+    cdef int close(self, Relation relation, Numeral rhs) except -1
+    cdef bint store_words(self, Relation relation, Numeral rhs, int32_t places) except -1
+    cdef int store_ints(self, Relation relation, Numeral rhs, int32_t places) except -1
+    cdef int note_rounding(self, Relation relation, Numeral rhs) except -1
 
 
-cdef tuple to_ratio(Decimal decimal, list extras)
+cdef tuple to_ratio(Numeral numeral, list extras)
 # To and from an int, a `Fraction` or a `Rounded`.
-cdef object to_number(Decimal decimal, list extras)
-cdef Decimal from_number(object number, list extras) except *
+cdef object to_number(Numeral numeral, list extras)
+cdef Numeral from_number(object number, list extras) except *
 # Moves a vector into a numpy array.
 cdef object drain_words(vector[int64_t]* words)
 
 
-cdef inline Decimal whole(int64_t word) noexcept:
-    return Decimal(word, 0, -1, -1, 0)
+cdef inline Numeral whole(int64_t word) noexcept:
+    return Numeral(word, 0, -1, -1, 0)
 
 
 cdef inline uint64_t mix(uint64_t word) noexcept:

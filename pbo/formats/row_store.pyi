@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.problem import Rows
 from pbo.model.flat import Objective
 from pbo.model.rounded import Rounding
-from pbo.problem import Rows
 
 class RowStore:
     scales: dict[int, int]

@@ -4,16 +4,16 @@ cimport cython
 from libc.math cimport fabs
 from libc.string cimport memcpy
 
-from pbo.row cimport as_word, gcd, magnitude
+from pbo.core.row cimport as_word, gcd, magnitude
 
 import math
 
 import numpy as np
 
-from pbo.decimals import ratio
+from pbo.core.decimals import ratio
 from pbo.model.flat import Objective
 from pbo.model.rounded import Rounded, Rounding, written
-from pbo.problem import WORD, Rows
+from pbo.core.problem import WORD, Rows
 
 cdef int64_t MAX_WORD = WORD - (WORD >> 10)
 cdef tuple RELATIONS = (">=", "<=", ">", "<", "=", "!=")
@@ -66,42 +66,42 @@ cdef object ten_to(int32_t places):
     return LONG_TENS[places] if places < len(LONG_TENS) else LONG_TENS[1] ** <object>places
 
 
-cdef inline bint fits(Decimal decimal, int32_t places) noexcept:
-    return fabs(<double>decimal.word) * TENS[places - decimal.places] < MAX_WORD
+cdef inline bint fits(Numeral numeral, int32_t places) noexcept:
+    return fabs(<double>numeral.word) * TENS[places - numeral.places] < MAX_WORD
 
 
-cdef object scaled(Decimal decimal, int32_t places, list extras):
+cdef object scaled(Numeral numeral, int32_t places, list extras):
     """The number times 10^places, which must make it whole."""
-    word = decimal.word if decimal.long_word < 0 else extras[decimal.long_word]
-    return word if places == decimal.places else word * ten_to(places - decimal.places)
+    word = numeral.word if numeral.long_word < 0 else extras[numeral.long_word]
+    return word if places == numeral.places else word * ten_to(places - numeral.places)
 
 
-cdef tuple to_ratio(Decimal decimal, list extras):
-    return scaled(decimal, decimal.places, extras), ten_to(decimal.places)
+cdef tuple to_ratio(Numeral numeral, list extras):
+    return scaled(numeral, numeral.places, extras), ten_to(numeral.places)
 
 
-cdef object to_number(Decimal decimal, list extras):
-    if decimal.rounded >= 0:
-        return extras[decimal.rounded]
-    return ratio(*to_ratio(decimal, extras)) if decimal.places else scaled(decimal, 0, extras)
+cdef object to_number(Numeral numeral, list extras):
+    if numeral.rounded >= 0:
+        return extras[numeral.rounded]
+    return ratio(*to_ratio(numeral, extras)) if numeral.places else scaled(numeral, 0, extras)
 
 
-cdef Decimal from_number(object number, list extras) except *:
-    cdef Decimal decimal = whole(0)
+cdef Numeral from_number(object number, list extras) except *:
+    cdef Numeral numeral = whole(0)
     word, denominator = written(number).as_integer_ratio()
     if denominator > 1:
         twos = (denominator & -denominator).bit_length() - 1
-        decimal.places = max(twos, round(math.log(denominator >> twos, 5)))
-        word *= ten_to(decimal.places) // denominator
+        numeral.places = max(twos, round(math.log(denominator >> twos, 5)))
+        word *= ten_to(numeral.places) // denominator
     if -TENS[18] < word < TENS[18]:
-        decimal.word = word
+        numeral.word = word
     else:
-        decimal.long_word = len(extras)
+        numeral.long_word = len(extras)
         extras.append(word)
     if isinstance(number, Rounded):
-        decimal.rounded = len(extras)
+        numeral.rounded = len(extras)
         extras.append(number)
-    return decimal
+    return numeral
 
 
 @cython.final
@@ -116,15 +116,15 @@ cdef class RowStore:
     def __len__(self):
         return self.rhs.size()
 
-    cdef int close(self, Relation relation, Decimal rhs) except -1:
+    cdef int close(self, Relation relation, Numeral rhs) except -1:
         self.store(relation, rhs)
         self.terms.clear()
         return 0
 
-    cdef int store(self, Relation relation, Decimal rhs) except -1:
+    cdef int store(self, Relation relation, Numeral rhs) except -1:
         cdef int32_t places = rhs.places
         cdef bint words = rhs.long_word < 0, rounded = rhs.rounded >= 0
-        cdef Decimal* coef
+        cdef Numeral* coef
         cdef size_t k
         for k in range(self.terms.size()):
             coef = &self.terms[k].coef
@@ -142,14 +142,14 @@ cdef class RowStore:
         self.equal.push_back(equal)
         return 0
 
-    cdef bint store_words(self, Relation relation, Decimal side, int32_t places) except -1:
+    cdef bint store_words(self, Relation relation, Numeral side, int32_t places) except -1:
         """False, and half done, if a number does not fit."""
         if not fits(side, places):
             return False
         cdef int64_t sign = -1 if relation == AT_MOST or relation == BELOW else 1
         cdef int64_t first = self.cols.size(), kept = first, place, coef
         cdef int64_t rhs = sign * side.word * TENS[places - side.places]
-        cdef Term* term
+        cdef WrittenTerm* term
         cdef int32_t col
         cdef size_t k, at, size = 32
         while size < 4 * self.terms.size():
@@ -192,9 +192,9 @@ cdef class RowStore:
         self.rhs.push_back(rhs + (relation == ABOVE or relation == BELOW))
         return True
 
-    cdef int store_ints(self, Relation relation, Decimal side, int32_t places) except -1:
+    cdef int store_ints(self, Relation relation, Numeral side, int32_t places) except -1:
         cdef dict terms = {}
-        cdef Term term
+        cdef WrittenTerm term
         rhs = scaled(side, places, self.extras)
         for term in self.terms:
             col, coef = term.literal, scaled(term.coef, places, self.extras)
@@ -214,11 +214,11 @@ cdef class RowStore:
         rhs = rhs // divisor + (relation == ABOVE or relation == BELOW)
         return push(self.rhs, self.long_rhs, rhs)
 
-    cdef int note_rounding(self, Relation relation, Decimal rhs) except -1:
+    cdef int note_rounding(self, Relation relation, Numeral rhs) except -1:
         """Only MPS and LP have rounded numbers, and they have no negated literals."""
         cdef dict rounded = {}
         cdef float error = 0
-        cdef Term term
+        cdef WrittenTerm term
         for term in self.terms:
             error = max(error, term.coef.error)
             if term.coef.rounded >= 0:

@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import IO
 
-_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+from pbo.formats.compression import SUFFIXES, suffix
 
 
 def save(path: str, lines: Iterable[str]) -> None:
     """Writes a text file, compressed if its suffix says so."""
-    module = _COMPRESSORS.get(os.path.splitext(path)[1].lower())
+    module = SUFFIXES.get(suffix(path))
     encoded = (f"{line}\n".encode() for line in lines)
     try:
         with _replacing(path) as stream:

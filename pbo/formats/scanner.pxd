@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.vector cimport vector
 
 from pbo.formats.names cimport NameTable
-from pbo.formats.row_store cimport Decimal, RowStore
+from pbo.formats.row_store cimport Numeral, RowStore
 
 
 cdef class Scanner:
@@ -11,8 +11,8 @@ cdef class Scanner:
     cdef const uint8_t* at
     cdef int64_t line
     cdef uint8_t ticks
-    # The last number read, and the objects that any `Decimal` of this text refers to.
-    cdef Decimal decimal
+    # The last number read, and the objects that any `Numeral` of this text refers to.
+    cdef Numeral numeral
     cdef list extras
     cdef readonly NameTable columns
     cdef readonly RowStore rows, objective

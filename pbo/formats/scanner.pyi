@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.decimals import Number
+from pbo.core.decimals import Number
 from pbo.formats.names import NameTable
 from pbo.formats.row_store import RowStore
 

@@ -4,13 +4,13 @@ from cpython.exc cimport PyErr_CheckSignals
 
 from pbo.formats.row_store cimport drain_words, from_number, to_number, whole
 
-from pbo.decimals import parse
+from pbo.core.decimals import parse
 from pbo.errors import InputError, quoted
 
 cdef int WORD_DIGITS = 18
 
 
-cdef bint as_decimal(const uint8_t* at, const uint8_t* end, Decimal* decimal) noexcept:
+cdef bint as_decimal(const uint8_t* at, const uint8_t* end, Numeral* numeral) noexcept:
     """False if the number is malformed or needs more than a word."""
     cdef int64_t word = 0, digits = 0, zeros = 0, places = 0, points = 0, exponent = 0
     if end - at > 100:
@@ -41,8 +41,8 @@ cdef bint as_decimal(const uint8_t* at, const uint8_t* end, Decimal* decimal) no
         return False
     while places < 0:
         word, places = 10 * word, places + 1
-    decimal[0] = whole(word)
-    decimal.places = places if word else 0
+    numeral[0] = whole(word)
+    numeral.places = places if word else 0
     return True
 
 
@@ -93,15 +93,15 @@ cdef class Scanner:
             at += 1
         if is_digit(at[0]) or at[0] == c'.' or at[0] == c',' or at[0] | 32 == c'e':
             return self.read_decimal(negative)
-        self.at, self.decimal = at, whole(-word if negative else word)
+        self.at, self.numeral = at, whole(-word if negative else word)
         return 0
 
     cdef int read_decimal(self, bint negative) except -1:
         cdef const uint8_t* end = number_end(self.at)
         if end[0] == c',' and is_digit(end[1]):
             self.fail(f"{self.next_word()} has a comma: write 1000 or 1.5, not 1,000 or 1,5")
-        if as_decimal(self.at, end, &self.decimal):
-            self.decimal.word *= -1 if negative else 1
+        if as_decimal(self.at, end, &self.numeral):
+            self.numeral.word *= -1 if negative else 1
         else:
             try:
                 number = parse(self.at[:end - self.at].decode("ascii"))
@@ -111,9 +111,9 @@ cdef class Scanner:
                 cause = None
             if cause:
                 self.fail(cause)
-            self.decimal = from_number(-number if negative else number, self.extras)
+            self.numeral = from_number(-number if negative else number, self.extras)
         self.at = end
         return 0
 
     cdef object number(self):
-        return to_number(self.decimal, self.extras)
+        return to_number(self.numeral, self.extras)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from pbo.decimals import NUMBER, Number, is_decimal, magnitude, parse
+from pbo.core.decimals import NUMBER, Number, is_decimal, magnitude, parse
+from pbo.core.problem import Integers
 from pbo.errors import InputError, quoted
 from pbo.formats.pasted import plain, plain_bytes
 from pbo.formats.reading import Source, opened
 from pbo.formats.source import numbered_lines
 from pbo.model.flat import FlatModel
-from pbo.problem import Integers
 
 #: A floating-point solver's value this near to a whole number stands for that number.
 TOLERANCE = Fraction(1, 10**5)
@@ -33,7 +33,7 @@ _HEADING = re.compile(
 
 
 @dataclass
-class Assignment:
+class StatedSolution:
     """Values for some of a model's columns, and the objective value that the file claims."""
 
     model: FlatModel
@@ -67,37 +67,37 @@ class Assignment:
             raise ValueError(f"{quoted(name)} is given two different values")
 
 
-def read_solution(file: Source, model: FlatModel) -> Assignment:
-    assignment = Assignment(model)
+def read_solution(file: Source, model: FlatModel) -> StatedSolution:
+    stated = StatedSolution(model)
     with opened(file) as (text, _, _):
         if not text.isascii() and plain(names := "".join(model.names)) == names:
             text = plain_bytes(text)
         if text.lstrip().startswith(b"{"):
-            _read_json(text, assignment)
+            _read_json(text, stated)
         else:
-            _read_lines(text, assignment)
-        if not assignment.values and model.columns and b"objective value" not in text:
+            _read_lines(text, stated)
+        if not stated.values and model.columns and b"objective value" not in text:
             raise InputError("the file gives no variable a value")
-    return assignment
+    return stated
 
 
-def _read_json(text: bytes, assignment: Assignment) -> None:
+def _read_json(text: bytes, stated: StatedSolution) -> None:
     try:
         data = json.loads(text, parse_int=parse, parse_float=parse)
         if isinstance(data.get("solution", 0), dict | None):
             if isinstance(data.get("objective"), int | Fraction):
-                assignment.claimed = data["objective"]
+                stated.claimed = data["objective"]
             data = data["solution"] or {}
         for name, value in data.items():
-            assignment.give(name, value)
+            stated.give(name, value)
     except json.JSONDecodeError as error:
         raise InputError(f"this is not valid JSON: {error.msg}", error.lineno) from None
     except (ValueError, RecursionError) as error:
         raise InputError(str(error)) from None
 
 
-def _read_lines(text: bytes, assignment: Assignment) -> None:
-    has_v = "v" in assignment.model.columns  # then `v 1` may be a name and a value
+def _read_lines(text: bytes, stated: StatedSolution) -> None:
+    has_v = "v" in stated.model.columns  # then `v 1` may be a name and a value
     competition = _STATUS_LINE.search(text) or (
         _VALUE_LINE.search(text) and not (has_v and re.search(rb"(?m)^\s*v\s+-?\d", text))
     )
@@ -108,26 +108,26 @@ def _read_lines(text: bytes, assignment: Assignment) -> None:
         tag, rest = [*line.split(None, 1), "", ""][:2]
         try:
             if competition and tag.lower() == "v":
-                _read_words(rest, assignment)
+                _read_words(rest, stated)
             elif competition and tag.lower() == "o" and NUMBER.fullmatch(rest):
-                assignment.claimed = parse(rest)
+                stated.claimed = parse(rest)
             elif line.startswith("# Rows"):  # HiGHS goes on with rows and duals
                 return
             elif not competition and (cells := line.rstrip(",;")):
-                _read_pair(cells, assignment)
+                _read_pair(cells, stated)
         except ValueError as error:
             raise InputError(str(error), number) from None
 
 
-def _read_words(line: str, assignment: Assignment) -> None:
+def _read_words(line: str, stated: StatedSolution) -> None:
     """`x1 -x2 n=3`; DIMACS's `1 -2 0`; or a MaxSAT solver's string of bits."""
-    columns = assignment.model.columns
+    columns = stated.model.columns
     if re.fullmatch("[01]+", line) and "1" in columns and "0" not in columns:
         bits_only = line not in columns or len(columns) == 1
         if bits_only and len(line) >= len(columns):
             for number, bit in enumerate(line, 1):
                 if str(number) in columns:
-                    assignment.give(str(number), int(bit))
+                    stated.give(str(number), int(bit))
             return
     for match in _WORD.finditer(line):
         negated, name, value = match.groups()
@@ -135,20 +135,20 @@ def _read_words(line: str, assignment: Assignment) -> None:
             raise ValueError(f"expected x, -x or x=3, not {quoted(match[0])}")
         if name != "0" or name in columns:
             name = json.loads(name) if name.startswith('"') else name
-            assignment.give(name, parse(value) if value else int(not negated))
+            stated.give(name, parse(value) if value else int(not negated))
 
 
-def _read_pair(line: str, assignment: Assignment) -> None:
+def _read_pair(line: str, stated: StatedSolution) -> None:
     """A name and a value, bare or in the columns of SCIP or CBC; or else literals."""
-    columns, words = assignment.columns, line.removeprefix("**").split()
+    columns, words = stated.columns, line.removeprefix("**").split()
     pair = _PAIR.fullmatch(line.partition("(obj:")[0].strip()) if len(line) < 2000 else None
     if pair and pair[1] in columns and NUMBER.fullmatch(pair[2]):
-        assignment.give(pair[1], parse(pair[2]))
+        stated.give(pair[1], parse(pair[2]))
     elif len(words) == 4 and words[0].isdigit() and words[1] in columns:
-        assignment.give(words[1], parse(words[2]))
+        stated.give(words[1], parse(words[2]))
     elif _HEADING.match(line):
         return
     elif pair and "=" not in line and pair[2].lstrip("-~") not in columns:
-        assignment.give(pair[1], parse(pair[2]))  # which says what is wrong with the pair
+        stated.give(pair[1], parse(pair[2]))  # which says what is wrong with the pair
     else:
-        _read_words(line, assignment)
+        _read_words(line, stated)

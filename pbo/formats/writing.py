@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from pbo.decimals import Number, approximately, is_decimal, ratio, show
+from pbo.core.decimals import Number, approximately, is_decimal, ratio, show
 from pbo.errors import printable
 from pbo.model.flat import FlatModel
 from pbo.model.floats import of_decimal

@@ -12,12 +12,12 @@ cdef enum Kind:
     WATCHED  # watched literals whose sum covers the degree and the largest coefficient
     WIDE  # Python-int coefficients, kept in wide.pyx
 
-cdef enum Role:
+cdef enum Tier:
     PERMANENT
     LEARNED
     TRANSIENT  # an LP certificate: dense, and useful only near its node
     COMPANION  # learned beside a clause, which outlasts it
-    NUM_ROLES
+    NUM_TIERS
 
 cdef struct Constraint:
     int size
@@ -27,7 +27,7 @@ cdef struct Constraint:
     int glue  # decision levels among its false literals (LBD)
     int cut_level  # of a cut whose node is still on the trail, else 0
     int8_t kind
-    int8_t role
+    int8_t tier
     int8_t locked  # is a reason; valid during clean-up only
     int8_t removed
 

@@ -1,17 +1,17 @@
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from pbo.kernel.constraint cimport Constraint, Role
+from pbo.kernel.constraint cimport Constraint, Tier
 from pbo.kernel.propagator cimport Propagator
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 
 cdef class Database:
     cdef Trail trail
     cdef Propagator propagator
-    cdef vector[vector[Constraint*]] constraints  # by role
+    cdef vector[vector[Constraint*]] constraints  # by tier
     cdef int64_t learned_literals
     cdef double watch_share  # count a constraint that would watch more of its literals than this
     cdef float increment
@@ -21,13 +21,13 @@ cdef class Database:
     cdef int64_t stamp
     cdef int64_t next_poll
 
-    cdef Constraint* add(self, Terms terms, Role role) except NULL
-    cdef Constraint* add_wide(self, Row row, Role role) except NULL
+    cdef Constraint* add(self, Terms terms, Tier tier) except NULL
+    cdef Constraint* add_wide(self, PBRow row, Tier tier) except NULL
     cdef int use(self, Constraint* constraint, int pivot, Terms terms) except -1
     cdef int bump(self, Constraint* constraint) except -1
     cdef void decay(self) noexcept
     cdef int glue(self, Constraint* constraint) except -1
-    cdef int reduce(self, Role role, size_t keep) except -1
+    cdef int reduce(self, Tier tier, size_t keep) except -1
     cdef int discard(self, Constraint* constraint) except -1
     cdef int remove_satisfied(self) except -1
 

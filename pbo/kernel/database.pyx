@@ -8,7 +8,7 @@ from libcpp.algorithm cimport stable_sort
 
 from pbo.kernel.attachment cimport attach, detach
 from pbo.kernel.constraint cimport (
-    CARDINALITY, CLAUSE, COUNTER, LEARNED, NUM_ROLES, PERMANENT, TRANSIENT, WATCHED, WIDE, Kind,
+    CARDINALITY, CLAUSE, COUNTER, LEARNED, NUM_TIERS, PERMANENT, TRANSIENT, WATCHED, WIDE, Kind,
     Weights, coefs_of, degree_of, literals, weights,
 )
 from pbo.kernel.trail cimport FALSE, TRUE, root_size
@@ -16,7 +16,7 @@ from pbo.kernel.trail cimport FALSE, TRUE, root_size
 ROLE_NAMES = ("permanent", "learned", "transient", "companion")
 KIND_NAMES = ("clause", "cardinality", "counter", "watched", "wide")
 
-from pbo.pace import poll
+from pbo.core.pace import poll
 
 cdef float DECAY = 0.999
 cdef int PRECIOUS_GLUE = 3  # clauses up to this glue are the last to go
@@ -56,21 +56,21 @@ cdef class Database:
     def __init__(self, Propagator propagator, double watch_share):
         self.propagator = propagator
         self.trail = propagator.trail
-        self.constraints.resize(NUM_ROLES)
+        self.constraints.resize(NUM_TIERS)
         self.watch_share = watch_share
         self.increment = 1
 
     def __dealloc__(self):
-        cdef size_t role
+        cdef size_t tier
         cdef Constraint* constraint
-        for role in range(self.constraints.size()):
-            for constraint in self.constraints[role]:
+        for tier in range(self.constraints.size()):
+            for constraint in self.constraints[tier]:
                 _free(constraint)
 
-    cdef Constraint* add(self, Terms terms, Role role) except NULL:
+    cdef Constraint* add(self, Terms terms, Tier tier) except NULL:
         """Stores and attaches normalised terms, of which there is at least one."""
         # Unless told to watch everything, count a certificate: it is too brief for watches to pay.
-        cdef bint counted = role == TRANSIENT and self.watch_share < 1
+        cdef bint counted = tier == TRANSIENT and self.watch_share < 1
         cdef Kind kind = _kind(terms, 0 if counted else self.watch_share)
         cdef Constraint* constraint = _allocate(kind, terms.terms.size())
         cdef int64_t* coefs = coefs_of(constraint)
@@ -81,12 +81,12 @@ cdef class Database:
                 coefs[k] = terms.terms[k].coef
         if kind != CLAUSE:
             weights(constraint).degree = terms.degree
-        return _register(self, constraint, role)
+        return _register(self, constraint, tier)
 
-    cdef Constraint* add_wide(self, Row row, Role role) except NULL:
+    cdef Constraint* add_wide(self, PBRow row, Tier tier) except NULL:
         cdef Constraint* constraint = _allocate(WIDE, row.cols.size())
         self.propagator.wide.attach(constraint, row)
-        return _register(self, constraint, role)
+        return _register(self, constraint, tier)
 
     cdef int use(self, Constraint* constraint, int pivot, Terms terms) except -1:
         """Loads, in words, the reason of `pivot`, or with pivot -1 a violated constraint."""
@@ -103,7 +103,7 @@ cdef class Database:
         if is_poll_due(self):
             poll()
         self.deepest_cut = max(self.deepest_cut, constraint.cut_level)
-        if constraint.role != PERMANENT:
+        if constraint.tier != PERMANENT:
             constraint.activity += self.increment
             if constraint.kind == CLAUSE and PRECIOUS_GLUE < constraint.glue <= 10:
                 constraint.glue = min(constraint.glue, self.glue(constraint))
@@ -111,12 +111,12 @@ cdef class Database:
 
     cdef void decay(self) noexcept:
         cdef Constraint* constraint
-        cdef int role
+        cdef int tier
         self.increment /= DECAY
         if self.increment > 1e20:
             self.increment *= 1e-20
-            for role in range(LEARNED, NUM_ROLES):
-                for constraint in self.constraints[role]:
+            for tier in range(LEARNED, NUM_TIERS):
+                for constraint in self.constraints[tier]:
                     constraint.activity *= 1e-20
 
     cdef int glue(self, Constraint* constraint) except -1:
@@ -133,16 +133,16 @@ cdef class Database:
                 self.level_stamps[level] = self.stamp
         return levels
 
-    cdef int reduce(self, Role role, size_t keep) except -1:
-        """Deletes all but the `keep` most useful constraints of a role, but never a reason."""
-        cdef vector[Constraint*]* constraints = &self.constraints[role]
+    cdef int reduce(self, Tier tier, size_t keep) except -1:
+        """Deletes all but the `keep` most useful constraints of a tier, but never a reason."""
+        cdef vector[Constraint*]* constraints = &self.constraints[tier]
         cdef size_t k
         stable_sort(constraints.begin(), constraints.end(), _more_useful)
         _lock_reasons(self, True)
         for k in range(keep, constraints.size()):
             constraints[0][k].removed = not constraints[0][k].locked
         _lock_reasons(self, False)
-        return _collect(self, role)
+        return _collect(self, tier)
 
     cdef int discard(self, Constraint* constraint) except -1:
         """Deletes a permanent constraint, now or, if it is a reason, at a later clean-up."""
@@ -151,7 +151,7 @@ cdef class Database:
         while permanent[0][k] != constraint:
             k -= 1
         permanent.erase(permanent.begin() + k)
-        constraint.role = TRANSIENT
+        constraint.tier = TRANSIENT
         self.constraints[<int>TRANSIENT].push_back(constraint)
         _lock_reasons(self, True)
         constraint.removed = not constraint.locked
@@ -160,24 +160,24 @@ cdef class Database:
 
     def census(self):
         cdef Constraint* constraint
-        cdef int role
+        cdef int tier
         counts = Counter()
-        for role in range(NUM_ROLES):
-            for constraint in self.constraints[role]:
-                counts[ROLE_NAMES[role], KIND_NAMES[constraint.kind]] += 1
+        for tier in range(NUM_TIERS):
+            for constraint in self.constraints[tier]:
+                counts[ROLE_NAMES[tier], KIND_NAMES[constraint.kind]] += 1
         return counts
 
     cdef int remove_satisfied(self) except -1:
         """At the root, deletes the satisfied clauses and the learned constraints that are
         satisfied. Permanent ones of other kinds stay: the solver may hold on to one."""
         cdef Constraint* constraint
-        cdef int role
-        for role in range(NUM_ROLES):
-            for constraint in self.constraints[role]:
-                if constraint.kind != WIDE and (constraint.kind == CLAUSE or role != PERMANENT):
+        cdef int tier
+        for tier in range(NUM_TIERS):
+            for constraint in self.constraints[tier]:
+                if constraint.kind != WIDE and (constraint.kind == CLAUSE or tier != PERMANENT):
                     constraint.removed = _is_satisfied(self.trail, constraint)
                     self.propagator.work += 1 + (constraint.size >> 2)
-            _collect(self, <Role>role)
+            _collect(self, <Tier>tier)
         return 0
 
 
@@ -192,11 +192,11 @@ cdef Kind _kind(Terms terms, double watch_share) noexcept:
     return WATCHED if watches <= watch_share * size else COUNTER
 
 
-cdef Constraint* _register(Database self, Constraint* constraint, Role role) except NULL:
-    constraint.role = role
+cdef Constraint* _register(Database self, Constraint* constraint, Tier tier) except NULL:
+    constraint.tier = tier
     constraint.activity = self.increment
-    self.constraints[role].push_back(constraint)
-    if role == LEARNED:
+    self.constraints[tier].push_back(constraint)
+    if tier == LEARNED:
         self.learned_literals += constraint.size
         constraint.glue = constraint.size
     attach(self.propagator, constraint)
@@ -225,11 +225,11 @@ cdef void _lock_reasons(Database self, bint locked) noexcept:
             reason.locked = locked
 
 
-cdef int _collect(Database self, Role role) except -1:
-    """Frees the constraints of a role that are marked as removed."""
+cdef int _collect(Database self, Tier tier) except -1:
+    """Frees the constraints of a tier that are marked as removed."""
     cdef vector[Constraint*] removed, kept, cuts
     cdef Constraint* constraint
-    for constraint in self.constraints[role]:
+    for constraint in self.constraints[tier]:
         if constraint.removed:
             removed.push_back(constraint)
         else:
@@ -240,10 +240,10 @@ cdef int _collect(Database self, Role role) except -1:
         if not constraint.removed:
             cuts.push_back(constraint)
     self.node_cuts.swap(cuts)
-    self.constraints[role].swap(kept)
+    self.constraints[tier].swap(kept)
     detach(self.propagator, removed)
     for constraint in removed:
-        if role == LEARNED:
+        if tier == LEARNED:
             self.learned_literals -= constraint.size
         _free(constraint)
     return 0

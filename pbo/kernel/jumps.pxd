@@ -1,11 +1,11 @@
 from libc.stdint cimport int64_t
 
-from pbo.kernel.order cimport Order
+from pbo.kernel.order cimport VariableOrder
 from pbo.kernel.terms cimport Terms
 
 
 cdef class HeuristicJumps:
-    cdef Order order
+    cdef VariableOrder order
     cdef bint by_activity
     cdef int64_t made
     cdef int64_t wait  # conflicts until the next one

@@ -1,4 +1,4 @@
-from pbo.kernel.order import Order
+from pbo.kernel.order import VariableOrder
 
 class HeuristicJumps:
-    def __init__(self, order: Order, by_activity: bool) -> None: ...
+    def __init__(self, order: VariableOrder, by_activity: bool) -> None: ...

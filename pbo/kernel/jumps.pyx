@@ -9,7 +9,7 @@ from pbo.kernel.trail cimport FALSE, Trail
 
 @cython.final
 cdef class HeuristicJumps:
-    def __init__(self, Order order, bint by_activity):
+    def __init__(self, VariableOrder order, bint by_activity):
         self.order = order
         self.by_activity = by_activity
 

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 from pbo.kernel.trail cimport Trail
 
 
-cdef class Order:
+cdef class VariableOrder:
     cdef Trail trail
     cdef vector[double] activity
     cdef vector[int] heap  # holds every open variable, and perhaps others
@@ -22,7 +22,7 @@ cdef class Order:
     cdef int pick(self) noexcept
 
 
-cdef inline void bump(Order order, int var) noexcept:
+cdef inline void bump(VariableOrder order, int var) noexcept:
     """Notes that the variable takes part in this conflict."""
     if order.bumped[var] != order.conflict:
         order.bumped[var] = order.conflict

@@ -1,4 +1,4 @@
 from pbo.kernel.trail import Trail
 
-class Order:
+class VariableOrder:
     def __init__(self, trail: Trail) -> None: ...

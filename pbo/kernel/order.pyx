@@ -8,7 +8,7 @@ cdef double DECAY = 0.95
 
 
 @cython.final
-cdef class Order:
+cdef class VariableOrder:
     def __init__(self, Trail trail):
         self.trail = trail
         self.increment = 1
@@ -65,13 +65,13 @@ cdef class Order:
             _sift_down(self, last)
 
 
-cdef inline int _insert(Order self, int var) except -1:
+cdef inline int _insert(VariableOrder self, int var) except -1:
     self.heap.push_back(var)
     _sift_up(self, var, self.heap.size() - 1)
     return 0
 
 
-cdef inline void _sift_up(Order self, int var, int hole) noexcept:
+cdef inline void _sift_up(VariableOrder self, int var, int hole) noexcept:
     cdef int* heap = self.heap.data()
     cdef double* activity = self.activity.data()
     while hole and activity[heap[(hole - 1) >> 1]] < activity[var]:
@@ -82,7 +82,7 @@ cdef inline void _sift_up(Order self, int var, int hole) noexcept:
     self.place[var] = hole
 
 
-cdef inline void _sift_down(Order self, int var) noexcept:
+cdef inline void _sift_down(VariableOrder self, int var) noexcept:
     cdef int* heap = self.heap.data()
     cdef double* activity = self.activity.data()
     cdef int hole = 0, child = 1, size = self.heap.size()

@@ -6,18 +6,18 @@ from pbo.kernel.database cimport Database
 from pbo.kernel.jumps cimport HeuristicJumps
 from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
 from pbo.kernel.learning.scheme cimport Scheme
-from pbo.kernel.order cimport Order
+from pbo.kernel.order cimport VariableOrder
 from pbo.kernel.propagator cimport Propagator
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 
 cdef class Solver:
     cdef readonly Trail trail
     cdef Propagator propagator
     cdef Database database
-    cdef Order order
+    cdef VariableOrder order
     cdef Scheme scheme
     cdef CuttingPlanes explainer  # derives cores, whatever the scheme
     cdef HeuristicJumps jumps  # None if every jump goes to the level of assertion
@@ -40,7 +40,7 @@ cdef class Solver:
     cdef int simplified_size
     cdef int64_t next_simplification  # in work
 
-    cpdef int check(self, Row row) except -1
+    cpdef int check(self, PBRow row) except -1
     cpdef bint propagate(self) except -1
     cpdef int backtrack(self, int level) except -1
     cpdef int decide(self, int lit) except -1

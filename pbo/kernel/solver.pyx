@@ -5,16 +5,16 @@ from libc.stdint cimport int8_t
 
 import numpy as np
 
-from pbo.kernel.constraint cimport CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, Role
+from pbo.kernel.constraint cimport CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, Tier
 from pbo.kernel.database cimport is_poll_due
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.terms cimport Term
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
 
 from pbo.kernel.learning import scheme_class
-from pbo.kernel.status import Answer, UnsoundError
-from pbo.pace import paced, poll
-from pbo.row import at_least
+from pbo.kernel.status import SearchStatus, UnsoundError
+from pbo.core.pace import paced, poll
+from pbo.core.row import at_least
 
 WATCH_SHARES = {"auto": 0.3, "counter": 0, "watched": 1}
 BATCH = 20_000
@@ -54,7 +54,7 @@ cdef class Solver:
         self.trail = Trail()
         self.propagator = Propagator(self.trail, implication_order == "dfs")
         self.database = Database(self.propagator, WATCH_SHARES[propagation])
-        self.order = Order(self.trail)
+        self.order = VariableOrder(self.trail)
         self.scheme = scheme_class(learning)(self.database, self.order)
         self.explainer = scheme_class("division")(self.database, self.order)
         if backtrack != "asserting":
@@ -75,7 +75,7 @@ cdef class Solver:
 
     def add_rows(self, rows):
         """Adds rows that are kept for good."""
-        cdef Row row
+        cdef PBRow row
         for row in rows:
             _add(self, row, PERMANENT)
             if row.equal:
@@ -88,19 +88,19 @@ cdef class Solver:
             self.propagate()
             yield
 
-    def add_lemma(self, Row row, int cut_level=0):
+    def add_lemma(self, PBRow row, int cut_level=0):
         """Adds an implied row that clean-up may delete: a cut, or what another solver learned."""
         cdef Constraint* constraint = _add(self, row, LEARNED)
         if constraint and 0 < cut_level <= self.trail.level:
             constraint.cut_level = cut_level
             self.database.node_cuts.push_back(constraint)
 
-    def add_certificate(self, Row row):
+    def add_certificate(self, PBRow row):
         """Adds an implied row of which only the `transient_limit` most active are kept."""
         _keep_within(self, TRANSIENT, self.transient_limit)
         _add(self, row, TRANSIENT)
 
-    def bound_objective(self, Row row, bint reformulated=False):
+    def bound_objective(self, PBRow row, bint reformulated=False):
         """Adds a bound on the objective, or on its reformulation, in place of the last one."""
         if self.objective_bounds[reformulated]:
             self.database.discard(self.objective_bounds[reformulated])
@@ -110,7 +110,7 @@ cdef class Solver:
             constraint = NULL  # clean-up frees a satisfied clause by itself
         self.objective_bounds[reformulated] = constraint
 
-    cpdef int check(self, Row row) except -1:
+    cpdef int check(self, PBRow row) except -1:
         """In debug mode, raises if the row excludes the known solution."""
         if self.debug_solution is not None:
             _check(self, row, f"a {row.family} cut" if row.family else "a derived row")
@@ -192,21 +192,21 @@ cdef class Solver:
                 if self.trail.level == 0:
                     _simplify(self)
                 if self.propagator.work >= limit + DESCENT_WORK:
-                    return Answer.PAUSED
+                    return SearchStatus.PAUSED
                 lit = _next_assumption(self)
                 if lit < 0:
                     lit = self.order.pick()
                     if lit < 0:
-                        return Answer.SOLUTION
+                        return SearchStatus.SOLUTION
                 elif self.trail.value[lit] == FALSE:
                     _extract_core(self, lit)
-                    return Answer.CORE
+                    return SearchStatus.CORE
                 self.propagator.work += 10
                 self.decide(lit)
                 continue
             if self.propagator.work >= limit and not self.refuted:
-                return Answer.PAUSED
-        return Answer.REFUTED
+                return SearchStatus.PAUSED
+        return SearchStatus.REFUTED
 
     def shed(self):
         """Deletes every learned constraint that is not a reason."""
@@ -277,7 +277,7 @@ cdef class Solver:
         return [self.trail.lits[position] for position in self.trail.starts]
 
     def census(self):
-        """For tests: how many constraints are stored, by (role, kind)."""
+        """For tests: how many constraints are stored, by (tier, kind)."""
         return self.database.census()
 
     @property
@@ -310,13 +310,13 @@ cdef int _grow(Solver self, int num_vars) except -1:
     return 0
 
 
-cdef int _check(Solver self, Row row, str what) except -1:
+cdef int _check(Solver self, PBRow row, str what) except -1:
     if row.activity(self.debug_solution) < row.rhs:
         raise UnsoundError(f"{what} excludes the debug solution: {row}")
     return 0
 
 
-cdef Constraint* _add(Solver self, Row row, Role role) except? NULL:
+cdef Constraint* _add(Solver self, PBRow row, Tier tier) except? NULL:
     """Adds the `>=` half of a row. NULL if the root's values settle it either way."""
     cdef int col
     for col in row.cols:
@@ -324,21 +324,21 @@ cdef Constraint* _add(Solver self, Row row, Role role) except? NULL:
             raise ValueError(f"there is no variable {col}")
     self.check(row)
     if row.big is not None:
-        row = (<Row>row.with_rhs(row.rhs)).simplified(self.values(0))
+        row = (<PBRow>row.with_rhs(row.rhs)).simplified(self.values(0))
         if row is None:
             return NULL
         if row.big is not None:
-            return self.database.add_wide(row, role)
+            return self.database.add_wide(row, tier)
     self.terms.load_row(row)
-    return _store(self, self.terms, role)
+    return _store(self, self.terms, tier)
 
 
-cdef Constraint* _store(Solver self, Terms terms, Role role) except? NULL:
+cdef Constraint* _store(Solver self, Terms terms, Tier tier) except? NULL:
     terms.normalise()
     if terms.total() < terms.degree:
         self.refuted = True
     elif terms.degree:
-        return self.database.add(terms, role)
+        return self.database.add(terms, tier)
     return NULL
 
 
@@ -371,8 +371,8 @@ cdef int _learn(Solver self) except -1:
     return 0
 
 
-cdef int _record(Solver self, Terms learned, Role role) except -1:
-    cdef Constraint* constraint = _store(self, learned, role)
+cdef int _record(Solver self, Terms learned, Tier tier) except -1:
+    cdef Constraint* constraint = _store(self, learned, tier)
     cdef Term term
     if self.debug_solution is not None:
         _check(self, learned.to_row(), "a learned constraint")
@@ -387,10 +387,10 @@ cdef int _record(Solver self, Terms learned, Role role) except -1:
     return 0
 
 
-cdef int _keep_within(Solver self, Role role, size_t budget) except -1:
+cdef int _keep_within(Solver self, Tier tier, size_t budget) except -1:
     """Cuts back to the budget at twice the budget, so that one sweep serves many constraints."""
-    if self.database.constraints[role].size() >= 2 * budget:
-        self.database.reduce(role, budget)
+    if self.database.constraints[tier].size() >= 2 * budget:
+        self.database.reduce(tier, budget)
     return 0
 
 
@@ -446,7 +446,7 @@ cdef int _extract_core(Solver self, int assumption) except -1:
         self.explainer.explain(assumption, self.assumptions)
         if core.total() < core.degree:
             self.refuted = True
-            self.core = Row((), (), 1)
+            self.core = PBRow((), (), 1)
         else:
             core.reduce_to_cardinality()
             self.core = core.to_row()

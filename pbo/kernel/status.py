@@ -3,7 +3,7 @@
 from enum import Enum, auto
 
 
-class Answer(Enum):
+class SearchStatus(Enum):
     SOLUTION = auto()
     #: The rows have no solution.
     REFUTED = auto()

@@ -3,7 +3,7 @@ from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.trail cimport Trail
-from pbo.row cimport Int, Row
+from pbo.core.row cimport Int, PBRow
 
 cdef struct Term:
     int64_t coef
@@ -17,8 +17,8 @@ cdef class Terms:
     cdef int64_t degree
 
     cdef int load(self, Constraint* constraint) except -1
-    cpdef int load_row(self, Row row) except -1
-    cpdef Row to_row(self)
+    cpdef int load_row(self, PBRow row) except -1
+    cpdef PBRow to_row(self)
 
     cdef int64_t total(self) noexcept
     cdef int64_t slack(self) noexcept

@@ -7,7 +7,7 @@ from libcpp.utility cimport pair
 
 from pbo.kernel.constraint cimport coefs_of, degree_of, literals
 from pbo.kernel.trail cimport FALSE, TRUE
-from pbo.row cimport ceil_div, gcd, push_literal
+from pbo.core.row cimport ceil_div, gcd, push_literal
 
 
 cdef inline bint _heavier(const Term& a, const Term& b) noexcept nogil:
@@ -43,7 +43,7 @@ cdef class Terms:
         self.terms.resize(end - self.terms.data())
         return 0
 
-    cpdef int load_row(self, Row row) except -1:
+    cpdef int load_row(self, PBRow row) except -1:
         """Copies a word-sized `>=` row."""
         cdef size_t k
         self.terms.resize(row.cols.size())
@@ -58,8 +58,8 @@ cdef class Terms:
         self.terms.resize(end - self.terms.data())
         return 0
 
-    cpdef Row to_row(self):
-        cdef Row row = Row.__new__(Row)
+    cpdef PBRow to_row(self):
+        cdef PBRow row = PBRow.__new__(PBRow)
         cdef int64_t rhs = self.degree
         cdef Term term
         for term in self.terms:

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
 
 cdef class WideRow:
@@ -18,7 +18,7 @@ cdef class Wide:
     cdef dict occurrences  # literal -> [(WideRow, coefficient)]
     cdef int head  # the slacks count the trail up to here
 
-    cdef int attach(self, Constraint* constraint, Row row) except -1
+    cdef int attach(self, Constraint* constraint, PBRow row) except -1
     cdef int sweep(self) except -1
     cdef int examine(self, Constraint* constraint) except -1
     cdef int64_t propagate(self, Constraint** conflict) except -1

@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 from pbo.kernel.constraint cimport literals
 from pbo.kernel.terms cimport Term, divided
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, assign
-from pbo.row cimport ceil_div
+from pbo.core.row cimport ceil_div
 
 
 @cython.final
@@ -21,7 +21,7 @@ cdef class Wide:
         self.rows = {}
         self.occurrences = {}
 
-    cdef int attach(self, Constraint* constraint, Row row) except -1:
+    cdef int attach(self, Constraint* constraint, PBRow row) except -1:
         """Fills in the constraint's literals from a big `>=` row, and starts to count."""
         cdef WideRow wide = WideRow()
         cdef int k, lit

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.problem import WORD, Integers, Rows, largest
+from pbo.core.problem import WORD, Integers, Rows, largest
 
 Indices = NDArray[np.integer[Any]]
 

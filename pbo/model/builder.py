@@ -4,12 +4,12 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from pbo.decimals import Number
+from pbo.core.decimals import Number
+from pbo.core.problem import Rows
 from pbo.errors import quoted
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Objective, rounding_of, whole_row
 from pbo.model.rounded import Coefficient, Rounding, written
-from pbo.problem import Rows
 
 #: Guards what threads can share by way of a model: its builder, and the terms of its sums.
 #: One serves all models, which can therefore be pickled.

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pbo.decimals import Number, ratio
+from pbo.core.decimals import Number, ratio
+from pbo.core.problem import FREE, Integers, Problem, Rows, Values
 from pbo.model import algebra
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.linear import DEFINITION, linearise
-from pbo.problem import FREE, Integers, Problem, Rows, Values
 
 
 class Encoding:

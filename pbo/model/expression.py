@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import Any, TypeAlias, overload
+from typing import Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.decimals import show
+from pbo.core.decimals import show
 from pbo.model.builder import LOCK, Builder
 from pbo.model.floats import number
 from pbo.model.rounded import Coefficient, written
@@ -209,6 +209,25 @@ class Array(np.ndarray[Any, np.dtype[Any]]):
 
     def __array_wrap__(self, array: Any, context: Any = None, scalar: bool = False, /) -> Any:
         return array[()] if array.ndim == 0 else array.view(Array)
+
+
+class Parts(NamedTuple):
+    """An expression, as the rest of the package sees it."""
+
+    #: None for a constant.
+    owner: Builder | None
+    terms: dict[int, Coefficient]
+    constant: Coefficient
+
+
+def parts_of(value: Operand) -> Parts:
+    whole = expression(value)
+    return Parts(whole._owner, whole._merged(), whole._constant)
+
+
+def sides_of(row: Row) -> tuple[Expression, str]:
+    """The left side less the right, and its relation to 0."""
+    return row._difference, row._relation
 
 
 def expression(value: object) -> Expression:

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.decimals import Number, ratio
+from pbo.core.decimals import Number, ratio
+from pbo.core.problem import Integers, Rows, integers
 from pbo.model import algebra
 from pbo.model.rounded import Coefficient, Rounded, Rounding
-from pbo.problem import Integers, Rows, integers
 
 #: The bounds of an integer variable are at most this in size.
 MAX_BOUND = 10**18

@@ -17,7 +17,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pbo.decimals import exact, is_decimal, parse, ratio
+from pbo.core.decimals import exact, is_decimal, parse, ratio
 from pbo.model import rounded
 
 cdef double DOUBLE = rounded.DOUBLE, SINGLE = rounded.SINGLE
@@ -170,21 +170,21 @@ cdef double lowest_bit(double x, double ulp) noexcept:
     return (mantissa & (~mantissa + 1)) * ulp
 
 
-cdef object examine_single(double x, Verdict* verdict):
+cdef object examine_single(double x, Precision* precision):
     """The short decimal that a float32 prints as, or the simple fraction, or None."""
     cdef bytes text = str(np.float32(x)).encode()
     cdef Digits digits = digits_of(text, len(text))
     cdef double ulp = spacing(x, 24)
-    verdict.error, verdict.radius = SINGLE, 2 * ulp
+    precision.error, precision.radius = SINGLE, 2 * ulp
     simple = near_binary(x, 4 * ulp if digits.count > 6 else ulp / 2, ulp)
     if simple is None and (digits.count <= 6 or 0 < digits.places <= 2):
         return parse(text.decode())
     return simple
 
 
-cdef object examine_double(double x, Digits digits, Verdict* verdict):
+cdef object examine_double(double x, Digits digits, Precision* precision):
     cdef double ulp = spacing(x, 53), low = lowest_bit(x, ulp), head
-    verdict.error, verdict.radius = DOUBLE, ulp
+    precision.error, precision.radius = DOUBLE, ulp
     if digits.count < 15:  # about one fraction in a hundred happens to print so short
         return near_binary(x, ulp / 2, ulp)
     head = x * ten_to(digits.places - digits.count + KEPT)
@@ -194,78 +194,78 @@ cdef object examine_double(double x, Digits digits, Verdict* verdict):
     if low * 4096 > x:  # a few bits, as in 2^-30, are data and no noise
         return None
     # A difference of larger numbers, such as 100.3 - 100.1, has their last place: it ends in zeros.
-    verdict.radius = max(16 * ulp, min(2 * low, 1024 * ulp))
+    precision.radius = max(16 * ulp, min(2 * low, 1024 * ulp))
     simple = near_binary(x, max(16 * ulp, min(2 * low, 65536 * ulp)), ulp)
-    if simple is not None and float(simple) == simple and fabs(simple - x) > verdict.radius:
+    if simple is not None and float(simple) == simple and fabs(simple - x) > precision.radius:
         return None  # 1 + 2^-40 is as likely to be meant
     return simple
 
 
-cdef object examine(const char* text, Py_ssize_t size, Source source, Verdict* verdict):
+cdef object examine(const char* text, Py_ssize_t size, Origin origin, Precision* precision):
     cdef Digits digits = digits_of(text, size)
-    verdict[0] = Verdict(0, 0, False)
+    precision[0] = Precision(0, 0, False)
     if not digits.count or digits.places <= 0 or digits.shown > MOST or digits.places > 280:
         return None
     cdef double x = nearest_double(digits, text)
-    cdef bint is_text = source == TEXT
-    if source == FLOAT32:
-        return examine_single(<float>x, verdict)
+    cdef bint is_text = origin == TEXT
+    if origin == FLOAT32:
+        return examine_single(<float>x, precision)
     if digits.places <= (4 if is_text else 2):  # large amounts of money are long, but exact
         return None
     cdef double unit = ten_to(min(digits.count - KEPT, 0) - digits.places)
     cdef double ulp = spacing(x, 53)
     if digits.count >= (LONG if is_text else KEPT) and lowest_bit(x, ulp) * 4096 <= x:
         if fabs(x - <float>x) <= (unit / 2 if is_text else 0) and x > 1e-37:
-            simple = examine_single(<float>x, verdict)
+            simple = examine_single(<float>x, precision)
             if simple is not None or digits.count > 15:
                 return simple
-            verdict[0] = Verdict(0, 0, False)
+            precision[0] = Precision(0, 0, False)
     if digits.count >= (15 if is_text else 13):
-        simple = examine_double(x, digits, verdict)
+        simple = examine_double(x, digits, precision)
         if simple is not None and digits.count <= 15:
             if units_apart(text[:size], simple, digits.places) == 1:
-                verdict[0] = Verdict(0, 0, False)
+                precision[0] = Precision(0, 0, False)
                 return None
         elif is_text and (simple is not None or digits.run >= RUN):
             if 2 * units_apart(text[:size], Fraction(x), digits.places) > 1:
-                verdict[0] = Verdict(0, 0, False)  # no double prints as this
+                precision[0] = Precision(0, 0, False)  # no double prints as this
                 return near_decimal(x, text, size, digits.places, True)
         if simple is not None:
             return simple
     if not is_text or digits.count < LONG:
         if is_text and digits.count >= KEPT - 4:
-            note_digits(digits, unit, verdict)  # the last few of its digits may have been zeros
+            note_digits(digits, unit, precision)  # the last few of its digits may have been zeros
         simple = near_decimal(x, text, size, digits.places, False) if digits.count < 15 else None
-        verdict.repeats = simple is not None and not is_decimal(simple)
-        return simple if verdict.repeats else None
+        precision.repeats = simple is not None and not is_decimal(simple)
+        return simple if precision.repeats else None
     simple = near_decimal(x, text, size, digits.places, True) if digits.count < 16 else None
     if simple is not None or digits.run < RUN:
-        note_digits(digits, unit, verdict)
+        note_digits(digits, unit, precision)
     return simple
 
 
-cdef void note_digits(Digits digits, double unit, Verdict* verdict) noexcept:
-    verdict.error = max(verdict.error, 5 * ten_to(-max(digits.count, KEPT)))
-    verdict.radius = max(verdict.radius, 0.99 * unit)
+cdef void note_digits(Digits digits, double unit, Precision* precision) noexcept:
+    precision.error = max(precision.error, 5 * ten_to(-max(digits.count, KEPT)))
+    precision.radius = max(precision.radius, 0.99 * unit)
 
 
-cdef object with_readings(object top, object bottom, object simple, const Verdict* verdict):
-    meant = None if verdict.repeats else simple
-    cdef Rounded number = new_rounded(top, bottom, meant, verdict.error, verdict.radius)
-    number.repeats = simple if verdict.repeats else None
+cdef object with_readings(object top, object bottom, object simple, const Precision* precision):
+    meant = None if precision.repeats else simple
+    cdef Rounded number = new_rounded(top, bottom, meant, precision.error, precision.radius)
+    number.repeats = simple if precision.repeats else None
     return number
 
 
 @lru_cache(maxsize=4096)
-def _of_printed(str text, Source source):
-    cdef Verdict verdict
+def _of_printed(str text, Origin origin):
+    cdef Precision precision
     cdef bytes unsigned = text.lstrip("+-").encode()
     written = parse(text)
-    simple = examine(unsigned, len(unsigned), source, &verdict)
-    if simple is None and not verdict.error:
+    simple = examine(unsigned, len(unsigned), origin, &precision)
+    if simple is None and not precision.error:
         return written
     top, bottom = written.as_integer_ratio()
-    return with_readings(top, bottom, -simple if simple and top < 0 else simple, &verdict)
+    return with_readings(top, bottom, -simple if simple and top < 0 else simple, &precision)
 
 
 def of_decimal(str text):
@@ -281,6 +281,6 @@ def number(value):
         value = value[()]
     if isinstance(value, (float, np.float32, np.longdouble)) and -1e300 < float(value) < 1e300:
         single = isinstance(value, np.float32)
-        source = FLOAT64 if isinstance(value, float) else FLOAT32 if single else TEXT
-        return _of_printed(repr(float(value)) if source == FLOAT64 else str(value), source)
+        origin = FLOAT64 if isinstance(value, float) else FLOAT32 if single else TEXT
+        return _of_printed(repr(float(value)) if origin == FLOAT64 else str(value), origin)
     return exact(value)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.problem import Integers, Rows, integers
 from pbo.model import algebra
 from pbo.model.algebra import Indices, at_least, at_most, take
 from pbo.model.flat import FlatModel, Objective
-from pbo.problem import Integers, Rows, integers
 
 #: The origin of a row that only defines a column, and so can always be met.
 DEFINITION = -1

@@ -1,5 +1,5 @@
+from pbo.core.problem import Rows
 from pbo.model.rounded import Rounded, Rounding
-from pbo.problem import Rows
 
 class MeantRows:
     changed: Rounded | None

@@ -7,14 +7,14 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from pbo.model.rounded cimport Rounded, is_changed
-from pbo.row cimport as_word
+from pbo.core.row cimport as_word
 
 import math
 
 import numpy as np
 
 from pbo.model import rounded
-from pbo.problem import Rows, integers
+from pbo.core.problem import Rows, integers
 
 cdef double DOUBLE = rounded.DOUBLE, SINGLE = rounded.SINGLE
 # The most relative error that is put down to adding up a row. Sums of float32s reach it.

@@ -7,10 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pbo.decimals import exact
+from pbo.core.decimals import exact
 from pbo.errors import quoted
 from pbo.model.builder import Builder
-from pbo.model.expression import Array, Expression, Operand, Row, Scalar, Variable, expression
+from pbo.model.expression import (
+    Array,
+    Operand,
+    Row,
+    Scalar,
+    Variable,
+    parts_of,
+    sides_of,
+)
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.floats import number
 from pbo.model.rereading import reread
@@ -105,17 +113,17 @@ class Model:
         """A new binary variable that is 1 exactly when the row holds."""
         parts = self._parts(row)
         variable = self.binary(name)
-        (col,) = variable._merged()
+        col = column_of(self, variable)
         self._builder.add_row(*parts, f"definition of {name}", defines=col)
         return variable
 
     def minimise(self, objective: Operand) -> None:
         """Sets the objective, in place of any before it."""
-        self._set_objective(expression(objective), maximise=False)
+        self._set_objective(objective, maximise=False)
 
     def maximise(self, objective: Operand) -> None:
         """Sets the objective, in place of any before it."""
-        self._set_objective(expression(objective), maximise=True)
+        self._set_objective(objective, maximise=True)
 
     minimize = minimise
     maximize = maximise
@@ -124,21 +132,24 @@ class Model:
         flat = flatten(self)
         return f"<pbo.Model: {len(flat.columns)} variables, {len(flat.rows)} rows>"
 
-    def _set_objective(self, objective: Expression, maximise: bool) -> None:
-        terms = self._own(objective)
-        self._builder.set_objective(Objective.of(terms, objective._constant, maximise))
+    def _set_objective(self, objective: Operand, maximise: bool) -> None:
+        self._builder.set_objective(Objective.of(*self._own(objective), maximise))
 
-    def _own(self, terms: Expression) -> dict[int, Coefficient]:
-        if terms._owner not in (None, self._builder):
+    def _own(self, value: Operand) -> tuple[dict[int, Coefficient], Coefficient]:
+        """The terms and the constant of an expression over this model's variables."""
+        owner, terms, constant = parts_of(value)
+        if owner not in (None, self._builder):
             raise ValueError("these variables belong to another model")
-        return terms._merged()
+        return terms, constant
 
     def _parts(self, row: object) -> tuple[dict[int, Coefficient], str, Coefficient]:
         if isinstance(row, bool | np.bool_):  # what comparing an empty sum() gives
             return {}, ">=", int(not row)
         if not isinstance(row, Row):
             raise TypeError(f"expected a row such as x + y <= 1, not {type(row).__name__}")
-        return self._own(row._difference), row._relation, -row._difference._constant
+        difference, relation = sides_of(row)
+        terms, constant = self._own(difference)
+        return terms, relation, -constant
 
 
 def _lengths(shape: Any) -> tuple[int, ...]:
@@ -165,6 +176,11 @@ def flatten(model: Model) -> FlatModel:
     if not isinstance(model, Model):
         raise TypeError(f"expected a pbo.Model, as from pbo.read(path), not {type(model).__name__}")
     return model._builder.build()
+
+
+def column_of(model: Model, variable: Variable | str) -> int:
+    (col,), _ = model._own(model.variable(variable) if isinstance(variable, str) else variable)
+    return col
 
 
 def as_meant(model: Model, exact: bool) -> tuple[FlatModel, list[str]]:

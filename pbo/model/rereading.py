@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbo.decimals import approximately, magnitude, show
+from pbo.core.decimals import approximately, magnitude, show
+from pbo.core.problem import Rows, integers
 from pbo.errors import quoted
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.meant_rows import MeantRows
-from pbo.problem import Rows, integers
 
 
 def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:

@@ -1,7 +1,7 @@
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias, overload
 
-from pbo.decimals import Number
+from pbo.core.decimals import Number
 
 DOUBLE: float
 SINGLE: float

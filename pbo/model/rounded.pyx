@@ -4,7 +4,7 @@ cimport cython
 
 from collections import namedtuple
 
-from pbo.decimals import Number, ratio, to_float
+from pbo.core.decimals import Number, ratio, to_float
 
 #: The relative error of one operation on doubles, and on float32s.
 DOUBLE, SINGLE = 2.0 ** -53, 2.0 ** -24

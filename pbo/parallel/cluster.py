@@ -1,6 +1,6 @@
 """Workers on a Dask cluster. A job is a Dask task, which Dask runs again if its worker dies.
 
-Reports go through one Dask queue, and each job's orders through another. The scheduler
+Reports go through one Dask queue, and each job's instructions through another. The scheduler
 deletes a queue when all who opened it have given it back. `_sweep` stands in for those who died.
 """
 
@@ -19,8 +19,8 @@ from typing import Any
 
 from distributed import Client, Future, Queue, get_client, get_worker
 
-from pbo.parallel.member import work
-from pbo.parallel.messages import Job, Order, Report
+from pbo.parallel.messages import Instruction, Job, Report
+from pbo.parallel.worker import work
 
 #: Seconds between two exchanges of one worker, and of any two: the scheduler relays them all.
 _PERIOD, _SPACING = 0.02, 0.001
@@ -154,8 +154,8 @@ class _Post:
                     queue.close()
 
 
-class DaskCrew:
-    """A `Crew` with a place for each of the cluster's worker processes, or for `most` if not 0."""
+class DaskPool:
+    """A `WorkerPool` of the cluster's worker processes, or of `most` of them if that is not 0."""
 
     def __init__(self, client: Client, most: int, warn: Callable[[str], None]) -> None:
         self._client = client
@@ -189,12 +189,14 @@ class DaskCrew:
         else:
             self._futures[job.number] = future
 
-    def send(self, order: Order) -> None:
-        if order.cancel:
-            if (future := self._futures.pop(order.job, None)) is not None:
+    def send(self, instruction: Instruction) -> None:
+        if instruction.cancel:
+            if (future := self._futures.pop(instruction.job, None)) is not None:
                 future.release()
         elif self._post is not None:
-            self._post.send(f"{self._address}-{order.job}", order, at_once=order.split)
+            self._post.send(
+                f"{self._address}-{instruction.job}", instruction, at_once=instruction.split
+            )
 
     def receive(self, seconds: float) -> list[Report]:
         reports = []
@@ -203,7 +205,7 @@ class DaskCrew:
         reports += [self._reports.get() for _ in range(self._reports.qsize())]
         for number, future in list(self._futures.items()):
             if (reason := self._failure(future)) is not None:
-                self.send(Order(number, cancel=True))
+                self.send(Instruction(number, cancel=True))
                 reports.append(Report(number, lost=reason))
         return reports
 
@@ -220,22 +222,29 @@ class DaskCrew:
 
     def close(self) -> None:
         for number in list(self._futures):
-            self.send(Order(number, cancel=True))
+            self.send(Instruction(number, cancel=True))
         if self._post is not None:
             self._post.close(_GRACE)
 
 
 def _serve(data: bytes, address: str, period: float) -> None:
     job: Job = pickle.loads(data)
-    orders: SimpleQueue[Order] = SimpleQueue()
-    inbox, cancel = f"{address}-{job.number}", Order(job.number, cancel=True)
-    post = _Post(get_client(), inbox, orders.put, period, is_unwanted(), lambda: orders.put(cancel))
+    instructions: SimpleQueue[Instruction] = SimpleQueue()
+    inbox, cancel = f"{address}-{job.number}", Instruction(job.number, cancel=True)
+    post = _Post(
+        get_client(),
+        inbox,
+        instructions.put,
+        period,
+        is_unwanted(),
+        lambda: instructions.put(cancel),
+    )
 
     def send(report: Report) -> None:
         post.send(address, report, at_once=bool(report.done or report.best or report.cube))
 
     try:
-        work(job, orders, send)
+        work(job, instructions, send)
     finally:
         post.close(None)
     if post.error is not None:

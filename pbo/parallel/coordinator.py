@@ -1,4 +1,4 @@
-"""Runs a portfolio, and then cubes, on a crew of workers and in the calling process.
+"""Runs a portfolio, and then cubes, on a pool of workers and in the calling process.
 
 The caller's own search, the lead, starts alone. Followers join it on the same presolved task.
 When they stall, the lead gives half of its task away as a cube, and slow cubes do the same.
@@ -10,19 +10,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from pbo.core.pace import poll, until
+from pbo.core.row import PBRow
 from pbo.options import Options
-from pbo.pace import poll, until
 from pbo.parallel import roles
-from pbo.parallel.ledger import Entry, Ledger
-from pbo.parallel.member import Member
-from pbo.parallel.messages import Crew, Job, Order, Report, Solution
-from pbo.problem import Problem, Values
-from pbo.row import Row
-from pbo.search.incumbent import Record
-from pbo.search.monitor import Monitor, Outcome
+from pbo.parallel.messages import Instruction, Job, Report, Solution, WorkerPool
+from pbo.parallel.open_jobs import OpenJob, OpenJobs
+from pbo.parallel.worker import Worker
+from pbo.search.incumbent import Incumbent, Outcome
+from pbo.search.monitor import Monitor
 from pbo.search.task import Role, Task
 
-#: The lead's work before it starts the crew. Easy models end within it, and pay for no process.
+#: The lead's work before it starts the pool. Easy models end within it, and pay for no process.
 _SOLO_WORK = 6_000_000
 #: Seconds: the longest wait for a report, and between looks for one within a slice.
 _WAIT, _GLANCE = 0.02, 0.005
@@ -30,23 +29,20 @@ _WAIT, _GLANCE = 0.02, 0.005
 _TAKEOVER = 2.0
 
 
-def optimise(
-    problem: Problem, options: Options, monitor: Monitor, crew: Crew, start: Values | None = None
+def coordinate(
+    incumbent: Incumbent, options: Options, monitor: Monitor, pool: WorkerPool
 ) -> Outcome:
-    """As `pbo.search.optimise.optimise`. It closes the crew."""
-    record = Record(problem, monitor, None)
-    if start is not None:
-        record.offer(start)
+    """`optimise`, with workers. It closes the pool."""
     coordinator = None
     try:
-        with until(expired := monitor.clock_for(problem)):
-            coordinator = Coordinator(record, options, crew)
+        with until(expired := monitor.clock_for(incumbent.problem)):
+            coordinator = Coordinator(incumbent, options, monitor, pool)
             with until(lambda: expired() or coordinator.has_proof()):
                 coordinator.run()
             coordinator.finish()
     finally:
-        crew.close()
-    return record.outcome(coordinator is not None and coordinator.closed)
+        pool.close()
+    return incumbent.conclude(coordinator is not None and coordinator.closed)
 
 
 def _never() -> bool:
@@ -58,8 +54,8 @@ def _never() -> bool:
 class _Run:
     """A job at work, and what it has been told."""
 
-    entry: Entry
-    #: Orders wait for its first report: it may be queued for long.
+    entry: OpenJob
+    #: Instructions wait for its first report: it may be queued for long.
     heard: bool = False
     cost: int | None = None
     bound: int | None = None
@@ -67,50 +63,53 @@ class _Run:
 
 
 class Coordinator:
-    def __init__(self, record: Record, options: Options, crew: Crew) -> None:
-        self._record = record
+    def __init__(
+        self, incumbent: Incumbent, options: Options, monitor: Monitor, pool: WorkerPool
+    ) -> None:
+        self._incumbent = incumbent
         self._options = options
-        self._crew = crew
+        self._monitor = monitor
+        self._pool = pool
         self._numbers = itertools.count()
         self._mail: list[Report] = []
         #: With which the lead has broken symmetry, for a follower that starts later.
-        self._restrictions: list[Row] = []
-        #: The crew's runs by job, and how many more it has room for.
+        self._restrictions: list[PBRow] = []
+        #: The pool's runs by job, and how many more it has room for.
         self._runs: dict[int, _Run] = {}
         self._free = 0
-        self._waiting: list[Entry] = []
-        lead = self._job(Task.of(record.problem), options, Role())
-        self._ledger = Ledger(lead)
-        self._start_own(self._ledger.entries[lead.number])
-        self._lead = self._member
+        self._waiting: list[OpenJob] = []
+        lead = self._job(Task.of(incumbent.problem), options, Role())
+        self._open = OpenJobs(lead)
+        self._start_own(self._open.entries[lead.number])
+        self._lead = self._worker
         self._phase: Literal["solo", "portfolio", "cubes"] = "solo"
         self._next_glance = self._idle_since = 0.0
 
     @property
     def closed(self) -> bool:
-        record = self._record
-        return self._ledger.closed or (
-            record.cost is not None
-            and (record.problem.costs is None or record.bound == record.cost)
+        incumbent = self._incumbent
+        return self._open.closed or (
+            incumbent.cost is not None
+            and (incumbent.problem.costs is None or incumbent.bound == incumbent.cost)
         )
 
     def run(self) -> None:
-        monitor = self._record.monitor
+        monitor = self._monitor
         while not self.closed:
             poll()
             if self._own is not None:
                 next(self._steps, None)
             self._read_mail(0 if self._own else _WAIT)
-            monitor.on_progress(self._record.statistics)
+            monitor.on_progress(self._incumbent.statistics)
             if self.closed:
                 break
             search = self._lead.search
-            if self._phase == "solo" and search.team is not None and search.work >= _SOLO_WORK:
+            if self._phase == "solo" and search.portfolio is not None and search.work >= _SOLO_WORK:
                 self._launch()
             if self._phase == "portfolio":
                 self._steer_portfolio()
             self._assign()
-            self._send_orders(monitor.take_shed_request())
+            self._instruct(monitor.take_shed_request())
 
     def has_proof(self) -> bool:
         """Whether the mail has a follower's proof. It may be called from inside a slice."""
@@ -126,61 +125,65 @@ class Coordinator:
     def finish(self) -> None:
         """Takes in what a search that was cut short has found."""
         if self._own is not None:
-            self._member.flush()
+            self._worker.flush()
         self._read_mail(0)
 
     def _best(self) -> Solution | None:
-        record = self._record
-        return None if record.cost is None or record.point is None else (record.cost, record.point)
+        incumbent = self._incumbent
+        return (
+            None
+            if incumbent.cost is None or incumbent.point is None
+            else (incumbent.cost, incumbent.point)
+        )
 
     def _job(self, task: Task, options: Options, role: Role, shares: bool = False) -> Job:
         number = next(self._numbers)
-        return Job(number, self._record.problem, task, options, role, self._best(), shares)
+        return Job(number, self._incumbent.problem, task, options, role, self._best(), shares)
 
-    def _start_own(self, entry: Entry) -> None:
-        self._member = Member(replace(entry.job, best=self._best()), self._on_own_report)
-        self._steps: Iterator[None] = self._member.run()
+    def _start_own(self, entry: OpenJob) -> None:
+        self._worker = Worker(replace(entry.job, best=self._best()), self._on_own_report)
+        self._steps: Iterator[None] = self._worker.run()
         self._own: _Run | None = _Run(entry, heard=True)
 
     def _on_own_report(self, report: Report) -> None:
-        # The user hears of a solution at once, as without a crew.
+        # The user hears of a solution at once, as without a pool.
         self._take_solution(report)
         self._mail.append(replace(report, first=False))  # a worker may have the same job
 
     def _launch(self) -> None:
         self._phase = "portfolio"
         task = replace(self._lead.search.remainder(), rounds=0)
-        [lead] = self._ledger.cubes()
-        self._free = self._crew.size
+        [lead] = self._open.cubes()
+        self._free = self._pool.size
         self._lead.shares = self._free > 0
         for index in range(min(self._free, roles.MOST_FOLLOWERS)):
             role, options = roles.follower(index, self._options)
             job = self._job(task, options, role, shares=True)
-            self._submit(self._ledger.add(job, lead, is_cube=False))
+            self._submit(self._open.add(job, lead, is_cube=False))
             poll()
 
     def _steer_portfolio(self) -> None:
         search, workers = self._lead.search, 1 + self._free + len(self._runs)
-        if search.team is None:
+        if search.portfolio is None:
             return
         helped = any(run.heard for run in self._runs.values())
-        search.setting.role = roles.lead(search.team) if helped else Role()
-        if workers > 1 and roles.has_stalled(search.team, search.work, workers):
+        search.state.role = roles.lead(search.portfolio) if helped else Role()
+        if workers > 1 and roles.has_stalled(search.portfolio, search.work, workers):
             self._phase = "cubes"
-            search.setting.role = roles.CUBE
-            for entry in self._ledger.followers()[roles.followers_beside_cubes(workers) :]:
-                del self._ledger.entries[entry.job.number]
+            search.state.role = roles.CUBE
+            for entry in self._open.followers()[roles.followers_beside_cubes(workers) :]:
+                del self._open.entries[entry.job.number]
                 self._end_runs(entry)
 
-    def _submit(self, entry: Entry) -> None:
+    def _submit(self, entry: OpenJob) -> None:
         self._free -= 1
         self._runs[entry.job.number] = _Run(entry)
-        self._crew.submit(replace(entry.job, best=self._best()))
+        self._pool.submit(replace(entry.job, best=self._best()))
 
-    def _end_runs(self, entry: Entry) -> None:
+    def _end_runs(self, entry: OpenJob) -> None:
         if self._runs.pop(entry.job.number, None):
             self._free += 1
-            self._crew.send(Order(entry.job.number, cancel=True))
+            self._pool.send(Instruction(entry.job.number, cancel=True))
         if self._own is not None and self._own.entry is entry:
             self._own, self._idle_since = None, time.monotonic()
         if entry in self._waiting:
@@ -190,19 +193,19 @@ class Coordinator:
         while self._waiting and (self._own is None or self._free):
             (self._submit if self._own else self._start_own)(self._waiting.pop(0))
         if self._own is None and time.monotonic() > self._idle_since + _TAKEOVER:
-            self._start_own(min(self._ledger.cubes(), key=self._is_heard))
+            self._start_own(min(self._open.cubes(), key=self._is_heard))
 
-    def _is_heard(self, entry: Entry) -> bool:
+    def _is_heard(self, entry: OpenJob) -> bool:
         return self._runs[entry.job.number].heard
 
     def _take_solution(self, report: Report) -> None:
         if report.best is not None:
-            self._record.adopt(*report.best)
+            self._incumbent.adopt(*report.best)
 
     def _fetch(self, seconds: float) -> None:
         if self._phase != "solo":
             with until(_never):
-                self._mail += self._crew.receive(seconds)
+                self._mail += self._pool.receive(seconds)
 
     def _read_mail(self, seconds: float) -> None:
         self._fetch(seconds)
@@ -210,21 +213,21 @@ class Coordinator:
         with until(_never):
             for report in mail:
                 self._read(report)
-        if mail and (bound := self._ledger.bound()) is not None:
-            self._record.raise_bound(bound)
+        if mail and (bound := self._open.bound()) is not None:
+            self._incumbent.raise_bound(bound)
 
     def _read(self, report: Report) -> None:
         if report.failure is not None:
             raise RuntimeError(f"a bug in pbo-opt: a worker failed\n{report.failure}")
         self._take_solution(report)
         report.statistics.solutions = 0
-        self._record.statistics.absorb(report.statistics)
+        self._incumbent.statistics.absorb(report.statistics)
         if report.lost is not None:
             self._lose(report.job, report.lost)
-        elif entry := self._ledger.entries.get(report.job):
+        elif entry := self._open.entries.get(report.job):
             self._note(entry, report)
 
-    def _note(self, entry: Entry, report: Report) -> None:
+    def _note(self, entry: OpenJob, report: Report) -> None:
         if report.first and report.job in self._runs:
             self._runs[report.job] = run = _Run(entry, heard=True)
             if not entry.is_cube and self._restrictions:
@@ -232,14 +235,14 @@ class Coordinator:
         self._restrictions = report.restrictions or self._restrictions
         if report.cube is not None:
             job = self._job(report.cube, self._options, roles.CUBE)
-            self._waiting.append(self._ledger.add(job, entry, is_cube=True))
-            self._record.statistics.cubes += 1
+            self._waiting.append(self._open.add(job, entry, is_cube=True))
+            self._incumbent.statistics.cubes += 1
             for run in self._running():
                 run.asked_to_split &= run.entry is not entry
         if entry.is_cube and not entry.depth:
             for stage, bound in report.roots:
-                self._record.reach_root(stage, bound)
-        self._ledger.note(entry, report)
+                self._incumbent.reach_root(stage, bound)
+        self._open.note(entry, report)
         if report.done:
             self._end_runs(entry)
         for run in self._running():
@@ -249,17 +252,17 @@ class Coordinator:
     def _lose(self, number: int, reason: str) -> None:
         if (run := self._runs.pop(number, None)) is None:
             return
-        self._record.monitor.on_warning(f"a worker was lost, and the others do its part: {reason}")
+        self._monitor.on_warning(f"a worker was lost, and the others do its part: {reason}")
         if not run.entry.is_cube:
-            del self._ledger.entries[number]
+            del self._open.entries[number]
         elif self._own is None or self._own.entry is not run.entry:
             self._waiting.insert(0, run.entry)
 
     def _running(self) -> list[_Run]:
         return [run for run in (self._own, *self._runs.values()) if run is not None and run.heard]
 
-    def _send_orders(self, shed: bool) -> None:
-        running, record = self._running(), self._record
+    def _instruct(self, shed: bool) -> None:
+        running, incumbent = self._running(), self._incumbent
         idle = self._free + (self._own is None) - len(self._waiting)
         idle -= sum(run.asked_to_split for run in running)
         for run in sorted(running, key=lambda run: run.entry.depth):
@@ -267,16 +270,16 @@ class Coordinator:
             split = split and not run.asked_to_split
             idle -= split
             run.asked_to_split |= split
-            if split or shed or (run.cost, run.bound) != (record.cost, record.bound):
+            if split or shed or (run.cost, run.bound) != (incumbent.cost, incumbent.bound):
                 self._deliver(run, split=split, shed=shed)
 
     def _deliver(self, run: _Run, **contents: Any) -> None:
-        """Sends an order, with the best solution first: learned rows may exclude worse ones."""
-        record = self._record
-        best = self._best() if run.cost != record.cost else None
-        run.cost, run.bound = record.cost, record.bound
-        order = Order(run.entry.job.number, best, record.bound, **contents)
+        """Instructs a run, with the best solution first: learned rows may exclude worse ones."""
+        incumbent = self._incumbent
+        best = self._best() if run.cost != incumbent.cost else None
+        run.cost, run.bound = incumbent.cost, incumbent.bound
+        instruction = Instruction(run.entry.job.number, best, incumbent.bound, **contents)
         if run is self._own:
-            self._member.hear(order)
+            self._worker.hear(instruction)
         else:
-            self._crew.send(order)
+            self._pool.send(instruction)

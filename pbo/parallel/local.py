@@ -20,16 +20,16 @@ from typing import NoReturn
 from pbo.lp.highs import forget_threads
 from pbo.parallel.channel import Channel, framed, is_from_system, wait
 from pbo.parallel.interpreter import start_module
-from pbo.parallel.member import work
-from pbo.parallel.messages import Job, Order, Report
+from pbo.parallel.messages import Instruction, Job, Report
+from pbo.parallel.worker import work
 
 _STOPPING = {signal.SIGINT, signal.SIGTERM}
 #: Bytes that may wait for a worker before it gets no more learned rows.
 _BACKLOG = 1 << 20
 
 
-class LocalCrew:
-    """A `Crew`. A process starts with its first job, and ends with the crew or with its parent."""
+class ProcessPool:
+    """A `WorkerPool`. A process starts with its first job, and ends with the pool or its parent."""
 
     def __init__(self, size: int, watch: Callable[[list[int]], None] = lambda _: None) -> None:
         self.size = size
@@ -55,12 +55,12 @@ class LocalCrew:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         self._watch([process.pid for process in self._processes])
 
-    def send(self, order: Order) -> None:
+    def send(self, instruction: Instruction) -> None:
         for process in self._processes:
-            if process.job == order.job:
+            if process.job == instruction.job:
                 behind = len(process.channel.unsent) > _BACKLOG
-                process.channel.send(replace(order, learned=[]) if behind else order)
-                process.job = None if order.cancel else order.job
+                process.channel.send(replace(instruction, learned=[]) if behind else instruction)
+                process.job = None if instruction.cancel else instruction.job
 
     def receive(self, seconds: float) -> list[Report]:
         reports, self._lost = self._lost, []
@@ -142,7 +142,7 @@ def _serve(end: socket.socket, *inherited: Job) -> NoReturn:
     for number in _STOPPING:
         signal.signal(number, signal.SIG_IGN)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
-    jobs: SimpleQueue[tuple[Job, SimpleQueue[Order]]] = SimpleQueue()
+    jobs: SimpleQueue[tuple[Job, SimpleQueue[Instruction]]] = SimpleQueue()
     channel = Channel(end)
 
     def listen() -> None:
@@ -150,10 +150,10 @@ def _serve(end: socket.socket, *inherited: Job) -> NoReturn:
         try:
             for message in chain(inherited, channel.receive(block=True)):
                 if isinstance(message, Job):
-                    orders: SimpleQueue[Order] = SimpleQueue()
-                    jobs.put((message, orders))
+                    instructions: SimpleQueue[Instruction] = SimpleQueue()
+                    jobs.put((message, instructions))
                 else:
-                    orders.put(message)
+                    instructions.put(message)
         finally:
             os._exit(0)
 

@@ -6,10 +6,10 @@ The messages of one job arrive in order, so a bound never comes before the cube 
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from pbo.core.problem import Problem, Values
+from pbo.core.row import PBRow
 from pbo.options import Options
-from pbo.problem import Problem, Values
-from pbo.row import Row
-from pbo.search.monitor import Stage
+from pbo.search.incumbent import Stage
 from pbo.search.statistics import Statistics
 from pbo.search.task import Role, Task
 
@@ -32,15 +32,15 @@ class Job:
 
 
 @dataclass(eq=False)
-class Order:
+class Instruction:
     """From the coordinator to a running job."""
 
     job: int
     best: Solution | None = None
     bound: int | None = None
     #: Rows that the others have learned, and those with which the lead breaks symmetry.
-    learned: list[Row] = field(default_factory=list)
-    restrictions: list[Row] = field(default_factory=list)
+    learned: list[PBRow] = field(default_factory=list)
+    restrictions: list[PBRow] = field(default_factory=list)
     split: bool = False
     shed: bool = False
     cancel: bool = False
@@ -58,12 +58,12 @@ class Report:
     cube: Task | None = None
     bound: int | None = None
     done: bool = False
-    #: The bounds of its root LP, as for `Monitor.on_root`.
+    #: The bounds of its root LP, as for `Incumbent.on_root`.
     roots: list[tuple[Stage, int]] = field(default_factory=list)
     #: It has searched long enough to be worth splitting.
     slow: bool = False
-    learned: list[Row] = field(default_factory=list)
-    restrictions: list[Row] = field(default_factory=list)
+    learned: list[PBRow] = field(default_factory=list)
+    restrictions: list[PBRow] = field(default_factory=list)
     statistics: Statistics = field(default_factory=Statistics)
     #: The run has ended unfinished, and with it its worker, for this reason.
     lost: str | None = None
@@ -71,7 +71,7 @@ class Report:
     failure: str | None = None
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     """The workers beside the calling process. Each runs one job at a time."""
 
     @property
@@ -80,8 +80,8 @@ class Crew(Protocol):
     def submit(self, job: Job) -> None:
         """Requires fewer running jobs than there are workers left."""
 
-    def send(self, order: Order) -> None:
-        """An order to cancel frees the job's worker, and is due for a job that is done too."""
+    def send(self, instruction: Instruction) -> None:
+        """Cancelling frees the job's worker, and is due for a job that is done too."""
 
     def receive(self, seconds: float) -> list[Report]:
         """The reports that have arrived. Waits at most that long for the first."""

@@ -7,18 +7,18 @@ and a row that any of them learns holds for the lead's, among which is an optima
 from dataclasses import replace
 
 from pbo.options import Options
+from pbo.search.portfolio import Portfolio
 from pbo.search.task import Role
-from pbo.search.team import Team
 
-CUBE = Role(conflict_led=0.3, heuristics=0.3)
+CUBE = Role(conflict_driven=0.3, heuristics=0.3)
 #: With each, whether it needs the LP.
 _FOLLOWERS = (
-    (Role(conflict_led=2.5, heuristics=1.5), True),
+    (Role(conflict_driven=2.5, heuristics=1.5), True),
     (Role(heuristics=0, learning="division"), False),
-    (Role(lp_led=0.2, conflict_led=0.1, heuristics=5), True),
+    (Role(branch_and_cut=0.2, conflict_driven=0.1, heuristics=5), True),
     (Role(heuristics=0.3, learning="clause"), False),
     (Role(heuristics=0, learning="hybrid"), False),
-    (Role(conflict_led=0.1, heuristics=5), False),
+    (Role(conflict_driven=0.1, heuristics=5), False),
 )
 #: Each hears all the others, so more would cost the lead more than they bring.
 MOST_FOLLOWERS = 2 * len(_FOLLOWERS)
@@ -31,12 +31,13 @@ _LP_HEAD_START = 15_000_000
 _SHARED_GLUE = 5
 
 
-def lead(team: Team) -> Role:
+def lead(portfolio: Portfolio) -> Role:
     """Once a follower is at work, the lead keeps to the LP, unless that is slow or has no costs."""
-    lp = team.lp_led
-    weak = lp is None or not team.optimises or (lp.root_point is None and lp.work > _LP_HEAD_START)
-    heuristics = 0.3 * team.conflict_share()
-    return Role(conflict_led=float(weak), heuristics=heuristics, shared_glue=_SHARED_GLUE)
+    lp = portfolio.branch_and_cut
+    slow = lp is None or (lp.root_point is None and lp.work > _LP_HEAD_START)
+    weak = slow or not portfolio.subproblem.has_objective
+    heuristics = 0.3 * portfolio.conflict_share()
+    return Role(conflict_driven=float(weak), heuristics=heuristics, shared_glue=_SHARED_GLUE)
 
 
 def follower(index: int, options: Options) -> tuple[Role, Options]:
@@ -50,10 +51,10 @@ def followers_beside_cubes(workers: int) -> int:
     return min((workers + 1) // 4, len(_FOLLOWERS))
 
 
-def has_stalled(team: Team, work: int, workers: int) -> bool:
-    """Cubes serve the LP-led gait, so they wait the longer the weaker the LP is."""
-    if team.lp_led is not None and team.lp_led.branches:
-        work = team.lp_led.tree_work
+def has_stalled(portfolio: Portfolio, work: int, workers: int) -> bool:
+    """Cubes serve branch and cut, so they wait the longer the weaker the LP is."""
+    if portfolio.branch_and_cut is not None and portfolio.branch_and_cut.branches:
+        work = portfolio.branch_and_cut.tree_work
     if not followers_beside_cubes(workers):
         work //= _LONE_FOLLOWER
-    return work * (workers - 1) >= _STALL_WORK * (1 + 90 * team.lp_weakness() ** 2)
+    return work * (workers - 1) >= _STALL_WORK * (1 + 90 * portfolio.lp_weakness() ** 2)

@@ -1,4 +1,4 @@
-from pbo.program import Program
-from pbo.row import Row
+from pbo.core.program import Program
+from pbo.core.row import PBRow
 
-def merge_cliques(program: Program, budget: int) -> tuple[list[Row], int]: ...
+def merge_cliques(program: Program, budget: int) -> tuple[list[PBRow], int]: ...

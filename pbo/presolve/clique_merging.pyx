@@ -6,10 +6,10 @@ from libcpp.vector cimport vector
 import numpy as np
 
 from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
-from pbo.pace import paced
-from pbo.program import free_values
+from pbo.core.pace import paced
+from pbo.core.program import free_values
 
 
 def merge_cliques(program, int64_t budget):
@@ -18,7 +18,7 @@ def merge_cliques(program, int64_t budget):
     cdef ConflictGraph kept = ConflictGraph(program.num_vars)
     cdef vector[int] clique
     cdef list rows = []
-    cdef Row row
+    cdef PBRow row
     cdef size_t size
     graph.add_rows(program.rows, free_values(program.num_vars))
     candidates = []
@@ -42,7 +42,7 @@ def merge_cliques(program, int64_t budget):
     return rows, graph.work + kept.work + 30 * program.nonzeros
 
 
-cdef bint _as_clique(Row row, vector[int]& clique) except -1:
+cdef bint _as_clique(PBRow row, vector[int]& clique) except -1:
     """Whether the row says just that at most one of some literals is true; then lists them."""
     cdef int64_t slack = -1
     cdef size_t k

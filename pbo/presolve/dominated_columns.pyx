@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from pbo.presolve.occurrences cimport Entry, Occurrences, signature
 
-from pbo.program import free_values
+from pbo.core.program import free_values
 
 
 def dual_fixings(program, int64_t budget):

@@ -4,15 +4,15 @@ from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from pbo.presolve.occurrences cimport Entry, Occurrences, signature
-from pbo.row cimport Row
+from pbo.core.row cimport PBRow
 
-from pbo.pace import paced
+from pbo.core.pace import paced
 
 
 def undominated_rows(program, int64_t budget):
     """Returns the rows that stay, and the work done.
 
-    Row A implies row B if it does so after weakening it down to B's coefficients.
+    PBRow A implies row B if it does so after weakening it down to B's coefficients.
     """
     cdef Occurrences matrix = Occurrences(program)
     cdef vector[char] dropped = vector[char](len(program.rows))
@@ -71,7 +71,7 @@ cdef list _join_opposites(list rows):
     """Also drops duplicates, which `Occurrences` does not see among equations and big rows."""
     cdef dict place = {}  # a hash of a row or of its opposite -> index in the result
     cdef list result = []
-    cdef Row row, earlier
+    cdef PBRow row, earlier
     for row in paced(rows):
         index = place.setdefault(row.fingerprint(), len(result))
         if index < len(result):
@@ -86,7 +86,7 @@ cdef list _join_opposites(list rows):
     return result
 
 
-cdef bint _same(Row a, Row b) except -1:
+cdef bint _same(PBRow a, PBRow b) except -1:
     return a.rhs == b.rhs and (
         dict(zip(a.variables, a.coefficients)) == dict(zip(b.variables, b.coefficients))
     )

@@ -1,4 +1,4 @@
-from pbo.program import Program
+from pbo.core.program import Program
 
 class Occurrences:
     def __init__(self, program: Program) -> None: ...

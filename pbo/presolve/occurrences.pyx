@@ -2,15 +2,15 @@
 
 cimport cython
 
-from pbo.row cimport Row, magnitude
+from pbo.core.row cimport PBRow, magnitude
 
-from pbo.pace import paced
+from pbo.core.pace import paced
 
 
 @cython.final
 cdef class Occurrences:
     def __init__(self, program):
-        cdef Row row
+        cdef PBRow row
         cdef int source, sign, var, lit
         cdef int64_t degree, total, size
         cdef size_t k

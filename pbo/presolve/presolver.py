@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.problem import Values
+from pbo.core.program import Embedding, Program, free_values
+from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.presolve.clique_merging import merge_cliques
 from pbo.presolve.dominated_columns import dual_fixings
@@ -12,9 +15,6 @@ from pbo.presolve.dominated_rows import undominated_rows
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
 from pbo.presolve.substitution import substitute
-from pbo.problem import Values
-from pbo.program import Embedding, Program, free_values
-from pbo.row import Row
 
 #: The budgets would not get the reductions through a larger program once.
 _MAX_NONZEROS = 1_000_000
@@ -66,7 +66,7 @@ class Presolver:
             self.unmerged = self.program
             self._replace_rows(*merge_cliques(self.program, 3 * _BUDGET))
 
-    def _replace_rows(self, rows: list[Row], work: int) -> None:
+    def _replace_rows(self, rows: list[PBRow], work: int) -> None:
         self.work += work
         self.program = Program(self.program.num_vars, rows, self.program.objective)
 
@@ -94,7 +94,7 @@ class Presolver:
             yield
         self.work += solver.work + 20 * self.program.nonzeros
         if not solver.propagate():
-            self._replace_rows([Row((), (), 1)], 0)
+            self._replace_rows([PBRow((), (), 1)], 0)
             self.fix(free_values(self.program.num_vars).clip(0))
         elif solver.fixed or prober.found:
             self.fix(solver.values(), prober.representatives())

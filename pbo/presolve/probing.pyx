@@ -8,7 +8,7 @@ import numpy as np
 from pbo.kernel.solver cimport Solver
 from pbo.kernel.trail cimport OPEN
 
-from pbo.row import at_least
+from pbo.core.row import at_least
 
 
 cdef class Prober:

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.program import Program
+from pbo.core.program import Program
 
 class Graph:
     classes: NDArray[np.uint64]

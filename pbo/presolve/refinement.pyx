@@ -9,7 +9,7 @@ import numpy as np
 
 from pbo.presolve.occurrences cimport Entry, Occurrences
 
-from pbo.pace import poll
+from pbo.core.pace import poll
 
 
 cdef inline uint64_t _mix(uint64_t a, uint64_t b) noexcept:

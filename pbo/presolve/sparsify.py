@@ -6,9 +6,9 @@ The LP does as much by itself, unless the coefficients span more bits than its f
 from collections import defaultdict
 from heapq import heapify, heappop, heappush
 
-from pbo.pace import paced
-from pbo.program import Program
-from pbo.row import Row
+from pbo.core.pace import paced
+from pbo.core.program import Program
+from pbo.core.row import PBRow
 
 _WIDE_BITS = 20
 _WORK_PER_TERM = 100
@@ -28,13 +28,13 @@ def sparsify(program: Program, budget: int) -> tuple[Program, int, int]:
     return Program(program.num_vars, rows, objective.with_rhs(0)), -objective.rhs, work
 
 
-def _is_wide(row: Row) -> bool:
+def _is_wide(row: PBRow) -> bool:
     if row.bits <= _WIDE_BITS:
         return False
     return row.bits - min(map(abs, row.coefficients)).bit_length() >= _WIDE_BITS
 
 
-def _remainder(row: Row, equations: list[Row]) -> Row:
+def _remainder(row: PBRow, equations: list[PBRow]) -> PBRow:
     """Gaussian elimination with no fill among the equations: a variable that is in only one of
     those not yet used settles that one's multiplier. Large coefficients go first."""
     terms = defaultdict(int, zip(row.variables, row.coefficients, strict=True))
@@ -58,4 +58,4 @@ def _remainder(row: Row, equations: list[Row]) -> Row:
             terms[var] -= multiplier * unused[var].pop(index)
             if len(unused[var]) == 1:
                 heappush(pivots, (-abs(terms[var]), var))
-    return Row(terms.keys(), terms.values(), rhs, row.equal)
+    return PBRow(terms.keys(), terms.values(), rhs, row.equal)

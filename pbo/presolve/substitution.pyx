@@ -7,10 +7,10 @@ from math import gcd
 
 import numpy as np
 
-from pbo.row cimport Int, Row, coefficient
+from pbo.core.row cimport Int, PBRow, coefficient
 
-from pbo.pace import paced
-from pbo.program import Embedding, Program, free_values
+from pbo.core.pace import paced
+from pbo.core.program import Embedding, Program, free_values
 
 
 def substitute(program, values, representatives=None):
@@ -29,9 +29,9 @@ def substitute(program, values, representatives=None):
     rows = substitute_rows(program.rows, image, num_vars)
 
     cdef vector[int] place = vector[int](num_vars, -1)
-    cdef Row costs = _substituted[object](program.objective, image, place, 0)
+    cdef PBRow costs = _substituted[object](program.objective, image, place, 0)
     scale = gcd(*costs.coefficients) or 1
-    objective = Row(costs.variables, [cost // scale for cost in costs.coefficients], 0)
+    objective = PBRow(costs.variables, [cost // scale for cost in costs.coefficients], 0)
     return Program(num_vars, rows, objective), Embedding(image, num_vars, scale, -costs.rhs)
 
 
@@ -39,7 +39,7 @@ def substitute_rows(list rows, const int[::1] image, int num_vars):
     """The rows in the variables of an image, simplified; those that always hold are left out."""
     cdef vector[int] place = vector[int](num_vars, -1)
     cdef list result = []
-    cdef Row row
+    cdef PBRow row
     cdef const signed char[::1] free = free_values(num_vars)
     for row in paced(rows):
         if row.big is None:
@@ -51,9 +51,9 @@ def substitute_rows(list rows, const int[::1] image, int num_vars):
     return result
 
 
-cdef Row _substituted(Row row, const int[::1] image, vector[int]& place, Int rhs):
+cdef PBRow _substituted(PBRow row, const int[::1] image, vector[int]& place, Int rhs):
     """`place` is all -1 before and after."""
-    cdef Row result = Row.__new__(Row)
+    cdef PBRow result = PBRow.__new__(PBRow)
     cdef vector[int] cols
     cdef vector[int64_t] words
     cdef list numbers = []

@@ -9,9 +9,9 @@ from collections.abc import Generator, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.program import Program
+from pbo.core.row import PBRow, at_least
 from pbo.presolve.refinement import Graph
-from pbo.program import Program
-from pbo.row import Row, at_least
 
 Colours = NDArray[np.uint64]
 Literals = NDArray[np.intp]
@@ -36,7 +36,7 @@ class Symmetry:
         self._own_work = 0
         #: Each maps the literals, and has passed the exact test.
         self.generators: list[Literals] = []
-        self.rows: list[Row] = []
+        self.rows: list[PBRow] = []
 
     @property
     def work(self) -> int:
@@ -119,7 +119,7 @@ class Symmetry:
             orbit.update(new)
         return orbit
 
-    def _break(self, order: Literals, base: set[int]) -> list[Row]:
+    def _break(self, order: Literals, base: set[int]) -> list[PBRow]:
         rows = [_lex_leader(order, image) for image in self.generators]
         first_moved = [int((image[order] != order).argmax()) for image in self.generators]
         # Schreier-Sims cuts: a literal is at least its images under what fixes all before it.
@@ -136,7 +136,7 @@ def _is_chosen(lit: int, base: set[int]) -> bool:
     return lit in base or not (lit & 1 or lit ^ 1 in base)
 
 
-def _lex_leader(order: Literals, image: Literals) -> Row:
+def _lex_leader(order: Literals, image: Literals) -> PBRow:
     """The values of the literals in order, read as a binary number, are at least their images'."""
     moved = order[image[order] != order]
     pairs: dict[int, tuple[int, int]] = {}
@@ -151,4 +151,4 @@ def _lex_leader(order: Literals, image: Literals) -> Row:
         for lit, weight in zip(pair, (1 << power, -1 << power), strict=True):
             terms[lit >> 1] += -weight if lit & 1 else weight
             rhs -= weight * (lit & 1)
-    return Row(terms.keys(), terms.values(), rhs)
+    return PBRow(terms.keys(), terms.values(), rhs)

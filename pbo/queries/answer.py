@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
-from pbo.decimals import Number
+from pbo.core.decimals import Number
+from pbo.core.problem import Integers
 from pbo.model.flat import FlatModel
-from pbo.problem import Integers
-from pbo.queries.best import Best
-from pbo.queries.inquiry import Inquiry, solution_status
+from pbo.queries.best import ModelIncumbent
+from pbo.queries.context import SolveContext, solution_status
 from pbo.queries.start import complete
 from pbo.result import Result
 
@@ -21,31 +21,32 @@ class Question:
     explain: bool = False
 
 
-def answer(inquiry: Inquiry, question: Question) -> Result:
-    best = Best(inquiry)
-    best.search(complete(inquiry, question.start) if question.start else None)
-    result = Result(status=best.status, bound=best.bound, complete=best.status == "infeasible")
+def answer(context: SolveContext, question: Question) -> Result:
+    best = ModelIncumbent(context)
+    best.search(complete(context, question.start) if question.start else None)
+    bound = best.objective_bound
+    result = Result(status=best.status, bound=bound, complete=best.status == "infeasible")
     if best.values is not None:
-        result = found(inquiry.model, best.objective, best.values, best.bound)
-    if question.solutions is not None and best.point is not None:
+        result = found(context.model, best.objective, best.values, bound)
+    if question.solutions is not None and best.best_point is not None:
         listed, finished = [result], False
         if result.complete:
             from pbo.queries.ranking import Ranking
 
             count = question.solutions
-            ranking = Ranking(inquiry, count if isinstance(count, int) else None)
-            finished = ranking.extend(best.point, best.least_cost)
-            listed = [found(inquiry.model, *entry, best.bound) for entry in ranking.found]
+            ranking = Ranking(context, count if isinstance(count, int) else None)
+            finished = ranking.extend(best.best_point, best.bound)
+            listed = [found(context.model, *entry, bound) for entry in ranking.found]
         result = replace(result, solutions=tuple(listed), complete=finished)
     if question.explain and result.status == "infeasible":
         from pbo.queries.conflict import minimal_conflict
 
-        names, minimal = minimal_conflict(inquiry)
+        names, minimal = minimal_conflict(context)
         result = replace(result, conflict=tuple(names), complete=minimal)
     if not result.complete:
-        inquiry.cut_short()
-    seconds = time.monotonic() - inquiry.limits.started
-    return replace(result, seconds=seconds, statistics=asdict(inquiry.statistics))
+        context.cut_short()
+    seconds = time.monotonic() - context.limits.started
+    return replace(result, seconds=seconds, statistics=asdict(context.statistics))
 
 
 def found(

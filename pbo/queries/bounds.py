@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from pbo.decimals import Number
-from pbo.loading import preload
+from pbo.core.decimals import Number
+from pbo.core.loading import preload
 from pbo.model.encoding import Encoding
 from pbo.model.model import Model, as_meant
 from pbo.options import Options, changed, cut_families
 from pbo.queries.answer import Question, answer
-from pbo.queries.inquiry import Inquiry, LibraryListener, Step
+from pbo.queries.context import LibraryListener, SearchMonitor, SolveContext
 from pbo.queries.limits import Limits
-from pbo.search.monitor import Status
+from pbo.search.incumbent import Status
 
 #: A proven LP bound falls short of the LP's value by the rounding of its duals. A gap to the
 #: optimum that is below this share of it, or of one unit of cost, is taken for none.
@@ -59,7 +59,7 @@ def bounds(model: Model, **options: Any) -> Bounds:
     flat, notices = as_meant(model, settings.exact)
     for notice in notices:
         listener.on_warning(notice)
-    found = measure(Inquiry(Encoding(flat), settings, limits, listener))
+    found = measure(SolveContext(Encoding(flat), settings, limits, listener))
     listener.warn()
     return found
 
@@ -76,24 +76,24 @@ class _Stage:
         return self.rounds[-1] if self.rounds and not self.infeasible else None
 
 
-def measure(inquiry: Inquiry) -> Bounds:
-    families = cut_families(inquiry.options.cuts)
+def measure(context: SolveContext) -> Bounds:
+    families = cut_families(context.options.cuts)
     # The shares of the time left keep one slow stage from starving the rest, or the solve.
-    stages = {"lp": _stage(inquiry, (), 1)}
+    stages = {"lp": _stage(context, (), 1)}
     if families:
-        stages["all"] = _stage(inquiry, families, 1 / 2)
+        stages["all"] = _stage(context, families, 1 / 2)
     for done, family in enumerate(families):
         share = 1 / (len(families) - done + 1)
-        stages[family] = stages["all"] if len(families) == 1 else _stage(inquiry, (family,), share)
+        stages[family] = stages["all"] if len(families) == 1 else _stage(context, (family,), share)
     infeasible = tuple(name for name, stage in stages.items() if stage.infeasible)
     status: Status = "infeasible" if infeasible else "unknown"
     objective = None
-    if not infeasible and not inquiry.limits.expired():
-        result = answer(inquiry, Question())
+    if not infeasible and not context.limits.expired():
+        result = answer(context, Question())
         status, objective = result.status, result.objective
     if status == "unknown" or any(stage.unfinished for stage in stages.values()):
-        inquiry.cut_short()
-    lp, unit = stages["lp"].bound, inquiry.encoding.value(1)
+        context.cut_short()
+    lp, unit = stages["lp"].bound, context.encoding.value(1)
     cuts = {name: stages[name] for name in (*families, "all") if name in stages}
     return Bounds(
         lp=lp,
@@ -101,27 +101,27 @@ def measure(inquiry: Inquiry) -> Bounds:
         gap_closed={name: gap_closed(lp, s.bound, objective, unit) for name, s in cuts.items()},
         objective=objective,
         status=status,
-        maximise=inquiry.model.maximise,
+        maximise=context.model.maximise,
         infeasible=infeasible,
         unfinished=tuple(name for name, stage in stages.items() if stage.unfinished),
-        seconds=time.monotonic() - inquiry.limits.started,
+        seconds=time.monotonic() - context.limits.started,
         stage_seconds={name: stage.seconds for name, stage in stages.items()},
         rounds={name: stage.rounds for name, stage in cuts.items()},
     )
 
 
-def _stage(inquiry: Inquiry, families: tuple[str, ...], share: float) -> _Stage:
-    preload("pbo.search.root_bounds")
-    from pbo.search.root_bounds import root_bounds
+def _stage(context: SolveContext, families: tuple[str, ...], share: float) -> _Stage:
+    preload("pbo.search.branch_and_cut.root_bounds")
+    from pbo.search.branch_and_cut.root_bounds import root_bounds
 
-    if inquiry.limits.expired():
+    if context.limits.expired():
         return _Stage([])
-    monitor = Step(inquiry, share * inquiry.limits.remaining())
-    found = root_bounds(inquiry.problem, families, monitor)
-    rounds = [inquiry.encoding.value(bound) for bound in found if bound is not None]
+    monitor = SearchMonitor(context, share * context.limits.remaining())
+    found = root_bounds(context.problem, families, monitor)
+    rounds = [context.encoding.value(bound) for bound in found if bound is not None]
     infeasible = None in found
     return _Stage(
-        rounds if inquiry.model.has_objective else [],
+        rounds if context.model.has_objective else [],
         infeasible,
         (monitor.expired() or not found) and not infeasible,
         time.monotonic() - monitor.started,

@@ -2,25 +2,26 @@
 
 import numpy as np
 
-from pbo.kernel.status import Answer
+from pbo.core.problem import Problem
+from pbo.kernel.status import SearchStatus
 from pbo.model import algebra
 from pbo.model.linear import DEFINITION
-from pbo.problem import Problem
+from pbo.queries.context import SolveContext
 from pbo.queries.incremental import Incremental
-from pbo.queries.inquiry import Inquiry
+from pbo.search.incumbent import Incumbent
 
 
 class _Undecided(Exception):
     """A limit was reached."""
 
 
-def minimal_conflict(inquiry: Inquiry) -> tuple[list[str], bool]:
+def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
     """The names of conflicting rows of an infeasible model, and whether they are minimal.
 
     This is the deletion filter, on runs of rows that grow while deletions succeed. A test that
     fails with a core deletes everything outside that core as well.
     """
-    tester = _Tester(inquiry)
+    tester = _Tester(context)
     # Invariant: these together are infeasible, and would not be without any one of `needed`.
     needed: list[int] = []
     untested = list(range(len(tester.names)))
@@ -44,14 +45,14 @@ def minimal_conflict(inquiry: Inquiry) -> tuple[list[str], bool]:
 class _Tester:
     """Decides subsets of the model's rows. The rows of one name are one group."""
 
-    def __init__(self, inquiry: Inquiry) -> None:
-        self.inquiry = inquiry
-        origins, inverse = np.unique(inquiry.encoding.origins, return_inverse=True)
+    def __init__(self, context: SolveContext) -> None:
+        self.context = context
+        origins, inverse = np.unique(context.encoding.origins, return_inverse=True)
         groups: dict[str, int] = {}
         numbers = [
             row
             if row == DEFINITION
-            else groups.setdefault(inquiry.model.row_name(row), len(groups))
+            else groups.setdefault(context.model.row_name(row), len(groups))
             for row in origins.tolist()
         ]
         self.names = list(groups)
@@ -60,7 +61,7 @@ class _Tester:
 
     def _load(self) -> Incremental:
         """In the kernel, the rows of group g bind only if variable `num_vars + g` is true."""
-        rows, first = self.inquiry.problem.rows, self.inquiry.problem.num_vars
+        rows, first = self.context.problem.rows, self.context.problem.num_vars
         size = first + len(self.names)
         lower, upper = np.zeros(size, np.int64), np.ones(size, np.int64)
         optional = self.groups != DEFINITION
@@ -68,23 +69,24 @@ class _Tester:
         for side, mask in ((algebra.at_least, optional), (algebra.at_most, optional & rows.equal)):
             halves = side(algebra.take(rows, np.flatnonzero(mask)))
             blocks.append(algebra.only_if(halves, first + self.groups[mask], lower, upper))
-        return Incremental(self.inquiry, size, algebra.stack(blocks))
+        return Incremental(self.context, size, algebra.stack(blocks))
 
     def core(self, groups: list[int]) -> set[int] | None:
         """Some of those groups that are infeasible together, or None if all are feasible."""
-        problem, solver = self.inquiry.problem, self.kernel.solver
+        problem, solver = self.context.problem, self.kernel.solver
         solver.assume([2 * (problem.num_vars + group) for group in groups])
         answer = self.kernel.search()
-        if answer == Answer.SOLUTION:
+        if answer == SearchStatus.SOLUTION:
             return None
-        if answer == Answer.CORE and solver.core is not None:
+        if answer == SearchStatus.CORE and solver.core is not None:
             return {int(var) - problem.num_vars for var in solver.core.variables}
-        if self.inquiry.limits.expired():
+        if self.context.limits.expired():
             raise _Undecided
         if len(groups) == len(self.names):
             return set(groups)
         rows = np.flatnonzero(np.isin(self.groups, [DEFINITION, *groups]))
-        outcome = self.inquiry.optimise(Problem(problem.num_vars, algebra.take(problem.rows, rows)))
+        subset = Problem(problem.num_vars, algebra.take(problem.rows, rows))
+        outcome = self.context.search(Incumbent(subset))
         if outcome.status == "unknown":
             raise _Undecided
         return set(groups) if outcome.status == "infeasible" else None

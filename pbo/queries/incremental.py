@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pbo.kernel.status import Answer
+from pbo.core.problem import Rows
+from pbo.core.row import unpack
+from pbo.kernel.status import SearchStatus
 from pbo.model import algebra
-from pbo.problem import Rows
-from pbo.queries.inquiry import Inquiry
-from pbo.row import unpack
+from pbo.queries.context import SolveContext
 from pbo.search.engine import kernel
 from pbo.search.statistics import Tally
 
@@ -19,28 +19,28 @@ PATIENCE = 10
 class Incremental:
     """No presolve and no LP, so rows and assumptions can be added, and what is learned is kept."""
 
-    def __init__(self, inquiry: Inquiry, num_vars: int, rows: Rows) -> None:
-        self._inquiry = inquiry
-        self.solver = kernel(num_vars, inquiry.options, "division")
+    def __init__(self, context: SolveContext, num_vars: int, rows: Rows) -> None:
+        self._context = context
+        self.solver = kernel(num_vars, context.options, "division")
         self._loaded = False
         self._tally = Tally(self.solver)
         self._patience = PATIENCE * (1 + len(rows.cols) // _SLICE)
         for first in range(0, len(rows), _BATCH):
-            if inquiry.limits.expired():
+            if context.limits.expired():
                 return
             batch = np.arange(first, min(first + _BATCH, len(rows)))
             self.solver.add_rows(unpack(algebra.take(rows, batch)))
         self._loaded = True
 
-    def search(self) -> Answer:
+    def search(self) -> SearchStatus:
         """PAUSED if the question is hard, or a limit is reached."""
-        inquiry, answer = self._inquiry, Answer.PAUSED
+        context, answer = self._context, SearchStatus.PAUSED
         for _ in range(self._patience):
-            if answer != Answer.PAUSED or not self._loaded or inquiry.limits.expired():
+            if answer != SearchStatus.PAUSED or not self._loaded or context.limits.expired():
                 break
-            if inquiry.limits.take_shed_request():
+            if context.limits.take_shed_request():
                 self.solver.shed()
             answer = self.solver.search(_SLICE)
-            self._tally.add_to(inquiry.statistics)
-            inquiry.listener.on_progress(inquiry.statistics.conflicts)
+            self._tally.add_to(context.statistics)
+            context.listener.on_progress(context.statistics.conflicts)
         return answer

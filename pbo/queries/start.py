@@ -4,22 +4,30 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from pbo.core.problem import FREE, Problem, Values
 from pbo.model import algebra
-from pbo.problem import FREE, Values
-from pbo.queries.inquiry import Inquiry, Step
+from pbo.queries.context import SearchMonitor, SolveContext
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Monitor
 
 #: Completing a start takes at most this long, and at most half of the time that is left.
 MAX_SECONDS = 30.0
 
 
-class _FirstSolution(Step):
+class _FirstSolution(Incumbent):
+    """Stops a search at its first solution."""
+
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        super().__init__(problem)
+        self._monitor = monitor
+
     def on_solution(self, cost: int, point: Values) -> None:
-        self.stop()
+        self._monitor.stop()
 
 
-def complete(inquiry: Inquiry, start: Mapping[int, int]) -> Values | None:
+def complete(context: SolveContext, start: Mapping[int, int]) -> Values | None:
     """A point with the start's values. If none is found, the listener is told why."""
-    model = inquiry.model
+    model = context.model
     whole = len(start) == len(model.columns)
     lower, upper = model.bounds
     if whole:
@@ -32,19 +40,21 @@ def complete(inquiry: Inquiry, start: Mapping[int, int]) -> Values | None:
         ]
     reason = f"it breaks {_some(faults)}"
     if not faults:
-        point = inquiry.encoding.encode(start)
+        point = context.encoding.encode(start)
         given = np.flatnonzero(point != FREE)
         if whole and len(given) == len(point):
             return point
-        seconds = max(min(MAX_SECONDS, inquiry.limits.remaining() / 2), 0)
-        step = (Step if whole else _FirstSolution)(inquiry, seconds)
-        outcome = inquiry.optimise(inquiry.restricted(algebra.units(given, point[given])), step)
+        seconds = max(min(MAX_SECONDS, context.limits.remaining() / 2), 0)
+        problem = context.restricted(algebra.units(given, point[given]))
+        monitor = SearchMonitor(context, seconds)
+        incumbent = Incumbent(problem) if whole else _FirstSolution(problem, monitor)
+        outcome = context.search(incumbent, monitor)
         if outcome.point is not None:
             return outcome.point
         reason = "no solution has its values"
         if outcome.status != "infeasible":
             reason = f"no solution with its values was found in {seconds:.3g} s"
-    inquiry.listener.on_warning(f"the starting solution is not used: {reason}")
+    context.listener.on_warning(f"the starting solution is not used: {reason}")
     return None
 
 

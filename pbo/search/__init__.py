@@ -1,1 +1,1 @@
-"""The optimisation loop: its gaits, LP bounding and heuristics."""
+"""The search of a 0-1 problem: its loop, its incumbent, and the schedule of its techniques."""

@@ -1,31 +1,13 @@
-"""What passes between a search and its caller: limits in, progress and the outcome out."""
+"""The limits of a search, and what its caller hears of its running."""
 
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
 
-from pbo.problem import Problem, Values
+from pbo.core.problem import Problem
 from pbo.search.statistics import Statistics
 
-Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unknown"]
-#: The root LP before its cuts, and after them.
-Stage = Literal["lp", "cuts"]
-
 _SECONDS_PER_NONZERO = 2e-7
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """The result of a search, in the variables and objective units of its `Problem`."""
-
-    status: Status
-    point: Values | None
-    cost: int | None
-    #: No solution costs less. None if the problem is infeasible or has no objective.
-    bound: int | None
-    statistics: Statistics
 
 
 class Monitor:
@@ -62,15 +44,6 @@ class Monitor:
         if margin <= 0:
             return self.expired
         return lambda: self.expired() or self.remaining() < margin
-
-    def on_solution(self, cost: int, point: Values) -> None:
-        """A solution, already checked, is better than all before it."""
-
-    def on_bound(self, bound: int) -> None:
-        """The proven lower bound has risen."""
-
-    def on_root(self, stage: Stage, bound: int) -> None:
-        """The root LP has this bound."""
 
     def on_progress(self, statistics: Statistics) -> None:
         """Called between slices of work, many times a second."""

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from pbo.pace import poll
-from pbo.search.incumbent import Incumbent
+from pbo.core.pace import poll
+from pbo.search.subproblem import Subproblem
 
 #: What a step costs in the interpreter alone.
 _STEP_WORK = 5000
@@ -42,8 +42,8 @@ class Turn:
 
 
 class Schedule:
-    def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
+    def __init__(self, subproblem: Subproblem) -> None:
+        self._subproblem = subproblem
         self._turns: list[Turn] = []
         self._now = 0.0
 
@@ -59,17 +59,17 @@ class Schedule:
 
     def step(self) -> int:
         """Runs one slice of the technique that is furthest behind its share. Returns its work."""
-        incumbent = self._incumbent
+        subproblem = self._subproblem
         shares = [(turn, share) for turn in self._turns if (share := turn.share(turn)) > 0]
         turn, share = min(shares, key=lambda pair: pair[0].debt)
         # A technique earns no credit while it rests.
         self._now = turn.debt = max(self._now, turn.debt)
-        work, bounds = turn.technique.work, (incumbent.lower, incumbent.limit)
+        work, bounds = turn.technique.work, (subproblem.lower, subproblem.limit)
         if next(turn.steps, True):
             self._turns.remove(turn)
         spent = turn.technique.work - work + _STEP_WORK
         turn.debt += spent / share
-        if (incumbent.lower, incumbent.limit) != bounds:
+        if (subproblem.lower, subproblem.limit) != bounds:
             turn.success = turn.technique.work
         return spent
 

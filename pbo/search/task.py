@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from pbo.problem import Problem, Values
-from pbo.program import Embedding, Program, free_values
-from pbo.row import Row
+from pbo.core.problem import Problem, Values
+from pbo.core.program import Embedding, Program, free_values
+from pbo.core.row import PBRow
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +21,9 @@ class Task:
     #: It is one of many parts of a program, each of which is worth few rounds of cuts.
     brief: bool = False
     #: Valid rows for the LP to start with.
-    cuts: list[Row] = field(default_factory=list)
+    cuts: list[PBRow] = field(default_factory=list)
     #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.
-    restrictions: list[Row] = field(default_factory=list)
+    restrictions: list[PBRow] = field(default_factory=list)
 
     @classmethod
     def of(cls, problem: Problem) -> "Task":
@@ -35,11 +35,11 @@ class Task:
 class Role:
     """A search's place among others that run at the same time."""
 
-    #: Factors on the shares of its work. Those of the gaits count only where there are both.
-    lp_led: float = 1.0
-    conflict_led: float = 1.0
+    #: Factors on the shares of its work. The first two count only where both techniques run.
+    branch_and_cut: float = 1.0
+    conflict_driven: float = 1.0
     heuristics: float = 1.0
-    #: The conflict-led gait's scheme, unless the options name one.
+    #: The conflict-driven search's scheme, unless the options name one.
     learning: str | None = None
     #: Learned constraints up to this glue are passed on, and offered to the LP.
     shared_glue: int = 2

@@ -44,7 +44,7 @@ cdef class ClauseLearning(Scheme):
             return self.mark_false(constraint)
 
         self.database.use(constraint, pivot, self.reason)
-        if pivot < 0 and constraint.role == TRANSIENT:
+        if pivot < 0 and constraint.tier == TRANSIENT:
             self.reason.weaken_unneeded()
         # Marked literals come free; of the others, take the heaviest until the slack is gone.
         cdef int64_t slack = -self.reason.degree

@@ -4,17 +4,17 @@ from pbo.kernel.accumulator cimport coefficient_of
 from pbo.kernel.constraint cimport CLAUSE, TRANSIENT
 from pbo.kernel.database cimport Database
 from pbo.kernel.learning.scheme cimport REFUTED
-from pbo.kernel.order cimport Order, bump
+from pbo.kernel.order cimport VariableOrder, bump
 from pbo.kernel.terms cimport Term, Terms
 from pbo.kernel.trail cimport FALSE, TRUE, root_size, unassign
-from pbo.row cimport gcd
+from pbo.core.row cimport gcd
 
 cdef double ROOM = 2.0 ** 61  # for the sum of the resolvent's coefficients and its degree
 cdef int SHRUNK_BITS = 28  # two constraints of this size can always be added
 
 
 cdef class CuttingPlanes(Scheme):
-    def __init__(self, Database database, Order order):
+    def __init__(self, Database database, VariableOrder order):
         super().__init__(database, order)
         self.resolvent = Accumulator(self.trail)
 
@@ -66,7 +66,7 @@ cdef class CuttingPlanes(Scheme):
 
     cdef int start(self, Constraint* conflict) except -1:
         self.database.use(conflict, -1, self.reason)
-        if conflict.role == TRANSIENT:
+        if conflict.tier == TRANSIENT:
             self.reason.weaken_unneeded()
         _bump(self, self.reason)
         self.resolvent.load(self.reason)

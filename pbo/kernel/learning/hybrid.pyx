@@ -8,7 +8,7 @@ from pbo.kernel.database cimport Database
 from pbo.kernel.learning.clause cimport ClauseLearning
 from pbo.kernel.learning.cutting_planes cimport LEARNED_BITS, CuttingPlanes
 from pbo.kernel.learning.scheme cimport REFUTED
-from pbo.kernel.order cimport Order
+from pbo.kernel.order cimport VariableOrder
 from pbo.kernel.terms cimport Term, Terms
 
 cdef int FIRST_BUDGET = 50
@@ -31,7 +31,7 @@ cdef class ClauseFallback(CuttingPlanes):
 cdef class Hybrid(ClauseLearning):
     cdef ClauseFallback planes
 
-    def __init__(self, Database database, Order order):
+    def __init__(self, Database database, VariableOrder order):
         super().__init__(database, order)
         self.planes = ClauseFallback(database, order)
         self.companion = Terms(self.trail)

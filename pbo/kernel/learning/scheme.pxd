@@ -3,7 +3,7 @@ from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.database cimport Database
-from pbo.kernel.order cimport Order
+from pbo.kernel.order cimport VariableOrder
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
 
@@ -14,7 +14,7 @@ cdef enum:
 cdef class Scheme:
     cdef Trail trail
     cdef Database database
-    cdef Order order
+    cdef VariableOrder order
     cdef Terms learned
     cdef Terms reason
     cdef Terms companion  # learned too; None in a scheme that learns one constraint

@@ -12,7 +12,7 @@ cdef enum:
 
 
 cdef class Scheme:
-    def __init__(self, Database database, Order order):
+    def __init__(self, Database database, VariableOrder order):
         self.database = database
         self.order = order
         self.trail = database.trail

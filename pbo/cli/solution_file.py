@@ -1,0 +1,71 @@
+"""`--output`: a file that holds the best solution so far."""
+
+import errno
+import os
+import time
+
+from pbo.cli import terminal
+from pbo.core.decimals import Number, approximately
+from pbo.core.problem import Integers
+from pbo.formats.saving import is_device, save
+from pbo.formats.solution_writer import STATUS_LINES, value_lines
+from pbo.model.flat import FlatModel
+from pbo.result import Result
+
+#: A burst of solutions waits, so that saving takes at most one part in this many of the time.
+_PAUSE = 10
+
+
+def check_writable(path: str) -> None:
+    """Fails now, and not after the search, if the file could not be saved."""
+    folder = os.path.dirname(os.path.realpath(path))
+    for failed, code in (
+        (os.path.isdir(path) or not os.path.basename(path), errno.EISDIR),
+        (not is_device(path) and not os.path.isdir(folder), errno.ENOENT),
+        (not is_device(path) and not os.access(folder, os.W_OK), errno.EACCES),
+        (os.path.exists(path) and not os.access(path, os.W_OK), errno.EACCES),
+    ):
+        if failed:
+            raise OSError(code, os.strerror(code), path)
+
+
+class SolutionFile:
+    """A failure to save does not stop the search, whose answer can still be printed."""
+
+    def __init__(self, path: str, model: FlatModel) -> None:
+        self._path = path
+        self._model = model
+        self._waiting: tuple[Number | None, Integers] | None = None
+        self._due = float("inf") if is_device(path) else 0.0
+        #: Why the last attempt failed, if it did.
+        self.error: OSError | None = None
+
+    def offer(self, objective: Number | None, values: Integers) -> None:
+        self._waiting = objective, values
+        self.catch_up()
+
+    def catch_up(self, *, now: bool = False) -> None:
+        began = time.monotonic()
+        if self._waiting and (now or began >= self._due):
+            objective, values = self._waiting
+            solution = self._model.solution(values)
+            failed_before = self.error
+            self.keep(Result(status="feasible", objective=objective, solution=solution))
+            if self.error and not failed_before:
+                terminal.warn(terminal.describe(self.error))
+            self._due = began + _PAUSE * (time.monotonic() - began)
+
+    def keep(self, result: Result) -> None:
+        """Saves a result. One that says nothing leaves an earlier run's file alone."""
+        self._waiting = None
+        if result.status == "unknown":
+            return
+        lines = [] if result.objective is None else [f"o {approximately(result.objective)}"]
+        lines.append(STATUS_LINES[result.status])
+        if result.solution is not None:
+            lines += value_lines(self._model, result.solution)
+        try:
+            save(self._path, lines)
+            self.error = None
+        except OSError as error:
+            self.error = error

@@ -1,0 +1,106 @@
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.math cimport sqrt
+from libc.stdint cimport int8_t, int64_t
+from libcpp.vector cimport vector
+
+# A rule over coefficients is written once, for machine words and for Python ints.
+ctypedef fused Int:
+    int64_t
+    object
+
+
+cdef class PBRow:
+    # sum(coefficient k * x[cols[k]]) >= rhs, or = rhs. These fields never change once sealed.
+    cdef vector[int] cols
+    cdef vector[int64_t] coefs  # used when sum|coefficient| + |rhs| < 2^61
+    cdef list big  # used otherwise; None in a word-sized row
+    cdef readonly object rhs
+    cdef int64_t word_rhs  # the same, in a word-sized row
+    cdef readonly bint equal
+    cdef double norm  # sum|coefficient| + |rhs|, infinite in a big row
+    cdef readonly int bits  # of the largest coefficient
+
+    # What floating-point code sees: the row over 2^shift. Filled by `approximate`.
+    cdef vector[double] weights
+    cdef double side
+    cdef int shift
+
+    # Bookkeeping of the LP and the cut pool.
+    cdef public str family  # of a cut; None in a row of the model
+    cdef public int age
+
+    cdef int push(self, int col, object coef) except -1
+    cdef PBRow seal(self, object rhs, bint equal)
+    cdef int approximate(self) except -1
+    cdef int scale(self, int shift) except -1
+    cdef double excess(self, const double* point) noexcept
+    cpdef PBRow simplified(self, const int8_t[::1] values)
+
+
+cdef inline bint as_word(object number, int64_t* word) except -1:
+    """Whether a Python int is below 2^61 in size; then `word` has it."""
+    cdef int overflow
+    word[0] = PyLong_AsLongLongAndOverflow(number, &overflow)
+    return not overflow and -(<int64_t>1 << 61) < word[0] < <int64_t>1 << 61
+
+
+cdef inline Int coefficient(PBRow row, Py_ssize_t k, Int _kind):
+    if Int is int64_t:
+        return row.coefs[k]
+    else:
+        return row.coefs[k] if row.big is None else row.big[k]
+
+
+cdef inline Int push_literal(PBRow row, int lit, Int coef, Int rhs):
+    """Appends a term over a literal. Returns the right side, less the term's constant."""
+    cdef Int signed_coef = -coef if lit & 1 else coef
+    if Int is int64_t:
+        row.cols.push_back(lit >> 1)
+        row.coefs.push_back(signed_coef)
+    else:
+        row.push(lit >> 1, signed_coef)
+    return rhs - coef if lit & 1 else rhs
+
+
+cdef inline double length(PBRow row) noexcept:
+    """The Euclidean norm in the float view. It is never 0."""
+    cdef double weight, squares = 1e-30
+    for weight in row.weights:
+        squares += weight * weight
+    return sqrt(squares)
+
+
+cdef inline Int magnitude(Int number):
+    """Cython's own `abs` would box an int64_t."""
+    return -number if number < 0 else number
+
+
+cdef inline Int floor_div(Int number, Int divisor):
+    """Rounds towards minus infinity; the divisor is positive."""
+    if Int is int64_t:
+        return number // divisor - (number % divisor < 0)
+    else:
+        return number // divisor
+
+
+cdef inline Int ceil_div(Int number, Int divisor):
+    cdef Int negated = -number
+    return -floor_div(negated, divisor)
+
+
+cdef inline Int gcd(Int a, Int b):
+    """Of two numbers that are not negative."""
+    while b:
+        a, b = b, a % b
+    return a
+
+
+cdef inline int bit_length(int64_t number) noexcept:
+    cdef int bits = 0
+    while number:
+        number >>= 1
+        bits += 1
+    return bits
+
+
+cdef double scaled_float(object number, int shift) except? -1

@@ -1,0 +1,290 @@
+"""One exact linear row: the constraint type that presolve, kernel, LP and cuts share."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, ldexp
+from libc.stdint cimport uint64_t
+
+import numpy as np
+
+from pbo.core.pace import paced
+from pbo.core.problem import Rows, integers
+
+
+cdef double scaled_float(object number, int shift) except? -1:
+    """number / 2^shift, also where the number itself is past the range of floats."""
+    cdef int64_t word
+    if as_word(number, &word):
+        return ldexp(<double>word, -shift)
+    cdef int dropped = max(0, number.bit_length() - 64)
+    return ldexp(<double>(number >> dropped), dropped - shift)
+
+
+@cython.no_gc
+cdef class PBRow:
+    def __init__(self, cols, coefs, rhs, bint equal=False):
+        for col, coef in zip(cols, coefs, strict=True):
+            self.push(col, int(coef))
+        self.seal(int(rhs), equal)
+
+    cdef int push(self, int col, object coef) except -1:
+        """Appends a term of any size. Code that has words fills `cols` and `coefs` itself."""
+        cdef int64_t word = 0
+        if not coef:
+            return 0
+        self.cols.push_back(col)
+        if self.big is None and not as_word(coef, &word):
+            self.big = self.coefs
+            self.coefs.clear()
+        if self.big is None:
+            self.coefs.push_back(word)
+        else:
+            self.big.append(coef)
+        return 0
+
+    cdef PBRow seal(self, object rhs, bint equal):
+        """Finishes the row, in words only if none of its sums can overflow."""
+        cdef int64_t word, coef, largest = 0
+        self.rhs = rhs
+        self.equal = equal
+        if self.big is None:
+            self.norm = fabs(<double>word) if as_word(rhs, &word) else INFINITY
+            for coef in self.coefs:
+                self.norm += fabs(<double>coef)
+                largest = max(largest, coef, -coef)
+            self.bits = bit_length(largest)
+            if self.norm < 0.999 * 2.0 ** 61:
+                self.word_rhs = word
+                return self
+            self.big = self.coefs
+            self.coefs.clear()
+        self.norm = INFINITY
+        self.bits = max([number.bit_length() for number in self.big], default=0)
+        return self
+
+    cdef int approximate(self) except -1:
+        """Fills the float view. Wide rows keep some bits, lest small entries be dropped."""
+        if self.weights.size() != self.cols.size() or self.cols.empty():
+            self.scale(max(0, self.bits - 1 - min(10, max(0, self.bits - 24))))
+        return 0
+
+    cdef int scale(self, int shift) except -1:
+        cdef size_t k
+        cdef double unit = ldexp(1, -shift)
+        self.shift = shift
+        self.weights.resize(self.cols.size())
+        for k in range(self.cols.size()):
+            if self.big is None:
+                self.weights[k] = self.coefs[k] * unit
+            else:
+                self.weights[k] = scaled_float(self.big[k], shift)
+        # No 0-1 point reaches the clamp, which keeps the side finite for HiGHS.
+        self.side = min(1e17, max(-1e17, scaled_float(self.rhs, shift)))
+        return 0
+
+    cdef double excess(self, const double* point) noexcept:
+        """Left side less right side at a point, in the float view."""
+        cdef double total = -self.side
+        cdef size_t k
+        for k in range(self.weights.size()):
+            total += self.weights[k] * point[self.cols[k]]
+        return total
+
+    cpdef PBRow simplified(self, const int8_t[::1] values):
+        """The row without the variables that `values` fixes, saturated and divided by its gcd.
+
+        It has the same 0-1 solutions there. None if all points satisfy it, `0 >= 1` if none can.
+        """
+        if self.big is None:
+            return _simplified[int64_t](self, values, self.word_rhs)
+        return _simplified[object](self, values, self.rhs)
+
+    def negated(self):
+        """The `<=` half of an equation, as a `>=` row."""
+        cdef PBRow row = PBRow.__new__(PBRow)
+        cdef int64_t coef
+        row.cols = self.cols
+        for coef in self.coefs:
+            row.coefs.push_back(-coef)
+        if self.big is not None:
+            row.big = [-number for number in self.big]
+        return row.seal(-self.rhs, False)
+
+    def with_rhs(self, rhs, bint equal=False):
+        cdef PBRow row = PBRow.__new__(PBRow)
+        row.cols = self.cols
+        row.coefs = self.coefs
+        row.big = self.big
+        return row.seal(rhs, equal)
+
+    def halves(self):
+        """The `>=` rows that together say the same."""
+        return (self.with_rhs(self.rhs), self.negated()) if self.equal else (self,)
+
+    def activity(self, const int8_t[::1] point):
+        """The exact left side at a 0-1 point."""
+        cdef int64_t total = 0
+        cdef size_t k
+        if self.big is not None:
+            return sum([self.big[k] for k in range(self.cols.size()) if point[self.cols[k]] == 1])
+        for k in range(self.cols.size()):
+            total += self.coefs[k] * (point[self.cols[k]] == 1)
+        return total
+
+    def holds(self, point):
+        return self.activity(point) == self.rhs if self.equal else self.activity(point) >= self.rhs
+
+    def fingerprint(self):
+        """A hash that ignores the order of the terms, and which way round the row is."""
+        cdef uint64_t total = hash(abs(self.rhs)), mixed
+        cdef size_t k
+        for k in range(self.cols.size()):
+            mixed = magnitude[int64_t](self.coefs[k]) if self.big is None else 1
+            mixed = (mixed * 0x9E3779B97F4A7C15ULL + self.cols[k]) * 0xBF58476D1CE4E5B9ULL
+            total += (mixed ^ (mixed >> 29)) * 0x94D049BB133111EBULL ^ (mixed >> 32)
+        return total
+
+    @property
+    def variables(self):
+        return self.cols
+
+    @property
+    def coefficients(self):
+        return self.coefs if self.big is None else list(self.big)
+
+    def __reduce__(self):
+        return PBRow, (self.variables, self.coefficients, self.rhs, self.equal), self.family
+
+    def __setstate__(self, family):
+        self.family = family
+
+    def __len__(self):
+        return self.cols.size()
+
+    def __bool__(self):
+        return True
+
+    def __repr__(self):
+        terms = " ".join([f"{a:+} x{j}" for a, j in zip(self.coefficients, self.variables)])
+        return f"<{terms} {'=' if self.equal else '>='} {self.rhs}>"
+
+
+cdef PBRow _simplified(PBRow row, const int8_t[::1] values, Int rhs):
+    cdef Int coef, size, degree, lowest = 0, highest = 0, divisor = 0, largest = 0
+    cdef size_t k, free = 0
+    for k in range(row.cols.size()):
+        coef = coefficient(row, k, rhs)
+        if values[row.cols[k]] == 1:
+            rhs -= coef
+        elif values[row.cols[k]] < 0:
+            free += 1
+            if coef < 0:
+                lowest += coef
+            else:
+                highest += coef
+    degree = rhs - lowest
+    if rhs > highest or (row.equal and degree < 0):
+        return PBRow((), (), 1)
+    if free == 0 or (degree <= 0 and not row.equal):
+        return None
+
+    # In an inequality, coefficients that reach the degree are alike, and leave the gcd alone.
+    for k in range(row.cols.size()):
+        if values[row.cols[k]] < 0:
+            coef = coefficient(row, k, rhs)
+            size = magnitude(coef)
+            largest = max(largest, size)
+            if divisor != 1 and (row.equal or size < degree):
+                divisor = gcd(size, divisor)
+    if divisor == 0:
+        divisor = degree
+    if row.equal and degree % divisor:
+        return PBRow((), (), 1)
+    if free == row.cols.size() and divisor == 1 and (row.equal or largest <= degree):
+        return row
+
+    cdef PBRow result = PBRow.__new__(PBRow)
+    degree = rhs = ceil_div(degree, divisor)
+    for k in range(row.cols.size()):
+        if values[row.cols[k]] >= 0:
+            continue
+        coef = coefficient(row, k, rhs)
+        size = magnitude(coef)
+        if divisor != 1:
+            size = ceil_div(size, divisor)
+        if not row.equal:
+            size = min(size, degree)
+        if coef < 0:
+            size = -size
+            rhs += size
+        if Int is int64_t:
+            result.cols.push_back(row.cols[k])
+            result.coefs.push_back(size)
+        else:
+            result.push(row.cols[k], size)
+    result.family = row.family
+    result.age = row.age
+    return result.seal(rhs, row.equal)
+
+
+def over_literals(terms, degree):
+    """sum(coefficient * literal) >= degree. Literal 2v is variable v, and 2v + 1 its negation."""
+    cdef PBRow row = PBRow.__new__(PBRow)
+    cdef int lit
+    for coef, lit in terms:
+        degree = push_literal[object](row, lit, coef, degree)
+    return row.seal(degree, False)
+
+
+def at_least(count, lits):
+    return over_literals([(1, lit) for lit in lits], count)
+
+
+def pack(list rows):
+    """The rows as a flat `Rows`."""
+    cdef PBRow row
+    cdef Py_ssize_t start = 0, k
+    starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+    cols, coefs = np.empty(starts[len(rows)], np.int32), np.zeros(starts[len(rows)], np.int64)
+    cdef int[::1] all_cols = cols
+    cdef int64_t[::1] words = coefs
+    big = []
+    for row in paced(rows):
+        for k in range(<Py_ssize_t>row.cols.size()):
+            all_cols[start + k] = row.cols[k]
+            if row.big is None:
+                words[start + k] = row.coefs[k]
+        if row.big is not None:
+            big.append((start, row.big))
+        start += row.cols.size()
+    if big:
+        coefs = coefs.astype(object)
+        for start, numbers in big:
+            coefs[start:start + len(numbers)] = numbers
+    equal = np.array([row.equal for row in rows], np.bool_)
+    return Rows(starts, cols, coefs, integers([row.rhs for row in rows]), equal)
+
+
+def unpack(rows):
+    """The rows of a flat `Rows`, one object each."""
+    return list(paced(_unpacked(rows)))
+
+
+def _unpacked(rows):
+    cdef const int64_t[::1] starts = np.ascontiguousarray(rows.starts)
+    cdef const int[::1] cols = np.ascontiguousarray(rows.cols)
+    cdef const int64_t[::1] words
+    cdef list numbers = rows.coefs.tolist() if rows.coefs.dtype == object else None
+    cdef Py_ssize_t i = 0, k
+    cdef PBRow row
+    if numbers is None:
+        words = np.ascontiguousarray(rows.coefs)
+    for rhs, equal in zip(rows.rhs.tolist(), rows.equal.tolist()):
+        row = PBRow.__new__(PBRow)
+        if numbers is not None:
+            for k in range(starts[i], starts[i + 1]):
+                row.push(cols[k], numbers[k])
+        elif starts[i] < starts[i + 1]:
+            row.cols.assign(&cols[starts[i]], &cols[0] + starts[i + 1])
+            row.coefs.assign(&words[starts[i]], &words[0] + starts[i + 1])
+        yield row.seal(rhs, equal)
+        i += 1

@@ -1,0 +1,17 @@
+"""The suffixes of compressed files. A file that is read is known by its content instead."""
+
+import os
+
+#: With each, the module that writes it; None for one that is only read.
+SUFFIXES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".lzma": None, ".zip": None}
+
+
+def suffix(name: str) -> str:
+    return os.path.splitext(name)[1].lower()
+
+
+def extension(name: str) -> str:
+    """The last suffix of a file's name that is not a compression's, in lower case, with no dot."""
+    while suffix(name) in SUFFIXES:
+        name = os.path.splitext(name)[0]
+    return suffix(name)[1:]

@@ -1,0 +1,138 @@
+"""What the searches behind one answer share: the model, the limits and the counts."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from pbo.core.decimals import Number
+from pbo.core.loading import preload
+from pbo.core.problem import Integers, Problem, Rows, Values
+from pbo.errors import warn_caller
+from pbo.model import algebra
+from pbo.model.encoding import Encoding
+from pbo.options import Options
+from pbo.queries.limits import OUT_OF_MEMORY, Limits
+from pbo.search.incumbent import Incumbent, Outcome, Stage, Status
+from pbo.search.monitor import Monitor
+from pbo.search.statistics import Statistics
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+class Listener:
+    """Follows a solve, in the model's units. Subclasses override what they need."""
+
+    def on_solution(self, objective: Number | None, values: Integers) -> None:
+        """A checked solution is better than all before it."""
+
+    def on_listed(self, objective: Number | None, values: Integers) -> None:
+        """A solution after the best has taken its place in the list."""
+
+    def on_bound(self, bound: Number) -> None:
+        """The proven bound has improved."""
+
+    def on_root(self, stage: Stage, bound: Number) -> None:
+        """The root LP has this bound, before or after its cuts."""
+
+    def on_progress(self, conflicts: int) -> None:
+        """Called many times a second."""
+
+    def on_warning(self, text: str) -> None:
+        """Something that the user gave could not be used, a worker was lost, or memory ran out."""
+
+
+class LibraryListener(Listener):
+    """Keeps warnings until the end, where one that is raised as an error cuts no search short."""
+
+    def __init__(self) -> None:
+        self._warnings: list[str] = []
+
+    def on_warning(self, text: str) -> None:
+        self._warnings.append(text)
+
+    def warn(self) -> None:
+        for text in self._warnings:
+            warn_caller(text)
+
+
+def relative_gap(objective: Number, bound: Number) -> Fraction | None:
+    """`|objective - bound| / |objective|`, or None where that is infinite."""
+    if objective == bound:
+        return Fraction(0)
+    return abs(Fraction(objective - bound) / objective) if objective else None
+
+
+def solution_status(objective: Number | None, bound: Number | None) -> Status:
+    if objective is None:
+        return "satisfiable"
+    return "optimal" if objective == bound else "feasible"
+
+
+class SolveContext:
+    def __init__(
+        self,
+        encoding: Encoding,
+        options: Options,
+        limits: Limits,
+        listener: Listener,
+        client: "Client | None" = None,
+    ) -> None:
+        self.encoding = encoding
+        self.model = encoding.model
+        self.problem = encoding.problem
+        self.options = options
+        self.limits = limits
+        self.listener = listener
+        self._client = client
+        self.statistics = Statistics()
+        self._told_of_memory = False
+
+    def search(self, incumbent: Incumbent, monitor: Monitor | None = None) -> Outcome:
+        preload("pbo.parallel.dispatch")
+        from pbo.parallel.dispatch import dispatch
+
+        outcome = dispatch(incumbent, self.options, monitor or SearchMonitor(self), self._client)
+        self.statistics.absorb(outcome.statistics)
+        return outcome
+
+    def cut_short(self) -> None:
+        """The answer is incomplete. Warns if the cause is memory, which no result shows."""
+        if self.limits.out_of_memory and not self._told_of_memory:
+            self._told_of_memory = True
+            self.listener.on_warning(OUT_OF_MEMORY)
+
+    def restricted(self, rows: Rows) -> Problem:
+        """The problem with those rows added."""
+        return replace(self.problem, rows=algebra.stack([self.problem.rows, rows]))
+
+    def checked(self, point: Values) -> tuple[Number | None, Integers]:
+        """The objective and the variables' values, once the model itself accepts them."""
+        values = self.encoding.decode(point)
+        objective, faults = self.model.evaluate(values)
+        if faults:
+            raise RuntimeError(f"a bug in pbo-opt: the search's solution breaks {faults[0]}")
+        return objective, values
+
+
+class SearchMonitor(Monitor):
+    """Watches one search of a solve. It can stop without stopping the rest."""
+
+    def __init__(self, context: SolveContext, time_limit: float | None = None) -> None:
+        super().__init__(time_limit)
+        self.context = context
+
+    def remaining(self) -> float:
+        return min(super().remaining(), self.context.limits.remaining())
+
+    def on_progress(self, statistics: Statistics) -> None:
+        context = self.context
+        context.listener.on_progress(context.statistics.conflicts + statistics.conflicts)
+        if context.limits.take_shed_request():
+            self.shed()
+
+    def on_workers(self, pids: list[int]) -> None:
+        self.context.limits.on_workers(pids)
+
+    def on_warning(self, text: str) -> None:
+        self.context.listener.on_warning(text)

@@ -1,0 +1,95 @@
+"""Solves the LP under the trail, and hands its exact certificate to the kernel.
+
+The certificate is one globally valid row. Violated, it is a bound or infeasibility conflict, which
+ordinary analysis learns from. Otherwise its propagation is reduced-cost fixing.
+"""
+
+from enum import Enum, auto
+
+from pbo.core.program import free_values
+from pbo.lp.highs import LpStatus
+from pbo.lp.relaxation import Relaxation
+from pbo.search.engine import Engine
+
+
+class Verdict(Enum):
+    #: The relaxation's point is optimal under the trail, which is at a fixed point.
+    SOLVED = auto()
+    #: There was a conflict, and the trail is shorter.
+    PRUNED = auto()
+    #: There is more to solve.
+    AGAIN = auto()
+    #: The LP has nothing to say here.
+    UNKNOWN = auto()
+
+
+class Bounder:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._solver = engine.solver
+        self._subproblem = engine.subproblem
+        self._statistics = engine.subproblem.incumbent.statistics
+        program = engine.program
+        self.values = free_values(program.num_vars)
+        self.relaxation = Relaxation(
+            program.rows,
+            program.objective,
+            self.values,
+        )
+        self.root_bound: int | None = None
+        self._certified: int | None = None
+
+    def gap(self) -> float:
+        """How far the LP's value must rise to prune, in its float units."""
+        return self.relaxation.cutoff - self.relaxation.value
+
+    def bound(self) -> Verdict:
+        """Requires a solver at a fixed point."""
+        solver, relaxation, values = self._solver, self.relaxation, self.values
+        limit = self._engine.limit
+        solver.fill_values(values)
+        if relaxation.fits(values) and limit == self._certified:
+            return Verdict.SOLVED
+        status = relaxation.solve(values, limit)
+        self._certified = limit
+        assigned = solver.assigned
+        if self.certify(status):
+            return Verdict.PRUNED
+        if status is LpStatus.UNFINISHED:
+            return Verdict.AGAIN
+        if status is not LpStatus.OPTIMAL:
+            return Verdict.UNKNOWN
+        if solver.assigned > assigned:
+            solver.fill_values(values)
+            if not relaxation.fits(values):
+                return Verdict.AGAIN
+        return Verdict.SOLVED
+
+    def certify(self, status: LpStatus) -> bool:
+        """Gives the kernel what the last solve proves. Returns whether that led to a conflict."""
+        solver, values, limit = self._solver, self.values, self._engine.limit
+        infeasible = status is LpStatus.INFEASIBLE
+        if status is LpStatus.FAILED or (limit is None and solver.level and not infeasible):
+            return False
+        certificate = self.relaxation.certify(status)
+        if infeasible:
+            if not certificate.is_violated(values):
+                return False
+            self._statistics.infeasibility_conflicts += 1
+            row = certificate.row(values)
+        else:
+            numerator, denominator = certificate.bound(values)
+            bound = -(-numerator // denominator)
+            if not solver.level:
+                self.root_bound = bound
+                self._subproblem.raise_bound(bound)
+            if limit is None:
+                return False
+            self._statistics.bound_conflicts += bound > limit
+            row = certificate.row(values, limit)
+        conflicts, assigned = solver.conflicts, solver.assigned
+        solver.add_certificate(row)
+        if not solver.propagate() or solver.conflicts > conflicts:
+            return True
+        self._statistics.reduced_cost_fixings += solver.assigned - assigned
+        return False

@@ -1,0 +1,254 @@
+"""The loop of branch and cut: the root and its cuts, the descent from node to node, restarts."""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from pbo.core.problem import Values
+from pbo.core.row import PBRow
+from pbo.kernel.status import SearchStatus
+from pbo.lp.highs import Floats, LpStatus
+from pbo.options import Options, cut_families
+from pbo.search.branch_and_cut.bounding import Bounder, Verdict
+from pbo.search.branch_and_cut.branching import Brancher
+from pbo.search.branch_and_cut.cutting import Cutter, NodeCuts, Stall
+from pbo.search.branch_and_cut.diving import dive, offer_if_integral, round_and_propagate
+from pbo.search.engine import Engine
+from pbo.search.incumbent import Stage
+
+_SLICE = 1_000_000
+_NODE_WORK = 4000
+#: Conflicts before the first restart; the interval then doubles.
+_FIRST_RESTART = 200
+#: Rounds of cuts at the root of the whole problem, and of a part of it.
+_ROUNDS, _BRIEF_ROUNDS = 50, 3
+#: The share of the gap that two rounds must close: at first, and once the tree has proved large.
+_FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
+
+
+class BranchAndCut:
+    def __init__(self, engine: Engine, options: Options, brief: bool) -> None:
+        self.engine = engine
+        self._solver = engine.solver
+        self._subproblem = engine.subproblem
+        self._statistics = engine.subproblem.incumbent.statistics
+        self.branches = options.lp != "root"
+        self._brief = brief
+        self._bounder = Bounder(engine)
+        self.relaxation = self._bounder.relaxation
+        self._brancher = Brancher(engine, self._bounder)
+        families = cut_families(options.cuts)
+        self._cuts_root = bool(families) and options.cuts_at != "search"
+        self._cuts_nodes = bool(families) and options.cuts_at != "root"
+        self._cutter = Cutter(
+            engine.program,
+            self._solver,
+            self.relaxation,
+            families,
+            options.cut_deps,
+            self._statistics,
+        )
+        self._node_cuts = NodeCuts(self._cutter, self._solver, self._statistics)
+        #: The last LP at the root: its point, the sizes of its reduced costs, and its cuts.
+        self.root_point: Floats | None = None
+        self.reduced_costs: Floats = np.empty(0)
+        self.root_cuts: list[PBRow] = []
+        self.nodes = 0
+        self._tree_start: int | None = None
+        self._counted = (0, 0)
+
+    @property
+    def work(self) -> int:
+        return (
+            self._solver.work + self.relaxation.work + self._cutter.work + _NODE_WORK * self.nodes
+        )
+
+    @property
+    def tree_work(self) -> int:
+        return 0 if self._tree_start is None else self.work - self._tree_start
+
+    @property
+    def lower(self) -> int | None:
+        """The bound that the LP alone has proved."""
+        return self._bounder.root_bound
+
+    def count(self) -> None:
+        """Adds to the statistics what the LP has done since the last call."""
+        solves, iterations = self._counted
+        self._counted = (self.relaxation.solves, self.relaxation.iterations)
+        self._statistics.lp_solves += self._counted[0] - solves
+        self._statistics.lp_iterations += self._counted[1] - iterations
+
+    def offer(self, learned: list[PBRow]) -> None:
+        """Lets learned constraints compete with the cuts, once the LP's point violates them."""
+        for row in learned:
+            row.family = "learned"
+        self._cutter.pool.offer(learned)
+
+    def harder_branch(self, values: Values) -> int | None:
+        """At a root with those values. It is the one that needs what has been learned."""
+        point = self.root_point
+        return None if point is None else self._brancher.harder_branch(point, values)
+
+    def run(self) -> Iterator[None]:
+        yield from self.engine.load()
+        self._solver.set_phases(self.engine.program.cheapest_values())
+        yield from self._root()
+        self._tree_start = self.work
+        interval = _FIRST_RESTART
+        while self.branches:
+            start = self.work
+            yield from self._descend(self._solver.conflicts + interval)
+            interval *= 2
+            yield from self._restart(self.work - start)
+
+    def _propagate(self) -> bool:
+        self.engine.follow_incumbent()
+        if not self._solver.propagate():
+            self._subproblem.refute()
+        return not self._solver.refuted
+
+    def _solve_root(self) -> Generator[None, None, bool]:
+        """Returns whether the LP has a point."""
+        while self._propagate():
+            verdict = self._bounder.bound()
+            if verdict is Verdict.UNKNOWN:
+                return False
+            if verdict is Verdict.SOLVED:
+                offer_if_integral(self._subproblem, self.relaxation.point)
+                return True
+            yield
+        yield
+        return False
+
+    def _note_root(self) -> None:
+        self.root_point = self.relaxation.point.copy()
+        self.reduced_costs = self.relaxation.certify(LpStatus.OPTIMAL).reduced_costs()
+        self.root_cuts = [row for row in self.relaxation.rows if row.family]
+
+    def report(self, stage: Stage) -> None:
+        """Tells the incumbent the root's bound, unless it has one for that stage."""
+        if self._subproblem.whole and self.lower is not None:
+            self._subproblem.incumbent.reach_root(
+                stage, self._subproblem.in_problem_units(self.lower)
+            )
+
+    def _seek_solutions(self) -> Iterator[None]:
+        """Rounds the root's point and, if there is still no solution, dives."""
+        relaxation, subproblem = self.relaxation, self._subproblem
+        round_and_propagate(self.engine, relaxation.point)
+        yield
+        if not subproblem.has_incumbent and (yield from self._solve_root()):
+            basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
+            yield from dive(self.engine, self._bounder, 10, 5 * _SLICE + relaxation.work)
+            if rows == relaxation.rows:
+                relaxation.simplex.restore(basis)
+
+    def _root(self) -> Iterator[None]:
+        solved = yield from self._solve_root()
+        self.report("lp")
+        if solved:
+            self._note_root()
+            yield from self._seek_solutions()
+        if (self._cuts_root or self._cuts_nodes) and self._propagate():
+            self._cutter.build_graph(self._solver)
+            yield
+        if self._cuts_root:
+            rounds = _BRIEF_ROUNDS if self._brief else _ROUNDS
+            yield from self._cut_root(rounds, _FIRST_GAIN, math.inf)
+        self.report("cuts")
+
+    def _cut_root(self, rounds: int, share: float, work: float) -> Iterator[None]:
+        """Makes cuts until two rounds close less than `share` of the gap and little else."""
+        relaxation = self.relaxation
+        stalled = Stall(patience=2, share=0.2)
+        nonzeros, until = relaxation.nonzeros, self.work + work
+        while (yield from self._solve_root()):
+            self._note_root()
+            done = stalled(relaxation.value, enough=share * self._bounder.gap())
+            rounds -= 1
+            if done or rounds < 0 or self.work > until:
+                break
+            if not self._cutter.round(30 + len(relaxation.rows) // 8, 2000 + nonzeros // 2):
+                break
+            yield
+            self.engine.read_inbox()
+        relaxation.purge(1)
+
+    def _restart(self, work: int) -> Iterator[None]:
+        """Goes back to the root, where what has been learned may tighten and shrink the LP."""
+        solver, relaxation = self._solver, self.relaxation
+        solver.backtrack(0)
+        self._statistics.restarts += 1
+        self.engine.read_inbox()
+        if not (yield from self._solve_root()):
+            return
+        self._note_root()
+        root = solver.values(0)
+        if 0 < np.count_nonzero(root < 0) < 0.9 * len(relaxation.columns):
+            relaxation.shrink(root)
+        if self._cuts_root and self._subproblem.whole:
+            yield from self._cut_root(_ROUNDS, _LATER_GAIN, work / 2)
+
+    def _descend(self, conflicts: int) -> Iterator[None]:
+        """Searches until the solver has had that many conflicts."""
+        solver, relaxation, brancher = self._solver, self.relaxation, self._brancher
+        pause, jumped = self.work + _SLICE, False
+        self.engine.follow_incumbent()
+        while (before := solver.conflicts) < conflicts:
+            if self.work > pause:
+                yield
+                pause = self.work + _SLICE
+                if self.engine.restrictions:
+                    break
+                self.engine.follow_incumbent()
+            if not solver.propagate():
+                break
+            if solver.conflicts > before:
+                jumped = True
+                brancher.forget_decision()
+            level = solver.level
+            self.nodes += 1
+            self._node_cuts.arrive()
+            verdict = self._bounder.bound()
+            if verdict is Verdict.PRUNED:
+                self._node_cuts.note_pruning()
+                if self.engine.limit is not None:
+                    brancher.observe(level, relaxation.cutoff)
+                jumped = True
+            elif verdict is Verdict.UNKNOWN:
+                yield from self._go_without_lp()
+            else:
+                brancher.observe(level, relaxation.value)
+                if jumped:
+                    brancher.observe_flip(relaxation.value)
+                    jumped = False
+                if verdict is Verdict.SOLVED:
+                    yield from self._split()
+        if not self._propagate():
+            yield
+
+    def _split(self) -> Iterator[None]:
+        """At a node whose LP is solved: takes its point, cuts it off, or branches."""
+        point = self.relaxation.point
+        candidates = self._brancher.candidates(point, self._bounder.values)
+        if candidates:
+            cuts = self._cuts_nodes and self._solver.level
+            if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap())):
+                self._brancher.branch(candidates)
+        elif offer_if_integral(self._subproblem, point):
+            yield
+            self.engine.follow_incumbent()
+        else:
+            # Floats cannot tell this point from a better solution.
+            self._solver.set_phases(point.round().astype(np.int8))
+            yield from self._go_without_lp()
+
+    def _go_without_lp(self) -> Iterator[None]:
+        self.engine.follow_incumbent()
+        answer = self._solver.search(_SLICE // 20)
+        if answer is SearchStatus.SOLUTION:
+            self._subproblem.accept(self._solver.values())
+        yield
+        self.engine.follow_incumbent()

@@ -1,0 +1,1 @@
+"""Conflict-driven search with no LP: solution-improving and core-guided."""

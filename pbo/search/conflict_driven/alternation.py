@@ -1,0 +1,123 @@
+"""Core-guided and solution-improving search in turns."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from pbo.core.program import free_values
+from pbo.kernel.status import SearchStatus
+from pbo.search.conflict_driven.cores import Reformulation
+from pbo.search.engine import Engine
+
+_SLICE = 1_000_000
+_FIRST_TURN = 2_000_000
+
+
+class ConflictDriven:
+    def __init__(self, engine: Engine, random: np.random.Generator) -> None:
+        self.engine = engine
+        self._solver = engine.solver
+        self._subproblem = engine.subproblem
+        self._random = random
+        self._reformulation = Reformulation(self._solver, engine.program.objective)
+        self._hardened_gap: int | None = None
+        self._own_work = 0
+        self._history = deque([(0, self.lower)])
+
+    @property
+    def work(self) -> int:
+        return self._solver.work + self._own_work
+
+    @property
+    def lower(self) -> int:
+        """The bound that cores alone have proved."""
+        return self._reformulation.lower
+
+    def recent_gain(self) -> int:
+        """What cores have added to the bound in the last third of the work."""
+        while len(self._history) > 1 and 3 * self._history[1][0] < 2 * self.work:
+            self._history.popleft()
+        return self.lower - self._history[0][1]
+
+    def run(self) -> Iterator[None]:
+        program, solver = self.engine.program, self._solver
+        yield from self.engine.load()
+        solver.set_phases(program.cheapest_values())
+        solver.bump(1e-3 * self._random.random(program.num_vars))
+        turn = _FIRST_TURN
+        while True:
+            yield from self._improve(self.work + turn // 2)
+            if not self._subproblem.has_incumbent:
+                yield from self._improve(self.work + 2 * turn)
+            lower = None
+            # Once there is a solution, cores keep the turn for as long as they raise the bound.
+            while len(program.objective) and lower != self.lower:
+                lower = self.lower
+                yield from self._find_cores(self.work + turn)
+                if not self._subproblem.has_incumbent:
+                    break
+            turn += turn // 4
+
+    def _search(self, work: int) -> SearchStatus:
+        self.engine.read_inbox()
+        answer = self._solver.search(work)
+        if answer is SearchStatus.SOLUTION:
+            self._own_work += 10_000 + 2 * self.engine.program.nonzeros
+            self._subproblem.accept(self._solver.values())
+        elif answer is SearchStatus.REFUTED:
+            self._subproblem.refute()
+        return answer
+
+    def _improve(self, until: int) -> Iterator[None]:
+        """Looks near the best solution for a better one."""
+        solver, guided = self._solver, None
+        solver.assume([])
+        while self.work < until:
+            if self._subproblem.has_incumbent and guided != self._subproblem.limit:
+                guided = self._subproblem.limit
+                solver.backtrack(0)
+                self._harden()
+                self._aim()
+            self._search(_SLICE)
+            yield
+        solver.set_phases(free_values(self.engine.program.num_vars), target=True)
+
+    def _aim(self) -> None:
+        point = self._subproblem.point()
+        assert point is not None
+        self._solver.set_phases(point, target=True)
+
+    def _harden(self) -> None:
+        """Bounds the reformulated objective, which fixes what the gap cannot pay for."""
+        subproblem, reformulation = self._subproblem, self._reformulation
+        self.engine.follow_incumbent()
+        gap = subproblem.limit - reformulation.lower
+        if reformulation.cores and subproblem.has_incumbent and gap != self._hardened_gap:
+            self._hardened_gap = gap
+            self._own_work += 30 * len(reformulation)
+            self._solver.bound_objective(reformulation.cost_at_most(subproblem.limit), True)
+
+    def _find_cores(self, until: int) -> Iterator[None]:
+        solver, reformulation = self._solver, self._reformulation
+        pause = self.work + _SLICE
+        while self.work < until:
+            reformulation.assume()
+            self._subproblem.raise_bound(reformulation.lower)
+            self._own_work += 3000 + 10 * len(reformulation)
+            if self.work > pause or self._subproblem.closed:
+                yield
+                pause = self.work + _SLICE
+            answer = self._search(_SLICE // 10)
+            # Under the objective's bound, few assumptions are as hard to satisfy as none.
+            if answer is not SearchStatus.CORE and reformulation.widen():
+                continue
+            if answer is SearchStatus.PAUSED:
+                self._harden()
+            while answer is SearchStatus.PAUSED and self.work < until:
+                yield
+                answer = self._search(_SLICE)
+            if answer is SearchStatus.CORE and not solver.refuted:
+                assert solver.core is not None  # no variable is assumed twice
+                reformulation.relax(solver.core)
+                self._history.append((self.work, self.lower))

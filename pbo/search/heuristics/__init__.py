@@ -1,0 +1,18 @@
+"""The primal heuristics, one a file."""
+
+from importlib import import_module
+
+from pbo.search.heuristics.heuristic import Heuristic
+
+#: The module and class of each. Where two are equally due, the earlier runs.
+HEURISTICS = [
+    ("local_search", "LocalSearch"),
+    ("rins", "Rins"),
+    ("mutation", "Mutation"),
+    ("region", "Region"),
+    ("subset_sum", "SubsetSum"),
+    ("meet_in_the_middle", "MeetInTheMiddle"),
+]
+CLASSES: list[type[Heuristic]] = [
+    getattr(import_module(f"{__name__}.{module}"), name) for module, name in HEURISTICS
+]

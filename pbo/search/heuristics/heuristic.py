@@ -1,0 +1,44 @@
+"""What a heuristic is given, and what it must provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from pbo.core.problem import Values
+from pbo.search.branch_and_cut.tree import BranchAndCut
+from pbo.search.schedule import Subsearch
+from pbo.search.state import SearchState
+from pbo.search.subproblem import Subproblem
+
+
+@dataclass(frozen=True)
+class HeuristicContext:
+    #: Has the program, and takes solutions by `offer`, which checks them.
+    subproblem: Subproblem
+    state: SearchState
+    #: Has the LP's points. None if the options turn the LP off.
+    branch_and_cut: BranchAndCut | None
+    #: Starts a search of the program with those variables fixed.
+    subsearch: Callable[[Values], Subsearch]
+
+
+class Heuristic(ABC):
+    """One is made after each presolve, and runs in turns with the other techniques."""
+
+    #: The work without success that halves its share. None for a share that never changes, with
+    #: success or with the search's role among workers.
+    patience: int | None = 2_000_000
+
+    def __init__(self, context: HeuristicContext) -> None:
+        self.context = context
+        self.subproblem = context.subproblem
+        #: Counted so far. A unit is about one access to memory.
+        self.work = 0
+
+    @abstractmethod
+    def share(self) -> float:
+        """Its present claim on the work, against 1 for branch and cut. At 0 it rests."""
+
+    @abstractmethod
+    def run(self) -> Iterator[None]:
+        """Yields after about a million units of work. Returns once it has no more to give."""

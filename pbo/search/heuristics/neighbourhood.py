@@ -1,0 +1,73 @@
+"""Large neighbourhood search: fix most variables, and search the rest with this same solver."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbo.core.problem import Values
+from pbo.search.heuristics.heuristic import Heuristic
+
+#: Work for one neighbourhood, at least.
+_BUDGET = 3_000_000
+#: Work before the neighbourhoods start that only help searches which will not finish soon.
+_LATE = 80_000_000
+
+
+@dataclass
+class _Size:
+    """Moves so that about half of a kind's searches finish."""
+
+    odds: float
+    searches: int = 0
+
+    def adjust(self, finished: bool) -> None:
+        self.searches += 1
+        step = 1.15 + 0.6 / self.searches**0.5
+        self.odds = min(20, self.odds * step) if finished else max(1e-3, self.odds / step)
+
+
+class NeighbourhoodSearch(Heuristic):
+    """Searches one kind of neighbourhood again and again."""
+
+    patience = 15_000_000
+    #: The first size, as odds.
+    first_odds: float
+
+    @abstractmethod
+    def choose(self, size: float) -> Values:
+        """Values, with FREE for what is to be searched: the more, the nearer the size is to 1."""
+
+    def share(self) -> float:
+        state, subproblem = self.context.state, self.subproblem
+        is_late = state.work * state.role.heuristics > _LATE
+        return 0.1 * (is_late and subproblem.has_incumbent and subproblem.has_objective)
+
+    def best(self) -> Values:
+        point = self.subproblem.point()
+        assert point is not None
+        return point
+
+    def run(self) -> Iterator[None]:
+        context, subproblem, program = self.context, self.subproblem, self.subproblem.program
+        size = context.state.memory.setdefault(type(self), _Size(self.first_odds))
+        while True:
+            search = context.subsearch(self._within_root(self.choose(size.odds / (1 + size.odds))))
+            done, limit = self.work + 20 * program.num_vars, subproblem.limit
+            budget = _BUDGET + 100 * program.nonzeros + self.work // 50
+            for _ in search.run():
+                self.work = done + search.work
+                yield
+                if search.work > budget:
+                    break
+            self.work = done + search.work
+            if limit == subproblem.limit or not search.closed:
+                size.adjust(search.closed)
+            yield
+
+    def _within_root(self, values: Values) -> Values:
+        if self.context.branch_and_cut is None:
+            return values
+        root = self.context.branch_and_cut.engine.solver.values(0)
+        return np.where(root < 0, values, root)

@@ -1,0 +1,43 @@
+"""Relaxation-induced neighbourhood search (RINS), which starts with one round of RENS."""
+
+import numpy as np
+
+from pbo.core.problem import FREE, Values
+from pbo.search.heuristics.neighbourhood import NeighbourhoodSearch
+
+#: A variable this near to a whole number is fixed there, even if it counts as fractional.
+_NEAR = 1e-4
+
+
+class Rins(NeighbourhoodSearch):
+    first_odds = 1.5
+    _used_rens = False
+
+    def share(self) -> float:
+        lp = self.context.branch_and_cut
+        has_point = lp is not None and lp.root_point is not None
+        return 0.2 * (has_point and self.subproblem.has_objective)
+
+    def choose(self, size: float) -> Values:
+        """Frees what is fractional (RENS, the first time) or also differs from the best solution
+        (RINS), and then the variables whose reduced costs, with some noise, are least."""
+        lp, random = self.context.branch_and_cut, self.context.state.random
+        assert lp is not None and lp.root_point is not None
+        at_root = not self._used_rens or random.random() < 0.5
+        point = lp.root_point if at_root else lp.relaxation.point
+        values = point.round().astype(np.int8)
+        free = np.abs(point - values) > _NEAR
+        if self.subproblem.has_incumbent and self._used_rens:
+            free |= values != self.best()
+            values = self.best()
+        core = np.flatnonzero(free)
+        wanted = int(max(20, len(core)) * size / (1 - size))
+        self._used_rens = True
+        if wanted >= len(core):
+            rank = (lp.reduced_costs + 1e-9) * random.lognormal(0, 0.7, len(point))
+            rank[free] = np.inf
+            free[np.argsort(rank)[: wanted - len(core)]] = True
+        else:
+            free[random.choice(core, len(core) - wanted, replace=False)] = False
+        values[free] = FREE
+        return values

@@ -1,0 +1,162 @@
+"""The techniques that search one presolved program: their shares of the work, and their news."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pbo.core.problem import Values
+from pbo.core.row import PBRow
+from pbo.presolve.symmetry import Symmetry
+from pbo.search import heuristics
+from pbo.search.branch_and_cut.tree import BranchAndCut
+from pbo.search.conflict_driven.alternation import ConflictDriven
+from pbo.search.conflict_driven.scheme_choice import choose_scheme
+from pbo.search.engine import Engine, News
+from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
+from pbo.search.schedule import Schedule, Subsearch, Turn
+from pbo.search.state import SearchState
+from pbo.search.subproblem import Subproblem
+from pbo.search.task import Task
+
+#: Work before the conflict-driven search is judged by its bound.
+_CONFLICT_HEAD_START = 2_500_000
+#: Work before symmetry is sought, within which most searches end, and its share from then on.
+_SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
+
+
+class Portfolio:
+    def __init__(
+        self,
+        task: Task,
+        subproblem: Subproblem,
+        state: SearchState,
+        subsearch: Callable[[Values], Subsearch],
+    ) -> None:
+        self.subproblem = subproblem
+        self._state = state
+        self.schedule = Schedule(subproblem)
+        self.engines: list[Engine] = []
+        self._conflict_driven = (
+            None if state.options.lp == "always" else self._add_conflict_driven()
+        )
+        self.branch_and_cut = None if state.options.lp == "off" else self._add_branch_and_cut(task)
+        self.restrict(task.restrictions)
+        if task.whole:
+            context = HeuristicContext(subproblem, state, self.branch_and_cut, subsearch)
+            for heuristic in heuristics.CLASSES:
+                self._add_heuristic(heuristic(context))
+
+    def _add_conflict_driven(self) -> ConflictDriven:
+        state, alone = self._state, self._state.options.lp != "auto"
+        learning = state.role.learning or choose_scheme(self.subproblem.incumbent.problem)
+        self.engines.append(engine := Engine(self.subproblem, state.options, learning))
+        search = ConflictDriven(engine, state.random)
+        self.schedule.add(
+            search, lambda _: self.conflict_share() * (1 if alone else state.role.conflict_driven)
+        )
+        return search
+
+    def _add_branch_and_cut(self, task: Task) -> BranchAndCut:
+        state, alone = self._state, self._state.options.lp != "auto"
+        # The certificates stay in the kernel whole, so a clause is enough to learn from one.
+        self.engines.append(engine := Engine(self.subproblem, state.options, "clause"))
+        search = BranchAndCut(engine, state.options, task.brief)
+        search.relaxation.add(task.cuts)
+        if state.role.follows:
+            # It has no other random choice, and would repeat the lead's search.
+            engine.solver.bump(1e-3 * state.random.random(task.program.num_vars))
+        share = 1.0 if self.subproblem.has_objective else 0.3
+        self.schedule.add(search, lambda _: share * (1 if alone else state.role.branch_and_cut))
+        return search
+
+    def _add_heuristic(self, heuristic: Heuristic) -> None:
+        state = self._state
+
+        def share(turn: Turn) -> float:
+            claim, patience = heuristic.share(), heuristic.patience
+            if patience is None:
+                return claim
+            return turn.fading(claim * state.role.heuristics, patience, state.work)
+
+        self.schedule.add(heuristic, share)
+
+    def add_symmetry(self, symmetry: Symmetry) -> None:
+        state = self._state
+        due = state.work + _SYMMETRY_DELAY + 100 * self.subproblem.program.nonzeros
+        self.schedule.add(symmetry, lambda _: _SYMMETRY_SHARE * (state.work > due))
+
+    def _gap(self, lower: int) -> int:
+        """From a bound to the incumbent. It is at least 1, so that it can be divided by."""
+        return max(1, self.subproblem.limit + 2 - lower)
+
+    def _lp_gap(self) -> int | None:
+        lower = None if self.branch_and_cut is None else self.branch_and_cut.lower
+        return self._gap(lower) if lower is not None and self.subproblem.has_incumbent else None
+
+    def lp_weakness(self) -> float:
+        """The share of the trivial gap that the LP leaves; a third where that is not known."""
+        if (gap := self._lp_gap()) is None:
+            return 1 / 3
+        return gap / max(gap, self.subproblem.limit - self.subproblem.lowest)
+
+    def conflict_share(self) -> float:
+        """Against 1 for branch and cut. It is high where the LP is weak, where the cores leave
+        the smaller gap, or where they are closing theirs quickly."""
+        search, lp_gap = self._conflict_driven, self._lp_gap()
+        if search is None:
+            return 0.0
+        if lp_gap is None or search.work < _CONFLICT_HEAD_START * self._state.role.conflict_driven:
+            return 1.0
+        core_gap = self._gap(search.lower)
+        lead = min(lp_gap, 2 * core_gap) / core_gap
+        pace = min(search.recent_gain(), core_gap) / core_gap
+        return min(3.0, max(0.04, 3 * self.lp_weakness(), lead**2, 3 * pace**2))
+
+    def step(self) -> list[News]:
+        """Runs one slice. Returns what the engines have learned in it, and passed to each other."""
+        for engine in self.engines:
+            engine.solver.export(self._state.role.shared_glue, engine.program.num_vars)
+        self._state.work += self.schedule.step()
+        if self.branch_and_cut is not None:
+            self.branch_and_cut.count()
+        told = []
+        for engine in self.engines:
+            engine.tally.add_to(self.subproblem.incumbent.statistics)
+            told.append(news := engine.news())
+            self.pass_on(news.learned + news.fixings, engine)
+        return told
+
+    def pass_on(self, rows: list[PBRow], source: Engine | None = None) -> None:
+        """Takes rows that hold for every solution within the incumbent's limit."""
+        if self.branch_and_cut is not None:
+            self.branch_and_cut.offer(rows)
+        for engine in self.engines:
+            if engine is not source:
+                engine.post(rows)
+
+    def shed(self) -> None:
+        """Frees memory by dropping what has been learned."""
+        for engine in self.engines:
+            engine.solver.shed()
+
+    def restrict(self, rows: list[PBRow]) -> None:
+        for engine in self.engines:
+            engine.restrictions += rows
+
+    def root_values(self) -> Values:
+        """A value that either engine has fixed, for each variable of the program."""
+        size = self.subproblem.program.num_vars
+        first, last = (self.engines[k].solver.values(0)[:size] for k in (0, -1))
+        return np.where(last < 0, first, last)
+
+    def branching_literal(self, values: Values) -> int | None:
+        """Of the variable that branch and cut, or else the other search, would decide at a root
+        with those values. None if every variable has a value."""
+        if (
+            self.branch_and_cut is not None
+            and (lit := self.branch_and_cut.harder_branch(values)) is not None
+        ):
+            return lit
+        path = [lit for engine in self.engines for lit in engine.solver.path()]
+        lits = [lit for lit in path if lit < 2 * len(values) and values[lit >> 1] < 0]
+        return next(iter(lits or (2 * np.flatnonzero(values < 0)).tolist()), None)

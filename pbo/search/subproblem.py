@@ -1,0 +1,84 @@
+"""A presolved program, with the incumbent's solution and bound in its variables and units."""
+
+from pbo.core.problem import Values
+from pbo.core.program import Embedding, Program
+from pbo.kernel.status import UnsoundError
+from pbo.search.incumbent import Incumbent
+
+
+class Subproblem:
+    """It is `whole` if it has an optimal solution of the problem, unless the incumbent is one.
+
+    Only then do its bounds hold for the problem; a neighbourhood is not whole.
+    """
+
+    def __init__(
+        self, incumbent: Incumbent, program: Program, embedding: Embedding, whole: bool = True
+    ) -> None:
+        self.incumbent = incumbent
+        self.program = program
+        self.embedding = embedding
+        self.whole = whole
+        self.has_objective = len(program.objective) > 0
+        self.lowest, self._highest = program.cost_range()
+        #: No solution within `limit` costs less.
+        self.lower = self.lowest - 1
+        self._debug_solution = None
+        if whole and incumbent.debug_solution is not None:
+            self._debug_solution = embedding.project(incumbent.debug_solution)
+            if (embedding.restore(self._debug_solution) != incumbent.debug_solution).any():
+                raise UnsoundError("presolve excludes the debug solution")
+        self.raise_bound(self.lowest)
+
+    @property
+    def has_incumbent(self) -> bool:
+        return self.incumbent.cost is not None
+
+    @property
+    def limit(self) -> int:
+        """The most that a solution may cost and still be of interest."""
+        if self.incumbent.cost is None:
+            return self._highest
+        return (self.incumbent.cost - 1 - self.embedding.offset) // self.embedding.scale
+
+    @property
+    def closed(self) -> bool:
+        """Whether the program has no solution of interest left."""
+        return self.lower > self.limit
+
+    @property
+    def debug_solution(self) -> Values | None:
+        return None if self.incumbent.debug_solution is None else self._debug_solution
+
+    def point(self) -> Values | None:
+        """The best solution, as nearly as this program can say it."""
+        return (
+            None if self.incumbent.point is None else self.embedding.project(self.incumbent.point)
+        )
+
+    def offer(self, point: Values) -> bool:
+        return self.incumbent.offer(self.embedding.restore(point[: self.program.num_vars]))
+
+    def accept(self, point: Values) -> None:
+        """Takes a solution from the kernel, whose rows include the limit."""
+        if not self.offer(point):
+            raise UnsoundError("the kernel's solution fails the check")
+
+    def in_problem_units(self, cost: int) -> int:
+        return self.embedding.scale * cost + self.embedding.offset
+
+    def raise_bound(self, bound: int) -> None:
+        if bound > self.lower:
+            self.lower = bound
+            if self.whole and (bound <= self.limit or self.has_incumbent):
+                self.incumbent.raise_bound(self.in_problem_units(bound))
+
+    def take_bound(self, bound: int) -> None:
+        """`raise_bound`, in the problem's units."""
+        self.raise_bound(-((self.embedding.offset - bound) // self.embedding.scale))
+
+    def refute(self) -> None:
+        """No solution is within `limit`."""
+        if self.debug_solution is not None:
+            raise UnsoundError("a refutation excludes the debug solution")
+        self.raise_bound(self.limit + 1)

@@ -1,0 +1,200 @@
+"""Every cut holds for every feasible point, wherever it was made and under each rule."""
+
+from collections import Counter
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+import pytest
+from models import MAGNITUDES, all_points, feasible_points, random_problem, satisfied
+
+from pbo.core.problem import Problem, Rows, integers
+from pbo.core.program import Embedding, Program, free_values
+from pbo.core.row import PBRow
+from pbo.cuts.conflict_graph import ConflictGraph
+from pbo.cuts.node import Node
+from pbo.cuts.pool import SEPARATORS, CutPool
+from pbo.cuts.selection import select
+from pbo.kernel.solver import Solver
+from pbo.lp.highs import LpStatus
+from pbo.lp.relaxation import Relaxation
+from pbo.options import CUT_FAMILIES, Options
+from pbo.search.branch_and_cut.bounding import Bounder, Verdict
+from pbo.search.branch_and_cut.cutting import Cutter, NodeCuts
+from pbo.search.branch_and_cut.root_bounds import root_bounds
+from pbo.search.engine import Engine
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Monitor
+from pbo.search.subproblem import Subproblem
+
+RULES = ["lifted", "tight", "decisions"]
+
+
+def is_violated(cut, point):
+    activity = sum(
+        a * Fraction(point[j]) for j, a in zip(cut.variables, cut.coefficients, strict=True)
+    )
+    return activity < cut.rhs - 1e-6
+
+
+def cuts_down_a_path(problem, rule, random):
+    """Yields (family, cut, path, whether it cuts the point off) at the root and below it. Cuts
+    stay in the LP, so that later ones are made from them, and on other paths too."""
+    program = Program.of(problem)
+    solver, graph = Solver(program.num_vars), ConflictGraph(program.num_vars)
+    solver.add_rows(program.rows)
+    if not solver.propagate():
+        return
+    graph.add_rows(program.rows, solver.values())
+    for lit in range(2 * program.num_vars):
+        if solver.is_open(lit):
+            start = solver.assigned + 1
+            if solver.probe(lit):
+                graph.add_implications(lit, solver.literals(start))
+            solver.backtrack(0)
+    relaxation = Relaxation(program.rows, program.objective, free_values(program.num_vars))
+    node = Node(relaxation, program.rows, graph, rule)
+    for _ in range(8):
+        values = solver.values()
+        if relaxation.solve(values, None) is LpStatus.OPTIMAL:
+            node.move(values, solver.values(0), solver.path(), 5)
+            made = []
+            for family, separate in SEPARATORS.items():
+                for cut in separate(node):
+                    cut.family = family
+                    made.append(cut)
+                    yield family, cut, solver.path(), is_violated(cut, relaxation.point)
+            relaxation.add(random.sample(made, min(len(made), 1)))
+        lits = [lit for lit in range(2 * program.num_vars) if solver.is_open(lit)]
+        if len(lits) < 8 or not solver.probe(random.choice(lits)):
+            solver.backtrack(0)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("big", [False, True])
+def test_cuts_hold_for_all_feasible_points(rule, big):
+    random, seen = Random(rule), Counter()
+    for _ in range(350):
+        problem = random_problem(random, random.choice(MAGNITUDES if big else [3, 9, 30, 1000]), 11)
+        points = feasible_points(problem)
+        for family, cut, path, violated in cuts_down_a_path(problem, rule, random):
+            assert satisfied(points, cut).all(), (family, cut, path)
+            seen[family, bool(path)] += violated
+            if rule == "decisions":
+                assert {lit >> 1 for lit in path} <= set(cut.variables)
+    assert all(seen[family, below] for family in CUT_FAMILIES for below in (False, True)), seen
+
+
+def guarded_triangle():
+    """Variable 0 makes 3, 4 and 5 exclude each other. Variables 1 and 2 have no part in that."""
+    rows = [({0: -1, a: -1, b: -1}, -2, False) for a, b in [(3, 4), (3, 5), (4, 5)]]
+    return Problem(6, Rows.of(rows), integers([0, 0, 0, -2, -2, -2]))
+
+
+@pytest.mark.parametrize("family", ["gomory", "clique"])
+@pytest.mark.parametrize(("rule", "level"), [("lifted", 0), ("tight", 0), ("decisions", 2)])
+def test_a_conflict_jumps_past_its_cut_unless_that_depends_on_all_decisions(family, rule, level):
+    problem = guarded_triangle()
+    program, incumbent = Program.of(problem), Incumbent(problem)
+    assert incumbent.offer(np.array([1, 0, 0, 1, 0, 0], np.int8))
+    engine = Engine(Subproblem(incumbent, program, Embedding.identity(6)), Options(), "clause")
+    solver, bounder = engine.solver, Bounder(engine)
+    list(engine.load())
+    engine.follow_incumbent()
+    cutter = Cutter(program, solver, bounder.relaxation, (family,), rule, incumbent.statistics)
+    node_cuts = NodeCuts(cutter, solver, incumbent.statistics)
+    assert solver.propagate()
+    cutter.build_graph(solver)
+    assert all(solver.probe(2 * var) for var in (0, 1, 2))
+
+    assert bounder.bound() is Verdict.SOLVED
+    assert node_cuts.cut(1, 0, bounder.gap())
+    assert incumbent.statistics.search_cuts >= 1
+    node_cuts.arrive()
+    assert bounder.bound() is Verdict.PRUNED
+    node_cuts.note_pruning()
+    assert solver.level == level
+    assert incumbent.statistics.cut_backjumps == (rule != "decisions")
+
+
+@pytest.mark.parametrize(
+    ("rule", "guards"), [("lifted", {0}), ("tight", {0}), ("decisions", {0, 1})]
+)
+def test_a_clique_of_local_edges_names_its_dependencies(rule, guards):
+    program = Program.of(guarded_triangle())
+    values = np.array([1, 1, -1, -1, -1, -1], np.int8)
+    relaxation = Relaxation(program.rows, program.objective, free_values(6))
+    relaxation.solve(values, None)
+    node = Node(relaxation, program.rows, ConflictGraph(6), rule)
+    node.move(values, free_values(6), [0, 2], 5)
+    [cut] = SEPARATORS["clique"](node)
+    assert dict(zip(cut.variables, cut.coefficients, strict=True)) == {
+        3: -1, 4: -1, 5: -1, **dict.fromkeys(guards, -2)
+    }  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("family", "rows", "costs", "plain", "after"),
+    [
+        (
+            "clique",
+            [({a: -1, b: -1}, -1, False) for a in range(5) for b in range(a)],
+            [-1] * 5,
+            -2.5,
+            -1,
+        ),
+        ("zero-half", [({a: 1, (a + 1) % 7: 1}, 1, False) for a in range(7)], [1] * 7, 3.5, 4),
+        ("cover", [({0: -5, 1: -5, 2: -5, 3: -9}, -12, False)], [-5, -5, -5, -8], -12, -10),
+        ("mir", [({0: 10, 1: 10, 2: 3}, 13, False)], [10, 10, 4], 13, 14),
+        ("gomory", [({0: 2, 1: 2, 2: 2}, 3, False)], [1, 1, 1], 1.5, 2),
+    ],
+)
+@pytest.mark.parametrize("scale", [1, 2**70 + 1])
+def test_each_family_closes_its_textbook_gap(family, rows, costs, plain, after, scale):
+    if family != "zero-half":
+        rows = [({j: a * scale for j, a in terms.items()}, b * scale, e) for terms, b, e in rows]
+    bounds = root_bounds(Problem(len(costs), Rows.of(rows), integers(costs)), (family,), Monitor())
+    assert (float(bounds[0]), float(bounds[-1])) == pytest.approx((plain, after), abs=1e-3)
+
+
+def test_a_large_clique_is_stored_whole():
+    graph = ConflictGraph(1000)
+    graph.add_rows([PBRow(range(1000), [-1] * 1000, -1)], free_values(1000))
+    assert len(graph) == 1
+    assert graph.add_implications(0, [3, 5, 7]) == 0
+    assert graph.add_implications(0, [3, 4]) == 1
+
+
+def test_selection_skips_shallow_and_parallel_cuts():
+    deep, parallel = PBRow([0, 1, 2], [1, 1, 1], 3), PBRow([0, 1, 2], [2, 2, 3], 6)
+    other, slack = PBRow([3, 4], [1, 1], 2), PBRow([0, 4], [1, 1], 1)
+    point = np.full(5, 0.5)
+    assert select([slack, parallel, other, deep], point, 9, 99) == [deep, other]
+    assert select([slack, parallel, other, deep], point, 1, 99) == [deep]
+    assert select([slack, parallel, other, deep], point, 9, 2) == [deep]
+
+
+def test_the_pool_returns_a_row_once_it_is_violated_and_forgets_old_ones():
+    relaxation = Relaxation([PBRow([0, 1], [2, 2], 1)], PBRow([0, 1], [1, 2], 0), free_values(2))
+    node, pool = Node(relaxation, [], None, "lifted"), CutPool(())
+    row = PBRow([0, 1], [1, 1], 1)
+
+    def rounds(values, count):
+        relaxation.solve(values, None)
+        node.move(values, free_values(2), [], 5)
+        return [pool.separate(node, 99)[0] for _ in range(count)][-1]
+
+    for idle, expected in [(2, [row]), (30, [])]:
+        pool.offer([row])
+        assert rounds(all_points(2)[-1], idle) == []
+        assert rounds(free_values(2), 1) == expected
+
+
+@pytest.mark.parametrize(
+    "idle", [({}, 0, False), ({0: 2**200, 1: 1, 2: 1}, -(2**100), False)], ids=["empty", "big"]
+)
+@pytest.mark.parametrize("alone", [True, False])
+def test_rows_that_always_hold_do_no_harm(idle, alone):
+    rows = [idle] if alone else [idle, ({0: 2, 1: 2, 2: 2}, 1, False)]
+    bounds = root_bounds(Problem(3, Rows.of(rows), integers([1, 2, 3])), CUT_FAMILIES, Monitor())
+    assert bounds[-1] == (0 if alone else 1)

@@ -1,0 +1,190 @@
+"""A real Dask cluster on loopback, with a process for each worker."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from random import Random
+
+import pytest
+from distributed import Client, LocalCluster
+from models import knapsacks
+from solving import Witness, eventually, hurry, without_the_wall_clock
+
+import pbo
+from pbo.cli import scheduler
+from pbo.options import Options
+from pbo.parallel import cluster, coordinator
+from pbo.parallel.cluster import DaskPool
+from pbo.search.monitor import Monitor
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def running(client):
+    """The processes that are in a task."""
+
+    def pid_if_busy(dask_worker):
+        return os.getpid() if dask_worker.active_threads else None
+
+    return list(filter(None, client.run(pid_if_busy).values()))
+
+
+def queues(client):
+    return list(client.cluster.scheduler.extensions["queues"].queues)
+
+
+def command(*arguments):
+    return [sys.executable, "-P", "-m", "pbo", *map(str, arguments)]
+
+
+class Watched(DaskPool):
+    """Counts each cube's starts, and notes its end."""
+
+    def __init__(self, client, warn=print, on_cube=lambda: None):
+        super().__init__(client, 0, warn)
+        self.starts, self.done, self._on_cube = {}, set(), on_cube
+
+    def submit(self, job):
+        # A follower might prove a small problem before any cube is run.
+        if not job.shares:
+            self.starts[job.number] = 0
+            super().submit(job)
+            self._on_cube()
+
+    def receive(self, seconds):
+        reports = super().receive(seconds)
+        for report in reports:
+            self.starts[report.job] += report.first
+            self.done |= {report.job} if report.done else set()
+        return reports
+
+
+@pytest.fixture
+def solve(monkeypatch):
+    """The caller splits at once, and never takes a cube back."""
+    hurry(monkeypatch)
+    without_the_wall_clock(monkeypatch)
+
+    def solve(pool, scale=1, warn=print):
+        problem, optimum = knapsacks(Random(1), 32, scale)
+        monitor = Monitor()
+        monitor.on_warning = warn
+        outcome = coordinator.coordinate(Witness(problem, optimum), Options(), monitor, pool)
+        assert (outcome.status, outcome.cost) == ("optimal", optimum)
+
+    return solve
+
+
+@pytest.mark.parametrize("scale", [1, 2**90])
+def test_cubes_run_on_the_cluster(client, solve, scale):
+    solve(pool := Watched(client), scale)
+    assert pool.done
+    eventually(lambda: not running(client) and not queues(client))
+
+
+def test_an_error_in_the_caller_leaves_no_queue(client, solve):
+    def fail():
+        eventually(lambda: len(queues(client)) > 2)
+        raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        solve(Watched(client, on_cube=fail))
+    eventually(lambda: not running(client) and not queues(client))
+
+
+def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
+    def arm():
+        """The first worker to get a few slices into a cube is killed there."""
+        from pbo.parallel.worker import Worker
+
+        run = Worker.run
+
+        def mortal(self):
+            for slices, _ in enumerate(run(self)):
+                if slices == 1:
+                    with suppress(FileExistsError):
+                        (tmp_path / "killed").touch(exist_ok=False)
+                        time.sleep(1)  # for its reports to leave
+                        os.kill(os.getpid(), signal.SIGKILL)
+                yield
+
+        Worker.run = mortal
+
+    client.run(arm)
+    before = set(client.run(os.getpid).values())
+    solve(pool := Watched(client))
+    assert max(pool.starts.values()) == 2
+    client.wait_for_workers(2, timeout=30)
+    assert len(before & set(client.run(os.getpid).values())) == 1
+    eventually(lambda: not queues(client))
+
+
+def test_a_task_that_cannot_run_is_a_warning(client, hard, monkeypatch):
+    monkeypatch.setattr(cluster.metadata, "version", lambda _: "0.0.other")
+    with pytest.warns(UserWarning, match="but the caller has 0.0.other"):
+        assert pbo.solve(pbo.read(hard), client=client, time_limit=3).status == "feasible"
+
+
+@pytest.mark.parametrize("end", [signal.SIGINT, signal.SIGKILL, "time"])
+def test_the_workers_stop_with_the_command(client, hard, end):
+    limit = ["--time-limit", 4] if end == "time" else []
+    arguments = command(hard, "--scheduler", client.scheduler.address, "--json", *limit)
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as main:
+        try:
+            eventually(lambda: len(running(client)) == 2)
+            if not limit:
+                main.send_signal(end)
+            output, errors = main.communicate(timeout=30)
+        finally:
+            main.kill()
+    eventually(lambda: not running(client) and not queues(client))
+    assert not errors
+    assert end == signal.SIGKILL or json.loads(output)["status"] == "feasible"
+
+
+def test_bench_runs_on_the_cluster(client, tmp_path):
+    (tmp_path / "a.opb").write_text("min: +2 x1 +3 x2 ;\n+1 x1 +1 x2 >= 1 ;\n")
+    arguments = command("bench", tmp_path, "--scheduler", client.scheduler.address, "--csv")
+    tasks = client.cluster.scheduler.n_tasks
+    done = subprocess.run(arguments, capture_output=True, text=True, timeout=60, check=True)
+    assert done.stdout.count("optimal,2,") == 2
+    assert client.cluster.scheduler.n_tasks == tasks + 2
+
+
+@pytest.mark.parametrize("when", ["before", "during"])
+def test_the_caller_goes_on_alone_without_its_client(client, solve, when):
+    warnings, own = [], Client(client.scheduler.address, set_as_default=False)
+    if when == "before":
+        own.close()
+    solve(Watched(own, warnings.append, own.close), warn=warnings.append)
+    assert ("its client is closed" if when == "before" else "a worker was lost") in warnings[0]
+    eventually(lambda: not queues(client))
+
+
+def test_a_scheduler_that_is_not_there_is_named(monkeypatch):
+    monkeypatch.setattr(scheduler, "_TIMEOUT", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        message = f"cannot reach a Dask scheduler at {address}"
+        with pytest.raises(pbo.InputError, match=message), scheduler.connection(address):
+            pass
+
+
+def test_an_address_is_not_a_client(hard):
+    with pytest.raises(TypeError, match="client must be a Dask Client"):
+        pbo.solve(pbo.read(hard), client="tcp://127.0.0.1:8786")

@@ -1,0 +1,140 @@
+"""Each reduction against brute force."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from models import all_points, brute_force, feasible_points, random_problem, satisfied
+
+from pbo.core.program import Program, free_values
+from pbo.core.row import PBRow
+from pbo.kernel.solver import Solver
+from pbo.presolve.clique_merging import merge_cliques
+from pbo.presolve.dominated_columns import dual_fixings
+from pbo.presolve.dominated_rows import undominated_rows
+from pbo.presolve.presolver import Presolver
+from pbo.presolve.probing import Prober
+from pbo.presolve.sparsify import sparsify
+from pbo.presolve.substitution import substitute
+
+BUDGET = 10**7
+
+
+def solutions(num_vars, rows):
+    points = all_points(num_vars)
+    for row in rows:
+        points = points[satisfied(points, row)]
+    return points
+
+
+def programs(seed, count):
+    random = Random(seed)
+    for _ in range(count):
+        problem = random_problem(random, num_vars=random.randint(3, 9))
+        yield problem, substitute(Program.of(problem), free_values(problem.num_vars))[0]
+
+
+@pytest.mark.parametrize("reduction", [undominated_rows, merge_cliques])
+def test_row_reductions_keep_the_solutions(reduction):
+    fired = 0
+    for problem, program in programs(1, 500):
+        rows, _ = reduction(program, BUDGET)
+        assert np.array_equal(solutions(program.num_vars, rows), feasible_points(problem))
+        fired += len(rows) < len(program.rows)
+    assert fired > 20
+
+
+@pytest.mark.parametrize("size", [3, 2**70])
+def test_opposite_rows_become_an_equation(size):
+    row = PBRow([0, 1, 2], [size, 2, -1], 2)
+    [joined], _ = undominated_rows(Program(3, [row, row.negated(), row], PBRow([], [], 0)), BUDGET)
+    assert joined.equal
+
+
+def test_dual_fixings_keep_an_optimum():
+    unlocked = dominated = 0
+    for _, program in programs(2, 1500):
+        values, _ = dual_fixings(program, BUDGET)
+        points = solutions(program.num_vars, program.rows)
+        kept = points[((points == values) | (values < 0)).all(axis=1)]
+        cheapest = [
+            min(map(program.objective.activity, some), default=None) for some in (points, kept)
+        ]
+        assert cheapest[0] == cheapest[1]
+        plain = (dual_fixings(program, -1)[0] >= 0).sum()
+        unlocked += plain
+        dominated += (values >= 0).sum() > plain
+    assert unlocked > 100 and dominated > 20
+
+
+def test_probing_finds_only_what_every_solution_has():
+    fixed = merged = 0
+    for problem, program in programs(3, 600):
+        solver = Solver(program.num_vars)
+        solver.add_rows(program.rows)
+        solver.propagate()
+        before, prober, points = solver.fixed, Prober(solver), feasible_points(problem)
+        assert not prober.run(BUDGET)
+        if solver.refuted:
+            assert not len(points)
+            continue
+        values, others = solver.values(), prober.representatives()
+        assert ((points == values) | (values < 0)).all()
+        assert (points == points[:, others >> 1] ^ (others & 1)).all()
+        fixed += solver.fixed > before
+        merged += (others >> 1 != np.arange(program.num_vars)).any()
+    assert fixed > 10 and merged > 10
+
+
+@pytest.mark.parametrize("dual", [False, True])
+def test_solutions_and_costs_map_back(dual):
+    scaled = 0
+    for problem, _ in programs(4, 500):
+        presolver = Presolver(Program.of(problem), dual)
+        presolver.fix(free_values(problem.num_vars))
+        list(presolver.run(8))
+        program, embedding = presolver.program, presolver.embedding
+        costs = []
+        for point in solutions(program.num_vars, program.rows):
+            restored = embedding.restore(point)
+            assert not len(problem.rows.violated(restored))
+            assert np.array_equal(embedding.project(restored), point)
+            costs.append(problem.cost(restored))
+            own = program.objective.activity(point)
+            assert costs[-1] == embedding.scale * own + embedding.offset + problem.offset
+        assert min(costs, default=None) == brute_force(problem)[0]
+        assert dual or len(costs) == len(feasible_points(problem))
+        scaled += embedding.scale > 1
+    assert scaled
+
+
+@pytest.mark.parametrize("size", [2**25, 2**80])
+def test_equations_cancel_terms_of_wide_rows_and_of_the_objective(size):
+    random, shorter = Random(size), [0, 0]
+
+    def combination():
+        """Multiples of the equations, and a little else."""
+        coefs, rhs = [0] * 10, random.randint(-1, 1)
+        coefs[random.randrange(10)] = random.randint(-2, 2)
+        for equation in equations:
+            multiplier = random.choice([1, -1, size, -3 * size])
+            rhs += multiplier * equation.rhs
+            for var, coef in zip(equation.variables, equation.coefficients, strict=True):
+                coefs[var] += multiplier * coef
+        return PBRow(range(10), coefs, rhs, random.random() < 0.2)
+
+    for _ in range(300):
+        planted = np.array(random.choices([0, 1], k=10), np.int8)
+        sides = [
+            PBRow(random.sample(range(10), 4), random.choices([1, -1, 2], k=4), 0) for _ in "abc"
+        ]
+        equations = [side.with_rhs(side.activity(planted), True) for side in sides]
+        program = Program(10, [*equations, combination()], combination().with_rhs(0))
+        reduced, offset, _ = sparsify(program, BUDGET)
+        points = solutions(10, program.rows)
+        assert np.array_equal(solutions(10, reduced.rows), points)
+        for point in points:
+            assert reduced.objective.activity(point) + offset == program.objective.activity(point)
+        shorter[0] += len(reduced.rows[-1]) < len(program.rows[-1])
+        shorter[1] += len(reduced.objective) < len(program.objective)
+    assert min(shorter) > 100

@@ -1,0 +1,24 @@
+"""Local search by itself."""
+
+from random import Random
+
+from models import brute_force, random_problem
+
+from pbo.core.program import Program
+from pbo.search.heuristics.row_weighting import RowWeighting
+
+
+def test_local_search_reaches_the_optimum_of_most_small_models():
+    random, reached, tried = Random(6), 0, 0
+    for seed in range(100):
+        problem = random_problem(random, 30, 10)
+        program, optimum = Program.of(problem), brute_force(problem)[0]
+        walk = RowWeighting(10, program.objective, seed)
+        walk.add_rows(program.rows)
+        walk.move_to(program.cheapest_values())
+        point = walk.run((optimum or 0) - problem.offset, 100_000)
+        tried += optimum is not None
+        if point is not None:
+            assert not len(problem.rows.violated(point)) and problem.cost(point) == optimum
+            reached += 1
+    assert reached > 0.8 * tried

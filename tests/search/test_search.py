@@ -1,0 +1,108 @@
+"""The whole search against brute force, and each of its techniques seen to fire."""
+
+import gc
+import weakref
+from collections import Counter
+from random import Random
+from unittest import mock
+
+import pytest
+from models import MAGNITUDES, brute_force, knapsacks, random_options, random_problem
+from solving import Witness, check, spy
+
+from pbo.core import pace
+from pbo.lp.relaxation import Relaxation
+from pbo.options import Options
+from pbo.search import portfolio, search
+from pbo.search.branch_and_cut import branching, tree
+from pbo.search.conflict_driven import alternation
+from pbo.search.heuristics import neighbourhood
+from pbo.search.heuristics.mutation import Mutation
+from pbo.search.heuristics.region import Region
+from pbo.search.heuristics.rins import Rins
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
+
+
+@pytest.mark.parametrize("magnitude", [None, *MAGNITUDES])
+def test_random_models_with_random_options(magnitude):
+    random, counts = Random(str(magnitude)), Counter()
+    for seed in range(80 if magnitude else 800):
+        problem = random_problem(random, magnitude)
+        optimum, point = brute_force(problem)
+        counts += check(problem, random_options(random), optimum, point if seed % 2 else None)
+    assert counts["conflicts"] and counts["lp_solves"]
+
+
+@pytest.mark.parametrize("scale", [1, 2**40, 2**90])
+def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
+    for module, name, value in [
+        (tree, "_FIRST_RESTART", 3),
+        (tree, "_SLICE", 50_000),
+        (alternation, "_SLICE", 20_000),
+        (portfolio, "_CONFLICT_HEAD_START", 0),
+        (neighbourhood, "_LATE", 0),
+        (branching, "_STRONG_DELAY", 0),
+    ]:
+        monkeypatch.setattr(module, name, value)
+    random, counts = Random(scale), Counter()
+    spied = [(kind, "choose") for kind in (Rins, Mutation, Region)] + [
+        (branching.Brancher, "_strong_branch"),
+        (tree.BranchAndCut, "_restart"),
+        (search.Search, "_narrow"),
+    ]
+    for owner, name in spied:
+        spy(monkeypatch, counts, owner, name)
+    for seed in range(6):
+        problem, optimum = knapsacks(random, 34, scale)
+        check(problem, Options(seed=seed, lp=random.choice(["auto", "always"])), optimum)
+    assert len(counts) == len(spied), counts
+
+
+def test_ended_searches_are_freed_without_the_cycle_collector():
+    class Census(Monitor):
+        most = 0
+
+        def on_progress(self, statistics):
+            self.most = max(self.most, len(alive))
+
+    alive, made, original = weakref.WeakSet(), [], Relaxation.__init__
+
+    def init(self, *arguments):
+        original(self, *arguments)
+        made.append(alive.add(self))
+
+    with (
+        mock.patch.object(Relaxation, "__init__", init),
+        mock.patch.object(neighbourhood, "_LATE", 0),
+    ):
+        gc.disable()
+        try:
+            optimise(Incumbent(knapsacks(Random(0), 120)[0]), Options(), census := Census())
+            left = len(alive)
+        finally:
+            gc.enable()
+    # One for the search, and one for each kind of neighbourhood.
+    assert len(made) > 4 >= census.most and not left
+
+
+def test_a_seed_repeats_its_run():
+    problem, optimum = knapsacks(Random(8), 45)
+    runs = [check(problem, Options(seed=seed), optimum) for seed in (1, 1, 2)]
+    assert runs[0] == runs[1] != runs[2]
+
+
+def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
+    """With a stride of 0, every pass over the rows is such a place."""
+    monkeypatch.setattr(pace, "STRIDE", 0)
+    problem, optimum = knapsacks(Random(9), 30)
+    statuses = set()
+    for polls in [*range(40), *range(40, 200, 10), 10**9]:
+        monitor, clock = Monitor(), iter(range(polls))
+        monitor.expired = lambda clock=clock: next(clock, None) is None
+        outcome = optimise(Witness(problem, optimum), Options(), monitor)
+        statuses.add(outcome.status)
+        assert outcome.bound is None or outcome.bound <= optimum
+        assert outcome.status != "optimal" or outcome.cost == optimum
+    assert statuses == {"unknown", "feasible", "optimal"}

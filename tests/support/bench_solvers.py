@@ -1,0 +1,34 @@
+"""Stand-in solvers for the benchmark runner: one that enumerates, and some that misbehave."""
+
+import os
+import time
+from itertools import product
+
+import numpy as np
+
+from pbo.bench.solver import Claim, Refused
+
+
+def feasible_points(problem):
+    points = (np.array(bits, np.int8) for bits in product((0, 1), repeat=problem.num_vars))
+    return [point for point in points if not len(problem.rows.violated(point))]
+
+
+def load(problem, time_limit, options):
+    def solve():
+        print("a solver's own output")
+        points = sorted(feasible_points(problem), key=problem.cost)
+        match options.get("fault"):
+            case "worst":
+                return Claim(True, points[-1])
+            case "zeros":
+                return Claim(True, np.zeros(problem.num_vars, np.int8))
+            case "hang":
+                time.sleep(60)
+            case "crash":
+                os._exit(7)
+        return Claim(True, points[0] if points else None, statistics={"pid": os.getpid()})
+
+    if options.get("fault") == "refuse":
+        raise Refused("too large")
+    return solve

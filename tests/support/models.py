@@ -1,0 +1,195 @@
+"""Seeded random models that are small enough to enumerate."""
+
+import itertools
+from dataclasses import fields
+from functools import cache
+
+import numpy as np
+
+from pbo.core.problem import Problem, Rows, integers
+from pbo.core.program import Program
+from pbo.options import CUT_FAMILIES, Options
+
+#: Sizes on both sides of 2^31, 2^53 and 2^63, and past the range of floats.
+MAGNITUDES = [2**30, 2**32, 2**52, 2**54, 2**59, 2**61, 2**62, 2**64, 2**130, 2**1100]
+
+
+def coefficient(random, magnitude):
+    """Positive. Large ones often differ only in their low bits, where floats cannot tell."""
+    if magnitude < 2**20 or random.random() < 0.3:
+        return random.randint(1, magnitude)
+    if random.random() < 0.15:
+        return random.randint(1, 5)
+    return magnitude // 4 * random.randint(1, 4) + random.randint(-3, 3)
+
+
+def random_row(random, planted, magnitude, kind):
+    """A row that the planted point nearly always satisfies, often narrowly."""
+    num_vars = len(planted)
+    longest = 3 if kind in ("clause", "packing") and random.random() < 0.8 else num_vars
+    size = min(num_vars, random.randint(2, max(2, longest)))
+    variables = random.sample(range(num_vars), size)
+    if kind == "clause":
+        terms = {var: random.choice([1, 1, -1]) for var in variables}
+        return terms, 1 + sum(min(coef, 0) for coef in terms.values()), False
+    if kind == "packing":
+        return dict.fromkeys(variables, -1), -1, False
+    if kind == "knapsack":
+        terms = {var: -coefficient(random, magnitude) for var in variables}
+        return terms, sum(terms.values()) * random.randint(35, 65) // 100, False
+    unit = kind == "cardinality"
+    terms = {
+        var: random.choice([1, -1]) * (1 if unit else coefficient(random, magnitude))
+        for var in variables
+    }
+    activity = sum(coef * planted[var] for var, coef in terms.items())
+    if kind == "equation":
+        return terms, activity + (random.random() < 0.05), True
+    return terms, activity - random.choice([0, 1, abs(terms[variables[0]]) // 2, -1]), False
+
+
+def random_problem(random, magnitude=None, num_vars=None):
+    if magnitude is None:
+        magnitude = random.choice(MAGNITUDES if random.random() < 0.35 else [3, 9, 30, 1000])
+    if num_vars is None:
+        num_vars = random.randint(1, 6) if random.random() < 0.1 else random.randint(8, 13)
+    planted = [random.randint(0, 1) for _ in range(num_vars)]
+    kinds, most = random.choice(
+        [
+            (["clause"], 3 * num_vars),
+            (["packing", "packing", "clause"], 2 * num_vars),
+            (["knapsack"], 5),
+            (["general"], 8),
+            (["equation", "general"], 3),
+            (["clause", "packing", "knapsack", "cardinality", "general", "equation"], 8),
+            (["clause", "knapsack", "cardinality", "general"], num_vars),
+        ]
+    )
+    rows = [
+        random_row(random, planted, magnitude, random.choice(kinds))
+        for _ in range(random.randint(most // 3, most))
+    ]
+    if random.random() < 0.1:
+        return Problem(num_vars, Rows.of(rows))
+    size = random.choice([1, 20, magnitude, magnitude])
+    signs = [-1] if {"knapsack", "packing"} & set(kinds) else random.choice([[1], [1, -1, 0]])
+    costs = [random.choice(signs) * coefficient(random, size) for _ in range(num_vars)]
+    return Problem(num_vars, Rows.of(rows), integers(costs), random.choice([0, -7, magnitude]))
+
+
+def symmetric_problem(random, magnitude=None):
+    """A random problem, closed under a few random permutations of its literals."""
+    num_vars = random.randint(6, 12)
+    seed = random_problem(random, magnitude, num_vars)
+    permutations = []
+    for _ in range(random.randint(1, 2)):
+        image, length = [(var, 1) for var in range(num_vars)], random.choice([2, 2, 3])
+        moved = random.sample(range(num_vars), length * random.randint(1, num_vars // length))
+        for start in range(0, len(moved), length):
+            cycle, sign = moved[start : start + length], random.choice([1, 1, 1, -1])
+            for var, other in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+                image[var] = other, sign
+        permutations.append(image)
+
+    def orbit(row):
+        found = [(frozenset(zip(row.variables, row.coefficients, strict=True)), row.rhs)]
+        for terms, rhs in found:
+            for image in permutations:
+                mapped = frozenset((image[var][0], coef * image[var][1]) for var, coef in terms)
+                shift = sum(coef for var, coef in terms if image[var][1] < 0)
+                if (mapped, rhs - shift) not in found and len(found) < 48:
+                    found.append((mapped, rhs - shift))
+        return [(dict(terms), rhs, row.equal) for terms, rhs in found]
+
+    program = Program.of(seed)
+    rows = Rows.of(each for row in program.rows[: random.randint(1, 4)] for each in orbit(row))
+    if seed.costs is None:
+        return Problem(num_vars, rows)
+    objectives = orbit(program.objective)
+    costs = [sum(terms.get(var, 0) for terms, _, _ in objectives) for var in range(num_vars)]
+    return Problem(num_vars, rows, integers(costs))
+
+
+def knapsacks(random, num_vars, scale=1):
+    """Two correlated knapsack rows, and the optimum by dynamic programming."""
+    weights = [[random.randint(5, 40) for _ in range(num_vars)] for _ in range(2)]
+    profits = [a + b + random.randint(0, 9) for a, b in zip(*weights, strict=True)]
+    room = [sum(row) // 2 for row in weights]
+    best = np.zeros((room[0] + 1, room[1] + 1), np.int64)
+    for a, b, profit in zip(*weights, profits, strict=True):
+        best[a:, b:] = np.maximum(best[a:, b:], best[:-a, :-b] + profit)
+    # The low bits keep the gcd at 1, and are too small to change which points are feasible.
+    rows = [
+        (
+            {j: -a * scale - (j % 2) * (scale > 1) for j, a in enumerate(row)},
+            -(b + 1) * scale + 1,
+            False,
+        )
+        for row, b in zip(weights, room, strict=True)
+    ]
+    return Problem(num_vars, Rows.of(rows), integers([-p for p in profits])), -int(best[-1, -1])
+
+
+def market_split(random, count, num_vars):
+    """Equations that are hard for any search, with slack that costs. The text of an OPB file."""
+    slacks = [[f"s{i}_{k}" for k in range(12)] for i in range(count)]
+    lines = ["min: " + " ".join(f"+{1 << k} {s}" for row in slacks for k, s in enumerate(row))]
+    for row in slacks:
+        weights = [random.randint(1, 99) for _ in range(num_vars)]
+        terms = [f"+{a} x{j}" for j, a in enumerate(weights)]
+        terms += [f"+{1 << k} {s}" for k, s in enumerate(row)]
+        lines.append(f"{' '.join(terms)} = {sum(weights) // 2}")
+    return "".join(f"{line} ;\n" for line in lines)
+
+
+def random_options(random, **fixed):
+    """Every named choice and switch of the option table, at random."""
+    chosen = {}
+    for option in fields(Options):
+        if option.metadata["choices"]:
+            chosen[option.name] = random.choice(option.metadata["choices"])
+    some = ",".join(random.sample(CUT_FAMILIES, random.randint(1, 3)))
+    chosen["cuts"] = random.choice(["all", "none", some, some])
+    chosen["presolve"] = random.random() < 0.4
+    chosen["seed"] = random.randrange(1000)
+    return Options(**chosen | fixed)
+
+
+@cache
+def all_points(num_vars):
+    return np.array(list(itertools.product([0, 1], repeat=num_vars)), np.int8)
+
+
+def activities(points, variables, coefs):
+    """Of one row at each point, exactly."""
+    coefs = [int(coef) for coef in coefs]
+    exact = np.int64 if sum(map(abs, coefs)) < 2**62 else object
+    return points[:, list(variables)].astype(exact) @ np.array(coefs, exact)
+
+
+def satisfied(points, row):
+    values = activities(points, row.variables, row.coefficients)
+    return np.asarray(values == row.rhs if row.equal else values >= row.rhs, bool)
+
+
+def feasible_points(problem):
+    points, rows = all_points(problem.num_vars), problem.rows
+    for i in range(len(rows)):
+        span = slice(rows.starts[i], rows.starts[i + 1])
+        values, rhs = activities(points, rows.cols[span], rows.coefs[span]), int(rows.rhs[i])
+        points = points[np.asarray(values == rhs if rows.equal[i] else values >= rhs, bool)]
+    return points
+
+
+def costs_of(problem, points):
+    costs = [0] * problem.num_vars if problem.costs is None else problem.costs
+    return [int(cost) + problem.offset for cost in activities(points, range(len(costs)), costs)]
+
+
+def brute_force(problem):
+    """(optimum, an optimal point), or (None, None)."""
+    points = feasible_points(problem)
+    if not len(points):
+        return None, None
+    costs = costs_of(problem, points)
+    return min(costs), points[costs.index(min(costs))]

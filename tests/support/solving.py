@@ -1,0 +1,133 @@
+"""Runs the search on a problem whose optimum is known, and checks all that it says."""
+
+import itertools
+import math
+import time
+from collections import Counter
+from dataclasses import asdict
+
+from pbo.parallel import coordinator, roles, worker
+from pbo.parallel.messages import Report
+from pbo.search import heuristics
+from pbo.search.branch_and_cut import tree
+from pbo.search.conflict_driven import alternation
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
+from simulation import SimulatedPool
+
+
+class Witness(Incumbent):
+    """Checks everything that the search reports against the optimum."""
+
+    def __init__(self, problem, optimum, debug_solution=None):
+        super().__init__(problem, debug_solution)
+        self.optimum, self.costs = optimum, []
+
+    def on_solution(self, cost, point):
+        assert not len(self.problem.rows.violated(point))
+        assert cost == self.problem.cost(point) < min(self.costs, default=cost + 1)
+        self.costs.append(cost)
+
+    def on_bound(self, bound):
+        assert self.optimum is None or bound <= self.optimum
+
+    def on_root(self, stage, bound):
+        self.on_bound(bound)
+
+
+def check(problem, options, optimum, point=None, pool=None):
+    """Solves, and returns the counts."""
+    if pool is None:
+        outcome = optimise(Witness(problem, optimum, point), options, Monitor())
+    else:
+        outcome = coordinator.coordinate(Witness(problem, optimum), options, Monitor(), pool)
+    assert outcome.cost == optimum, options
+    if optimum is None:
+        assert outcome.status == "infeasible"
+    elif problem.costs is None:
+        assert outcome.status == "satisfiable"
+    else:
+        assert (outcome.status, outcome.bound) == ("optimal", optimum)
+    counts = asdict(outcome.statistics)
+    return Counter(counts.pop("cuts")) + Counter(counts)
+
+
+def spy(monkeypatch, counts, owner, name):
+    original = getattr(owner, name)
+
+    def counting(*arguments):
+        counts[owner, name] += 1
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, name, counting)
+
+
+def without_heuristics(monkeypatch):
+    """They would solve a tiny model before the technique under test has its turn."""
+    monkeypatch.setattr(heuristics, "CLASSES", [])
+    monkeypatch.setattr(tree.BranchAndCut, "_seek_solutions", lambda _: iter(()))
+
+
+def hurry(monkeypatch, stall=0):
+    """Has workers join, report and split as early as they can, in searches of short slices."""
+    for module, name, value in [
+        (coordinator, "_SOLO_WORK", 0),
+        (roles, "_STALL_WORK", stall),
+        (worker, "_REPORT_WORK", 0),
+        (worker, "_SLOW_WORK", 0),
+        (worker, "_SLOW_WORK_PER_NONZERO", 0),
+        (tree, "_SLICE", 2000),
+        (tree, "_FIRST_RESTART", 3),
+        (alternation, "_SLICE", 1000),
+    ]:
+        monkeypatch.setattr(module, name, value)
+
+
+class MortalPool(SimulatedPool):
+    """Repeats exactly. Its jobs may die at any point, and are then lost or run again."""
+
+    def __init__(self, random, mortality=0.0):
+        ticks = itertools.count()
+        super().__init__(random.randint(1, 6), random.choice([0, 3]), lambda: next(ticks))
+        self._random, self._mortality, self._jobs = random, mortality, {}
+        self.counts = Counter()
+
+    def submit(self, job):
+        self._jobs[job.number] = job
+        super().submit(job)
+
+    def send(self, instruction):
+        self.counts.update(
+            learned=len(instruction.learned), restrictions=len(instruction.restrictions)
+        )
+        super().send(instruction)
+
+    def receive(self, seconds):
+        reports = super().receive(seconds)
+        self.counts.update(solutions=sum(report.best is not None for report in reports))
+        for number in list(self.places):
+            if self._random.random() < self._mortality:
+                del self.places[number]
+                fate = self._random.choice(["lost", "retried"])
+                self.counts[fate] += 1
+                if fate == "lost":
+                    reports.append(Report(number, lost="killed"))
+                else:
+                    self.submit(self._jobs[number])
+        return reports
+
+
+def without_the_wall_clock(monkeypatch, wait=math.inf):
+    """With no wait, an idle caller always runs a cube that a worker is running too."""
+    monkeypatch.setattr(coordinator, "_GLANCE", wait)
+    monkeypatch.setattr(coordinator, "_TAKEOVER", wait)
+
+
+def eventually(condition, seconds=30):
+    """Waits for another process."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
