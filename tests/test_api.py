@@ -79,6 +79,7 @@ def test_a_fraction_can_be_formatted_and_put_into_json():
         "0.67  66.7% 1.250e-"
     )
     assert (f"{result.objective}", repr(result.objective)) == ("2/3", "Fraction(2, 3)")
+    assert f"{result.objective:>4} {result.objective:g}" == " 2/3 0.666667"
     assert pickle.loads(pickle.dumps(result)) == result
     data = json.loads(result.to_json())
     assert (data["objective"], data["objective_fraction"]) == (2 / 3, "2/3")

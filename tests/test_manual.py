@@ -36,9 +36,10 @@ def test_console_blocks(page, cli):
         assert re.fullmatch(pattern, found, re.DOTALL), f"{command}\n{found}"
 
 
-def test_python_blocks(monkeypatch):
+@pytest.mark.parametrize("page", ["../README.md", "library.md"])
+def test_python_blocks(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    test = doctest.DocTestParser().get_doctest(blocks("library.md", "pycon"), {}, "", None, 0)
+    test = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, "", None, 0)
     results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
     assert results.attempted > 0
     assert results.failed == 0

@@ -115,7 +115,10 @@ class _FormattableFraction(Fraction):
     __slots__ = ()
 
     def __format__(self, spec: str) -> str:
-        return format(Decimal(approximately(self, 60)), spec) if spec else str(self)
+        if spec[-1:] in ("f", "F", "%") and "_" not in spec:
+            return format(Decimal(approximately(self, 60)), spec)
+        is_numeric = "." in spec or spec[-1:].isalpha()
+        return format(to_float(self) if is_numeric else str(self), spec)
 
     def __repr__(self) -> str:
         return repr(Fraction(self))

@@ -225,6 +225,11 @@ cdef class LpScanner(MipScanner):
         end = first + token.word.size
         if (end - 1)[0] == c':' and kind != ROWS or after_blanks(end)[0] in b":<>=":
             return False
+        if kind == GENERAL or kind == BINARY:
+            # No list starts with a sign, and `int` is too common a name to end an objective.
+            is_int = keyword[0].lower() in ("int", "ints")
+            if after_blanks(end)[0] in b"+-*" or is_int and not len(self.objective):
+                return False
         self.columns.prepare(&token.word)
         if self.columns.find(&token.word) >= 0:
             if kind != END or self.has_lines_after(end):
@@ -238,7 +243,8 @@ cdef class LpScanner(MipScanner):
         return at < self.text_end
 
     cdef int expected(self, str what) except -1:
-        self.check_spelling()
+        if self.token.opens_line:
+            self.check_spelling()
         text = text_of(&self.token)
         cause = HINTS.get(text, f"expected {what}, not {quoted(text)}")
         if text_of(&self.last).endswith(";"):
@@ -295,7 +301,7 @@ cdef class LpScanner(MipScanner):
 
     cdef int check_spelling(self) except -1:
         """For a name that makes no sense as a variable's: it may be a section's, misspelt."""
-        if self.last.kind == NAME and self.last.opens_line and self.token.opens_line:
+        if self.last.kind == NAME and self.last.opens_line:
             word = text_of(&self.last)
             if section := misspelt_section(word):
                 cause = f"{quoted(word)} is no section and no known variable: is it {section}?"
@@ -466,7 +472,10 @@ cdef class LpScanner(MipScanner):
             self.warnings.append(f"line {line}: the text after 'End' is not read")
         while self.token.kind != END_OF_FILE:
             self.tick()
-            if self.token.kind >= MINIMISE and self.token.kind != END:
+            self.at = after_blanks(self.token.next)
+            if self.token.kind >= MINIMISE and self.token.kind != END and ends_line(self.at[0]):
                 self.fail(f"the section {quoted(text_of(&self.token))} comes after 'End'")
+            self.skip_line()
+            self.token.next = self.at
             self.take()
         return 0

@@ -63,7 +63,7 @@ cdef class MipScanner(Scanner):
         cdef Precision precision
         digits.text, digits.number = self.at, -1
         self.read_number(negative)
-        if self.numeral.places <= 4:
+        if self.numeral.places <= 2:
             return 0
         digits.size = self.at - digits.text
         self.reread.prepare(&digits)
@@ -73,7 +73,7 @@ cdef class MipScanner(Scanner):
             return 0
         simple = examine(<const char*>digits.text, digits.size, TEXT, &precision)
         if simple is None and (is_coefficient or not precision.error):
-            self.numeral.error = precision.error
+            self.numeral.error = precision.error if precision.is_noisy else 0
             return 0
         top, bottom = to_ratio(self.numeral, self.extras)
         self.numeral.rounded = len(self.extras)

@@ -296,6 +296,8 @@ cdef class MpsScanner(MipScanner):
             self.column_name = self.fields[0]
             self.columns.prepare(&self.column_name)
             self.col = self.column(&self.column_name)
+            if self.column_name.text[0] == c'*':
+                self.warn("an indented line that starts with '*' and names a row is no comment")
         if self.in_marker:
             self.integer[self.col] = True
         cdef int32_t row

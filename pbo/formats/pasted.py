@@ -31,7 +31,10 @@ _LP_PART = rf"(?:[^\s+\-*^<>=:\[\\{_OPERATORS}]|\[[^\s\]\\]*+\])++"
 _LP_NAME = rf"(?![0-9.,\]\[]){_LP_PART}"
 _LP_WORD = re.compile(rf"\\.*|{_NUMBER}|(?P<name>{_LP_NAME})")
 _LP_JOINED = re.compile(rf"\\.*|{_NUMBER}|(?P<name>{_LP_NAME}(?:{_JOINER}++{_LP_PART})*+)")
-_LP_LISTS = re.compile(r"^\s*+(bounds?|gen|generals?|ints?|integers?|bin\w*)\s", re.I | re.M)
+_LP_LISTS = re.compile(
+    r"^[ \t]*+(bounds?|gen|generals?|ints?|integers?|bin|binary|binaries)\s++(?![*:<>=])",
+    re.IGNORECASE | re.MULTILINE,
+)
 _LP_KEYWORDS = {*map(bytes.decode, OPENINGS), "s.t.", "st.", "to", "that", "constraints", "cuts"}
 _LP_KEYWORDS = _LP_KEYWORDS - {"s"} | {"continuous", "free", "inf", "infinity"}
 _OPB_LETTER = rf"(?:[A-Za-z_]|[^\0-\x7f{_OPERATORS}{''.join(_OTHERS)}])"

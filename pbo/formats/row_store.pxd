@@ -18,7 +18,7 @@ cdef struct Numeral:
     int32_t places
     int32_t long_word  # the place in `extras` of a longer int that replaces `word`, or -1
     int32_t rounded  # the place in `extras` of the `Rounded` that this is, or -1
-    float error  # as in `Rounded`, for one that has no other reading and so needs no object
+    float error  # as in `Rounded`, for a noisy coefficient, which is spared an object
 
 
 cdef struct WrittenTerm:

@@ -193,8 +193,19 @@ class Row:
         return f"{self._difference!r} {self._relation} 0"
 
 
+def _boxed(operand: Any) -> Any:
+    """Beside objects, numpy would turn float32s into doubles, which have other digits."""
+    if not isinstance(operand, np.ndarray | np.generic) or operand.dtype != np.float32:
+        return operand
+    return np.fromiter(np.ravel(operand), object).reshape(np.shape(operand))
+
+
 def _elementwise(comparison: np.ufunc) -> Callable[["Array", Any], Any]:
-    return lambda array, other: comparison(array, other, dtype=object)
+    return lambda array, other: comparison(array, _boxed(other), dtype=object)
+
+
+def _arithmetic(method: Callable[[Any, Any], Any]) -> Callable[["Array", Any], Any]:
+    return lambda array, other: method(array, _boxed(other))
 
 
 class Array(np.ndarray[Any, np.dtype[Any]]):
@@ -206,6 +217,12 @@ class Array(np.ndarray[Any, np.dtype[Any]]):
     __lt__ = _elementwise(np.less)
     __eq__ = _elementwise(np.equal)
     __ne__ = _elementwise(np.not_equal)
+    __add__ = __radd__ = _arithmetic(np.ndarray.__add__)
+    __mul__ = __rmul__ = _arithmetic(np.ndarray.__mul__)
+    __sub__ = _arithmetic(np.ndarray.__sub__)
+    __rsub__ = _arithmetic(np.ndarray.__rsub__)
+    __matmul__ = _arithmetic(np.ndarray.__matmul__)
+    __rmatmul__ = _arithmetic(np.ndarray.__rmatmul__)
 
     def __array_wrap__(self, array: Any, context: Any = None, scalar: bool = False, /) -> Any:
         return array[()] if array.ndim == 0 else array.view(Array)

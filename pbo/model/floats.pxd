@@ -7,7 +7,7 @@ cdef enum Origin:
 cdef struct Precision:
     # As in `Rounded`. A number that can only be itself has no error.
     double error, radius
-    bint repeats
+    bint repeats, is_noisy
 
 
 # Of a decimal with no sign, as it is printed: the simple fraction that it was rounded from,

@@ -30,8 +30,7 @@ cdef double CHANCE = 1e-3, SHIFT_COST = 64
 cdef int LONG = 10, KEPT = 12, MOST = 20
 # So many zeros or nines in a row show a number that was typed to differ in its last digit.
 cdef int RUN = 7
-
-
+cdef Precision EXACT = Precision(0, 0, False, False)
 cdef double TENS[23]  # those that a double holds exactly
 TENS[:] = [float(f"1e{power}") for power in range(23)]
 
@@ -177,7 +176,7 @@ cdef object examine_single(double x, Precision* precision):
     cdef double ulp = spacing(x, 24)
     precision.error, precision.radius = SINGLE, 2 * ulp
     simple = near_binary(x, 4 * ulp if digits.count > 6 else ulp / 2, ulp)
-    if simple is None and (digits.count <= 6 or 0 < digits.places <= 2):
+    if simple is None and (digits.count <= 6 or 0 < digits.places <= 2 and ulp < 0.01):
         return parse(text.decode())
     return simple
 
@@ -203,32 +202,44 @@ cdef object examine_double(double x, Digits digits, Precision* precision):
 
 cdef object examine(const char* text, Py_ssize_t size, Origin origin, Precision* precision):
     cdef Digits digits = digits_of(text, size)
-    precision[0] = Precision(0, 0, False)
+    precision[0] = EXACT
+    simple = examine_digits(digits, text, size, origin, precision)
+    if simple is None and precision.error:
+        precision.is_noisy = origin == FLOAT32 or digits.count >= (KEPT if origin == TEXT else 15)
+    return simple
+
+
+cdef object examine_digits(
+    Digits digits, const char* text, Py_ssize_t size, Origin origin, Precision* precision
+):
     if not digits.count or digits.places <= 0 or digits.shown > MOST or digits.places > 280:
         return None
     cdef double x = nearest_double(digits, text)
     cdef bint is_text = origin == TEXT
     if origin == FLOAT32:
         return examine_single(<float>x, precision)
-    if digits.places <= (4 if is_text else 2):  # large amounts of money are long, but exact
+    # Large amounts of money are long, but exact.
+    if digits.places <= (4 if is_text and digits.count < KEPT else 2):
         return None
     cdef double unit = ten_to(min(digits.count - KEPT, 0) - digits.places)
     cdef double ulp = spacing(x, 53)
-    if digits.count >= (LONG if is_text else KEPT) and lowest_bit(x, ulp) * 4096 <= x:
-        if fabs(x - <float>x) <= (unit / 2 if is_text else 0) and x > 1e-37:
+    cdef double off_single = fabs(x - <float>x)
+    # It was a float32 if it is one, or is one rounded. But a short one is just a binary fraction.
+    if off_single <= (unit / 2 if is_text else 0) and digits.count >= (LONG if off_single else 15):
+        if lowest_bit(x, ulp) * 4096 <= x and x > 1e-37:
             simple = examine_single(<float>x, precision)
             if simple is not None or digits.count > 15:
                 return simple
-            precision[0] = Precision(0, 0, False)
+            precision[0] = EXACT
     if digits.count >= (15 if is_text else 13):
         simple = examine_double(x, digits, precision)
         if simple is not None and digits.count <= 15:
             if units_apart(text[:size], simple, digits.places) == 1:
-                precision[0] = Precision(0, 0, False)
+                precision[0] = EXACT
                 return None
         elif is_text and (simple is not None or digits.run >= RUN):
             if 2 * units_apart(text[:size], Fraction(x), digits.places) > 1:
-                precision[0] = Precision(0, 0, False)  # no double prints as this
+                precision[0] = EXACT  # no double prints as this
                 return near_decimal(x, text, size, digits.places, True)
         if simple is not None:
             return simple
@@ -252,6 +263,7 @@ cdef void note_digits(Digits digits, double unit, Precision* precision) noexcept
 cdef object with_readings(object top, object bottom, object simple, const Precision* precision):
     meant = None if precision.repeats else simple
     cdef Rounded number = new_rounded(top, bottom, meant, precision.error, precision.radius)
+    number.is_noisy = precision.is_noisy
     number.repeats = simple if precision.repeats else None
     return number
 
@@ -259,8 +271,14 @@ cdef object with_readings(object top, object bottom, object simple, const Precis
 @lru_cache(maxsize=4096)
 def _of_printed(str text, Origin origin):
     cdef Precision precision
+    cdef bint is_double = origin == FLOAT64
     cdef bytes unsigned = text.lstrip("+-").encode()
     written = parse(text)
+    if isinstance(written, int):
+        # A long print is only the shortest that tells it from its neighbours: 2^60 ends in 976.
+        if origin == TEXT or digits_of(unsigned, len(unsigned)).count <= (15 if is_double else 6):
+            return written
+        return int(float(text) if is_double else np.float32(text))
     simple = examine(unsigned, len(unsigned), origin, &precision)
     if simple is None and not precision.error:
         return written

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, floor, log10, pow
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
@@ -21,7 +21,17 @@ cdef double DOUBLE = rounded.DOUBLE, SINGLE = rounded.SINGLE
 cdef double MAX_SUM_ERROR = 5e-7
 # A rounded right side this far below every coefficient is what cancellation left of a zero.
 cdef double NEGLIGIBLE = 1e-12
+# A right side whose slack is a larger part of the step between whole values is near one by chance.
+cdef double CHANCE = 1e-3
 cdef object gcd = math.gcd, lcm = math.lcm
+
+
+cdef struct Sizes:  # of the coefficients of a row
+    double least
+    double cancelling  # twice the lesser of the positive and the negative sum
+    # Of those that are not whole: their number, their sum, and that of their leading powers of ten.
+    Py_ssize_t count
+    double fractional, leading
 
 
 cdef inline double quotient(object top, object bottom) except? -1:
@@ -42,12 +52,13 @@ cdef class MeantRows:
     cdef readonly list slack_rows
     cdef readonly dict scales, spans
     # The rows so far. The last, from `first` on, is `terms >= ...` over `scale`, and `error` is the
-    # largest of its coefficients.
+    # largest of its coefficients. It `is_noisy` if one of them is.
     cdef vector[int32_t] cols
     cdef list coefs
     cdef Py_ssize_t first
     cdef object scale
     cdef double error
+    cdef bint is_noisy
 
     def reread(self, rows, dict scales, dict roundings, bint with_slack):
         cdef const int64_t[::1] starts = rows.starts
@@ -82,6 +93,7 @@ cdef class MeantRows:
         cdef dict terms
         cdef Rounded rhs
         relation, terms, rhs, self.error, _ = <tuple>rounding[:]
+        self.is_noisy = self.error > 0
         cdef bint negated = relation in ("<=", "<"), strict = relation in ("<", ">")
         self.scale = scale = self.scales.get(index, 1)
         top = stated = stated - 1 if strict else stated
@@ -95,7 +107,7 @@ cdef class MeantRows:
         if terms:
             self.take_as_meant(terms, negated)
         equals = None
-        if with_slack and self.first < len(self.coefs):
+        if with_slack and (self.is_noisy or rhs is not None) and self.first < len(self.coefs):
             equals = self.equal_values(quotient(stated, scale), top, bottom, rhs, negated)
         top *= self.scale
         if equals is None:
@@ -156,39 +168,59 @@ cdef class MeantRows:
     cdef inline object meant_top(self, Rounded number, bint negated):
         self.note(number)
         self.error = max(self.error, number.error)
+        self.is_noisy |= number.is_noisy
         return -number.meant_top if negated else number.meant_top
+
+    cdef inline bint is_printed(self) noexcept:
+        """Whether the coefficients' error is that of a file's digits, and not of floats."""
+        return 1e-15 < self.error < SINGLE
+
+    cdef Sizes sizes(self) except *:
+        cdef Sizes sizes = Sizes(INFINITY, 0, 0, 0, 0)
+        cdef double coef, total = 0
+        cdef int64_t word, scale_word
+        cdef bint words = as_word(self.scale, &scale_word), is_whole
+        cdef Py_ssize_t k
+        for k in range(self.first, len(self.coefs)):
+            if words and as_word(self.coefs[k], &word):
+                coef, is_whole = <double>word / scale_word, word % scale_word == 0
+            else:
+                coef, is_whole = quotient(self.coefs[k], self.scale), not self.coefs[k] % self.scale
+            total += coef
+            sizes.least = min(sizes.least, fabs(coef))
+            sizes.cancelling += fabs(coef)
+            if not is_whole:
+                sizes.count += 1
+                sizes.fractional += fabs(coef)
+                if self.is_printed():
+                    sizes.leading += pow(10, floor(log10(fabs(coef))))
+        sizes.cancelling = max(0, sizes.cancelling - fabs(total))
+        return sizes
 
     cdef tuple equal_values(self, double written, top, bottom, Rounded rhs, bint negated):
         """The least and the greatest value of the left side that rounding could have made into the
         right side, or None. As meant, that side is `top / bottom`."""
         cdef double coarsest = self.error if rhs is None else max(self.error, rhs.error)
-        cdef double coef, total = 0, size = 0, least = INFINITY
-        cdef Py_ssize_t k, fractional = 0, end = len(self.coefs)
-        cdef int64_t word, scale_word
         if not coarsest:
             return None
-        cdef bint words = as_word(self.scale, &scale_word)
-        for k in range(self.first, end):
-            if words and as_word(self.coefs[k], &word):
-                coef = <double>word / scale_word
-                fractional += word % scale_word != 0
-            else:
-                coef = quotient(self.coefs[k], self.scale)
-                fractional += bool(self.coefs[k] % self.scale)
-            total, size, least = total + coef, size + fabs(coef), min(least, fabs(coef))
-        if rhs is not None and rhs.error and fabs(written) < NEGLIGIBLE * least:
+        cdef Sizes sizes = self.sizes()
+        if rhs is not None and rhs.error and fabs(written) < NEGLIGIBLE * sizes.least:
             return 0, 0
         # The sizes of the terms add up to the right side's, and twice that of those that cancel.
-        cdef double mass = fabs(written) + max(0, size - fabs(total))
-        cdef double adding = fractional * (SINGLE if coarsest >= SINGLE else DOUBLE)
-        cdef double slack = mass * (self.error + min(adding, MAX_SUM_ERROR)), shift = 0
+        # Whole coefficients, such as big-Ms, cancel each other without error.
+        cdef double mass = fabs(written) + min(sizes.cancelling, 2 * sizes.fractional)
+        cdef double adding = sizes.count * (SINGLE if coarsest >= SINGLE else DOUBLE)
+        cdef double slack = mass * self.error, shift = 0
+        if self.is_printed() and sizes.fractional:
+            # Printing errs by less than half a unit of the last digit, for each time a term counts.
+            times = max(1, fabs(written) / sizes.fractional)
+            slack = min(slack, 0.999 * self.error * sizes.leading * times)
+        slack += mass * min(adding, MAX_SUM_ERROR)
         if rhs is not None:
             slack += rhs.radius
             if is_changed(rhs):
                 shift = quotient(rhs.top * bottom - rhs.meant_top * rhs.bottom, rhs.bottom * bottom)
                 shift = -shift if negated else shift
-        elif end - self.first < 3 or fabs(total - written) > slack:
-            return None  # a short right side was typed, unless it is the total, as for shares of 1
         # The values are the multiples of a step. They are counted from the one nearest to the side.
         step = gcd(*self.coefs[self.first:])
         bottom *= step
@@ -196,6 +228,8 @@ cdef class MeantRows:
         cdef double spacing = quotient(step, self.scale), off = quotient(rest - bottom, 2 * bottom)
         if not off and spacing > 4 * mass * coarsest or not slack < 1e300 * spacing:
             return None
+        if not sizes.count and slack > CHANCE * spacing:
+            return None  # no sum of whole numbers was rounded to it
         low = math.ceil(off + min(shift - slack, 0) / spacing)
         high = math.floor(off + max(shift + slack, 0) / spacing)
         return ((nearest + low) * step, (nearest + high) * step) if low <= high else None

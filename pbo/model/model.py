@@ -154,7 +154,7 @@ class Model:
 
 def _lengths(shape: Any) -> tuple[int, ...]:
     """numpy would take `range(3)` or `[0, 1, 2]` for a shape with no entries."""
-    axes = list(shape) if isinstance(shape, Iterable) and not isinstance(shape, range) else [shape]
+    axes = list(shape) if np.iterable(shape) and not isinstance(shape, range) else [shape]
     axes = [len(a) if isinstance(a, range) and a == range(len(a)) else a for a in axes]
     try:
         lengths = tuple(map(operator.index, axes))

@@ -4,6 +4,8 @@ cdef class Rounded:
     # How far the unrounded number may lie from the written one: relative to it, for the rounding
     # alone; and absolute, with the few operations that may have come before.
     cdef readonly double error, radius
+    # It fills its precision and is no simple fraction, so even as meant it has that error.
+    cdef readonly bint is_noisy
     # It looks like the first digits of this fraction, but has too few for that to be sure.
     cdef readonly object repeats
 

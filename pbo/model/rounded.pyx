@@ -10,7 +10,7 @@ from pbo.core.decimals import Number, ratio, to_float
 DOUBLE, SINGLE = 2.0 ** -53, 2.0 ** -24
 
 #: Which numbers of the row `terms relation rhs` may have been rounded: coefficients by column, the
-#: right side, the largest error of the coefficients left out, and the cost of breaking the row.
+#: right side, the largest error of the noisy coefficients left out, and the row's penalty.
 Rounding = namedtuple("Rounding", "relation terms rhs error penalty", module=__name__)
 
 
@@ -22,13 +22,14 @@ cdef class Rounded:
     `meant` is the simple fraction that was rounded to `written`, or that itself if there is none.
     """
 
-    def __init__(self, written, meant, double error, double radius, repeats=None):
+    def __init__(self, written, meant, double error, double radius, is_noisy=False, repeats=None):
         self.top, self.bottom = written.as_integer_ratio()
         self.meant_top, self.meant_bottom = meant.as_integer_ratio()
-        self.error, self.radius, self.repeats = error, radius, repeats
+        self.error, self.radius, self.is_noisy, self.repeats = error, radius, is_noisy, repeats
 
     def __reduce__(self):
-        return Rounded, (self.written, self.meant, self.error, self.radius, self.repeats)
+        readings = self.written, self.meant
+        return Rounded, (*readings, self.error, self.radius, self.is_noisy, self.repeats)
 
     @property
     def written(self):
@@ -53,18 +54,20 @@ cdef class Rounded:
             self.meant + that.meant,
             max(self.error, that.error),
             self.radius + that.radius,
+            self.is_noisy or that.is_noisy,
             self.repeats or that.repeats,
         )
 
     def __mul__(self, other):
-        if type(other) is int and abs(other) == 1:
-            return self if other == 1 else -self
+        if type(other) is int and abs(other) <= 1:
+            return self if other == 1 else -self if other else 0
         cdef Rounded that = lifted(other)
         return Rounded(
             self.written * that.written,
             self.meant * that.meant,
             self.error + that.error,
             self.radius * size(that) + that.radius * size(self),
+            self.is_noisy or that.is_noisy,
             self.repeats or that.repeats,
         )
 
@@ -75,14 +78,16 @@ cdef class Rounded:
         return self * other
 
     def __rtruediv__(self, other):
-        cdef Rounded result = Rounded(other / self.written, other / self.meant, self.error, 0)
-        result.radius, result.repeats = self.radius / size(self) * size(result), self.repeats
+        cdef Rounded result = -self
+        result.top, result.bottom = (other / self.written).as_integer_ratio()
+        result.meant_top, result.meant_bottom = (other / self.meant).as_integer_ratio()
+        result.radius *= size(result) / size(self)
         return result
 
     def __neg__(self):
         cdef Rounded result = new_rounded(-self.top, self.bottom, None, self.error, self.radius)
         result.meant_top, result.meant_bottom = -self.meant_top, self.meant_bottom
-        result.repeats = self.repeats
+        result.is_noisy, result.repeats = self.is_noisy, self.repeats
         return result
 
 

@@ -40,7 +40,10 @@ THIRDS = "max\n obj: {0} x + y\nst\n c: {0} x + {0} y + {0} z >= 1\nbin\n x y z\
         (np.float32(1 / 3), "1/3"),
         (np.float32(0.1) * 9, "0.9"),
         (float(np.float32(0.7)), "0.7"),
-        (float(np.float32(12345.67)), "12345.67"),
+        (np.float32(12345.67), "12345.67"),
+        (np.float32(2**27), str(2**27)),
+        (2.0**60, str(2**60)),
+        (1e23, "1e23"),
         ("0.333333333333", "1/3"),
         ("0.666666666666", "2/3"),
         ("1666.6666667", "5000/3"),
@@ -69,6 +72,50 @@ def test_a_rounded_number_is_its_fraction(value, expected):
 def test_an_exact_number_stays(value):
     found = of_decimal(value) if isinstance(value, str) else number(value)
     assert meant(found) == Fraction(str(value))
+
+
+@pytest.mark.parametrize("denominator", [32, 64, 256, 1024])
+def test_short_binary_fractions_are_not_taken_for_float32s(denominator):
+    rng = random.Random(denominator)
+    for _ in range(2000):
+        value = Fraction(rng.randrange(10**5, 10**7), denominator)
+        assert meant(number(float(value))) == meant(of_decimal(repr(float(value)))) == value
+
+
+@pytest.mark.parametrize(
+    ("rows", "optimum"),
+    [
+        ("1.41421356237 x + 1000000000 y - 1000000000 z <= 1.41021356237\n y - z = 0", 2),
+        ("0.123456789013 x - 0.123456789012 y <= 0", 2),
+        ("12345.678901 x + 87653.602817 y + 0.718282001 z <= 100000", 2),
+        ("33333333.3333 x + 33333333.3333 y + 33333333.3333 z >= 100000000", 3),
+        ("0.981352438905 x + 0.0186475610953 y = 1", 3),
+        ("12.5558333333 x + 3.06722222222 y + 16.3769444444 z >= 32", 3),
+    ],
+)
+def test_slack_covers_the_rounding_and_no_more(rows, optimum):
+    assert pbo.solve(read(f"max\n x + y + z\nst\n {rows}\nbin\n x y z\nend")).objective == optimum
+
+
+def test_float32_slack_stays_small_beside_whole_numbers():
+    def best(row, rhs):
+        rows = [(np.float32(row), -np.inf, np.float32(rhs)), ([0, 1, -1], 0, 0)]
+        return -pbo.milp([-1, 0, 0], integrality=1, bounds=(0, 1), constraints=rows).fun
+
+    assert (best([2.5, 1e6, -1e6], 2.3), best([999998, 1, 0], 999997.875)) == (0, 0)
+    model = pbo.Model()
+    x = model.binaries("x", 2)
+    model.add(np.float32([12345.6, 12345.67]) @ x >= 24691.27)
+    assert pbo.solve(model).status == "satisfiable"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_computed_coefficient_balances_the_others(seed):
+    weights, model = np.random.default_rng(seed).random(5), pbo.Model()
+    x, y = model.binaries("x", 5), model.binary("y")
+    model.add(weights @ x == weights[:3].sum() * y)
+    model.maximise(x.sum())
+    assert pbo.solve(model).objective == 3
 
 
 @pytest.mark.parametrize("digits", [12, 15, 17])
