@@ -16,7 +16,7 @@ from pbo.core.pace import until
 from pbo.core.row import PBRow, at_least
 from pbo.kernel.solver import Solver
 from pbo.presolve.probing import Prober
-from pbo.search.heuristics.row_weighting import LocalSearch
+from pbo.search.heuristics.row_weighting import RowWeighting
 
 #: Each alarm's handler raises once the main thread is in HiGHS's callback.
 INTERRUPTED = """
@@ -163,7 +163,9 @@ def test_compiled_loops_often_return_to_python(technique):
             at_least(1, [2 * var + random.randrange(2) for var in random.sample(range(size), 3)])
             for _ in range(5 * size)
         ]
-    worker = LocalSearch(size, PBRow([], [], 0), 0) if technique == "local search" else Solver(size)
+    worker = (
+        RowWeighting(size, PBRow([], [], 0), 0) if technique == "local search" else Solver(size)
+    )
     worker.add_rows(rows)
     if technique == "local search":
         worker.move_to(np.zeros(size, np.int8))
