@@ -7,4 +7,8 @@ FAMILIES = [
     "cover",
     "mir",
     "zero-half",
+    "flow-cover",
+    "implied-bound",
 ]
+#: The families that find nothing among binary variables alone.
+FOR_INTEGERS = ["flow-cover", "implied-bound"]

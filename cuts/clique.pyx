@@ -9,6 +9,7 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from pbo.core.domain cimport is_binary, is_false, is_fixed
 from pbo.cuts.bits cimport flip, insert, lowest_bit, test, words_for
 from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
 from pbo.cuts.node cimport Node, truth
@@ -55,7 +56,7 @@ def separate(Node node):
     cdef vector[double] priority = vector[double](2 * node.point.shape[0])
     for lit in range(<int>priority.size()):
         # A literal that the trail makes true would be a dependency of its own.
-        barred = node.root[lit >> 1] >= 0 or node.values[lit >> 1] == 1 - (lit & 1)
+        barred = is_fixed(node.root, lit >> 1) or is_false(node.domain, lit ^ 1)
         priority[lit] = -1 if barred else truth(node, lit)
     cdef vector[int] covered = vector[int](size), clique
     cdef list cuts = []
@@ -90,7 +91,9 @@ cdef Support _support(Node node):
     cdef int lit
     cdef size_t k
     for lit in range(2 * node.point.shape[0]):
-        if is_fractional(node.point[lit >> 1]) and (node.path or graph.cliques_of[lit].size()):
+        if not is_fractional(node.point[lit >> 1]) or not is_binary(node.root, lit >> 1):
+            continue
+        if node.path or graph.cliques_of[lit].size():
             ranked.push_back(pair[double, int](-truth(node, lit), lit))
     sort(ranked.begin(), ranked.end())
     support.vertex_of.resize(2 * node.point.shape[0], -1)
@@ -140,7 +143,7 @@ cdef ConflictGraph _local_graph(Node node, list sources):
         node.work += row.cols.size()
         if touched and fractional >= 2:
             for half in row.halves():
-                local.add_row(half, &node.values[0])
+                local.add_row(half, node.domain)
                 sources += [half] * (len(local) - len(sources))
     node.work += local.work
     return local
@@ -230,4 +233,4 @@ cdef PBRow _cut(Node node, vector[int]& clique, ConflictGraph local, list needed
             add_term[int64_t](node.scratch, lit >> 1, -share if lit & 1 else share)
             if lit & 1:
                 node.scratch.big_rhs -= share
-    return node.scratch.to_row(30, NULL, &node.point[0]).simplified(node.root)
+    return node.scratch.to_row(30, None, &node.point[0]).simplified(node.root)

@@ -1,7 +1,15 @@
-from libc.stdint cimport int8_t, int64_t
+from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
+from pbo.core.domain cimport Domain
 from pbo.core.row cimport PBRow
+
+# Where the literal is true, the variable is at least the bound, or at most.
+cdef struct ImpliedBound:
+    int64_t bound
+    int lit
+    int var
+    bint is_upper
 
 
 cdef class ConflictGraph:
@@ -11,10 +19,11 @@ cdef class ConflictGraph:
     cdef vector[vector[int]] cliques_of  # by literal
     cdef vector[int64_t] literal_stamps, clique_stamps
     cdef int64_t stamp
+    cdef vector[ImpliedBound] implied_bounds
     cdef readonly long long work
 
     cdef int add_clique(self, vector[int]& clique) except -1
-    cdef int add_row(self, PBRow row, const int8_t* values) except -1
+    cdef int add_row(self, PBRow row, Domain domain) except -1
     cdef int neighbours(self, int lit, vector[int]& result) except -1
     cdef int keep_neighbours(self, int lit, vector[int]& candidates) except -1
     cdef int extend(self, vector[int]& clique, const double* priority, long long budget) except -1

@@ -4,6 +4,7 @@ cimport cython
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
+from pbo.core.domain cimport is_binary, is_fixed
 from pbo.core.row cimport Int, coefficient, magnitude, push_literal
 
 from pbo.core.pace import paced
@@ -21,12 +22,12 @@ cdef class ConflictGraph:
     def __len__(self):
         return self.starts.size() - 1
 
-    def add_rows(self, list rows, const int8_t[::1] values):
-        """Adds the cliques that each row has under a partial assignment."""
+    def add_rows(self, list rows, Domain domain):
+        """Adds the cliques that each row has in a domain."""
         cdef PBRow row, half
         for row in paced(rows):
             for half in row.halves():
-                self.add_row(half, &values[0])
+                self.add_row(half, domain)
 
     def add_implications(self, int lit, vector[int] implied):
         """Adds the edges that are new among those from a literal to what it makes false."""
@@ -34,11 +35,19 @@ cdef class ConflictGraph:
         cdef int other, added = 0
         self.neighbours(lit, known)
         for other in implied:
+            if other >= self.literal_stamps.size():
+                continue  # an order literal
             if self.literal_stamps[other ^ 1] != self.stamp and other >> 1 != lit >> 1:
                 edge[1] = other ^ 1
                 self.add_clique(edge)
                 added += 1
         return added
+
+    def add_bounds(self, int lit, list bounds):
+        """Notes what a literal does to integer variables: (variable, bound, is an upper one)."""
+        for var, bound, is_upper in bounds:
+            self.implied_bounds.push_back(ImpliedBound(bound, lit, var, is_upper))
+        self.work += 30 * len(bounds)
 
     cdef int add_clique(self, vector[int]& clique) except -1:
         cdef int lit
@@ -49,11 +58,11 @@ cdef class ConflictGraph:
         self.clique_stamps.push_back(0)
         return 0
 
-    cdef int add_row(self, PBRow row, const int8_t* values) except -1:
+    cdef int add_row(self, PBRow row, Domain domain) except -1:
         """Adds the cliques of a `>=` row."""
-        if row.big is None:
-            return _add_row[int64_t](self, row, values, -row.rhs)
-        return _add_row[object](self, row, values, -row.rhs)
+        if row.fits_word(domain):
+            return _add_row[int64_t](self, row, domain, -row.rhs)
+        return _add_row[object](self, row, domain, -row.rhs)
 
     cdef int neighbours(self, int lit, vector[int]& result) except -1:
         """Lists them, and gives them the current stamp."""
@@ -145,15 +154,18 @@ cdef PBRow clique_row(vector[int]& clique):
     return row.seal(rhs, False)
 
 
-cdef int _add_row(ConflictGraph self, PBRow row, const int8_t* values, Int slack) except -1:
+cdef inline bint _is_open(Domain domain, int var) noexcept:
+    return is_binary(domain, var) and not is_fixed(domain, var)
+
+
+cdef int _add_row(ConflictGraph self, PBRow row, Domain domain, Int slack) except -1:
     """Two literals cannot both be false if their coefficients sum to more than the slack."""
     cdef Int coef, first = 0, second = 0
     cdef size_t k, size, listed = 0
     for k in range(row.cols.size()):
         coef = coefficient(row, k, slack)
-        if values[row.cols[k]] == 1 or (values[row.cols[k]] < 0 and coef > 0):
-            slack += coef
-        if values[row.cols[k]] < 0 and magnitude(coef) > second:
+        slack += coef * (domain.high[row.cols[k]] if coef > 0 else domain.low[row.cols[k]])
+        if _is_open(domain, row.cols[k]) and magnitude(coef) > second:
             first, second = max(first, magnitude(coef)), min(first, magnitude(coef))
     self.work += row.cols.size()
     if second == 0 or first + second <= slack:
@@ -162,13 +174,13 @@ cdef int _add_row(ConflictGraph self, PBRow row, const int8_t* values, Int slack
     cdef vector[int] clique
     if row.bits == 1:
         for k in range(row.cols.size()):
-            if values[row.cols[k]] < 0:
+            if _is_open(domain, row.cols[k]):
                 clique.push_back(2 * row.cols[k] + (coefficient(row, k, slack) > 0))
         return self.add_clique(clique)
     cdef list terms = []
     for k in range(row.cols.size()):
         coef = coefficient(row, k, slack)
-        if values[row.cols[k]] < 0 and first + magnitude(coef) > slack:
+        if _is_open(domain, row.cols[k]) and first + magnitude(coef) > slack:
             terms.append((magnitude(coef), 2 * row.cols[k] + (coef > 0)))
     terms.sort(reverse=True)
     self.work += 50 * len(terms)

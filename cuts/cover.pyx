@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort, upper_bound
 from libcpp.vector cimport vector
 
+from pbo.core.domain cimport is_binary, is_fixed
 from pbo.cuts.node cimport Node, truth
 from pbo.lp.integrality cimport is_fractional
 from pbo.cuts.selection cimport efficacy
@@ -35,26 +36,45 @@ def separate(Node node):
         if row.bits <= 1 or row.family is not None or row.excess(&node.point[0]) > 1:
             continue
         for var in row.cols:
-            if is_fractional(node.point[var]):
+            if is_fractional(node.point[var]) and is_binary(node.root, var):
                 break
         else:
             continue
-        for half in row.halves():
+        for whole in row.halves():
+            half = _binary_part(node, whole)
+            if half is None:
+                continue
             if half.big is not None:
                 node.scratch.clear()
                 node.scratch.add(half, 1)
-                half = node.scratch.to_row(58 - bit_length(len(half)), NULL, &node.point[0])
+                half = node.scratch.to_row(58 - bit_length(len(half)), None, &node.point[0])
             if half.big is not None:
                 continue  # only its right side is: it always holds, or never
             for order in range(3):
                 cut = _lifted_cover(node, half, order)
                 if cut is not None and efficacy(cut, &node.point[0]) > 0:
-                    cut = node.globalise(cut, [(half, 1)])
+                    cut = node.globalise(cut, [(whole, 1)])
                     if cut is not None:
                         cuts.append(cut)
         if node.work > budget:
             break
     return cuts
+
+
+cdef PBRow _binary_part(Node node, PBRow row):
+    """The row with each integer variable at its most helpful. None if that says nothing."""
+    if row.is_binary_in(node.root):
+        return row
+    cdef PBRow part = PBRow.__new__(PBRow)
+    cdef int var
+    rhs = row.rhs
+    node.work += 10 * row.cols.size()
+    for var, coef in zip(row.variables, row.coefficients):
+        if is_binary(node.root, var):
+            part.push(var, coef)
+        else:
+            rhs -= coef * (node.root.high[var] if coef > 0 else node.root.low[var])
+    return part.seal(rhs, False).simplified(node.root)
 
 
 cdef PBRow _lifted_cover(Node node, PBRow row, int order):
@@ -132,10 +152,10 @@ cdef PBRow _lift(
     waiting.insert(waiting.end(), zeros.begin(), zeros.end())
     for fixed in range(2):
         for item in ones:
-            if (node.values[item.lit >> 1] >= 0) == fixed:
+            if is_fixed(node.domain, item.lit >> 1) == fixed:
                 lifting.down(item)
         for item in waiting:
-            if (node.values[item.lit >> 1] >= 0) == fixed:
+            if is_fixed(node.domain, item.lit >> 1) == fixed:
                 lifting.up(item)
     node.work += lifting.work
     return lifting.row()

@@ -9,10 +9,11 @@ from libcpp.vector cimport vector
 from pbo.cuts.node cimport Node
 from pbo.cuts.rounding cimport Aggregation
 from pbo.cuts.selection cimport efficacy
+from pbo.lp.integrality cimport fraction
 from pbo.lp.multipliers cimport integer_multiplier
 from pbo.core.row cimport PBRow
 
-cdef double AWAY = 0.01  # a basic variable nearer than this to 0 or 1 gives a poor cut
+cdef double AWAY = 0.01  # a basic variable nearer than this to a whole number gives a poor cut
 cdef int64_t MAX_DENOMINATOR = 10_000
 
 
@@ -26,8 +27,8 @@ def separate(Node node):
     cdef int position
     cdef size_t k
     for position in range(basic.shape[0]):
-        if basic[position] >= 0:
-            distance = fabs(node.point[variables[basic[position]]] - 0.5)
+        if basic[position] >= 0 and not node.implied[variables[basic[position]]]:
+            distance = fabs(fraction(node.point[variables[basic[position]]]) - 0.5)
             if distance < 0.5 - AWAY:
                 candidates.push_back(pair[double, int](distance, position))
     sort(candidates.begin(), candidates.end())
@@ -36,7 +37,9 @@ def separate(Node node):
     cdef long long budget = node.work + 40_000 * node.limit
     for k in range(min(candidates.size(), <size_t>node.limit)):
         node.work += 1000 + 20 * len(rows)
-        cut = _cut(aggregation, rows, simplex.tableau_multipliers(candidates[k].second))
+        position = candidates[k].second
+        unit = node.relaxation.columns.units[variables[basic[position]]]
+        cut = _cut(aggregation, rows, simplex.tableau_multipliers(position) * unit)
         if cut is not None:
             cuts.append(cut)
         if node.work > budget:
@@ -71,21 +74,21 @@ cdef PBRow _cut(Aggregation aggregation, list rows, const double[::1] multiplier
         return _better(aggregation, denominator)
     # The strengthened cut is continuous in the multipliers, so near ones do.
     cdef int bits = 57 - <int>log2(weight + 1)
-    if bits < width + 22:
-        bits = width + 34
+    if bits < width + 22 + aggregation.node.range_bits // 2:
+        bits = width + 34 + aggregation.node.range_bits
     for i in used:
         row = rows[i]
         aggregation.add(row, integer_multiplier(multipliers[i], bits - row.shift))
-    return aggregation.cut((<object>1) << bits, True, -1)
+    return aggregation.cut((<object>1) << bits, True)
 
 
 cdef PBRow _better(Aggregation aggregation, int64_t denominator):
     """The fractional cut, for its small coefficients, unless the strengthened one cuts deeper."""
     cdef const double* point = &aggregation.node.point[0]
-    cdef PBRow strengthened = aggregation.cut(denominator, True, -1)
+    cdef PBRow strengthened = aggregation.cut(denominator, True)
     if strengthened is None or strengthened.bits <= 2:
         return strengthened
-    cdef PBRow fractional = aggregation.cut(denominator, False, -1)
+    cdef PBRow fractional = aggregation.cut(denominator, False)
     if fractional is None or efficacy(fractional, point) <= 0.95 * efficacy(strengthened, point):
         return strengthened
     return fractional

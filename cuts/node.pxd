@@ -1,6 +1,7 @@
-from libc.stdint cimport int8_t
+from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
+from pbo.core.domain cimport Domain
 from pbo.lp.combination cimport Combination
 from pbo.core.row cimport PBRow
 
@@ -12,9 +13,12 @@ cdef class Node:
     cdef readonly str rule
     cdef readonly list path  # the decisions that lead here
     cdef const double[::1] point
-    cdef const int8_t[::1] values
-    cdef const int8_t[::1] root
+    cdef readonly Domain root
+    cdef Domain domain  # the root's, with the node's values of the binary variables
+    cdef const uint8_t[::1] implied, deferred  # as in the program
+    cdef readonly int range_bits  # of the widest range at the root; 0 if all are binary
     cdef readonly long long limit  # about how many cuts one separator should offer
+    cdef readonly long long round
     cdef public long long work
     cdef Combination scratch
 
@@ -27,3 +31,12 @@ cdef class Node:
 cdef inline double truth(Node node, int lit) noexcept:
     """The value of a literal at the LP point."""
     return 1 - node.point[lit >> 1] if lit & 1 else node.point[lit >> 1]
+
+
+cdef inline double distance(Node node, int var) noexcept:
+    """From the LP point to the nearer of the root's bounds."""
+    return min(node.point[var] - node.root.low[var], node.root.high[var] - node.point[var])
+
+
+cdef inline bint is_inside(Node node, int var) noexcept:
+    return distance(node, var) > 1e-5

@@ -1,13 +1,16 @@
-from pbo.core.problem import Values
+from pbo.core.domain import Domain
+from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.lp.relaxation import Relaxation
 
 class Node:
     relaxation: Relaxation
+    rows: list[PBRow]
+    root: Domain
     limit: int
     work: int
     def __init__(
-        self, relaxation: Relaxation, rows: list[PBRow], graph: ConflictGraph | None, rule: str
+        self, relaxation: Relaxation, program: Program, graph: ConflictGraph | None, rule: str
     ) -> None: ...
-    def move(self, values: Values, root: Values, path: list[int], limit: int) -> None: ...
+    def move(self, domain: Domain, root: Domain, path: list[int], limit: int) -> None: ...

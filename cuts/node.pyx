@@ -5,34 +5,41 @@ A separator keeps the node's fixed variables in its derivation, which gives the 
 With their values put in, that is the cut of the node's own rows, which holds as long as no
 literal of its dependency set is true: the negated `decisions`, or (`tight`, equation 6) the
 false literals of the rows used. True literals need not be there: taking one as true only weakens
-a `>=` row.
+a `>=` row. An integer variable always stays, and is measured from its bounds at the root.
 """
 
 cimport cython
 from libcpp.algorithm cimport sort, unique
 
-from pbo.core.row cimport coefficient, push_literal
+import numpy as np
+
+from pbo.core.domain cimport is_false, is_fixed
+from pbo.core.row cimport bit_length, coefficient, push_literal
 
 
 @cython.final
 cdef class Node:
-    def __init__(self, relaxation, list rows, graph, str rule):
+    def __init__(self, relaxation, program, graph, str rule):
         self.relaxation = relaxation
-        self.rows = rows
+        self.rows = program.rows
+        self.implied = program.implied.view(np.uint8)
+        self.deferred = program.deferred.view(np.uint8)
         self.graph = graph
         self.rule = rule
-        self.scratch = Combination(len(relaxation.point))
+        self.scratch = Combination(program.domain)
 
-    def move(self, values, root, list path, int limit):
+    def move(self, Domain domain, Domain root, list path, int limit):
         """Goes to the node whose LP was solved last."""
         self.point = self.relaxation.point
-        self.values = values
-        self.root = root
+        self.domain = root.fixing(np.where(root.upper > 1, -1, domain.values()))
+        self.scratch.root = self.root = root
+        self.range_bits = max(0, bit_length(root.largest) - 1)
+        self.round += 1
         self.path = path
         self.limit = limit
 
     cdef bint is_local(self, int var) noexcept:
-        return self.values[var] >= 0 and self.root[var] < 0
+        return is_fixed(self.domain, var) and not is_fixed(self.root, var)
 
     cdef int false_literals(self, PBRow row, int sign, vector[int]& literals) except -1:
         """Appends those of the row times `sign`, leaving out what the root has fixed."""
@@ -41,7 +48,7 @@ cdef class Node:
         for k in range(row.cols.size()):
             if self.is_local(row.cols[k]):
                 negated = (coefficient[object](row, k, 0) < 0) != (sign < 0)
-                if self.values[row.cols[k]] == negated:
+                if is_false(self.domain, 2 * row.cols[k] + negated):
                     literals.push_back(2 * row.cols[k] + negated)
         return 0
 
@@ -54,12 +61,13 @@ cdef class Node:
         cdef PBRow row
         if self.rule == "lifted" or not self.path:
             return cut.simplified(self.root)
-        if self.rule == "decisions":
+        # An order literal is no column of the LP, so a path with one cannot guard a cut.
+        if self.rule == "decisions" and max(self.path) < 2 * self.root.size:
             dependencies = [lit ^ 1 for lit in self.path]
         else:
             for row, multiplier in used:
                 self.false_literals(row, -1 if multiplier < 0 and row.equal else 1, dependencies)
-        return self.guarded(cut.simplified(self.values), dependencies)
+        return self.guarded(cut.simplified(self.domain), dependencies)
 
     cdef PBRow guarded(self, PBRow cut, vector[int]& dependencies):
         """The local cut, and each dependency with a coefficient that satisfies it alone."""
@@ -70,7 +78,7 @@ cdef class Node:
         rhs = degree = cut.rhs
         for var, coef in zip(cut.variables, cut.coefficients):
             result.push(var, coef)
-            degree -= min(coef, 0)
+            degree -= coef * (self.root.high[var] if coef < 0 else self.root.low[var])
         sort(dependencies.begin(), dependencies.end())
         dependencies.erase(unique(dependencies.begin(), dependencies.end()), dependencies.end())
         for lit in dependencies:

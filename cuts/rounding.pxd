@@ -1,3 +1,4 @@
+from libc.stdint cimport int8_t
 from libcpp.vector cimport vector
 
 from pbo.cuts.node cimport Node
@@ -10,12 +11,14 @@ cdef class Aggregation:
     cdef Node node
     cdef Combination base
     cdef list used  # (row, multiplier)
+    cdef vector[int8_t] flipped  # by variable; all zero between cuts
 
     cdef int clear(self) except -1
     cdef int add(self, PBRow row, object multiplier) except -1
-    cdef PBRow cut(self, object divisor, bint mixed, int flipped)
+    cdef PBRow cut(self, object divisor, bint mixed)
+    cdef PBRow flipped_cut(self, object divisor, vector[int]& variables)
 
 
-cdef inline bint is_complemented(Node node, int var, int flipped) noexcept:
-    """Rounding takes each variable from its nearer bound, but `flipped` from the other."""
-    return (node.point[var] > 0.5) != (var == flipped)
+cdef inline bint is_complemented(Node node, int var, bint flipped) noexcept:
+    """Rounding takes each variable from its nearer bound, but a flipped one from the other."""
+    return (2 * node.point[var] > node.root.low[var] + node.root.high[var]) != flipped

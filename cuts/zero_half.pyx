@@ -1,14 +1,13 @@
 """{0, 1/2}-cuts, found by Gaussian elimination modulo 2 (Koster, Zymolka and Kutschka)."""
 
-from libc.math cimport fabs, ldexp, sqrt
+from libc.math cimport ldexp, sqrt
 from libc.stdint cimport uint64_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from pbo.cuts.bits cimport flip, lowest_bit, test, words_for
-from pbo.cuts.node cimport Node
-from pbo.lp.integrality cimport is_fractional
+from pbo.cuts.node cimport Node, distance, is_inside
 from pbo.cuts.rounding cimport Aggregation, is_complemented
 from pbo.core.row cimport PBRow
 
@@ -18,7 +17,7 @@ cdef double MAX_COST = 0.95  # the cut's violation is half of (1 - cost)
 
 cdef class System:
     """Sums of rows modulo 2. Each has a bit for each item that costs violation when it is odd:
-    the fractional variables, most fractional first, then the rows' slacks."""
+    the variables that are at no bound, furthest first, then the rows' slacks."""
 
     cdef vector[double] costs  # by item
     cdef vector[uint64_t] bits
@@ -33,8 +32,8 @@ def separate(Node node):
     cdef vector[pair[double, int]] fractional
     cdef int var, i, j, w, item, count = len(rows)
     for var in range(node.point.shape[0]):
-        if is_fractional(node.point[var]):
-            fractional.push_back(pair[double, int](fabs(node.point[var] - 0.5), var))
+        if is_inside(node, var):
+            fractional.push_back(pair[double, int](0.5 - distance(node, var), var))
     sort(fractional.begin(), fractional.end())
     cdef int first_row = fractional.size()
     cdef System system = _system(node, rows, fractional)
@@ -69,7 +68,7 @@ def separate(Node node):
         aggregation.clear()
         for i in members:
             aggregation.add(rows[i], 1)
-        cut = aggregation.cut(2, False, -1)
+        cut = aggregation.cut(2, False)
         if cut is not None:
             cuts.append(cut)
         if node.work > budget + 20_000 * node.limit:
@@ -86,13 +85,13 @@ cdef list _tight_rows(Node node):
     cdef double slack
     for i in range(len(rows)):
         row = rows[i]
-        if row.bits > (20 if row.family is None else 4):
+        if row.big is not None or row.bits > (20 if row.family is None else 4):
             continue
         node.work += row.cols.size()
         slack = _slack(node, row)
         if slack < MAX_COST:
             for var in row.cols:
-                if is_fractional(node.point[var]):
+                if is_inside(node, var):
                     ranked.push_back(pair[double, int](slack + 1e-6 * row.cols.size(), i))
                     break
     sort(ranked.begin(), ranked.end())
@@ -109,6 +108,7 @@ cdef System _system(Node node, list rows, vector[pair[double, int]]& fractional)
     cdef vector[int] item_of = vector[int](node.point.shape[0], -1)
     cdef PBRow row
     cdef size_t i, k
+    cdef int var
     for i in range(fractional.size()):
         item_of[fractional[i].second] = i
         system.costs.push_back(0.5 - fractional[i].first)
@@ -121,9 +121,12 @@ cdef System _system(Node node, list rows, vector[pair[double, int]]& fractional)
         flip(&system.bits[i * system.words], fractional.size() + i)
         for k in range(row.cols.size()):
             if row.coefs[k] & 1:
-                system.odd[i] ^= is_complemented(node, row.cols[k], -1)
-                if item_of[row.cols[k]] >= 0:
-                    flip(&system.bits[i * system.words], item_of[row.cols[k]])
+                var = row.cols[k]
+                system.odd[i] ^= 1 & (
+                    node.root.high[var] if is_complemented(node, var, 0) else node.root.low[var]
+                )
+                if item_of[var] >= 0:
+                    flip(&system.bits[i * system.words], item_of[var])
     return system
 
 

@@ -1,35 +1,45 @@
 """Turns whatever multipliers the LP suggests into a row that is valid by construction."""
 
 from libc.math cimport fabs, ldexp, log2
-from libc.stdint cimport int8_t
 from libcpp.vector cimport vector
 
 import numpy as np
 
+from pbo.core.domain cimport Domain
 from pbo.lp.combination cimport Combination, entry
 from pbo.lp.multipliers cimport integer_multiplier
 from pbo.core.row cimport PBRow, bit_length, scaled_float
+
+#: The bits after the point that a dual keeps at least, in the LP's units, where ranges are wide.
+cdef int ROUGH_BITS = 24
 
 
 cdef class Certificate:
     """The sum of rows times multipliers, less `scale` times the objective."""
 
     cdef Combination total
+    cdef Domain root
     cdef object scale, offset
-    cdef int cost_bits
+    cdef dict multipliers  # by row; kept by a precise derivation only
+    cdef int cost_bits, range_bits
 
-    def __init__(self, int num_vars):
-        self.total = Combination(num_vars)
+    def __init__(self, Domain root):
+        self.total = Combination(root)
+        self.root = root
+        self.range_bits = bit_length(root.largest) - 1
 
-    def derive(self, list rows, const double[::1] duals, PBRow objective=None, offset=0):
+    def derive(
+        self, list rows, const double[::1] duals, PBRow objective=None, offset=0, bint precise=False
+    ):
         """Combines the rows by their duals, or with no objective by a Farkas ray.
 
         The duals belong to the float views. Unusable ones, and missing ones, count as zero.
+        With integer variables, only a `precise` one loses less than a unit of cost by rounding.
         """
         cdef PBRow row
         cdef vector[int] used
         cdef double weight = 0, dual
-        cdef int i, width = 0, shift = 0
+        cdef int i, width = 0, shift = 0, coarsest = 0
         if objective is not None:
             shift, self.cost_bits = objective.shift, objective.bits
             weight = _float_norm(objective)
@@ -40,12 +50,19 @@ cdef class Certificate:
                 used.push_back(i)
                 weight += dual * _float_norm(row)
                 width = max(width, row.bits + bit_length(row.cols.size()))
+                coarsest = max(coarsest, row.shift)
         # Rounding the multipliers at scale 2^bits costs up to 2^(width - bits) objective units.
         width += bit_length(used.size()) // 2
         cdef int bits = 58 - shift - <int>log2(weight + 1e-30)
-        if bits < max(0, width + 4 - max(0, 16 - bits)):
+        if precise:
+            bits = width + self.range_bits + (20 if objective is not None else 50)
+        elif self.range_bits > 0:
+            if bits < max(0, min(width + 4, ROUGH_BITS + coarsest - shift)):
+                bits = width + self.range_bits + (12 if objective is not None else 42)
+        elif bits < max(0, width + 4 - max(0, 16 - bits)):
             bits = width + 12 + (0 if objective is not None else 30)
         self.total.clear()
+        self.multipliers = {}
         self.offset = offset
         self.scale = 0
         if objective is not None:
@@ -56,10 +73,31 @@ cdef class Certificate:
             multiplier = integer_multiplier(duals[i], bits + shift - row.shift)
             if multiplier:
                 self.total.add(row, multiplier)
+                if precise:
+                    self.multipliers[i] = multiplier
 
-    def bound(self, const int8_t[::1] values):
-        """(numerator, denominator) of a lower bound on the cost under a partial assignment."""
-        return self.offset * self.scale - self.total.slack(&values[0]), self.scale
+    def residuals(self, const int[::1] variables):
+        """Their entries over 2^exponent, with 0 for a negative index, and that exponent."""
+        entries = [0 if var < 0 else entry[object](self.total, var, 0) for var in variables]
+        exponent = max([number.bit_length() for number in entries], default=0)
+        return np.array([scaled_float(number, exponent) for number in entries]), exponent
+
+    def correct(self, list rows, const double[::1] step, int exponent):
+        """Adds the step times 2^exponent to the duals of a precise derivation, as far as their
+        signs allow."""
+        cdef PBRow row
+        cdef int i
+        for i in range(min(len(rows), step.shape[0])):
+            if 1e-15 < fabs(step[i]) < 1e30:
+                row, before = rows[i], self.multipliers.get(i, 0)
+                after = before + integer_multiplier(step[i], exponent - row.shift)
+                after = self.multipliers[i] = after if row.equal else max(after, 0)
+                if after != before:
+                    self.total.add(row, after - before)
+
+    def bound(self, Domain domain):
+        """(numerator, denominator) of a lower bound on the cost in a domain."""
+        return self.offset * self.scale - self.total.slack(domain), self.scale
 
     def reduced_costs(self):
         """Their sizes by variable, in floats of no particular unit."""
@@ -70,18 +108,26 @@ cdef class Certificate:
             sizes[var] = fabs(scaled_float(entry[object](self.total, var, 0), shift))
         return result
 
-    def is_violated(self, const int8_t[::1] values):
-        """Whether a Farkas combination refutes the partial assignment."""
-        return self.total.slack(&values[0]) < 0
+    def is_violated(self, Domain domain):
+        """Whether a Farkas combination refutes the domain."""
+        return self.total.slack(domain) < 0
 
-    def row(self, const int8_t[::1] values, limit=0):
-        """A word-sized row that every solution of cost at most `limit` satisfies.
+    def row(self, Domain domain, limit=0):
+        """A row that every solution of cost at most `limit` satisfies.
 
-        If the exact combination refutes `values`, so does the row.
+        If the exact combination refutes the domain, so does the row.
         """
+        cdef int bits = 60 - bit_length(self.total.support.size())
         allowance = self.scale * (limit - self.offset)
         self.total.big_rhs -= allowance
-        row = self.total.to_row(60 - bit_length(self.total.support.size()), &values[0], NULL)
+        if self.range_bits > 0 and not self.total.is_big:
+            row = self.total.as_row()
+        else:
+            row = self.total.to_row(bits, domain, NULL)
+            # Rounding loses a little on an integer that is at neither of the root's bounds.
+            if self.range_bits > 0 and self.total.slack(domain) < 0:
+                if row.simplified(domain) is None or len(row.simplified(domain)):
+                    row = self.total.as_row()
         self.total.big_rhs += allowance
         return row
 

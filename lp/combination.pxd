@@ -1,11 +1,13 @@
 from libc.stdint cimport int8_t, int64_t
 from libcpp.vector cimport vector
 
+from pbo.core.domain cimport Domain
 from pbo.core.row cimport Int, PBRow
 
 
 cdef class Combination:
     # sum(entry j * x[j]) >= rhs, dense. In words until a sum could overflow, then in Python ints.
+    cdef Domain root  # bounds that hold everywhere
     cdef vector[int64_t] words
     cdef list big  # the entries while `is_big`; zeros otherwise
     cdef bint is_big
@@ -19,8 +21,10 @@ cdef class Combination:
     cdef int reserve(self, double norm) except -1
     cdef int add(self, PBRow row, object multiplier) except -1
     cdef object rhs(self)
-    cdef object slack(self, const int8_t* values)
-    cdef PBRow to_row(self, int bits, const int8_t* values, const double* point)
+    cdef object slack(self, Domain domain)
+    cdef bint fits_word(self) except -1
+    cdef PBRow as_row(self)
+    cdef PBRow to_row(self, int bits, Domain domain, const double* point)
 
 
 cdef inline Int entry(Combination combination, int var, Int _kind):

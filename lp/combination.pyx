@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
+from pbo.core.domain cimport int128, is_binary, width
 from pbo.core.row cimport as_word, ceil_div, magnitude, scaled_float
 
 cdef double ROOM = 2.0 ** 60
@@ -12,9 +13,10 @@ cdef double NOISE = 0.02
 
 @cython.final
 cdef class Combination:
-    def __init__(self, int num_vars):
-        self.words.resize(num_vars)
-        self.listed.resize(num_vars)
+    def __init__(self, Domain root):
+        self.root = root
+        self.words.resize(root.size)
+        self.listed.resize(root.size)
         self.big_rhs = 0
 
     cdef int clear(self) except -1:
@@ -65,22 +67,53 @@ cdef class Combination:
     cdef object rhs(self):
         return self.big_rhs + self.word_rhs
 
-    cdef object slack(self, const int8_t* values):
-        """The largest left side that a partial assignment allows, less the right side."""
+    cdef object slack(self, Domain domain):
+        """The largest left side that a domain allows, less the right side."""
+        cdef int128 total = 0
+        cdef int64_t coef
+        cdef int var
         if self.is_big:
-            return _largest[object](self, values, 0) - self.rhs()
-        return _largest[int64_t](self, values, 0) - self.rhs()
+            return sum([
+                self.big[var] * (domain.high[var] if self.big[var] > 0 else domain.low[var])
+                for var in self.support
+            ]) - self.rhs()
+        for var in self.support:
+            coef = self.words[var]
+            total += <int128>coef * (domain.high[var] if coef > 0 else domain.low[var])
+        return <object>total - self.rhs()
 
-    cdef PBRow to_row(self, int bits, const int8_t* values, const double* point):
+    cdef bint fits_word(self) except -1:
+        """Whether no sum of its terms within the root's bounds, and its right side, passes 2^62."""
+        cdef double total = 0
+        cdef int64_t word
+        cdef int var
+        if self.is_big or not as_word(self.rhs(), &word):
+            return False
+        for var in self.support:
+            if not is_binary(self.root, var):
+                total += fabs(<double>self.words[var]) * self.root.high[var]
+        return total < ROOM / 2
+
+    cdef PBRow as_row(self):
+        cdef PBRow row = PBRow.__new__(PBRow)
+        cdef int var
+        for var in self.support:
+            if self.is_big:
+                row.push(var, self.big[var])
+            elif self.words[var]:
+                row.cols.push_back(var)
+                row.coefs.push_back(self.words[var])
+        return row.seal(self.rhs(), False)
+
+    cdef PBRow to_row(self, int bits, Domain domain, const double* point):
         """The sum as a row, divided if need be until no coefficient passes 2^bits.
 
-        Coefficients are rounded so that a violation by `values` is kept or, if that is NULL, so
-        that little of the violation at `point` is lost.
+        Coefficients are rounded so that little of the violation in the domain is lost, and none
+        on binary variables; or, if that is None, little of the violation at `point`.
         """
-        cdef int64_t word
-        if self.is_big or not as_word(self.rhs(), &word):
-            return _to_row[object](self, bits, values, point, self.rhs())
-        return _to_row[int64_t](self, bits, values, point, word)
+        if self.fits_word():
+            return _to_row[int64_t](self, bits, domain, point, self.rhs())
+        return _to_row[object](self, bits, domain, point, self.rhs())
 
 
 cdef int _add_words(Combination self, PBRow row, int64_t multiplier) except -1:
@@ -99,57 +132,57 @@ cdef int _add_words(Combination self, PBRow row, int64_t multiplier) except -1:
     return 0
 
 
-cdef Int _largest(Combination self, const int8_t* values, Int total):
-    cdef Int coef
-    cdef int var
-    for var in self.support:
-        coef = entry(self, var, total)
-        if values[var] == 1 or (values[var] < 0 and coef > 0):
-            total += coef
-    return total
-
-
-cdef PBRow _to_row(Combination self, int bits, const int8_t* values, const double* point, Int rhs):
+cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* point, Int rhs):
+    """Each term is taken from the root's bound at which it is least, so that none is negative."""
     cdef PBRow row = PBRow.__new__(PBRow)
-    cdef Int coef, size, rest, divisor = 0, degree = rhs, negative = 0
-    cdef double truth, share
-    cdef int var, width = 0
-    cdef bint up
+    cdef Domain root = self.root
+    cdef Int coef, size, rest, divisor = 0, degree = rhs
+    cdef int128 least = 0
+    cdef int64_t word
+    cdef double height, share, noise
+    cdef int var, shift = 0
     for var in self.support:
         coef = entry(self, var, rhs)
         divisor = max(divisor, magnitude(coef))
-        if coef < 0:
-            degree -= coef
-    # Over literals with positive coefficients, no coefficient need pass the degree.
+        word = root.high[var] if coef < 0 else root.low[var]
+        if word:
+            degree -= coef * word
+    # No coefficient need pass the degree.
     cdef Int cap = max(degree, 0)
     divisor = (min(divisor, cap) >> bits) + 1
     if Int is object:
-        width = divisor.bit_length()
+        shift = divisor.bit_length()
     row.cols.reserve(self.support.size())
     row.coefs.reserve(self.support.size())
     for var in self.support:
         coef = entry(self, var, rhs)
         size = min(magnitude(coef), cap)
-        if size and divisor != 1:
+        if not size or not width(root, var):
+            continue
+        if divisor != 1:
             rest = size % divisor
             size = size // divisor
-            if values:
-                up = values[var] == (coef < 0)
+            if Int is object:
+                share = scaled_float(rest, shift) / scaled_float(divisor, shift)
             else:
-                if Int is object:
-                    share = scaled_float(rest, width) / scaled_float(divisor, width)
-                else:
-                    share = <double>rest / divisor
-                truth = 1 - point[var] if coef < 0 else point[var]
-                up = share > min(max(truth, NOISE), 1 - NOISE)
-            if not up:
-                degree -= rest
+                share = <double>rest / divisor
+            if domain is None:
+                height = root.high[var] - point[var] if coef < 0 else point[var] - root.low[var]
+                noise = NOISE / width(root, var)
+                height = min(max(height / width(root, var), noise), 1 - noise)
+            elif coef < 0:
+                height = <double>(root.high[var] - domain.low[var]) / width(root, var)
+            else:
+                height = <double>(domain.high[var] - root.low[var]) / width(root, var)
+            # Rounding up loses in proportion to the term's height, and down to the rest.
+            if share <= height and height > 0:
+                degree -= rest * width(root, var)
             elif rest:
                 size += 1
         if size:
+            word = size
+            word = -word if coef < 0 else word
             row.cols.push_back(var)
-            if coef < 0:
-                negative += size
-                size = -size
-            row.coefs.push_back(size)
-    return row.seal(ceil_div(degree, divisor) - negative, False)
+            row.coefs.push_back(word)
+            least += <int128>word * (root.high[var] if word < 0 else root.low[var])
+    return row.seal(<object>ceil_div(degree, divisor) + <object>least, False)

@@ -60,9 +60,9 @@ def _require(status: HighsStatus, what: str) -> None:
 
 
 class Simplex:
-    """Minimises over columns in [0, 1]."""
+    """Minimises over bounded columns."""
 
-    def __init__(self, costs: Floats) -> None:
+    def __init__(self, costs: Floats, lower: Floats, upper: Floats) -> None:
         # highspy's stubs lack the methods for rays and the basis.
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._settings: dict[str, bool | int | float | str] = {}
@@ -79,11 +79,7 @@ class Simplex:
         _require(self._highs.setCallback(self._runner, None), "a callback")
         _require(self._highs.startCallback(_INTERRUPT), "the interrupt callback")
         size, none = len(costs), np.empty(0, np.int32)
-        self._edit(
-            self._highs.addCols(
-                size, costs, np.zeros(size), np.ones(size), 0, none, none, costs[:0]
-            )
-        )
+        self._edit(self._highs.addCols(size, costs, lower, upper, 0, none, none, costs[:0]))
 
     def set(self, name: str, value: bool | int | float | str) -> None:
         if self._settings.get(name) != value:
@@ -181,6 +177,11 @@ class Simplex:
     def tableau_multipliers(self, position: int) -> Floats:
         """The row multipliers that give the tableau row of one basic variable."""
         status, multipliers = self._highs.getBasisInverseRow(position)
+        return np.asarray(multipliers if status == HighsStatus.kOk else [], np.float64)
+
+    def solve_transposed(self, by_position: Floats) -> Floats:
+        """The row multipliers that give each basic variable that coefficient."""
+        status, multipliers = self._highs.getBasisTransposeSolve(by_position)
         return np.asarray(multipliers if status == HighsStatus.kOk else [], np.float64)
 
     def basis(self) -> highspy.HighsBasis:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from pbo.core.domain import Domain
 from pbo.core.pace import paced
-from pbo.core.problem import Values
 from pbo.core.row import PBRow
 from pbo.lp.certificate import Certificate
 from pbo.lp.highs import Floats, LpStatus, Simplex
@@ -20,18 +20,18 @@ _MANY_NONZEROS = 1_000_000
 _SLICE = 10_000_000
 _MANY_PIVOTS = 200
 _MANY_WAKINGS = 8
+_REFINEMENTS = 2
 
 
 class Relaxation:
-    """Minimises `objective` over the rows, within the bounds of a partial assignment.
+    """Minimises `objective` over the rows, within the bounds of a domain.
 
     The LP is kept small, as each call costs time in its size: variables fixed at the root are no
     columns, and an inequality is in it only while it matters.
     """
 
-    def __init__(self, rows: list[PBRow], objective: PBRow, root: Values) -> None:
+    def __init__(self, rows: list[PBRow], objective: PBRow, root: Domain) -> None:
         self._whole_objective = objective
-        self._certificate = Certificate(len(root))
         self.solves = 0
         self.iterations = 0
         #: On the scale of the kernel's work.
@@ -51,20 +51,19 @@ class Relaxation:
             [row for row in rows if lazy and not row.equal],
         )
 
-    def _build(self, root: Values, rows: list[PBRow], dormant: list[PBRow]) -> None:
+    def _build(self, root: Domain, rows: list[PBRow], dormant: list[PBRow]) -> None:
         """Starts a new LP, from rows that have no variable which `root` fixes."""
         self.root = root.copy()
-        self.columns = Columns(root)
+        self._certificate = Certificate(self.root)
+        self.columns = columns = Columns(self.root, [r for r in rows + dormant if not r.family])
         self.point: Floats = self.columns.point
-        whole = self._whole_objective
+        whole, free = self._whole_objective, root.free
         terms = [
-            term
-            for term in zip(whole.variables, whole.coefficients, strict=True)
-            if root[term[0]] < 0
+            term for term in zip(whole.variables, whole.coefficients, strict=True) if free[term[0]]
         ]
         self._objective = PBRow([term[0] for term in terms], [term[1] for term in terms], 0)
-        self._offset = whole.activity(root)
-        self.simplex = Simplex(self.columns.costs(self._objective))
+        self._offset = whole.activity(root.values())
+        self.simplex = Simplex(columns.costs(self._objective), columns.lower, columns.upper)
         self.rows: list[PBRow] = []
         self.nonzeros = 0
         self._stale = 0
@@ -72,14 +71,14 @@ class Relaxation:
         self._slice = _SLICE
         self._wakings = 0
         self._limit: int | None = None
-        self.cutoff = math.inf
+        self.cutoff = self._doubt = math.inf
         self.dormant = dormant
         self._dormant_size = sum(map(len, self.dormant))
         self._append(rows)
 
-    def shrink(self, root: Values) -> None:
+    def shrink(self, root: Domain) -> None:
         """Drops the columns that the root has fixed, and the rows that this satisfies."""
-        parent, columns = self.simplex, np.flatnonzero(root[self.columns.variables] < 0)
+        parent, columns = self.simplex, np.flatnonzero(root.free[self.columns.variables])
         kept = {i: row for i, old in enumerate(paced(self.rows)) if (row := old.simplified(root))}
         dormant = [row for old in paced(self.dormant) if (row := old.simplified(root))]
         self._build(root, list(kept.values()), dormant)
@@ -128,12 +127,12 @@ class Relaxation:
         self._run_work = 12_000 + 30 * (len(self.columns) + len(self.rows)) + 3 * self.nonzeros
         self._pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // 4
 
-    def fits(self, values: Values) -> bool:
-        """Whether the last point is still optimal under that partial assignment."""
-        return self._solved and self.columns.fits(values)
+    def fits(self, domain: Domain) -> bool:
+        """Whether the last point is still optimal in that domain."""
+        return self._solved and self.columns.fits(domain)
 
-    def solve(self, values: Values, limit: int | None) -> LpStatus:
-        """Solves within the bounds of `values`, and stops early at a cost above `limit`.
+    def solve(self, domain: Domain, limit: int | None) -> LpStatus:
+        """Solves within the domain, and stops early at a cost above `limit`.
 
         A call does a slice of work. After UNFINISHED, the next one goes on.
         """
@@ -141,7 +140,7 @@ class Relaxation:
             self.purge(self._stale_age)
         until = self.work + self._slice
         while True:
-            status = self._run(values, limit, 20 + self._slice // self._pivot_work)
+            status = self._run(domain, limit, 20 + self._slice // self._pivot_work)
             if status is LpStatus.INFEASIBLE or status is LpStatus.FAILED:
                 break
             point, duals = self.simplex.solution(True)
@@ -159,22 +158,24 @@ class Relaxation:
         self._slice = min(3 * self._slice, 9 * _SLICE) if status is LpStatus.UNFINISHED else _SLICE
         return status
 
-    def estimate(self, values: Values, limit: int | None, iterations: int) -> LpStatus:
+    def estimate(self, domain: Domain, limit: int | None, iterations: int) -> LpStatus:
         """A few pivots on the rows that are in the LP, for `value` and the certificate alone."""
-        status = self._run(values, limit, iterations)
+        status = self._run(domain, limit, iterations)
         if status is LpStatus.CUT_OFF:
             self.duals = to_array(self.simplex.solution(False)[1])
         return status
 
-    def _run(self, values: Values, limit: int | None, iterations: int) -> LpStatus:
+    def _run(self, domain: Domain, limit: int | None, iterations: int) -> LpStatus:
         columns, simplex = self.columns, self.simplex
-        if count := columns.restrict(values):
+        if count := columns.restrict(domain):
             simplex.change_bounds(count, columns.changed, columns.lower, columns.upper)
         if limit != self._limit:
             cutoff = math.inf
             if limit is not None:
                 cutoff = in_float_units(limit - self._offset, self._objective)
             self._limit, self.cutoff = limit, cutoff + 1e-4 + 1e-9 * abs(cutoff)
+            margin = min(1e-4, in_float_units(1, self._objective) / 2)
+            self._doubt = cutoff if limit is None else cutoff + margin - 1e-11 * abs(cutoff)
             simplex.set("objective_bound", self.cutoff)
         self._solved = False
         status, pivots = simplex.run(iterations, self._cold)
@@ -212,6 +213,11 @@ class Relaxation:
         self._cold |= len(violated) > _MANY_PIVOTS
         return True
 
+    @property
+    def seems_cut_off(self) -> bool:
+        """Whether the last value is past the limit, or too near it for floats to tell."""
+        return self.value > self._doubt
+
     def certify(self, status: LpStatus) -> Certificate:
         """The exact counterpart of the last solve: a bound, or after INFEASIBLE a refutation."""
         if status is LpStatus.INFEASIBLE:
@@ -219,3 +225,21 @@ class Relaxation:
         else:
             self._certificate.derive(self.rows, self.duals, self._objective, self._offset)
         return self._certificate
+
+    def certify_precisely(self, status: LpStatus) -> Certificate:
+        """The same at more cost. A dual's last digit counts once for each step of a wide range,
+        so the duals are corrected until no basic column has a reduced cost left to speak of."""
+        certificate, columns = self._certificate, self.columns
+        objective = None if status is LpStatus.INFEASIBLE else self._objective
+        certificate.derive(self.rows, self.duals, objective, self._offset, precise=True)
+        self.work += 30 * self.nonzeros
+        basic = np.empty(0, np.int32) if objective is None else self.simplex.basic_variables()
+        variables = np.where(basic < 0, -1, columns.variables[np.maximum(basic, 0)])
+        for _ in range(_REFINEMENTS if len(basic) == len(self.rows) else 0):
+            residuals, exponent = certificate.residuals(variables.astype(np.int32))
+            if not residuals.any():
+                break
+            step = self.simplex.solve_transposed(-residuals * columns.units[variables])
+            certificate.correct(self.rows, step, exponent)
+            self.work += 30 * self.nonzeros
+        return certificate

@@ -15,7 +15,7 @@ import pytest
 
 sys.path += [str(Path(__file__).parents[1] / name) for name in ("benchmarks", "tests/support")]
 
-from models import brute_force, random_options, random_problem, symmetric_problem
+from models import brute_force, integer_problem, random_options, random_problem, symmetric_problem
 from solving import MortalPool, check, hurry, without_heuristics, without_the_wall_clock
 
 from pbo.search import portfolio
@@ -25,7 +25,7 @@ from pbo.search.heuristics import neighbourhood
 
 def run(seed, patch):
     random = Random(seed)
-    problem = (symmetric_problem if random.random() < 0.25 else random_problem)(random)
+    problem = random.choice([symmetric_problem, *[random_problem, integer_problem] * 2])(random)
     optimum, point = brute_force(problem)
     pool = MortalPool(random, random.choice([0, 0.05])) if random.random() < 0.3 else None
     if pool or random.random() < 0.5:

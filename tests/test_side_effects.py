@@ -168,7 +168,7 @@ def test_compiled_loops_often_return_to_python(technique):
     )
     worker.add_rows(rows)
     if technique == "local search":
-        worker.move_to(np.zeros(size, np.int8))
+        worker.move_to(np.zeros(size, np.int64))
     readings = [worker.work]
     with until(lambda: readings.append(worker.work)):
         if technique == "search":

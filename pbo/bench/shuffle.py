@@ -18,11 +18,14 @@ class Shuffled:
         terms = np.lexsort((cols, np.repeat(new_row, lengths)))
         starts = np.zeros_like(rows.starts)
         np.cumsum(lengths[old_row], out=starts[1:])
+        old_col = np.argsort(self._new_col)
         self.problem = Problem(
             original.num_vars,
             Rows(starts, cols[terms], rows.coefs[terms], rows.rhs[old_row], rows.equal[old_row]),
-            None if original.costs is None else original.costs[np.argsort(self._new_col)],
+            None if original.costs is None else original.costs[old_col],
             original.offset,
+            original.domain.upper[old_col],
+            None if original.implied is None else original.implied[old_col],
         )
 
     def restore(self, point: Values) -> Values:

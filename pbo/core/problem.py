@@ -1,21 +1,26 @@
-"""The 0-1 integer program that the search works on, as flat arrays."""
+"""The integer program that the search works on, as flat arrays."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.domain import Domain
+
 #: Exact integers: int64 with every entry below WORD in size, or else Python ints (dtype object).
 #: A sum of entries may still leave int64, so whoever adds them up checks first.
 Integers = NDArray[Any]
-#: A value for each variable: 0, 1, or FREE in a partial assignment.
-Values = NDArray[np.int8]
+#: A value for each variable, which is never negative, or FREE in a partial assignment.
+Values = NDArray[np.int64]
 
 WORD = 1 << 62
 FREE = -1
+#: No variable of a problem passes 2 to this power, so that floats hold its values with room.
+RANGE_BITS = 44
 
 
 def integers(numbers: Sequence[int]) -> Integers:
@@ -30,10 +35,12 @@ def largest(numbers: Integers) -> int:
     return max(int(numbers.max()), -int(numbers.min())) if len(numbers) else 0
 
 
-def _summable(numbers: Integers) -> Integers:
-    """The numbers in a type in which no sum of them overflows."""
-    fits = numbers.dtype == object or largest(numbers) * len(numbers) < WORD
-    return numbers if fits else numbers.astype(object)
+def _products(numbers: Integers, values: Values) -> Integers:
+    """In a type in which no sum of them overflows. FREE counts as 0."""
+    values = np.maximum(values, 0)
+    if numbers.dtype == object or (np.abs(numbers) * values.astype(np.float64)).sum() >= WORD:
+        return np.asarray(numbers.astype(object) * values.astype(object))
+    return np.asarray(numbers * values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,21 +78,21 @@ class Rows:
         return len(self.rhs)
 
     def activities(self, point: Values) -> Integers:
-        """The exact left-hand side of each row at a 0-1 point."""
-        coefs = _summable(self.coefs)
-        sums = np.zeros(len(coefs) + 1, coefs.dtype)
-        np.cumsum(np.where(point[self.cols] == 1, coefs, 0), out=sums[1:])
+        """The exact left-hand side of each row at a point."""
+        terms = _products(self.coefs, point[self.cols])
+        sums = np.zeros(len(terms) + 1, terms.dtype)
+        np.cumsum(terms, out=sums[1:])
         return np.diff(sums[self.starts])
 
     def violated(self, point: Values) -> NDArray[np.intp]:
-        """The indices of the rows that a 0-1 point breaks."""
+        """The indices of the rows that a point breaks."""
         activities = self.activities(point)
         return np.flatnonzero(np.where(self.equal, activities != self.rhs, activities < self.rhs))
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise `costs @ x + offset` over the 0-1 points that satisfy `rows`.
+    """Minimise `costs @ x + offset` over the integer points that satisfy `rows`.
 
     `costs` has an entry for each variable, or is None where any feasible point will do.
     """
@@ -94,9 +101,21 @@ class Problem:
     rows: Rows
     costs: Integers | None = None
     offset: int = 0
+    #: Each variable ranges from 0 to this, which is 1 or more. None if all are binary.
+    upper: Values | None = None
+    #: The variables that the LP makes whole once all others are: a hint, on which no proof rests.
+    implied: NDArray[np.bool_] | None = None
+
+    @cached_property
+    def domain(self) -> Domain:
+        return Domain.binary(self.num_vars) if self.upper is None else Domain.up_to(self.upper)
+
+    def admits(self, point: Values) -> bool:
+        """Whether the point is a solution."""
+        return bool((self.domain.clip(point) == point).all()) and not len(self.rows.violated(point))
 
     def cost(self, point: Values) -> int:
-        """The exact objective value at a 0-1 point."""
+        """The exact objective value at a point."""
         if self.costs is None:
             return self.offset
-        return int(_summable(self.costs)[point == 1].sum()) + self.offset
+        return int(_products(self.costs, point).sum()) + self.offset

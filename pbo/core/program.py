@@ -1,50 +1,83 @@
 """The working form of a problem, and the map from a reduced one back to its parent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.domain import Domain
 from pbo.core.problem import FREE, Problem, Rows, Values
 from pbo.core.row import PBRow, pack, unpack
+from pbo.core.substitution import Substitution
+
+Mask = NDArray[np.bool_]
+
+#: An integer with a wider range is a quantity and not a choice, as a time or a stock is.
+_WIDE = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise the left side of `objective` over the 0-1 points that satisfy `rows`."""
+    """Minimise the left side of `objective` over the integer points that satisfy `rows`."""
 
-    num_vars: int
+    #: Each variable ranges from 0 to 1 or more.
+    domain: Domain
     rows: list[PBRow]
     objective: PBRow
+    #: As in a `Problem`.
+    implied: Mask
 
     @classmethod
     def of(cls, problem: Problem) -> "Program":
         """The problem as it stands, less the objective's offset."""
         costs = [] if problem.costs is None else problem.costs.tolist()
-        return cls(problem.num_vars, unpack(problem.rows), PBRow(range(len(costs)), costs, 0))
+        implied = np.zeros(problem.num_vars, bool) if problem.implied is None else problem.implied
+        objective = PBRow(range(len(costs)), costs, 0)
+        return cls(problem.domain, unpack(problem.rows), objective, implied)
+
+    def with_rows(self, rows: list[PBRow]) -> "Program":
+        return replace(self, rows=rows)
+
+    @cached_property
+    def num_vars(self) -> int:
+        return len(self.domain)
 
     @cached_property
     def nonzeros(self) -> int:
         return sum(map(len, self.rows))
 
+    @cached_property
+    def is_binary(self) -> bool:
+        return self.domain.largest <= 1
+
+    @cached_property
+    def deferred(self) -> Mask:
+        """The integer variables that a search decides last, as they mostly follow from others."""
+        return self.domain.upper > np.where(self.implied, 1, _WIDE)
+
+    @cached_property
+    def has_deferred(self) -> bool:
+        return bool(self.deferred.any())
+
     def __reduce__(self) -> tuple[object, ...]:
         """Flat arrays pickle far faster than an object for each row."""
-        return _unpacked, (self.num_vars, self._packed, self.objective)
+        return _unpacked, (self.domain, self._packed, self.objective, self.implied)
 
     @cached_property
     def _packed(self) -> Rows:
         return pack(self.rows)
 
     def cost_range(self) -> tuple[int, int]:
-        costs = self.objective.coefficients
-        return sum(cost for cost in costs if cost < 0), sum(cost for cost in costs if cost > 0)
+        cheapest = self.cheapest_values()
+        dearest = np.where(cheapest == 0, self.domain.upper, 0)
+        return self.objective.activity(cheapest), self.objective.activity(dearest)
 
     def cost_at_most(self, limit: int) -> PBRow:
         return self.objective.with_rhs(limit).negated()
 
     def literal_costs(self) -> list[int]:
-        """What making each literal true adds to the cost."""
+        """What each step of a literal, or of an integer's side, adds to the cost."""
         costs = [0] * (2 * self.num_vars)
         for var, cost in zip(self.objective.variables, self.objective.coefficients, strict=True):
             costs[2 * var], costs[2 * var + 1] = cost, -cost
@@ -54,55 +87,45 @@ class Program:
         """The value that the objective prefers for each variable; FREE where it does not care."""
         values = free_values(self.num_vars)
         values[self.objective.variables] = [cost < 0 for cost in self.objective.coefficients]
-        return values
+        return np.where(values == 1, self.domain.upper, values)
 
 
-def _unpacked(num_vars: int, rows: Rows, objective: PBRow) -> Program:
-    return Program(num_vars, unpack(rows), objective)
+def _unpacked(domain: Domain, rows: Rows, objective: PBRow, implied: Mask) -> Program:
+    return Program(domain, unpack(rows), objective, implied)
 
 
 def free_values(num_vars: int) -> Values:
-    return np.full(num_vars, FREE, np.int8)
-
-
-#: In an image, a variable with a fixed value. Negating one, like a literal, gives the other.
-ZERO, ONE = -2, -1
+    return np.full(num_vars, FREE, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Embedding:
-    """Gives each variable of a parent program as a literal of a reduced one, or as ZERO or ONE.
+    """How the points of a reduced program are points of its parent.
 
     A point's cost in the parent is `scale * cost + offset`.
     """
 
-    image: NDArray[np.int32]
-    num_vars: int
+    #: Each of the parent's variables in terms of the reduced program's, and the other way round.
+    up: Substitution
+    down: Substitution
     scale: int = 1
     offset: int = 0
 
     @classmethod
-    def identity(cls, num_vars: int, offset: int = 0) -> "Embedding":
-        return cls(2 * np.arange(num_vars, dtype=np.int32), num_vars, 1, offset)
-
-    @cached_property
-    def preimage(self) -> NDArray[np.int32]:
-        """For each reduced variable, a literal of the parent that has its value."""
-        kept = np.flatnonzero(self.image >= 0)
-        literals = np.zeros(self.num_vars, np.int32)
-        literals[self.image[kept] >> 1] = 2 * kept + (self.image[kept] & 1)
-        return literals
+    def identity(cls, domain: Domain, offset: int = 0) -> "Embedding":
+        same = Substitution.identity(domain)
+        return cls(same, same, 1, offset)
 
     def restore(self, point: Values) -> Values:
-        # The constants index the 0 that is appended.
-        return np.asarray(np.append(point, 0)[self.image >> 1] ^ (self.image & 1), np.int8)
+        return self.up.values_at(point)
 
     def project(self, point: Values) -> Values:
         """A reduced point that agrees with the parent's where it can."""
-        return np.asarray(point[self.preimage >> 1] ^ (self.preimage & 1), np.int8)
+        return self.up.domain.clip(self.down.values_at(point))
 
     def then(self, inner: "Embedding") -> "Embedding":
         """This reduction, followed by another."""
-        image = np.append(inner.image, ZERO)[self.image >> 1] ^ (self.image & 1)
-        offset = self.scale * inner.offset + self.offset
-        return Embedding(image.astype(np.int32), inner.num_vars, self.scale * inner.scale, offset)
+        up, down = self.up.then(inner.up), inner.down.then(self.down)
+        return Embedding(
+            up, down, self.scale * inner.scale, self.scale * inner.offset + self.offset
+        )

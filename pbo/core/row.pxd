@@ -1,7 +1,9 @@
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport sqrt
-from libc.stdint cimport int8_t, int64_t
+from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
+
+from pbo.core.domain cimport Domain
 
 # A rule over coefficients is written once, for machine words and for Python ints.
 ctypedef fused Int:
@@ -34,7 +36,9 @@ cdef class PBRow:
     cdef int approximate(self) except -1
     cdef int scale(self, int shift) except -1
     cdef double excess(self, const double* point) noexcept
-    cpdef PBRow simplified(self, const int8_t[::1] values)
+    cpdef PBRow simplified(self, Domain domain)
+    cdef bint fits_word(self, Domain domain) noexcept
+    cdef bint is_binary_in(self, Domain domain) noexcept
 
 
 cdef inline bint as_word(object number, int64_t* word) except -1:

@@ -6,6 +6,8 @@ from libc.stdint cimport uint64_t
 
 import numpy as np
 
+from pbo.core.domain cimport int128, is_binary, is_fixed, width
+
 from pbo.core.pace import paced
 from pbo.core.problem import Rows, integers
 
@@ -77,8 +79,8 @@ cdef class PBRow:
                 self.weights[k] = self.coefs[k] * unit
             else:
                 self.weights[k] = scaled_float(self.big[k], shift)
-        # No 0-1 point reaches the clamp, which keeps the side finite for HiGHS.
-        self.side = min(1e17, max(-1e17, scaled_float(self.rhs, shift)))
+        # The clamp keeps the side finite for HiGHS.
+        self.side = min(1e19, max(-1e19, scaled_float(self.rhs, shift)))
         return 0
 
     cdef double excess(self, const double* point) noexcept:
@@ -89,14 +91,33 @@ cdef class PBRow:
             total += self.weights[k] * point[self.cols[k]]
         return total
 
-    cpdef PBRow simplified(self, const int8_t[::1] values):
-        """The row without the variables that `values` fixes, saturated and divided by its gcd.
+    cpdef PBRow simplified(self, Domain domain):
+        """The row without the variables that are fixed, saturated and divided by its gcd.
 
-        It has the same 0-1 solutions there. None if all points satisfy it, `0 >= 1` if none can.
+        It has the same solutions in the domain. None if all points there satisfy it, and `0 >= 1`
+        if none can. Saturation is what tightens a big-M.
         """
-        if self.big is None:
-            return _simplified[int64_t](self, values, self.word_rhs)
-        return _simplified[object](self, values, self.rhs)
+        if self.fits_word(domain):
+            return _simplified[int64_t](self, domain, self.word_rhs)
+        return _simplified[object](self, domain, self.rhs)
+
+    cdef bint fits_word(self, Domain domain) noexcept:
+        """Whether no sum of its terms in the domain, with its right side, passes 2^62."""
+        cdef double total = self.norm
+        cdef size_t k
+        if self.big is not None:
+            return False
+        for k in range(self.cols.size()):
+            if not is_binary(domain, self.cols[k]):
+                total += fabs(<double>self.coefs[k]) * domain.high[self.cols[k]]
+        return total < 2.0 ** 61
+
+    cdef bint is_binary_in(self, Domain domain) noexcept:
+        cdef int var
+        for var in self.cols:
+            if not is_binary(domain, var):
+                return False
+        return True
 
     def negated(self):
         """The `<=` half of an equation, as a `>=` row."""
@@ -120,15 +141,15 @@ cdef class PBRow:
         """The `>=` rows that together say the same."""
         return (self.with_rhs(self.rhs), self.negated()) if self.equal else (self,)
 
-    def activity(self, const int8_t[::1] point):
-        """The exact left side at a 0-1 point."""
-        cdef int64_t total = 0
+    def activity(self, const int64_t[::1] point):
+        """The exact left side at a point, with FREE taken as 0."""
+        cdef int128 total = 0
         cdef size_t k
         if self.big is not None:
-            return sum([self.big[k] for k in range(self.cols.size()) if point[self.cols[k]] == 1])
+            return sum([self.big[k] * max(point[self.cols[k]], 0) for k in range(len(self))])
         for k in range(self.cols.size()):
-            total += self.coefs[k] * (point[self.cols[k]] == 1)
-        return total
+            total += <int128>self.coefs[k] * max(point[self.cols[k]], 0)
+        return <int64_t>total if total == <int64_t>total else <object>total
 
     def holds(self, point):
         return self.activity(point) == self.rhs if self.equal else self.activity(point) >= self.rhs
@@ -168,28 +189,25 @@ cdef class PBRow:
         return f"<{terms} {'=' if self.equal else '>='} {self.rhs}>"
 
 
-cdef PBRow _simplified(PBRow row, const int8_t[::1] values, Int rhs):
-    cdef Int coef, size, degree, lowest = 0, highest = 0, divisor = 0, largest = 0
+cdef PBRow _simplified(PBRow row, Domain domain, Int rhs):
+    """Each term is taken from the bound at which it is least, so that none is negative."""
+    cdef Int coef, size, degree = rhs, reach = 0, divisor = 0, largest = 0
     cdef size_t k, free = 0
+    cdef int var
     for k in range(row.cols.size()):
-        coef = coefficient(row, k, rhs)
-        if values[row.cols[k]] == 1:
-            rhs -= coef
-        elif values[row.cols[k]] < 0:
+        coef, var = coefficient(row, k, rhs), row.cols[k]
+        degree -= coef * (domain.low[var] if coef > 0 else domain.high[var])
+        if not is_fixed(domain, var):
             free += 1
-            if coef < 0:
-                lowest += coef
-            else:
-                highest += coef
-    degree = rhs - lowest
-    if rhs > highest or (row.equal and degree < 0):
+            reach += magnitude(coef) * width(domain, var)
+    if degree > reach or (row.equal and degree < 0):
         return PBRow((), (), 1)
     if free == 0 or (degree <= 0 and not row.equal):
         return None
 
     # In an inequality, coefficients that reach the degree are alike, and leave the gcd alone.
     for k in range(row.cols.size()):
-        if values[row.cols[k]] < 0:
+        if not is_fixed(domain, row.cols[k]):
             coef = coefficient(row, k, rhs)
             size = magnitude(coef)
             largest = max(largest, size)
@@ -205,7 +223,8 @@ cdef PBRow _simplified(PBRow row, const int8_t[::1] values, Int rhs):
     cdef PBRow result = PBRow.__new__(PBRow)
     degree = rhs = ceil_div(degree, divisor)
     for k in range(row.cols.size()):
-        if values[row.cols[k]] >= 0:
+        var = row.cols[k]
+        if is_fixed(domain, var):
             continue
         coef = coefficient(row, k, rhs)
         size = magnitude(coef)
@@ -215,12 +234,12 @@ cdef PBRow _simplified(PBRow row, const int8_t[::1] values, Int rhs):
             size = min(size, degree)
         if coef < 0:
             size = -size
-            rhs += size
+        rhs += size * (domain.low[var] if coef > 0 else domain.high[var])
         if Int is int64_t:
-            result.cols.push_back(row.cols[k])
+            result.cols.push_back(var)
             result.coefs.push_back(size)
         else:
-            result.push(row.cols[k], size)
+            result.push(var, size)
     result.family = row.family
     result.age = row.age
     return result.seal(rhs, row.equal)
@@ -233,6 +252,11 @@ def over_literals(terms, degree):
     for coef, lit in terms:
         degree = push_literal[object](row, lit, coef, degree)
     return row.seal(degree, False)
+
+
+def bound_row(int var, value, bint upper):
+    """`var >= value`, or `var <= value`."""
+    return PBRow([var], [-1], -value) if upper else PBRow([var], [1], value)
 
 
 def at_least(count, lits):

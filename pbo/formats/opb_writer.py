@@ -25,7 +25,7 @@ def objective_factor(model: FlatModel) -> int:
 
 
 def lines(model: FlatModel) -> Iterator[str]:
-    encoding = Encoding(model)
+    encoding = Encoding(model, digit_bits=1)
     problem = encoding.problem
     rows, num_vars, costs = problem.rows, problem.num_vars, []
     if problem.costs is not None:

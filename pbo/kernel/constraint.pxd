@@ -11,6 +11,7 @@ cdef enum Kind:
     COUNTER  # every literal counted in the slack
     WATCHED  # watched literals whose sum covers the degree and the largest coefficient
     WIDE  # Python-int coefficients, kept in wide.pyx
+    UNEXPLAINED  # stands for a clause that explanation.pyx has yet to make
 
 cdef enum Tier:
     PERMANENT

@@ -1,7 +1,8 @@
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from pbo.kernel.constraint cimport Constraint, Tier
+from pbo.kernel.constraint cimport UNEXPLAINED, Constraint, Tier
+from pbo.kernel.explanation cimport Explainer
 from pbo.kernel.propagator cimport Propagator
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
@@ -11,6 +12,7 @@ from pbo.core.row cimport PBRow
 cdef class Database:
     cdef Trail trail
     cdef Propagator propagator
+    cdef Explainer explainer  # None if every variable is binary
     cdef vector[vector[Constraint*]] constraints  # by tier
     cdef int64_t learned_literals
     cdef double watch_share  # count a constraint that would watch more of its literals than this
@@ -30,6 +32,13 @@ cdef class Database:
     cdef int reduce(self, Tier tier, size_t keep) except -1
     cdef int discard(self, Constraint* constraint) except -1
     cdef int remove_satisfied(self) except -1
+
+
+cdef inline Constraint* reason_for(Database database, int lit) except NULL:
+    """Of a literal that was implied below the root."""
+    if database.trail.of[lit >> 1].reason.kind == UNEXPLAINED:
+        database.trail.of[lit >> 1].reason = database.explainer.reason(lit)
+    return database.trail.of[lit >> 1].reason
 
 
 cdef inline bint is_poll_due(Database database) noexcept:

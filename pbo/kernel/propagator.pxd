@@ -2,6 +2,7 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport Constraint
+from pbo.kernel.linear cimport LinearPropagator
 from pbo.kernel.trail cimport Trail
 from pbo.kernel.wide cimport Wide
 
@@ -36,6 +37,7 @@ cdef struct Late:
 cdef class Propagator:
     cdef Trail trail
     cdef Wide wide
+    cdef LinearPropagator linear  # None if every variable is binary
     cdef vector[Watchers] watchers  # by literal
     cdef int head  # the watchers have seen the trail up to here
     cdef bint depth_first

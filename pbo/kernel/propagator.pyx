@@ -6,7 +6,12 @@ from libc.stdint cimport int8_t
 from pbo.kernel.constraint cimport (
     WATCHED, WIDE, Weights, degree_of, has_tally, literals, watched_flags, weights,
 )
+from pbo.kernel.linear cimport is_waiting
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, assign, lateness, unassign
+
+from pbo.core.pace import poll
+
+cdef int64_t POLL_WORK = 100_000
 
 
 @cython.final
@@ -31,6 +36,8 @@ cdef class Propagator:
                 self.work += self.wide.propagate(&self.conflict)
             elif not self.pending.empty():
                 _examine_pending(self, trail)
+            elif self.linear is not None and is_waiting(self.linear):
+                _propagate_bounds(self)
             else:
                 return True
         return False
@@ -44,6 +51,8 @@ cdef class Propagator:
         cdef Count count
         if self.wide.rows:
             self.wide.backtrack(size)
+        if self.linear is not None:
+            self.linear.backtrack(level, size)
         for position in range(size, self.head):
             for count in self.watchers[trail.lits[position] ^ 1].counts:
                 margins[count.tally] += count.coef
@@ -95,6 +104,16 @@ cdef bint watch_more(Propagator self, Constraint* constraint) except -1:
     sums.backtracks = self.backtracks
     self.work += 10 + ((k - first) >> 2)
     return k < size
+
+
+cdef int _propagate_bounds(Propagator self) except -1:
+    if self.linear.work >= POLL_WORK:
+        poll()
+    self.work += self.linear.work
+    self.linear.work = 0
+    if not self.linear.propagate():
+        self.conflict = &self.linear.bounds.unexplained
+    return 0
 
 
 cdef int _examine_pending(Propagator self, Trail trail) except -1:

@@ -1,11 +1,13 @@
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
+from pbo.kernel.bounds cimport IntegerTrail, LinearRow
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.database cimport Database
 from pbo.kernel.jumps cimport HeuristicJumps
 from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
 from pbo.kernel.learning.scheme cimport Scheme
+from pbo.kernel.linear cimport LinearPropagator
 from pbo.kernel.order cimport VariableOrder
 from pbo.kernel.propagator cimport Propagator
 from pbo.kernel.terms cimport Terms
@@ -19,15 +21,21 @@ cdef class Solver:
     cdef Database database
     cdef VariableOrder order
     cdef Scheme scheme
-    cdef CuttingPlanes explainer  # derives cores, whatever the scheme
+    cdef CuttingPlanes core_scheme  # derives cores, whatever the scheme
     cdef HeuristicJumps jumps  # None if every jump goes to the level of assertion
     cdef Terms terms
+    cdef IntegerTrail bounds  # these two are None if every variable is binary
+    cdef readonly LinearPropagator linear
+    cdef readonly int num_vars  # that it started with
 
     cdef readonly bint refuted
     cdef readonly object core
     cdef public object debug_solution
     cdef public int transient_limit
     cdef Constraint* objective_bounds[2]
+    cdef vector[LinearRow*] linear_objective
+    cdef vector[int] pinned  # order literals that the caller holds on to
+    cdef int literal_sweep  # the count of order literals at which unused ones are freed
 
     cdef vector[int] assumptions
     cdef vector[char] is_assumed  # by literal
@@ -40,6 +48,7 @@ cdef class Solver:
     cdef int simplified_size
     cdef int64_t next_simplification  # in work
 
+    cpdef int order_literal(self, int var, int64_t value) except -1
     cpdef int check(self, PBRow row) except -1
     cpdef bint propagate(self) except -1
     cpdef int backtrack(self, int level) except -1

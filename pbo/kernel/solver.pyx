@@ -5,12 +5,18 @@ from libc.stdint cimport int8_t
 
 import numpy as np
 
-from pbo.kernel.constraint cimport CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, Tier
+from pbo.core.domain cimport Domain
+from pbo.kernel.bounds cimport floor_of, is_integer
+from pbo.kernel.constraint cimport (
+    CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, UNEXPLAINED, Tier, literals,
+)
 from pbo.kernel.database cimport is_poll_due
+from pbo.kernel.explanation cimport Explainer
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.terms cimport Term
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
 
+from pbo.kernel.carries import word_rows
 from pbo.kernel.learning import scheme_class
 from pbo.kernel.status import SearchStatus, UnsoundError
 from pbo.core.pace import paced, poll
@@ -26,6 +32,10 @@ cdef int CLEANUP_GROWTH = 100
 # The learned constraints' literals. The last limit keeps memory level in a long search.
 cdef int64_t FIRST_LITERAL_LIMIT = 200_000
 cdef int64_t LAST_LITERAL_LIMIT = 700_000
+# Rows with integer variables that are kept: certificates, and sums of cycles.
+cdef size_t LINEAR_CERTIFICATES = 8
+cdef size_t CYCLE_SUMS = 2000
+cdef int FIRST_SWEEP = 2000
 
 
 cdef int64_t luby(int64_t index) noexcept:
@@ -46,17 +56,22 @@ cdef class Solver:
         self,
         int num_vars,
         *,
+        Domain domain=None,
+        deferred=None,
         str learning="division",
         str propagation="auto",
         str implication_order="bfs",
         str backtrack="asserting",
     ):
+        """The variables are binary, or else range from 0 to the domain's upper bounds. The
+        `deferred` ones, a mask, are integers to be decided after all others."""
+        self.num_vars = num_vars
         self.trail = Trail()
         self.propagator = Propagator(self.trail, implication_order == "dfs")
         self.database = Database(self.propagator, WATCH_SHARES[propagation])
         self.order = VariableOrder(self.trail)
         self.scheme = scheme_class(learning)(self.database, self.order)
-        self.explainer = scheme_class("division")(self.database, self.order)
+        self.core_scheme = scheme_class("division")(self.database, self.order)
         if backtrack != "asserting":
             self.jumps = HeuristicJumps(self.order, backtrack == "most-active")
         self.terms = Terms(self.trail)
@@ -65,13 +80,62 @@ cdef class Solver:
         self.next_cleanup = FIRST_CLEANUP
         self.literal_limit = FIRST_LITERAL_LIMIT
         self.exported = []
+        if domain is not None and domain.largest > 1:
+            self.order.bounds = self.bounds = IntegerTrail(self.trail)
+            self.propagator.linear = self.linear = LinearPropagator(self.bounds)
+            self.database.explainer = Explainer(self.linear, self.order)
+            self.literal_sweep = FIRST_SWEEP
         _grow(self, num_vars)
+        for var in () if self.bounds is None else np.flatnonzero(domain.upper > 1).tolist():
+            _declare(self, var, domain.high[var], deferred is not None and deferred[var])
 
     # Building. Rows may be added at any level; the next `propagate` or `search` looks at them.
 
     def add_variable(self):
         _grow(self, self.trail.num_vars + 1)
         return self.trail.num_vars - 1
+
+    cpdef int order_literal(self, int var, int64_t value) except -1:
+        """The literal that says `var >= value`. Requires a fixed point at which that is open.
+        One of an integer variable lasts until the next conflict, unless it is pinned."""
+        cdef IntegerTrail bounds = self.bounds
+        if bounds is None or not is_integer(bounds, var):
+            return 2 * var
+        if not floor_of(bounds, 2 * var) < value <= bounds.ceiling[2 * var]:
+            raise ValueError(f"the bounds of variable {var} settle whether it reaches {value}")
+        cdef int new, lit = bounds.find(2 * var + 1, bounds.span[var] - value)
+        if lit >= 0:
+            return lit
+        if bounds.spare.empty():
+            bounds.spare.push_back(self.add_variable())
+        new = bounds.spare.back()
+        bounds.spare.pop_back()
+        bounds.link(new, 2 * var + 1, bounds.span[var] - value)
+        self.order.bumped[new] = -1
+        self.propagator.work += 50
+        if self.debug_solution is not None:
+            self.note_debug_value(new, self.debug_solution[var] >= value)
+        return 2 * new
+
+    def _span(self, int var):
+        return self.bounds.span[var]
+
+    def _new_carry(self, most, PBRow low, int shift):
+        cdef int var = self.add_variable()
+        _declare(self, var, most, False)
+        self.order.defer(var, -3)
+        if self.debug_solution is not None:
+            self.note_debug_value(var, (low.activity(self.debug_solution) - low.rhs) >> shift)
+        return var
+
+    def pin(self, int lit):
+        self.pinned.push_back(lit >> 1)
+
+    def note_debug_value(self, int var, value):
+        """Gives the debug solution a value for a variable that was added."""
+        known = self.debug_solution
+        self.debug_solution = np.append(known, np.zeros(max(0, var + 1 - len(known)), np.int64))
+        self.debug_solution[var] = value
 
     def add_rows(self, rows):
         """Adds rows that are kept for good."""
@@ -98,6 +162,9 @@ cdef class Solver:
     def add_certificate(self, PBRow row):
         """Adds an implied row of which only the `transient_limit` most active are kept."""
         _keep_within(self, TRANSIENT, self.transient_limit)
+        if self.linear is not None:
+            if self.linear.rows[<int>TRANSIENT].size() >= 2 * LINEAR_CERTIFICATES:
+                self.linear.reduce(TRANSIENT, LINEAR_CERTIFICATES)
         _add(self, row, TRANSIENT)
 
     def bound_objective(self, PBRow row, bint reformulated=False):
@@ -105,6 +172,12 @@ cdef class Solver:
         if self.objective_bounds[reformulated]:
             self.database.discard(self.objective_bounds[reformulated])
             self.objective_bounds[reformulated] = NULL
+        cdef LinearRow* old
+        if _has_integer(self, row):
+            for old in self.linear_objective:
+                self.linear.discard(old)
+            self.linear_objective = _add_linear(self, row, PERMANENT)
+            return
         cdef Constraint* constraint = _add(self, row, PERMANENT)
         if constraint and constraint.kind == CLAUSE:
             constraint = NULL  # clean-up frees a satisfied clause by itself
@@ -148,7 +221,7 @@ cdef class Solver:
     cpdef int backtrack(self, int level) except -1:
         cdef vector[Constraint*]* cuts = &self.database.node_cuts
         if level < self.trail.level:
-            self.order.release(self.trail.starts[level])
+            self.order.release(level)
             self.propagator.backtrack(level)
             if self.assumed.size() > <size_t>level:
                 self.assumed.resize(level)
@@ -159,7 +232,7 @@ cdef class Solver:
 
     def pick(self):
         """For tests: the decision that activity and phases suggest, or -1 if there is none."""
-        return self.order.pick()
+        return _pick(self)
 
     # Searching.
 
@@ -195,7 +268,7 @@ cdef class Solver:
                     return SearchStatus.PAUSED
                 lit = _next_assumption(self)
                 if lit < 0:
-                    lit = self.order.pick()
+                    lit = _pick(self)
                     if lit < 0:
                         return SearchStatus.SOLUTION
                 elif self.trail.value[lit] == FALSE:
@@ -213,17 +286,23 @@ cdef class Solver:
         self.database.reduce(LEARNED, 0)
         self.database.reduce(TRANSIENT, 0)
         self.database.reduce(COMPANION, 0)
+        if self.linear is not None:
+            self.linear.reduce(LEARNED, 0)
+            self.linear.reduce(TRANSIENT, 0)
 
     # Steering.
 
-    def set_phases(self, const int8_t[::1] values, bint target=False):
-        """Sets saved phases, or target phases, which outlast backtracking (FREE clears one)."""
+    def set_phases(self, const int64_t[::1] values, bint target=False):
+        """Sets saved phases, or target phases, which outlast backtracking (FREE clears one).
+        A deferred variable with a phase is decided before those with none."""
         cdef int var
         for var in range(min(values.shape[0], self.trail.num_vars)):
             if target:
                 self.order.target[var] = values[var]
             if values[var] >= 0:
                 self.order.phase[var] = values[var]
+                if self.order.activity[var] < 0:
+                    self.order.defer(var, -1)
 
     def bump(self, const double[::1] weights):
         """Raises each variable's activity, as that many conflicts would."""
@@ -246,18 +325,57 @@ cdef class Solver:
 
     def values(self, int level=-1):
         """The value of each variable, FREE if it is open, now or as of an earlier level."""
-        result = np.empty(self.trail.num_vars, np.int8)
-        self.fill_values(result, level)
-        return result
+        return _domain(self, self.trail.num_vars, level).values()
 
-    def fill_values(self, int8_t[::1] values, int level=-1):
-        cdef int position, lit, size = self.trail.size
+    def domain(self, int level=-1):
+        """The bounds of the variables that it started with, now or as of an earlier level."""
+        return _domain(self, self.num_vars, level)
+
+    def fill_domain(self, Domain domain, int level=-1):
+        cdef IntegerTrail bounds = self.bounds
+        cdef int var, position, lit, size = self.trail.size, count = domain.size
+        cdef int64_t* low = domain.low
+        cdef int64_t* high = domain.high
+        cdef size_t k
         if 0 <= level < self.trail.level:
             size = self.trail.starts[level]
-        values[:] = -1
+        for var in range(count):
+            low[var], high[var] = 0, 1
+        if bounds is not None:
+            for var in range(count):
+                low[var] = bounds.span[var] - bounds.root_ceiling[2 * var + 1]
+                high[var] = bounds.root_ceiling[2 * var]
+            for k in range(bounds.changes.size()):
+                var = bounds.changes[k].side >> 1
+                if var >= count or 0 <= level < bounds.changes[k].level:
+                    continue
+                if bounds.changes[k].side & 1:
+                    low[var] = bounds.span[var] - bounds.changes[k].ceiling
+                else:
+                    high[var] = bounds.changes[k].ceiling
         for position in range(size):
             lit = self.trail.lits[position]
-            values[lit >> 1] = not lit & 1
+            if lit >> 1 < count:
+                low[lit >> 1] = high[lit >> 1] = not lit & 1
+
+    def range_of(self, int var):
+        """The present lower and upper bound."""
+        if self.bounds is not None and is_integer(self.bounds, var):
+            return floor_of(self.bounds, 2 * var), self.bounds.ceiling[2 * var]
+        return int(self.trail.value[2 * var] == TRUE), int(self.trail.value[2 * var] != FALSE)
+
+    def tightened(self):
+        """(variable, bound, is an upper one) for the integers' bounds that are not the root's."""
+        cdef IntegerTrail bounds = self.bounds
+        cdef int k, side, var
+        found = []
+        for k in range(0 if bounds is None else bounds.changes.size()):
+            side = bounds.changes[k].side
+            var = side >> 1
+            if bounds.last[side] == k and var < self.num_vars and is_integer(bounds, var):
+                bound = floor_of(bounds, 2 * var) if side & 1 else bounds.ceiling[side]
+                found.append((var, bound, not side & 1))
+        return found
 
     def is_open(self, int lit):
         return self.trail.value[lit] == OPEN
@@ -289,13 +407,25 @@ cdef class Solver:
         return self.trail.size
 
     @property
+    def changes(self):
+        """A count that rises with each value and each bound, and falls as they are undone."""
+        if self.bounds is None:
+            return self.trail.size
+        return self.trail.size + self.bounds.changes.size() + self.bounds.root_changes
+
+    @property
+    def root_changes(self):
+        """The same count, of the root alone."""
+        return root_size(self.trail) + (0 if self.bounds is None else self.bounds.root_changes)
+
+    @property
     def fixed(self):
-        """How many variables have a value at the root."""
+        """How many literals are true at the root."""
         return root_size(self.trail)
 
     @property
     def work(self):
-        return self.propagator.work
+        return self.propagator.work + (0 if self.linear is None else self.linear.work)
 
     @property
     def propagations(self):
@@ -307,7 +437,31 @@ cdef int _grow(Solver self, int num_vars) except -1:
     self.order.grow(num_vars)
     self.is_assumed.resize(2 * num_vars)
     self.propagator.watchers.resize(2 * num_vars)
+    if self.linear is not None:
+        self.linear.grow(num_vars)
     return 0
+
+
+cdef int _declare(Solver self, int var, int64_t span, bint deferred) except -1:
+    self.bounds.declare(var, span, deferred)
+    if deferred:
+        self.order.defer(var, -2)
+    return 0
+
+
+cdef Domain _domain(Solver self, int size, int level):
+    domain = Domain.binary(size)
+    self.fill_domain(domain, level)
+    return domain
+
+
+cdef inline int _pick(Solver self) except -2:
+    cdef int lit = self.order.pick()
+    cdef bint up
+    if lit < 0 or self.bounds is None or not is_integer(self.bounds, lit >> 1):
+        return lit
+    cdef int64_t value = self.order.split(lit >> 1, &up)
+    return self.order_literal(lit >> 1, value) ^ (not up)
 
 
 cdef int _check(Solver self, PBRow row, str what) except -1:
@@ -316,15 +470,40 @@ cdef int _check(Solver self, PBRow row, str what) except -1:
     return 0
 
 
-cdef Constraint* _add(Solver self, PBRow row, Tier tier) except? NULL:
-    """Adds the `>=` half of a row. NULL if the root's values settle it either way."""
+cdef bint _has_integer(Solver self, PBRow row) except -1:
     cdef int col
+    cdef bint found = False
     for col in row.cols:
         if not 0 <= col < self.trail.num_vars:
             raise ValueError(f"there is no variable {col}")
+        found |= self.bounds is not None and is_integer(self.bounds, col)
+    return found
+
+
+cdef vector[LinearRow*] _add_linear(Solver self, PBRow row, Tier tier) except *:
+    cdef vector[LinearRow*] added
+    cdef LinearRow* stored
+    self.check(row)
+    parts = [row]
+    if row.big is not None:
+        row = (<PBRow>row.with_rhs(row.rhs)).simplified(_domain(self, self.trail.num_vars, 0))
+        parts = [] if row is None else word_rows(row, self._span, self._new_carry)
+    for row in parts:
+        stored = self.linear.add(row, tier)
+        if stored:
+            added.push_back(stored)
+    return added
+
+
+cdef Constraint* _add(Solver self, PBRow row, Tier tier) except? NULL:
+    """Adds the `>=` half of a row. NULL if it has an integer variable, or if the root's values
+    settle it either way."""
+    if _has_integer(self, row):
+        _add_linear(self, row, tier)
+        return NULL
     self.check(row)
     if row.big is not None:
-        row = (<PBRow>row.with_rhs(row.rhs)).simplified(self.values(0))
+        row = (<PBRow>row.with_rhs(row.rhs)).simplified(_domain(self, self.trail.num_vars, 0))
         if row is None:
             return NULL
         if row.big is not None:
@@ -348,6 +527,8 @@ cdef int _learn(Solver self) except -1:
     self.conflicts += 1
     self.database.deepest_cut = 0
     if start:
+        if self.propagator.conflict.kind == UNEXPLAINED:
+            self.propagator.conflict = self.database.explainer.conflict()
         level = self.scheme.analyze(self.propagator.conflict)
     if level == REFUTED:
         self.backtrack(0)
@@ -368,6 +549,33 @@ cdef int _learn(Solver self) except -1:
     if self.scheme.companion is not None:
         _keep_within(self, COMPANION, self.scheme.companion_budget(self.restarts))
         _record(self, self.scheme.companion, COMPANION)
+    if self.linear is not None:
+        _clean_up_integers(self)
+    return 0
+
+
+cdef int _clean_up_integers(Solver self) except -1:
+    """Forgets old sums of cycles, and the order literals that nothing mentions."""
+    cdef vector[int8_t] used
+    cdef Constraint* constraint
+    cdef size_t tier
+    cdef int k
+    if self.linear.rows[<int>LEARNED].size() >= 2 * CYCLE_SUMS:
+        self.linear.reduce(LEARNED, CYCLE_SUMS)
+    if self.bounds.order_literals < self.literal_sweep:
+        return 0
+    used.resize(self.trail.num_vars)
+    for k in self.pinned:
+        used[k] = True
+    for tier in range(self.database.constraints.size()):
+        for constraint in self.database.constraints[tier]:
+            self.propagator.work += constraint.size
+            for k in range(constraint.size):
+                used[literals(constraint)[k] >> 1] = True
+    self.bounds.unlink(used)
+    for k in self.bounds.spare:
+        self.order.bumped[k] = -1  # so that it is never decided
+    self.literal_sweep = FIRST_SWEEP + 3 * self.bounds.order_literals // 2
     return 0
 
 
@@ -437,13 +645,13 @@ cdef int _next_assumption(Solver self) except -2:
 
 
 cdef int _extract_core(Solver self, int assumption) except -1:
-    cdef Terms core = self.explainer.learned
+    cdef Terms core = self.core_scheme.learned
     if self.trail.of[assumption >> 1].level == 0:
         self.core = at_least(1, [assumption ^ 1])
     elif self.trail.of[assumption >> 1].reason == NULL:
         self.core = None  # the assumptions contradict each other
     else:
-        self.explainer.explain(assumption, self.assumptions)
+        self.core_scheme.explain(assumption, self.assumptions)
         if core.total() < core.degree:
             self.refuted = True
             self.core = PBRow((), (), 1)

@@ -1,36 +1,44 @@
-"""The 0-1 `Problem` of a model, and the way back to the user's variables, sense and scale."""
+"""The `Problem` of a model, and the way back to the user's variables, sense and scale."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from pbo.core.decimals import Number, ratio
-from pbo.core.problem import FREE, Integers, Problem, Rows, Values
+from pbo.core.problem import FREE, RANGE_BITS, Integers, Problem, Rows, Values
 from pbo.model import algebra
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.linear import DEFINITION, linearise
 
 
 class Encoding:
-    """A column is its lower bound plus a number in binary, so each value has one spelling."""
+    """A column is its lower bound plus a number with digits of `digit_bits` bits each, so each
+    value has one spelling. For the search, only a huge range takes more than one digit."""
 
-    def __init__(self, model: FlatModel) -> None:
+    def __init__(self, model: FlatModel, digit_bits: int = RANGE_BITS) -> None:
         self.model = model
         linear = linearise(model)
         self._lower, upper = linear.model.bounds
         self._widths = np.ones(len(upper), np.int64)
         spans = {col: high - low for col, (low, high) in model.ranges.items()}
-        self._widths[list(spans)] = [span.bit_length() for span in spans.values()]
+        self._widths[list(spans)] = [-(-s.bit_length() // digit_bits) for s in spans.values()]
         self._firsts = algebra.offsets(self._widths)
-        self._weights = 1 << algebra.runs(np.zeros_like(self._widths), self._widths)
-        capped = np.array([c for c, span in spans.items() if span & (span + 1)], int)
+        self._weights = 1 << digit_bits * algebra.runs(np.zeros_like(self._widths), self._widths)
+        self._largest_digit = (1 << digit_bits) - 1
+        tops = np.repeat(upper - self._lower, self._widths) // self._weights
+        tops = np.minimum(tops, self._largest_digit)
+        capped = np.flatnonzero(self._widths > 1)
+        capped = capped[self._sums(tops)[capped] > upper[capped]]
         caps = algebra.at_most(algebra.units(capped, upper[capped]))
         rows = self._expand(algebra.stack([linear.model.rows, caps]))
         objective = linear.model.objective
         self._scale = 1 if objective is None else objective.scale
         self._sign = -1 if model.maximise else 1
         costs, offset = (None, 0) if objective is None else self._costs(objective)
-        self.problem = Problem(len(self._weights), rows, costs, offset)
+        self._is_implied = np.zeros(len(upper), np.bool_)
+        self._is_implied[list(getattr(model, "implied", ()))] = True
+        implied = np.repeat(self._is_implied, self._widths)
+        self.problem = Problem(len(tops), rows, costs, offset, tops, implied)
         #: For each row of the problem, the model's row that it enforces, or DEFINITION.
         self.origins = np.concatenate([linear.origins, np.full(len(capped), DEFINITION)])
 
@@ -38,11 +46,11 @@ class Encoding:
         if not self.model.ranges:
             return rows
         widths = self._widths[rows.cols]
-        bits = algebra.runs(self._firsts[rows.cols], widths)
+        digits = algebra.runs(self._firsts[rows.cols], widths)
         return Rows(
             algebra.offsets(widths)[rows.starts],
-            bits.astype(np.int32),
-            algebra.times(np.repeat(rows.coefs, widths), self._weights[bits]),
+            digits.astype(np.int32),
+            algebra.times(np.repeat(rows.coefs, widths), self._weights[digits]),
             algebra.fit(rows.rhs - algebra.activities(rows, self._lower)),
             rows.equal,
         )
@@ -58,31 +66,33 @@ class Encoding:
         """A cost or a bound of the problem, in the model's sense and scale."""
         return ratio(self._sign * cost.numerator, self._scale * cost.denominator)
 
+    def _sums(self, point: Values) -> Integers:
+        values, used = self._lower.copy(), self._widths > 0
+        values[used] += np.add.reduceat(point * self._weights, self._firsts[:-1][used])
+        return values
+
     def decode(self, point: Values) -> Integers:
         """The value of each of the model's columns."""
-        values = point.astype(np.int64)
-        if self.model.ranges:
-            used = self._widths > 0
-            sums = np.add.reduceat(values * self._weights, self._firsts[:-1][used])
-            values = self._lower.copy()
-            values[used] += sums
+        values = self._sums(point) if self.model.ranges else point.astype(np.int64)
         return values[: len(self.model.names)]
 
     def encode(self, values: Mapping[int, int]) -> Values:
         """The partial point that gives those columns those values, each within its bounds."""
         cols = np.array(list(values), np.int64)
         steps = np.array(list(values.values()), np.int64) - self._lower[cols]
-        bits = algebra.runs(self._firsts[cols], self._widths[cols])
-        point = np.full(self.problem.num_vars, FREE, np.int8)
-        point[bits] = np.repeat(steps, self._widths[cols]) & self._weights[bits] != 0
+        digits = algebra.runs(self._firsts[cols], self._widths[cols])
+        point = np.full(self.problem.num_vars, FREE, np.int64)
+        steps = np.repeat(steps, self._widths[cols])
+        point[digits] = steps // self._weights[digits] & self._largest_digit
         return point
 
-    def user_bits(self) -> algebra.Indices:
-        """The problem's variables that spell the user's."""
+    def user_digits(self) -> algebra.Indices:
+        """The problem's variables that spell the user's integer ones."""
         cols = np.array(list(self.model.columns.values()), np.int64)
+        cols = cols[~self._is_implied[cols]]
         return algebra.runs(self._firsts[cols], self._widths[cols])
 
     def spelling(self, col: int) -> tuple[int, list[tuple[int, int]]]:
         """A column as its lower bound and (variable of the problem, weight) terms."""
-        bits = range(self._firsts[col], self._firsts[col + 1])
-        return int(self._lower[col]), [(bit, int(self._weights[bit])) for bit in bits]
+        digits = range(self._firsts[col], self._firsts[col + 1])
+        return int(self._lower[col]), [(digit, int(self._weights[digit])) for digit in digits]

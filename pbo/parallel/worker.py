@@ -10,7 +10,6 @@ from pbo.core.pace import poll, until
 from pbo.core.problem import Problem, Values
 from pbo.core.row import PBRow
 from pbo.parallel.messages import Instruction, Job, Report
-from pbo.presolve.substitution import substitute_rows
 from pbo.search.incumbent import Incumbent, Stage
 from pbo.search.search import Search
 
@@ -97,12 +96,10 @@ class Worker:
             self.report.restrictions = self._lifted(task.restrictions)
 
     def _lifted(self, rows: list[PBRow]) -> list[PBRow]:
-        embedding = self.search.task.embedding
-        return substitute_rows(rows, embedding.preimage, len(embedding.image)) if rows else []
+        return self.search.task.embedding.down.rows(rows)
 
     def _lowered(self, rows: list[PBRow]) -> list[PBRow]:
-        embedding = self.search.task.embedding
-        return substitute_rows(rows, embedding.image, embedding.num_vars) if rows else []
+        return self.search.task.embedding.up.rows(rows)
 
     def _obey(self) -> None:
         search, incumbent = self.search, self.incumbent

@@ -9,7 +9,6 @@ from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
 from pbo.core.row cimport PBRow
 
 from pbo.core.pace import paced
-from pbo.core.program import free_values
 
 
 def merge_cliques(program, int64_t budget):
@@ -20,10 +19,11 @@ def merge_cliques(program, int64_t budget):
     cdef list rows = []
     cdef PBRow row
     cdef size_t size
-    graph.add_rows(program.rows, free_values(program.num_vars))
+    graph.add_rows(program.rows, program.domain)
     candidates = []
     for row in paced(program.rows):
-        (candidates if _as_clique(row, clique) else rows).append(row)
+        is_clique = _as_clique(row, clique) and row.is_binary_in(program.domain)
+        (candidates if is_clique else rows).append(row)
     # Among rows of one length the order is as good as random, so the budget reaches all regions.
     keys = [(row.fingerprint() >> 32) - (len(row) << 32) for row in paced(candidates)]
     for row in paced([candidates[i] for i in np.argsort(keys, kind="stable").tolist()]):

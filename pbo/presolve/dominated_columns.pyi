@@ -1,4 +1,4 @@
-from pbo.core.problem import Values
+from pbo.core.domain import Domain
 from pbo.core.program import Program
 
-def dual_fixings(program: Program, budget: int) -> tuple[Values, int]: ...
+def dual_fixings(program: Program, budget: int) -> tuple[Domain, int]: ...

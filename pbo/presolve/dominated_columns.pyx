@@ -1,22 +1,22 @@
 """Dual reductions: they drop solutions, but always keep an optimal one."""
 
-from libc.stdint cimport int8_t, int64_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
+from pbo.core.domain cimport Domain, is_binary, width
+from pbo.core.row cimport ceil_div
 from pbo.presolve.occurrences cimport Entry, Occurrences, signature
-
-from pbo.core.program import free_values
 
 
 def dual_fixings(program, int64_t budget):
-    """Returns values that some optimal solution has, and the work done.
+    """Returns a domain that has an optimal solution, and the work done.
 
     A literal is set false if no row needs it and it costs nothing to lose (dual fixing), or if a
-    solution that has it can always take another literal in its place (a dominated column).
+    solution that has it can always take another literal in its place (a dominated column). An
+    integer likewise goes no further than where it satisfies all its rows alone.
     """
     cdef Occurrences matrix = Occurrences(program)
-    result = free_values(program.num_vars)
-    cdef int8_t[::1] values = result
+    cdef Domain domain = program.domain.copy()
     cdef list costs = program.literal_costs()
 
     cdef vector[uint64_t] signatures
@@ -26,11 +26,11 @@ def dual_fixings(program, int64_t budget):
     for lit in range(len(costs)):
         signatures.push_back(signature(matrix.columns[lit]))
     for lit in range(len(costs) - 1, -1, -1):
-        if values[lit >> 1] >= 0 or matrix.in_big_row[lit >> 1]:
+        if _is_settled(matrix, domain, lit >> 1):
             continue
-        if matrix.columns[lit].empty():
+        if matrix.columns[lit].empty() or not is_binary(domain, lit >> 1):
             if costs[lit] >= 0:
-                values[lit >> 1] = lit & 1
+                _limit(domain, lit, _most_needed(matrix, lit))
             continue
         if work > budget:
             continue
@@ -43,13 +43,34 @@ def dual_fixings(program, int64_t budget):
             other = entry.index
             if signatures[lit] & ~signatures[other] or signatures[other ^ 1] & ~signatures[lit ^ 1]:
                 continue
-            if other == lit or values[other >> 1] >= 0 or matrix.in_big_row[other >> 1]:
+            if other == lit or matrix.spans[other >> 1] > 1:
+                continue
+            if _is_settled(matrix, domain, other >> 1):
                 continue
             work += 10 + matrix.columns[other].size()
             if costs[other] <= costs[lit] and _replaces(matrix, other, lit, costs[lit] >= 0):
-                values[lit >> 1] = lit & 1
+                _limit(domain, lit, 0)
                 break
-    return result, work + 30 * program.nonzeros
+    return domain, work + 30 * program.nonzeros
+
+
+cdef inline bint _is_settled(Occurrences matrix, Domain domain, int var) noexcept:
+    return matrix.in_big_row[var] or width(domain, var) < matrix.spans[var]
+
+
+cdef int64_t _most_needed(Occurrences matrix, int lit) noexcept:
+    cdef int64_t most = 0
+    cdef Entry entry
+    for entry in matrix.columns[lit]:
+        most = max(most, ceil_div[int64_t](matrix.degrees[entry.index], entry.coef))
+    return most
+
+
+cdef void _limit(Domain domain, int lit, int64_t most) noexcept:
+    if lit & 1:
+        domain.low[lit >> 1] = max(0, domain.high[lit >> 1] - most)
+    else:
+        domain.high[lit >> 1] = min(most, domain.high[lit >> 1])
 
 
 cdef bint _replaces(Occurrences matrix, int better, int worse, bint costs_to_keep) noexcept:

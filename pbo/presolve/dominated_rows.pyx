@@ -12,7 +12,7 @@ from pbo.core.pace import paced
 def undominated_rows(program, int64_t budget):
     """Returns the rows that stay, and the work done.
 
-    PBRow A implies row B if it does so after weakening it down to B's coefficients.
+    Row A implies row B if it does so after weakening it down to B's coefficients.
     """
     cdef Occurrences matrix = Occurrences(program)
     cdef vector[char] dropped = vector[char](len(program.rows))
@@ -28,11 +28,10 @@ def undominated_rows(program, int64_t budget):
     for a in range(<int>matrix.rows.size()):
         if dropped[matrix.sources[a]] or matrix.rows[a].empty() or work > budget:
             continue
-        total = 0
+        total = matrix.totals[a]
         rarest = matrix.rows[a][0].index
         for entry in matrix.rows[a]:
             coefs[entry.index] = entry.coef
-            total += entry.coef
             if matrix.columns[entry.index].size() < matrix.columns[rarest].size():
                 rarest = entry.index
         # A clause implies only its supersets. An at-most-one row implies its subsets too.
@@ -51,7 +50,7 @@ def undominated_rows(program, int64_t budget):
                 if matrix.degrees[b] > matrix.degrees[a]:
                     continue
                 work += matrix.rows[b].size()
-                kept = _overlap(matrix.rows[b], coefs)
+                kept = _overlap(matrix, b, coefs)
                 dropped[matrix.sources[b]] = matrix.degrees[a] - total + kept >= matrix.degrees[b]
         for entry in matrix.rows[a]:
             coefs[entry.index] = 0
@@ -59,11 +58,11 @@ def undominated_rows(program, int64_t budget):
     return _join_opposites(rows), work + 30 * program.nonzeros
 
 
-cdef inline int64_t _overlap(vector[Entry]& row, vector[int64_t]& coefs) noexcept:
+cdef inline int64_t _overlap(Occurrences matrix, int row, vector[int64_t]& coefs) noexcept:
     cdef int64_t total = 0
     cdef Entry entry
-    for entry in row:
-        total += min(entry.coef, coefs[entry.index])
+    for entry in matrix.rows[row]:
+        total += min(entry.coef, coefs[entry.index]) * matrix.spans[entry.index >> 1]
     return total
 
 

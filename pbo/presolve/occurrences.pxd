@@ -8,6 +8,8 @@ cdef struct Entry:
 
 cdef class Occurrences:
     # The word-sized rows over literals, as `>=` rows with positive coefficients: an equation twice.
+    # The two literals of an integer variable are its distances from its two bounds.
+    cdef vector[int64_t] spans  # by variable
     cdef vector[vector[Entry]] rows
     cdef vector[int64_t] degrees, totals
     cdef vector[int] sources  # the index of each in the program

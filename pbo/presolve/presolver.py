@@ -5,16 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.problem import Values
-from pbo.core.program import Embedding, Program, free_values
+from pbo.core.domain import Domain
+from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.presolve.clique_merging import merge_cliques
 from pbo.presolve.dominated_columns import dual_fixings
 from pbo.presolve.dominated_rows import undominated_rows
+from pbo.presolve.elimination import eliminate
+from pbo.presolve.fixing import restricted
+from pbo.presolve.lattice import reformulate
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
-from pbo.presolve.substitution import substitute
 
 #: The budgets would not get the reductions through a larger program once.
 _MAX_NONZEROS = 1_000_000
@@ -31,15 +33,18 @@ class Presolver:
 
     def __init__(self, program: Program, dual: bool) -> None:
         self.program = program
-        self.embedding = Embedding.identity(program.num_vars)
+        self.embedding = Embedding.identity(program.domain)
         #: The same program before its cliques were merged, greedily, which hides symmetry.
         self.unmerged: Program | None = None
         self.work = 0
         self._dual = dual
 
-    def fix(self, values: Values, representatives: NDArray[np.int32] | None = None) -> None:
+    def fix(self, domain: Domain, representatives: NDArray[np.int32] | None = None) -> None:
+        self._reduce(*restricted(self.program, domain, representatives))
+
+    def _reduce(self, program: Program, embedding: Embedding) -> None:
         self.work += 20 * self.program.nonzeros + 200 * len(self.program.rows)
-        self.program, embedding = substitute(self.program, values, representatives)
+        self.program = program
         self.embedding = self.embedding.then(embedding)
 
     def run(self, rounds: int) -> Iterator[None]:
@@ -55,32 +60,42 @@ class Presolver:
             if round_ == 0 and rounds > 1:
                 self._sparsify()
             if self._dual:
-                values, work = dual_fixings(self.program, _BUDGET)
+                domain, work = dual_fixings(self.program, _BUDGET)
                 self.work += work
-                if (values >= 0).any():
-                    self.fix(values)
+                if (domain.upper - domain.lower < self.program.domain.upper).any():
+                    self.fix(domain)
                 yield
-            if self.program.num_vars > 0.98 * before.num_vars:
+            substitutes = rounds > 1 and round_ + 1 < rounds and self._use_equations()
+            if self.program.num_vars > 0.98 * before.num_vars and not substitutes:
                 break
         if rounds > 1:
             self.unmerged = self.program
             self._replace_rows(*merge_cliques(self.program, 3 * _BUDGET))
 
+    def _use_equations(self) -> bool:
+        """Returns whether variables were replaced, whose bounds are now rows to be propagated."""
+        if self.program.is_binary:
+            return False
+        self.work += 100 * self.program.nonzeros
+        if reduction := eliminate(self.program) or reformulate(self.program):
+            self._reduce(*reduction)
+        return reduction is not None
+
     def _replace_rows(self, rows: list[PBRow], work: int) -> None:
         self.work += work
-        self.program = Program(self.program.num_vars, rows, self.program.objective)
+        self.program = self.program.with_rows(rows)
 
     def _sparsify(self) -> None:
         program, offset, work = sparsify(self.program, 3 * _BUDGET)
         if work:
             self.work += work
             self.program = program
-            self.embedding = self.embedding.then(Embedding.identity(program.num_vars, offset))
-            self.fix(free_values(program.num_vars))
+            self.embedding = self.embedding.then(Embedding.identity(program.domain, offset))
+            self.fix(program.domain)
 
     def _probe(self, fully: bool) -> Iterator[None]:
         """Propagates at the root and, if `fully`, probes for as long as that finds things."""
-        solver = Solver(self.program.num_vars)
+        solver = Solver(self.program.num_vars, domain=self.program.domain)
         yield from solver.load(self.program.rows)
         prober = Prober(solver)
         slices = 0
@@ -95,7 +110,7 @@ class Presolver:
         self.work += solver.work + 20 * self.program.nonzeros
         if not solver.propagate():
             self._replace_rows([PBRow((), (), 1)], 0)
-            self.fix(free_values(self.program.num_vars).clip(0))
-        elif solver.fixed or prober.found:
-            self.fix(solver.values(), prober.representatives())
+            self.fix(self.program.domain.fixing(self.program.domain.lower))
+        elif solver.changes or prober.found:
+            self.fix(solver.domain(), prober.representatives())
         yield

@@ -8,7 +8,7 @@ import numpy as np
 from pbo.kernel.solver cimport Solver
 from pbo.kernel.trail cimport OPEN
 
-from pbo.core.row import at_least
+from pbo.core.row import at_least, bound_row
 
 
 cdef class Prober:
@@ -22,14 +22,14 @@ cdef class Prober:
 
     def __init__(self, Solver solver):
         self.solver = solver
-        self.parent = range(0, 2 * solver.trail.num_vars, 2)
-        self.implied_by.resize(2 * solver.trail.num_vars, -1)
+        self.parent = range(0, 2 * solver.num_vars, 2)
+        self.implied_by.resize(2 * solver.num_vars, -1)
 
     def run(self, int64_t work):
         """Goes on for about that much work. Returns whether there are variables left."""
         cdef Solver solver = self.solver
         work += solver.propagator.work
-        while self.next_var < solver.trail.num_vars and solver.propagate():
+        while self.next_var < solver.num_vars and solver.propagate():
             if solver.propagator.work > work:
                 return True
             if solver.trail.value[2 * self.next_var] == OPEN:
@@ -42,6 +42,7 @@ cdef class Prober:
         cdef Solver solver = self.solver
         cdef vector[int] units
         cdef int lit, position, other
+        cdef list tightened = []
         for lit in range(2 * var, 2 * var + 2):
             if not solver.probe(lit):
                 solver.backtrack(0)
@@ -55,7 +56,12 @@ cdef class Prober:
                     units.push_back(other)
                 elif self.implied_by[other ^ 1] == var:
                     self.unite(lit, other)
+            if solver.bounds is not None:
+                tightened.append(solver.tightened())
+                solver.propagator.work += 20 * len(tightened[lit & 1])
             solver.backtrack(0)
+        if len(tightened) == 2 and tightened[0] and tightened[1]:
+            solver.add_rows(_common_bounds(*tightened))
         self.found += units.size()
         if units.size():
             solver.add_rows([at_least(1, [lit]) for lit in units])
@@ -87,3 +93,13 @@ cdef class Prober:
             if self.solver.trail.value[2 * var] == OPEN:
                 result[var] = self.find(2 * var)
         return np.asarray(result)
+
+
+def _common_bounds(list first, list second):
+    """The weaker of each two bounds on the same side of a variable."""
+    known = {(var, is_upper): bound for var, bound, is_upper in first}
+    return [
+        bound_row(var, (max if is_upper else min)(bound, known[var, is_upper]), is_upper)
+        for var, bound, is_upper in second
+        if (var, is_upper) in known
+    ]

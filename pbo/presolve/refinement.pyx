@@ -26,7 +26,7 @@ cdef class Graph:
     cdef int64_t size
     cdef unordered_map[uint64_t, int] row_by_hash
     cdef vector[uint64_t] table
-    #: By literal: a class that a symmetry must keep, for its cost or for being in a big row.
+    #: By literal: a class that a symmetry must keep, for its cost, its range or a big row.
     cdef readonly object classes
     cdef readonly int64_t work
 
@@ -38,6 +38,8 @@ cdef class Graph:
         for lit in range(len(costs)):
             if self.matrix.in_big_row[lit >> 1]:
                 costs[lit] = (lit,)
+            elif self.matrix.spans[lit >> 1] > 1:
+                costs[lit] = (costs[lit], self.matrix.spans[lit >> 1])
         numbers = {}
         self.classes = np.array([numbers.setdefault(c, len(numbers)) for c in costs], np.uint64)
         identity = np.arange(len(costs), dtype=np.intp)

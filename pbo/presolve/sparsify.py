@@ -4,6 +4,7 @@ The LP does as much by itself, unless the coefficients span more bits than its f
 """
 
 from collections import defaultdict
+from dataclasses import replace
 from heapq import heapify, heappop, heappush
 
 from pbo.core.pace import paced
@@ -25,7 +26,7 @@ def sparsify(program: Program, budget: int) -> tuple[Program, int, int]:
             row = min(row, _remainder(row, equations), key=len)
         rows.append(row)
     objective = rows.pop(0)
-    return Program(program.num_vars, rows, objective.with_rhs(0)), -objective.rhs, work
+    return replace(program, rows=rows, objective=objective.with_rhs(0)), -objective.rhs, work
 
 
 def _is_wide(row: PBRow) -> bool:

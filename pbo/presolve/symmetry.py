@@ -48,7 +48,9 @@ class Symmetry:
         path: list[tuple[Colours, int]] = []
         # The order: each literal of the base, and then those that setting it apart has fixed.
         ranks = np.full(len(colours), np.inf)
-        while (sizes := self._cell_sizes(colours)).max() > 1:
+        # Only binary variables are compared. A symmetry moves the integer ones along.
+        is_binary = np.repeat(self._program.domain.upper == 1, 2)
+        while (sizes := self._cell_sizes(colours) * is_binary).max() > 1:
             ranks[(sizes == 1) & (ranks > 2 * len(path))] = 2 * len(path)
             if path and self.work > _PATH_WORK:
                 break
@@ -57,8 +59,9 @@ class Symmetry:
             colours = graph.refined(colours, lit)
             yield
         order = np.argsort(ranks, kind="stable")
+        order = order[is_binary[order]]
         base = {lit for _, lit in path}
-        order = np.array([lit for lit in order.tolist() if _is_chosen(lit, base)])
+        order = np.array([lit for lit in order.tolist() if _is_chosen(lit, base)], np.intp)
         for colours, lit in reversed(path):
             yield from self._find_orbit(graph, colours, lit)
         self.rows = self._break(order, base)

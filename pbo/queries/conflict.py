@@ -1,8 +1,10 @@
 """A minimal set of rows that no point satisfies: an irreducible infeasible subsystem."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pbo.core.problem import Problem
+from pbo.core.domain import Domain
 from pbo.kernel.status import SearchStatus
 from pbo.model import algebra
 from pbo.model.linear import DEFINITION
@@ -64,12 +66,13 @@ class _Tester:
         rows, first = self.context.problem.rows, self.context.problem.num_vars
         size = first + len(self.names)
         lower, upper = np.zeros(size, np.int64), np.ones(size, np.int64)
+        upper[:first] = self.context.problem.domain.upper
         optional = self.groups != DEFINITION
         blocks = [algebra.take(rows, np.flatnonzero(~optional))]
         for side, mask in ((algebra.at_least, optional), (algebra.at_most, optional & rows.equal)):
             halves = side(algebra.take(rows, np.flatnonzero(mask)))
             blocks.append(algebra.only_if(halves, first + self.groups[mask], lower, upper))
-        return Incremental(self.context, size, algebra.stack(blocks))
+        return Incremental(self.context, Domain.up_to(upper), algebra.stack(blocks))
 
     def core(self, groups: list[int]) -> set[int] | None:
         """Some of those groups that are infeasible together, or None if all are feasible."""
@@ -85,7 +88,7 @@ class _Tester:
         if len(groups) == len(self.names):
             return set(groups)
         rows = np.flatnonzero(np.isin(self.groups, [DEFINITION, *groups]))
-        subset = Problem(problem.num_vars, algebra.take(problem.rows, rows))
+        subset = replace(problem, rows=algebra.take(problem.rows, rows), costs=None, offset=0)
         outcome = self.context.search(Incumbent(subset))
         if outcome.status == "unknown":
             raise _Undecided

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pbo.core.domain import Domain
 from pbo.core.problem import Rows
 from pbo.core.row import unpack
 from pbo.kernel.status import SearchStatus
@@ -19,9 +20,9 @@ PATIENCE = 10
 class Incremental:
     """No presolve and no LP, so rows and assumptions can be added, and what is learned is kept."""
 
-    def __init__(self, context: SolveContext, num_vars: int, rows: Rows) -> None:
+    def __init__(self, context: SolveContext, domain: Domain, rows: Rows) -> None:
         self._context = context
-        self.solver = kernel(num_vars, context.options, "division")
+        self.solver = kernel(domain, context.options, "division")
         self._loaded = False
         self._tally = Tally(self.solver)
         self._patience = PATIENCE * (1 + len(rows.cols) // _SLICE)

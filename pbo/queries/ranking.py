@@ -1,6 +1,7 @@
-"""The k best solutions, or all optimal ones. Solutions differ in the user's variables."""
+"""The k best solutions, or all optimal ones. Solutions differ in the user's integer variables."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,8 +40,12 @@ class Ranking:
         self.context = context
         self.count = count
         self.found: list[tuple[Number | None, Integers]] = []
-        self._bits = context.encoding.user_bits().astype(np.int32)
-        self._seen: list[Values] = []
+        self._digits = context.encoding.user_digits()
+        #: The problem's upper bounds and rows, then those of the exclusions.
+        self._upper = context.problem.domain.upper.tolist()
+        self._rows = [context.problem.rows]
+        #: (variable, value, whether above it) -> a new variable that can be 1 only if it is so.
+        self._beyond: dict[tuple[int, int, bool], int] = {}
 
     def extend(self, point: Values, cost: int | None) -> bool:
         """Lists solutions from an optimal one of that cost on. False if a limit cut it short."""
@@ -53,7 +58,7 @@ class Ranking:
             if context.limits.expired():
                 return False
             most = cost if self.count is None and cost is not None else math.inf
-            problem = context.restricted(self._exclusions(self._seen))
+            problem = self._remainder()
             monitor = SearchMonitor(context)
             outcome = context.search(_UpTo(problem, monitor, most), monitor)
             dearer = outcome.bound is not None and outcome.bound > most
@@ -65,34 +70,64 @@ class Ranking:
 
     def _collect_ties(self, cost: int | None) -> bool:
         """Records solutions of that cost while they come easily. True if there are no more."""
-        problem = self.context.problem
-        blocks = [problem.rows, self._exclusions(self._seen)]
+        problem = self._remainder()
+        blocks = [problem.rows]
         if problem.costs is not None and cost is not None:
             terms = dict(enumerate(problem.costs.tolist()))
             blocks.append(algebra.at_most(Rows.of([(terms, cost - problem.offset, False)])))
-        kernel = Incremental(self.context, problem.num_vars, algebra.stack(blocks))
+        kernel = Incremental(self.context, problem.domain, algebra.stack(blocks))
+        # The kernel makes variables of its own in between the new ones.
+        renamed = list(range(problem.num_vars))
         while len(self.found) != self.count:
             answer = kernel.search()
             if answer != SearchStatus.SOLUTION:
                 return answer == SearchStatus.REFUTED
+            known = len(self._upper)
             self._record(kernel.solver.values())
-            kernel.solver.add_rows(unpack(self._exclusions(self._seen[-1:])))
+            for _ in range(known, len(self._upper)):
+                renamed.append(kernel.solver.add_variable())
+            cols = np.array([renamed[var] for var in self._rows[-1].cols.tolist()], np.int32)
+            kernel.solver.add_rows(unpack(replace(self._rows[-1], cols=cols)))
         return False
 
     def _record(self, point: Values) -> None:
+        point = point[: self.context.problem.num_vars]
         objective, values = self.context.checked(point)
         if self.found:
             self.context.listener.on_listed(objective, values)
         self.found.append((objective, values))
-        self._seen.append(point[self._bits])
+        self._rows.append(self._exclusion(point))
 
-    def _exclusions(self, points: list[Values]) -> Rows:
-        """For each point, the clause that some bit differs from it."""
-        table = np.array(points, np.int64)
-        return Rows(
-            np.arange(len(points) + 1, dtype=np.int64) * len(self._bits),
-            np.tile(self._bits, len(points)),
-            1 - 2 * table.ravel(),
-            1 - table.sum(axis=1),
-            np.zeros(len(points), np.bool_),
+    def _remainder(self) -> Problem:
+        """The problem without the solutions found."""
+        problem, size = self.context.problem, len(self._upper)
+        padding = (0, size - problem.num_vars)
+        self._rows = [algebra.stack(self._rows)]
+        return Problem(
+            size,
+            self._rows[0],
+            None if problem.costs is None else algebra.fit(np.pad(problem.costs, padding)),
+            problem.offset,
+            np.array(self._upper, np.int64),
+            None if problem.implied is None else np.pad(problem.implied, padding),
         )
+
+    def _exclusion(self, point: Values) -> Rows:
+        """Rows that say that some digit differs from the point's. One at a bound can only move
+        inwards; any other needs a new variable for each way."""
+        rows: list[tuple[dict[int, int], int, bool]] = []
+        terms, rhs = {}, 1
+        for var, value in zip(self._digits.tolist(), point[self._digits].tolist(), strict=True):
+            top = self._upper[var]
+            if value in (0, top):
+                terms[var] = -1 if value else 1
+                rhs -= value
+                continue
+            for above in (False, True):
+                if (var, value, above) not in self._beyond:
+                    new = self._beyond[var, value, above] = len(self._upper)
+                    self._upper.append(1)
+                    row = {var: 1, new: -value - 1} if above else {var: -1, new: value - 1 - top}
+                    rows.append((row, 0 if above else -top, False))
+                terms[self._beyond[var, value, above]] = 1
+        return Rows.of([*rows, (terms, rhs, False)])

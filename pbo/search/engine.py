@@ -3,19 +3,27 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pbo.core.row import PBRow, at_least
+import numpy as np
+
+from pbo.core.domain import Domain
+from pbo.core.program import Mask
+from pbo.core.row import PBRow, at_least, bound_row
 from pbo.kernel.solver import Solver
 from pbo.options import Options
 from pbo.search.statistics import Tally
 from pbo.search.subproblem import Subproblem
 
 _MAX_INBOX = 10_000
+#: A range that is this many times narrower than it was is worth a presolve, as a value is.
+_NARROWER = 8
 
 
-def kernel(num_vars: int, options: Options, learning: str) -> Solver:
+def kernel(domain: Domain, options: Options, learning: str, deferred: Mask | None = None) -> Solver:
     """`learning` is the scheme unless the options name one."""
     return Solver(
-        num_vars,
+        len(domain),
+        domain=domain,
+        deferred=deferred,
         learning=learning if options.learning == "auto" else options.learning,
         propagation=options.propagation,
         implication_order=options.implication_order,
@@ -28,7 +36,7 @@ class News(NamedTuple):
 
     #: The learned constraints of low glue.
     learned: list[PBRow]
-    #: The variables that the root has fixed, as one row, if there are any.
+    #: The variables that the root has fixed, as one row, and a row for each new bound.
     fixings: list[PBRow]
 
 
@@ -36,7 +44,7 @@ class Engine:
     def __init__(self, subproblem: Subproblem, options: Options, learning: str) -> None:
         self.subproblem = subproblem
         self.program = subproblem.program
-        self.solver = kernel(self.program.num_vars, options, learning)
+        self.solver = kernel(self.program.domain, options, learning, self.program.deferred)
         self.solver.debug_solution = subproblem.debug_solution
         self._inbox: list[PBRow] = []
         #: Rows that break symmetry or bound a cube. The solver must never forget them.
@@ -44,6 +52,8 @@ class Engine:
         #: The cost limit that the solver has.
         self.limit: int | None = None
         self._shared = 0
+        self._root, self._root_changes = self.program.domain, 0
+        self._shared_root = self.program.domain
         self.tally = Tally(self.solver)
 
     def load(self) -> Iterator[None]:
@@ -78,4 +88,36 @@ class Engine:
         fixed = self.solver.root_literals(self._shared)
         self._shared += len(fixed)
         fixed = [lit for lit in fixed if lit < 2 * self.program.num_vars]
-        return News(self.solver.take_exported(), [at_least(len(fixed), fixed)] if fixed else [])
+        fixings = [at_least(len(fixed), fixed)] if fixed else []
+        if not self.program.is_binary:
+            fixings += self._new_bounds()
+        return News(self.solver.take_exported(), fixings)
+
+    def root(self) -> Domain:
+        """The solver's bounds at its root."""
+        if self._root_changes != self.solver.root_changes:
+            self._root, self._root_changes = self.solver.domain(0), self.solver.root_changes
+        return self._root
+
+    def _new_bounds(self) -> list[PBRow]:
+        """Those of deferred variables are left out: each engine derives them from the others'."""
+        old, new = self._shared_root, self.root()
+        if old is new:
+            return []
+        self._shared_root, told = new, (self.program.domain.upper > 1) & ~self.program.deferred
+        return [
+            bound_row(var, int(bounds[var]), is_upper)
+            for bounds, known, is_upper in (
+                (new.lower, old.lower, False),
+                (new.upper, old.upper, True),
+            )
+            for var in np.flatnonzero(told & (bounds != known)).tolist()
+        ]
+
+    def settled_share(self) -> float:
+        """Of the variables, or of the integer ones, that the root has fixed or nearly so."""
+        if self.program.is_binary:
+            return self.solver.fixed / self.program.num_vars
+        root, spans = self.root(), self.program.domain.upper
+        settled = (root.upper - root.lower) * _NARROWER < spans
+        return float(max(settled.mean(), settled[spans > 1].mean() / 2))

@@ -52,7 +52,7 @@ class Incumbent:
     def offer(self, point: Values) -> bool:
         """Keeps the point if it is a solution and better than the best."""
         cost = self.problem.cost(point)
-        if not self._improves(cost) or len(self.problem.rows.violated(point)):
+        if not self._improves(cost) or not self.problem.admits(point):
             return False
         self.adopt(cost, point)
         return True

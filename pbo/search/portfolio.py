@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
+from pbo.core.domain import Domain
 from pbo.core.problem import Values
 from pbo.core.row import PBRow
 from pbo.presolve.symmetry import Symmetry
 from pbo.search import heuristics
+from pbo.search.branch_and_cut.branching import Branch
 from pbo.search.branch_and_cut.tree import BranchAndCut
 from pbo.search.conflict_driven.alternation import ConflictDriven
 from pbo.search.conflict_driven.scheme_choice import choose_scheme
@@ -143,20 +143,21 @@ class Portfolio:
         for engine in self.engines:
             engine.restrictions += rows
 
-    def root_values(self) -> Values:
-        """A value that either engine has fixed, for each variable of the program."""
-        size = self.subproblem.program.num_vars
-        first, last = (self.engines[k].solver.values(0)[:size] for k in (0, -1))
-        return np.where(last < 0, first, last)
+    def root_domain(self) -> Domain:
+        """The bounds that either engine has at its root."""
+        return self.engines[-1].solver.domain(0).within(self.engines[0].solver.domain(0))
 
-    def branching_literal(self, values: Values) -> int | None:
-        """Of the variable that branch and cut, or else the other search, would decide at a root
-        with those values. None if every variable has a value."""
-        if (
-            self.branch_and_cut is not None
-            and (lit := self.branch_and_cut.harder_branch(values)) is not None
-        ):
-            return lit
+    def branch(self, root: Domain) -> Branch | None:
+        """What branch and cut, or else the other search, would decide at that root. None if every
+        variable has a value."""
+        if self.branch_and_cut is not None and (branch := self.branch_and_cut.harder_branch(root)):
+            return branch
+        free = root.free
         path = [lit for engine in self.engines for lit in engine.solver.path()]
-        lits = [lit for lit in path if lit < 2 * len(values) and values[lit >> 1] < 0]
-        return next(iter(lits or (2 * np.flatnonzero(values < 0)).tolist()), None)
+        lits = [lit for lit in path if lit < 2 * len(root) and free[lit >> 1]]
+        if lits:
+            return Branch(lits[0] >> 1, 1, not lits[0] & 1)
+        if not free.any():
+            return None
+        var = int((free * (2 - self.subproblem.program.deferred)).argmax())
+        return Branch(var, (int(root.lower[var]) + int(root.upper[var]) + 1) // 2, True)

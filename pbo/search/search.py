@@ -7,10 +7,9 @@ import numpy as np
 
 from pbo.core.problem import Values
 from pbo.core.program import free_values
-from pbo.core.row import PBRow, at_least
+from pbo.core.row import PBRow, bound_row
 from pbo.options import Options
 from pbo.presolve.presolver import Presolver
-from pbo.presolve.substitution import substitute_rows
 from pbo.presolve.symmetry import Symmetry
 from pbo.search.engine import News
 from pbo.search.incumbent import Incumbent
@@ -93,22 +92,19 @@ class Search:
         drops = not state.role.follows and not task.restrictions
         drops = drops and self._incumbent.debug_solution is None
         presolver = Presolver(task.program, dual=drops)
-        presolver.fix(task.values)
+        presolver.fix(task.domain)
         yield
         if state.options.presolve:
             yield from presolver.run(task.rounds)
         state.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
-        cuts, restrictions = (
-            substitute_rows(rows, step.image, step.num_vars)
-            for rows in (task.cuts, task.restrictions)
-        )
-        embedding, free = task.embedding.then(step), free_values(program.num_vars)
+        cuts, restrictions = step.up.rows(task.cuts), step.up.rows(task.restrictions)
+        embedding = task.embedding.then(step)
         self.task = replace(
             task,
             program=program,
             embedding=embedding,
-            values=free,
+            domain=program.domain,
             cuts=cuts,
             restrictions=restrictions,
         )
@@ -128,8 +124,12 @@ class Search:
             self._symmetry = None
 
     def _subsearch(self, values: Values) -> "Search":
+        program, portfolio = self.task.program, self.portfolio
+        assert portfolio is not None
+        lp = portfolio.branch_and_cut
+        root = program.domain if lp is None else lp.engine.solver.domain(0)
         task = Task(
-            self.task.program, self.task.embedding, values, whole=False, rounds=1, brief=True
+            program, self.task.embedding, root.fixing(values), whole=False, rounds=1, brief=True
         )
         return Search(task, self._incumbent, self.state.options, self.state.random)
 
@@ -138,8 +138,7 @@ class Search:
         lp = portfolio.branch_and_cut
         if lp is None or lp.root_point is None or not self.state.options.presolve:
             return False
-        solver = lp.engine.solver
-        share = 0 if solver.refuted else solver.fixed / self.task.program.num_vars
+        share = 0 if lp.engine.solver.refuted else lp.engine.settled_share()
         return share >= _NARROWING_SHARE and lp.tree_work <= _NARROWING_WORK * share**2
 
     # The rest needs a portfolio.
@@ -148,9 +147,9 @@ class Search:
         """The task, less what the roots have ruled out."""
         task, portfolio = self.task, self.portfolio
         assert portfolio is not None
-        values = np.where(task.values < 0, portfolio.root_values(), task.values)
+        domain = task.domain.within(portfolio.root_domain())
         cuts = task.cuts if portfolio.branch_and_cut is None else portfolio.branch_and_cut.root_cuts
-        return replace(task, values=values, cuts=cuts)
+        return replace(task, domain=domain, cuts=cuts)
 
     def restrict(self, rows: list[PBRow]) -> None:
         """Takes rows that break symmetry."""
@@ -159,16 +158,18 @@ class Search:
         self.portfolio.restrict(rows)
 
     def split(self) -> Task | None:
-        """Goes on with one value of a variable, and returns the task with the other."""
+        """Goes on with a part of one variable's range, and returns the task with the rest."""
         portfolio, rest = self.portfolio, self.remainder()
         assert portfolio is not None
-        lit = portfolio.branching_literal(rest.values)
-        if lit is None:
+        branch = portfolio.branch(rest.domain)
+        if branch is None:
             return None
-        kept, given = rest.values.copy(), rest.values.copy()
-        kept[lit >> 1], given[lit >> 1] = 1 - (lit & 1), lit & 1
+        var, value, up = branch
+        above, below = rest.domain.copy(), rest.domain.copy()
+        above.lower[var], below.upper[var] = value, value - 1
+        kept, given = (above, below) if up else (below, above)
         if self._symmetry is not None:
             portfolio.schedule.dismiss(self._symmetry)
-        self.task, self._symmetry = replace(self.task, values=kept), None
-        portfolio.restrict([at_least(1, [lit])])
-        return replace(rest, values=given, rounds=1, brief=True)
+        self.task, self._symmetry = replace(self.task, domain=kept), None
+        portfolio.restrict([bound_row(var, value if up else value - 1, not up)])
+        return replace(rest, domain=given, rounds=1, brief=True)

@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass, field
 
-from pbo.core.problem import Problem, Values
-from pbo.core.program import Embedding, Program, free_values
+from pbo.core.domain import Domain
+from pbo.core.problem import Problem
+from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """The part of a program that agrees with `values`."""
+    """The part of a program that lies within `domain`."""
 
     program: Program
     embedding: Embedding
-    values: Values
+    domain: Domain
     #: Whether its bound is wanted, as that of the problem or of a cube. A neighbourhood's is not.
     whole: bool = True
     #: Rounds of presolve: fewer for a program that has been through it.
@@ -27,8 +28,8 @@ class Task:
 
     @classmethod
     def of(cls, problem: Problem) -> "Task":
-        embedding = Embedding.identity(problem.num_vars, problem.offset)
-        return cls(Program.of(problem), embedding, free_values(problem.num_vars))
+        embedding = Embedding.identity(problem.domain, problem.offset)
+        return cls(Program.of(problem), embedding, problem.domain)
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,19 @@ from random import Random
 
 import numpy as np
 import pytest
-from models import MAGNITUDES, all_points, feasible_points, random_problem, satisfied
+from models import (
+    MAGNITUDES,
+    binary_program,
+    feasible_points,
+    flow_problem,
+    integer_problem,
+    random_problem,
+    satisfied,
+)
 
+from pbo.core.domain import Domain
 from pbo.core.problem import Problem, Rows, integers
-from pbo.core.program import Embedding, Program, free_values
+from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.cuts.node import Node
@@ -41,23 +50,24 @@ def cuts_down_a_path(problem, rule, random):
     """Yields (family, cut, path, whether it cuts the point off) at the root and below it. Cuts
     stay in the LP, so that later ones are made from them, and on other paths too."""
     program = Program.of(problem)
-    solver, graph = Solver(program.num_vars), ConflictGraph(program.num_vars)
+    solver, graph = Solver(program.num_vars, domain=program.domain), ConflictGraph(program.num_vars)
     solver.add_rows(program.rows)
     if not solver.propagate():
         return
-    graph.add_rows(program.rows, solver.values())
+    graph.add_rows(program.rows, solver.domain())
     for lit in range(2 * program.num_vars):
         if solver.is_open(lit):
             start = solver.assigned + 1
             if solver.probe(lit):
                 graph.add_implications(lit, solver.literals(start))
+                graph.add_bounds(lit, solver.tightened())
             solver.backtrack(0)
-    relaxation = Relaxation(program.rows, program.objective, free_values(program.num_vars))
-    node = Node(relaxation, program.rows, graph, rule)
+    relaxation = Relaxation(program.rows, program.objective, program.domain)
+    node = Node(relaxation, program, graph, rule)
     for _ in range(8):
-        values = solver.values()
-        if relaxation.solve(values, None) is LpStatus.OPTIMAL:
-            node.move(values, solver.values(0), solver.path(), 5)
+        domain = solver.domain()
+        if relaxation.solve(domain, None) is LpStatus.OPTIMAL:
+            node.move(domain, solver.domain(0), solver.path(), 5)
             made = []
             for family, separate in SEPARATORS.items():
                 for cut in separate(node):
@@ -65,8 +75,13 @@ def cuts_down_a_path(problem, rule, random):
                     made.append(cut)
                     yield family, cut, solver.path(), is_violated(cut, relaxation.point)
             relaxation.add(random.sample(made, min(len(made), 1)))
-        lits = [lit for lit in range(2 * program.num_vars) if solver.is_open(lit)]
-        if len(lits) < 8 or not solver.probe(random.choice(lits)):
+        free = np.flatnonzero(domain.free).tolist()
+        if len(free) >= 4:
+            var = random.choice(free)
+            value = random.randint(domain.lower[var] + 1, domain.upper[var])
+        if len(free) < 4 or not solver.probe(
+            solver.order_literal(var, value) ^ random.randint(0, 1)
+        ):
             solver.backtrack(0)
 
 
@@ -74,13 +89,19 @@ def cuts_down_a_path(problem, rule, random):
 @pytest.mark.parametrize("big", [False, True])
 def test_cuts_hold_for_all_feasible_points(rule, big):
     random, seen = Random(rule), Counter()
-    for _ in range(350):
-        problem = random_problem(random, random.choice(MAGNITUDES if big else [3, 9, 30, 1000]), 11)
+    for index in range(700):
+        magnitude = random.choice(MAGNITUDES if big else [3, 9, 30, 1000])
+        if index % 2:
+            problem = random_problem(random, magnitude, 11)
+        else:
+            problem = (
+                integer_problem(random, magnitude, 3000) if index % 10 else flow_problem(random)
+            )
         points = feasible_points(problem)
         for family, cut, path, violated in cuts_down_a_path(problem, rule, random):
             assert satisfied(points, cut).all(), (family, cut, path)
             seen[family, bool(path)] += violated
-            if rule == "decisions":
+            if rule == "decisions" and problem.upper is None:
                 assert {lit >> 1 for lit in path} <= set(cut.variables)
     assert all(seen[family, below] for family in CUT_FAMILIES for below in (False, True)), seen
 
@@ -96,8 +117,10 @@ def guarded_triangle():
 def test_a_conflict_jumps_past_its_cut_unless_that_depends_on_all_decisions(family, rule, level):
     problem = guarded_triangle()
     program, incumbent = Program.of(problem), Incumbent(problem)
-    assert incumbent.offer(np.array([1, 0, 0, 1, 0, 0], np.int8))
-    engine = Engine(Subproblem(incumbent, program, Embedding.identity(6)), Options(), "clause")
+    assert incumbent.offer(np.array([1, 0, 0, 1, 0, 0], np.int64))
+    engine = Engine(
+        Subproblem(incumbent, program, Embedding.identity(program.domain)), Options(), "clause"
+    )
     solver, bounder = engine.solver, Bounder(engine)
     list(engine.load())
     engine.follow_incumbent()
@@ -122,11 +145,11 @@ def test_a_conflict_jumps_past_its_cut_unless_that_depends_on_all_decisions(fami
 )
 def test_a_clique_of_local_edges_names_its_dependencies(rule, guards):
     program = Program.of(guarded_triangle())
-    values = np.array([1, 1, -1, -1, -1, -1], np.int8)
-    relaxation = Relaxation(program.rows, program.objective, free_values(6))
-    relaxation.solve(values, None)
-    node = Node(relaxation, program.rows, ConflictGraph(6), rule)
-    node.move(values, free_values(6), [0, 2], 5)
+    domain = Domain([1, 1, 0, 0, 0, 0], [1] * 6)
+    relaxation = Relaxation(program.rows, program.objective, Domain.binary(6))
+    relaxation.solve(domain, None)
+    node = Node(relaxation, program, ConflictGraph(6), rule)
+    node.move(domain, Domain.binary(6), [0, 2], 5)
     [cut] = SEPARATORS["clique"](node)
     assert dict(zip(cut.variables, cut.coefficients, strict=True)) == {
         3: -1, 4: -1, 5: -1, **dict.fromkeys(guards, -2)
@@ -157,9 +180,35 @@ def test_each_family_closes_its_textbook_gap(family, rows, costs, plain, after, 
     assert (float(bounds[0]), float(bounds[-1])) == pytest.approx((plain, after), abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("family", "rows", "upper", "costs", "plain", "after"),
+    [
+        # A demand of 7 from one of two sources, each of which could supply 10.
+        (
+            family,
+            [({0: 1, 1: 1}, 7, True), ({0: -1, 2: 10}, 0, False), ({1: -1, 3: 10}, 0, False)],
+            [10, 10, 1, 1],
+            [0, 0, 10, 20],
+            7,
+            10,
+        )
+        for family in ("flow-cover", "mir")
+    ]
+    + [
+        ("implied-bound", [({0: -1, 1: -1, 2: 18}, 0, False)], [9, 9, 1], [-2, 0, 24], -6, 0),
+        ("gomory", [({0: 3, 1: 3}, 100, False)], [50, 50], [1, 1], 100 / 3, 34),
+    ],
+)
+def test_each_family_closes_a_gap_over_integers(family, rows, upper, costs, plain, after):
+    implied = (np.array(upper) > 1) & (family != "gomory")
+    problem = Problem(len(costs), Rows.of(rows), integers(costs), 0, np.array(upper), implied)
+    bounds = root_bounds(problem, (family,), Monitor())
+    assert (float(bounds[0]), float(bounds[-1])) == pytest.approx((plain, after), abs=1e-3)
+
+
 def test_a_large_clique_is_stored_whole():
     graph = ConflictGraph(1000)
-    graph.add_rows([PBRow(range(1000), [-1] * 1000, -1)], free_values(1000))
+    graph.add_rows([PBRow(range(1000), [-1] * 1000, -1)], Domain.binary(1000))
     assert len(graph) == 1
     assert graph.add_implications(0, [3, 5, 7]) == 0
     assert graph.add_implications(0, [3, 4]) == 1
@@ -175,19 +224,22 @@ def test_selection_skips_shallow_and_parallel_cuts():
 
 
 def test_the_pool_returns_a_row_once_it_is_violated_and_forgets_old_ones():
-    relaxation = Relaxation([PBRow([0, 1], [2, 2], 1)], PBRow([0, 1], [1, 2], 0), free_values(2))
-    node, pool = Node(relaxation, [], None, "lifted"), CutPool(())
+    relaxation = Relaxation([PBRow([0, 1], [2, 2], 1)], PBRow([0, 1], [1, 2], 0), Domain.binary(2))
+    node, pool = (
+        Node(relaxation, binary_program(2, [], PBRow([], [], 0)), None, "lifted"),
+        CutPool(()),
+    )
     row = PBRow([0, 1], [1, 1], 1)
 
-    def rounds(values, count):
-        relaxation.solve(values, None)
-        node.move(values, free_values(2), [], 5)
+    def rounds(domain, count):
+        relaxation.solve(domain, None)
+        node.move(domain, Domain.binary(2), [], 5)
         return [pool.separate(node, 99)[0] for _ in range(count)][-1]
 
     for idle, expected in [(2, [row]), (30, [])]:
         pool.offer([row])
-        assert rounds(all_points(2)[-1], idle) == []
-        assert rounds(free_values(2), 1) == expected
+        assert rounds(Domain([1, 1], [1, 1]), idle) == []
+        assert rounds(Domain.binary(2), 1) == expected
 
 
 @pytest.mark.parametrize(

@@ -238,7 +238,7 @@ def test_learned_constraints_are_minimised():
 @pytest.mark.parametrize("method", ["add_lemma", "add_certificate", "bound_objective", "check"])
 def test_debug_mode_stops_at_a_row_that_excludes_the_solution(method):
     solver = Solver(3)
-    solver.debug_solution = np.array([1, 0, 1], np.int8)
+    solver.debug_solution = np.array([1, 0, 1], np.int64)
     getattr(solver, method)(row("2 x0 + x1 + x2 >= 3"))
     with pytest.raises(UnsoundError, match="excludes the debug solution"):
         getattr(solver, method)(row("2 x0 + 2 x1 + x2 >= 4"))
@@ -248,14 +248,14 @@ def test_debug_mode_stops_at_a_row_that_excludes_the_solution(method):
 def test_debug_mode_stops_at_a_learned_constraint_that_excludes_the_solution(learning):
     # The rows go in unchecked, and have no solution: something learned must exclude any point.
     solver = solver_of(*pigeonhole(4), learning=learning)
-    solver.debug_solution = np.ones(20, np.int8)
+    solver.debug_solution = np.ones(20, np.int64)
     with pytest.raises(UnsoundError, match="a learned constraint"):
         finish(solver)
 
 
 def test_debug_mode_stops_at_a_core_that_excludes_the_solution():
     solver = solver_of(2, [row("x0 + x1 >= 1")])
-    solver.debug_solution = np.zeros(2, np.int8)
+    solver.debug_solution = np.zeros(2, np.int64)
     solver.assume([literal("~x0"), literal("~x1")])
     with pytest.raises(UnsoundError, match="a core"):
         finish(solver)

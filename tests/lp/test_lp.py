@@ -7,12 +7,22 @@ from random import Random
 import highspy
 import numpy as np
 import pytest
-from models import MAGNITUDES, brute_force, costs_of, feasible_points, random_problem, satisfied
+from models import (
+    MAGNITUDES,
+    any_problem,
+    binary_program,
+    brute_force,
+    costs_of,
+    feasible_points,
+    random_part,
+    satisfied,
+    within,
+)
 from scipy.optimize import linprog
 
+from pbo.core.domain import Domain
 from pbo.core.pace import until
-from pbo.core.problem import FREE
-from pbo.core.program import Program, free_values
+from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.lp import highs
 from pbo.lp.highs import LpStatus, Simplex
@@ -24,11 +34,11 @@ from pbo.search.optimise import optimise
 
 
 def relax(program):
-    return Relaxation(program.rows, program.objective, free_values(program.num_vars))
+    return Relaxation(program.rows, program.objective, program.domain)
 
 
-def finish(relaxation, values, limit=None):
-    while (status := relaxation.solve(values, limit)) is LpStatus.UNFINISHED:
+def finish(relaxation, domain, limit=None):
+    while (status := relaxation.solve(domain, limit)) is LpStatus.UNFINISHED:
         pass
     return status
 
@@ -36,14 +46,14 @@ def finish(relaxation, values, limit=None):
 def covering(random, num_vars, num_rows):
     rows = [PBRow(random.sample(range(num_vars), 4), [1] * 4, 1) for _ in range(num_rows)]
     costs = [random.randint(1, 20) for _ in range(num_vars)]
-    return Program(num_vars, rows, PBRow(range(num_vars), costs, 0))
+    return binary_program(num_vars, rows, PBRow(range(num_vars), costs, 0))
 
 
-def reference_value(program, values):
+def reference_value(program, domain):
     matrix = np.zeros((len(program.rows), program.num_vars))
     for i, row in enumerate(program.rows):
         matrix[i, row.variables] = row.coefficients
-    bounds = [(0, 1) if value == FREE else (value, value) for value in values]
+    bounds = list(zip(domain.lower, domain.upper, strict=True))
     rhs = [-row.rhs for row in program.rows]
     return linprog(program.objective.coefficients, -matrix, rhs, bounds=bounds).fun
 
@@ -51,23 +61,45 @@ def reference_value(program, values):
 def test_bound_is_the_lp_value_with_lazy_rows_and_dropped_columns():
     random = Random(0)
     program = covering(random, 60, 400)
-    relaxation, values = relax(program), free_values(60)
+    relaxation, domain = relax(program), Domain.binary(60)
     for step in range(12):
-        assert finish(relaxation, values) is LpStatus.OPTIMAL
-        bound = Fraction(*relaxation.certify(LpStatus.OPTIMAL).bound(values))
-        assert float(bound) == pytest.approx(reference_value(program, values), abs=1e-6)
+        assert finish(relaxation, domain) is LpStatus.OPTIMAL
+        bound = Fraction(*relaxation.certify(LpStatus.OPTIMAL).bound(domain))
+        assert float(bound) == pytest.approx(reference_value(program, domain), abs=1e-6)
         assert relaxation.dormant
-        assert relaxation.fits(values)
-        values[np.argmin(np.abs(relaxation.point - 0.5))] = 1
+        assert relaxation.fits(domain)
+        domain.lower[np.argmin(np.abs(relaxation.point - 0.5) + 1 - domain.free)] = 1
         if step % 4 == 3:
-            relaxation.shrink(values)
+            relaxation.shrink(domain)
     assert len(relaxation.columns) < 60
+
+
+def test_corrected_duals_prove_a_bound_to_the_unit_over_wide_ranges():
+    """The optimum is at `vertex`, and its duals are sevenths, which no float holds."""
+    random, rough = Random(0), 0
+    for _ in range(30):
+        matrix = [
+            [7 * (a + 20 * (i == j)) for j, a in enumerate(random.sample(range(9), 4))]
+            for i in range(4)
+        ]
+        vertex = np.array([random.randrange(2**38, 2**39) for _ in range(4)])
+        duals = random.choices(range(10**5, 10**6), k=4)
+        rows = [PBRow(range(4), row, np.dot(row, vertex)) for row in matrix]
+        objective = PBRow(range(4), np.dot(duals, matrix) // 7, 0)
+        domain, optimum = Domain.up_to([2**40] * 4), objective.activity(vertex)
+        relaxation = Relaxation(rows, objective, domain)
+        status = finish(relaxation, domain)
+        rough += Fraction(*relaxation.certify(status).bound(domain)) <= optimum - 1
+        assert (
+            optimum - 1 < Fraction(*relaxation.certify_precisely(status).bound(domain)) <= optimum
+        )
+    assert rough
 
 
 def test_a_chain_of_lazy_rows_wakes_in_few_solves():
     rows = [PBRow([0], [1], 1)] + [PBRow([j, j + 1], [-1, 1], 0) for j in range(299)] * 2
-    relaxation = relax(Program(300, rows, PBRow(range(300), [1] * 300, 0)))
-    assert finish(relaxation, free_values(300)) is LpStatus.OPTIMAL
+    relaxation = relax(binary_program(300, rows, PBRow(range(300), [1] * 300, 0)))
+    assert finish(relaxation, Domain.binary(300)) is LpStatus.OPTIMAL
     assert relaxation.value == pytest.approx(300)
     assert relaxation.solves < 20
 
@@ -92,27 +124,27 @@ def spoil(random, numbers):
 @pytest.mark.parametrize("magnitude", [9, *MAGNITUDES])
 def test_any_multipliers_give_a_valid_row(magnitude):
     random, seen = Random(magnitude), Counter()
-    for _ in range(60):
-        problem = random_problem(random, magnitude, 8)
+    for _ in range(100):
+        problem = any_problem(random, magnitude, 8)
         points = feasible_points(problem)
         costs = np.array(costs_of(problem, points), object) - problem.offset
         relaxation = relax(Program.of(problem))
-        values = np.array(random.choices([FREE, 0, 1], [5, 1, 1], k=8), np.int8)
-        status = finish(relaxation, values)
-        inside = ((points == values) | (values == FREE)).all(axis=1)
+        domain = random_part(random, problem.domain)
+        status = finish(relaxation, domain)
+        inside = within(points, domain)
         honest = relaxation.duals
         for _ in range(5):
             relaxation.duals = np.array(spoil(random, honest), np.float64)
-            certificate = relaxation.certify(status)
+            certificate = random.choice([relaxation.certify, relaxation.certify_precisely])(status)
             if status is LpStatus.INFEASIBLE:
-                assert satisfied(points, certificate.row(values)).all()
-                if certificate.is_violated(values):
-                    assert certificate.row(values).simplified(values).variables == []
+                assert satisfied(points, certificate.row(domain)).all()
+                if certificate.is_violated(domain):
+                    assert certificate.row(domain).simplified(domain).variables == []
                     seen["refutations"] += 1
             elif len(points):
                 limit = random.choice(costs)
-                assert satisfied(points[costs <= limit], certificate.row(values, limit)).all()
-                assert (costs[inside] >= Fraction(*certificate.bound(values))).all()
+                assert satisfied(points[costs <= limit], certificate.row(domain, limit)).all()
+                assert (costs[inside] >= Fraction(*certificate.bound(domain))).all()
                 seen["bounds"] += 1
     assert seen["refutations"] and seen["bounds"]
 
@@ -140,11 +172,12 @@ def test_answers_stay_right_when_highs_is_wrong(lie, monkeypatch):
         patch("run", lambda pair: (random.choice(list(LpStatus)), pair[1]))
     elif lie == "tableau":
         patch("tableau_multipliers", lambda row: np.array(spoil(random, row), np.float64))
+        patch("solve_transposed", lambda row: np.array(spoil(random, row), np.float64))
     else:
         patch("run", lambda _: (LpStatus.FAILED, 0))
     monkeypatch.setattr("pbo.search.heuristics.CLASSES", [])
     for _ in range(300 if lie == "ray" else 100):
-        problem = random_problem(random)
+        problem = any_problem(random)
         optimum, point = brute_force(problem)
         options = Options(lp="always", presolve=False)
         outcome = optimise(Incumbent(problem, point), options, Monitor())
@@ -155,17 +188,17 @@ def test_answers_stay_right_when_highs_is_wrong(lie, monkeypatch):
 
 def test_highs_conventions():
     """Signs of duals and rays, and the numbering of the basis and its inverse."""
-    program = Program(
+    program = binary_program(
         2, [PBRow([0, 1], [1, 1], 1), PBRow([0, 1], [1, -1], 0, True)], PBRow([0], [2], 0)
     )
     relaxation = relax(program)
-    assert finish(relaxation, free_values(2)) is LpStatus.OPTIMAL
+    assert finish(relaxation, Domain.binary(2)) is LpStatus.OPTIMAL
     assert relaxation.duals == pytest.approx([1, 1])
     position = relaxation.simplex.basic_variables().tolist().index(1)
     assert relaxation.simplex.tableau_multipliers(position) == pytest.approx([0.5, -0.5])
-    assert finish(relaxation, np.ones(2, np.int8)) is LpStatus.OPTIMAL
+    assert finish(relaxation, Domain([1, 1], [1, 1])) is LpStatus.OPTIMAL
     assert -1 in relaxation.simplex.basic_variables()
-    zeros = np.zeros(2, np.int8)
+    zeros = Domain([0, 0], [0, 0])
     assert finish(relaxation, zeros) is LpStatus.INFEASIBLE
     assert relaxation.certify(LpStatus.INFEASIBLE).is_violated(zeros)
 
@@ -173,9 +206,9 @@ def test_highs_conventions():
 def test_the_clock_interrupts_a_solve():
     program = covering(Random(1), 400, 400)
     whole, stopped = relax(program), relax(program)
-    finish(whole, free_values(400))
+    finish(whole, Domain.binary(400))
     with until(lambda: True):
-        status = stopped.solve(free_values(400), None)
+        status = stopped.solve(Domain.binary(400), None)
     assert status is LpStatus.UNFINISHED
     assert stopped.iterations < whole.iterations / 2
 
@@ -199,12 +232,12 @@ def test_an_error_of_the_clock_ends_the_solve_and_leaves_highs_whole(kind):
 
     program = covering(Random(1), 400, 400)
     whole, stopped = relax(program), relax(program)
-    finish(whole, free_values(400))
+    finish(whole, Domain.binary(400))
     with pytest.raises(kind), until(clock):
-        stopped.solve(free_values(400), None)
+        stopped.solve(Domain.binary(400), None)
     assert len(readings) == 3
     assert stopped.simplex._highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
-    assert finish(stopped, free_values(400)) is LpStatus.OPTIMAL
+    assert finish(stopped, Domain.binary(400)) is LpStatus.OPTIMAL
     assert stopped.value == pytest.approx(whole.value)
 
 
@@ -212,7 +245,7 @@ def test_an_error_of_the_clock_ends_the_solve_and_leaves_highs_whole(kind):
 def test_a_refused_option_is_named(monkeypatch, name, value):
     monkeypatch.setitem(highs._SETTINGS, name, value)
     with pytest.raises(RuntimeError, match=f"refuses the option {name}"):
-        Simplex(np.ones(2))
+        Simplex(np.ones(2), np.zeros(2), np.ones(2))
 
 
 def test_many_chains_of_lazy_rows():
@@ -220,8 +253,8 @@ def test_many_chains_of_lazy_rows():
     rows = [PBRow(range(4), [1] * 4, 2)]
     rows += [PBRow(range(4 * i, 4 * i + 8), [-3] * 4 + [2] * 4, -2) for i in range(59)]
     rows += [PBRow([j, (j + 1) % 240], [1, 1], 0) for j in range(240)] * 2
-    relaxation = relax(Program(240, rows, PBRow(range(240), [1] * 240, 0)))
-    assert finish(relaxation, free_values(240)) is LpStatus.OPTIMAL
+    relaxation = relax(binary_program(240, rows, PBRow(range(240), [1] * 240, 0)))
+    assert finish(relaxation, Domain.binary(240)) is LpStatus.OPTIMAL
     assert relaxation.value == pytest.approx(120)
 
 
@@ -229,5 +262,5 @@ def test_highs_is_left_alone_after_repeated_failures(monkeypatch):
     runs = []
     monkeypatch.setattr(highspy.Highs, "run", lambda _: runs.append(1))
     relaxation = relax(covering(Random(3), 20, 30))
-    assert {relaxation.solve(free_values(20), None) for _ in range(500)} == {LpStatus.FAILED}
+    assert {relaxation.solve(Domain.binary(20), None) for _ in range(500)} == {LpStatus.FAILED}
     assert 0 < len(runs) < 50

@@ -4,24 +4,32 @@ from random import Random
 
 import numpy as np
 import pytest
-from models import all_points, brute_force, feasible_points, random_problem, satisfied
+from models import (
+    any_problem,
+    binary_program,
+    brute_force,
+    feasible_points,
+    points_of,
+    satisfied,
+    within,
+)
 
-from pbo.core.program import Program, free_values
+from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.presolve.clique_merging import merge_cliques
 from pbo.presolve.dominated_columns import dual_fixings
 from pbo.presolve.dominated_rows import undominated_rows
+from pbo.presolve.fixing import restricted
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
-from pbo.presolve.substitution import substitute
 
 BUDGET = 10**7
 
 
-def solutions(num_vars, rows):
-    points = all_points(num_vars)
+def solutions(domain, rows):
+    points = points_of(domain)
     for row in rows:
         points = points[satisfied(points, row)]
     return points
@@ -30,16 +38,16 @@ def solutions(num_vars, rows):
 def programs(seed, count):
     random = Random(seed)
     for _ in range(count):
-        problem = random_problem(random, num_vars=random.randint(3, 9))
-        yield problem, substitute(Program.of(problem), free_values(problem.num_vars))[0]
+        problem = any_problem(random, num_vars=random.randint(3, 9))
+        yield problem, restricted(Program.of(problem), problem.domain)[0]
 
 
 @pytest.mark.parametrize("reduction", [undominated_rows, merge_cliques])
 def test_row_reductions_keep_the_solutions(reduction):
     fired = 0
-    for problem, program in programs(1, 500):
+    for problem, program in programs(1, 900):
         rows, _ = reduction(program, BUDGET)
-        assert np.array_equal(solutions(program.num_vars, rows), feasible_points(problem))
+        assert np.array_equal(solutions(program.domain, rows), feasible_points(problem))
         fired += len(rows) < len(program.rows)
     assert fired > 20
 
@@ -47,30 +55,33 @@ def test_row_reductions_keep_the_solutions(reduction):
 @pytest.mark.parametrize("size", [3, 2**70])
 def test_opposite_rows_become_an_equation(size):
     row = PBRow([0, 1, 2], [size, 2, -1], 2)
-    [joined], _ = undominated_rows(Program(3, [row, row.negated(), row], PBRow([], [], 0)), BUDGET)
+    [joined], _ = undominated_rows(
+        binary_program(3, [row, row.negated(), row], PBRow([], [], 0)), BUDGET
+    )
     assert joined.equal
 
 
 def test_dual_fixings_keep_an_optimum():
-    unlocked = dominated = 0
+    unlocked = dominated = limited = 0
     for _, program in programs(2, 1500):
-        values, _ = dual_fixings(program, BUDGET)
-        points = solutions(program.num_vars, program.rows)
-        kept = points[((points == values) | (values < 0)).all(axis=1)]
+        domain, _ = dual_fixings(program, BUDGET)
+        points = solutions(program.domain, program.rows)
+        kept = points[within(points, domain)]
         cheapest = [
             min(map(program.objective.activity, some), default=None) for some in (points, kept)
         ]
         assert cheapest[0] == cheapest[1]
-        plain = (dual_fixings(program, -1)[0] >= 0).sum()
+        plain = (~dual_fixings(program, -1)[0].free).sum()
         unlocked += plain
-        dominated += (values >= 0).sum() > plain
-    assert unlocked > 100 and dominated > 20
+        dominated += (~domain.free).sum() > plain
+        limited += (domain.free & (domain.upper < program.domain.upper)).any()
+    assert unlocked > 100 and dominated > 20 and limited > 10
 
 
 def test_probing_finds_only_what_every_solution_has():
     fixed = merged = 0
-    for problem, program in programs(3, 600):
-        solver = Solver(program.num_vars)
+    for problem, program in programs(3, 1200):
+        solver = Solver(program.num_vars, domain=program.domain)
         solver.add_rows(program.rows)
         solver.propagate()
         before, prober, points = solver.fixed, Prober(solver), feasible_points(problem)
@@ -78,8 +89,8 @@ def test_probing_finds_only_what_every_solution_has():
         if solver.refuted:
             assert not len(points)
             continue
-        values, others = solver.values(), prober.representatives()
-        assert ((points == values) | (values < 0)).all()
+        others = prober.representatives()
+        assert within(points, solver.domain()).all()
         assert (points == points[:, others >> 1] ^ (others & 1)).all()
         fixed += solver.fixed > before
         merged += (others >> 1 != np.arange(program.num_vars)).any()
@@ -89,15 +100,15 @@ def test_probing_finds_only_what_every_solution_has():
 @pytest.mark.parametrize("dual", [False, True])
 def test_solutions_and_costs_map_back(dual):
     scaled = 0
-    for problem, _ in programs(4, 500):
+    for problem, _ in programs(4, 900):
         presolver = Presolver(Program.of(problem), dual)
-        presolver.fix(free_values(problem.num_vars))
+        presolver.fix(problem.domain)
         list(presolver.run(8))
         program, embedding = presolver.program, presolver.embedding
         costs = []
-        for point in solutions(program.num_vars, program.rows):
+        for point in solutions(program.domain, program.rows):
             restored = embedding.restore(point)
-            assert not len(problem.rows.violated(restored))
+            assert problem.admits(restored)
             assert np.array_equal(embedding.project(restored), point)
             costs.append(problem.cost(restored))
             own = program.objective.activity(point)
@@ -124,15 +135,15 @@ def test_equations_cancel_terms_of_wide_rows_and_of_the_objective(size):
         return PBRow(range(10), coefs, rhs, random.random() < 0.2)
 
     for _ in range(300):
-        planted = np.array(random.choices([0, 1], k=10), np.int8)
+        planted = np.array(random.choices([0, 1], k=10), np.int64)
         sides = [
             PBRow(random.sample(range(10), 4), random.choices([1, -1, 2], k=4), 0) for _ in "abc"
         ]
         equations = [side.with_rhs(side.activity(planted), True) for side in sides]
-        program = Program(10, [*equations, combination()], combination().with_rhs(0))
+        program = binary_program(10, [*equations, combination()], combination().with_rhs(0))
         reduced, offset, _ = sparsify(program, BUDGET)
-        points = solutions(10, program.rows)
-        assert np.array_equal(solutions(10, reduced.rows), points)
+        points = solutions(program.domain, program.rows)
+        assert np.array_equal(solutions(program.domain, reduced.rows), points)
         for point in points:
             assert reduced.objective.activity(point) + offset == program.objective.activity(point)
         shorter[0] += len(reduced.rows[-1]) < len(program.rows[-1])

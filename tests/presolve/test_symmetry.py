@@ -7,6 +7,7 @@ from random import Random
 import numpy as np
 import pytest
 from models import (
+    binary_program,
     brute_force,
     costs_of,
     feasible_points,
@@ -65,7 +66,7 @@ def test_the_affine_space_is_transitive_although_refinement_sees_nothing():
         for line in itertools.combinations(range(27), 3)
         if not (np.sum([points[var] for var in line], axis=0) % 3).any()
     ]
-    symmetry = detect(Program(27, lines, PBRow(range(27), [1] * 27, 0)))
+    symmetry = detect(binary_program(27, lines, PBRow(range(27), [1] * 27, 0)))
     # The group of AG(3, 3) has orbits of 27, 26, 24 and 18 along a base.
     assert len(symmetry.rows) - len(symmetry.generators) == 26 + 25 + 23 + 17
 
@@ -81,7 +82,7 @@ def test_the_affine_space_is_transitive_although_refinement_sees_nothing():
     ],
 )
 def test_a_swap_is_tested_exactly(rows, costs, expected):
-    graph = Graph(Program(3, rows, PBRow([0, 1], costs, 0)))
+    graph = Graph(binary_program(3, rows, PBRow([0, 1], costs, 0)))
     assert graph.is_symmetry(np.array([2, 3, 0, 1, 4, 5])) == expected
 
 

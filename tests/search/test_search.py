@@ -7,8 +7,17 @@ from random import Random
 from unittest import mock
 
 import pytest
-from models import MAGNITUDES, brute_force, knapsacks, random_options, random_problem
-from solving import Witness, check, spy
+from models import (
+    MAGNITUDES,
+    brute_force,
+    flow_problem,
+    integer_problem,
+    job_shop,
+    knapsacks,
+    random_options,
+    random_problem,
+)
+from solving import Witness, check, spy, without_heuristics
 
 from pbo.core import pace
 from pbo.lp.relaxation import Relaxation
@@ -33,6 +42,28 @@ def test_random_models_with_random_options(magnitude):
         optimum, point = brute_force(problem)
         counts += check(problem, random_options(random), optimum, point if seed % 2 else None)
     assert counts["conflicts"] and counts["lp_solves"]
+
+
+@pytest.mark.parametrize("heuristics", [True, False])
+def test_random_integer_models_with_random_options(heuristics, monkeypatch):
+    if not heuristics:
+        without_heuristics(monkeypatch)
+    random, counts = Random(heuristics), Counter()
+    for seed in range(500):
+        problem = integer_problem(random, points=5000) if seed % 8 else flow_problem(random)
+        optimum, point = brute_force(problem)
+        counts += check(problem, random_options(random), optimum, point if seed % 2 else None)
+    assert counts["conflicts"] and counts["bound_conflicts"] and counts["mir"]
+
+
+@pytest.mark.parametrize("lp", ["auto", "always", "off"])
+def test_a_huge_horizon_costs_about_what_a_small_one_does(lp):
+    effort = Counter()
+    for seed in range(4):
+        for horizon in (10**3, 10**9):
+            problem, optimum = job_shop(Random(seed), 4, 3, horizon)
+            effort[horizon] += check(problem, Options(lp=lp), optimum)["conflicts"]
+    assert 0 < effort[10**9] < 3 * effort[10**3]
 
 
 @pytest.mark.parametrize("scale", [1, 2**40, 2**90])

@@ -10,7 +10,7 @@ from pbo.bench.solver import Claim, Refused
 
 
 def feasible_points(problem):
-    points = (np.array(bits, np.int8) for bits in product((0, 1), repeat=problem.num_vars))
+    points = (np.array(bits, np.int64) for bits in product((0, 1), repeat=problem.num_vars))
     return [point for point in points if not len(problem.rows.violated(point))]
 
 
@@ -22,7 +22,7 @@ def load(problem, time_limit, options):
             case "worst":
                 return Claim(True, points[-1])
             case "zeros":
-                return Claim(True, np.zeros(problem.num_vars, np.int8))
+                return Claim(True, np.zeros(problem.num_vars, np.int64))
             case "hang":
                 time.sleep(60)
             case "crash":

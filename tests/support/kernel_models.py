@@ -94,7 +94,7 @@ def pigeonhole(holes):
 
 def market_split(random, size, magnitude):
     """Two dense equations through one planted point: thousands of conflicts for any scheme."""
-    point = np.array([random.randint(0, 1) for _ in range(size)], np.int8)
+    point = np.array([random.randint(0, 1) for _ in range(size)], np.int64)
     sides = [PBRow(range(size), [random.randint(1, magnitude) for _ in point], 0) for _ in range(2)]
     return [side.with_rhs(side.activity(point), True) for side in sides], point
 

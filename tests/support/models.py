@@ -1,11 +1,13 @@
 """Seeded random models that are small enough to enumerate."""
 
 import itertools
-from dataclasses import fields
+import math
+from dataclasses import fields, replace
 from functools import cache
 
 import numpy as np
 
+from pbo.core.domain import Domain
 from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
 from pbo.options import CUT_FAMILIES, Options
@@ -75,6 +77,120 @@ def random_problem(random, magnitude=None, num_vars=None):
     signs = [-1] if {"knapsack", "packing"} & set(kinds) else random.choice([[1], [1, -1, 0]])
     costs = [random.choice(signs) * coefficient(random, size) for _ in range(num_vars)]
     return Problem(num_vars, Rows.of(rows), integers(costs), random.choice([0, -7, magnitude]))
+
+
+def integer_problem(random, magnitude=None, points=20_000):
+    """Binary and integer variables, some called implied, in rows that a planted point meets."""
+    if magnitude is None:
+        magnitude = random.choice(MAGNITUDES if random.random() < 0.2 else [2, 5, 30, 1000])
+    upper = []
+    while len(upper) < 10:
+        span = random.choice([1, 1, 1, 2, 3, 5, 9, 20, 60, 250])
+        if math.prod(top + 1 for top in upper) * (span + 1) > points:
+            break
+        upper.append(span)
+    upper += [2, 3][len(upper) :]
+    size, planted = len(upper), [random.randint(0, top) for top in upper]
+    implied = np.array([random.random() < 0.35 for _ in upper])
+    rows = []
+    for _ in range(random.randint(1, size + 3)):
+        kind = random.choice(["general", "general", "unit", "switch", "difference", "equation"])
+        variables = random.sample(range(size), random.randint(2, min(size, 5)))
+        most = 1 if kind == "unit" or (kind == "equation" and random.random() < 0.4) else magnitude
+        terms = {var: random.choice([1, -1]) * coefficient(random, most) for var in variables}
+        if kind in ("switch", "difference"):
+            *others, wide = sorted(variables, key=upper.__getitem__)
+            terms = {wide: -1, others[0]: random.randint(1, 2 * upper[wide])}
+            if kind == "difference":
+                terms[others[-1]] = 1
+        activity = sum(coef * planted[var] for var, coef in terms.items())
+        if kind == "equation":
+            rows.append((terms, activity + (random.random() < 0.05), True))
+        else:
+            step = abs(random.choice(list(terms.values())))
+            rows.append((terms, activity - random.choice([0, 1, step // 2, step, -1]), False))
+    problem = Problem(size, Rows.of(rows), upper=np.array(upper), implied=implied)
+    if random.random() < 0.1:
+        return problem
+    most, signs = random.choice([1, 20, magnitude]), random.choice([[1], [1, -1], [1, -1, 0, 0]])
+    costs = [random.choice(signs) * coefficient(random, most) for _ in upper]
+    return replace(problem, costs=integers(costs), offset=random.choice([0, -7]))
+
+
+def any_problem(random, magnitude=None, num_vars=None):
+    """Of binary variables, or with integers too."""
+    if random.random() < 0.5:
+        return random_problem(random, magnitude, num_vars)
+    return integer_problem(random, magnitude, 2 ** (num_vars or 14))
+
+
+def flow_problem(random):
+    """Nodes that balance flows on arcs, each with a capacity that is paid for if it is used."""
+    size = 4
+    capacities = [random.randint(2, 6) for _ in range(size)]
+    rows = [({arc: -1, size + arc: top}, 0, False) for arc, top in enumerate(capacities)]
+    planted = [random.randint(0, top) for top in capacities]
+    for _ in range(random.randint(1, 2)):
+        terms = {arc: random.choice([1, 1, -1]) for arc in random.sample(range(size), 3)}
+        rhs = sum(sign * planted[arc] for arc, sign in terms.items())
+        rows.append((terms, rhs, random.random() < 0.5))
+    costs = [random.randint(-3, 3) for _ in range(size)] + random.choices(range(1, 20), k=size)
+    upper, implied = np.array(capacities + [1] * size), np.arange(2 * size) < size
+    return Problem(2 * size, Rows.of(rows), integers(costs), 0, upper, implied)
+
+
+def job_shop(random, jobs, machines, horizon):
+    """With the horizon as each bound and each big-M. The optimum is by trying all orders."""
+    routes = [random.sample(range(machines), machines) for _ in range(jobs)]
+    length = {(j, m): random.randint(1, 30) for j in range(jobs) for m in range(machines)}
+    start = {task: var for var, task in enumerate(length)}
+    end = switch = len(start)
+    chains = [
+        ((j, a), (j, b)) for j, route in enumerate(routes) for a, b in itertools.pairwise(route)
+    ]
+    rows = [({start[b]: 1, start[a]: -1}, length[a], False) for a, b in chains]
+    rows += [({end: 1, start[task]: -1}, length[task], False) for task in start]
+    for a, b in itertools.combinations(start, 2):
+        if a[1] == b[1]:
+            switch += 1
+            rows.append(({start[b]: 1, start[a]: -1, switch: horizon}, length[a], False))
+            rows.append(({start[a]: 1, start[b]: -1, switch: -horizon}, length[b] - horizon, False))
+
+    def makespan(done, job_free, machine_free, best):
+        """Of the best schedule that appends tasks to this one, if that beats `best`."""
+        if max(job_free) >= best or sum(done) == len(start):
+            return min(best, max(job_free))
+        waiting = [(j, routes[j][done[j]]) for j in range(jobs) if done[j] < machines]
+        begins = {(j, m): max(job_free[j], machine_free[m]) for j, m in waiting}
+        first_end = min(begins[task] + length[task] for task in waiting)
+        for j, m in (task for task in waiting if begins[task] < first_end):
+            after = [list(done), list(job_free), list(machine_free)]
+            after[0][j] += 1
+            after[1][j] = after[2][m] = begins[j, m] + length[j, m]
+            best = makespan(*after, best)
+        return best
+
+    is_time = np.arange(switch + 1) <= end
+    costs = integers([int(var == end) for var in range(switch + 1)])
+    problem = Problem(switch + 1, Rows.of(rows), costs, 0, np.where(is_time, horizon, 1), is_time)
+    return problem, makespan([0] * jobs, [0] * jobs, [0] * machines, horizon)
+
+
+def binary_program(num_vars, rows, objective):
+    return Program(Domain.binary(num_vars), rows, objective, np.zeros(num_vars, bool))
+
+
+def random_part(random, domain):
+    """Of the domain: some variables fixed, and some with other bounds."""
+    ends = [
+        sorted(random.choices(range(top + 1), k=2)) if random.random() < 0.5 else [0, top]
+        for top in domain.upper.tolist()
+    ]
+    return Domain(*zip(*ends, strict=True))
+
+
+def within(points, domain):
+    return ((domain.lower <= points) & (points <= domain.upper)).all(axis=1)
 
 
 def symmetric_problem(random, magnitude=None):
@@ -157,13 +273,18 @@ def random_options(random, **fixed):
 
 @cache
 def all_points(num_vars):
-    return np.array(list(itertools.product([0, 1], repeat=num_vars)), np.int8)
+    return points_of(Domain.binary(num_vars))
+
+
+def points_of(domain):
+    ranges = map(range, domain.lower.tolist(), (domain.upper + 1).tolist())
+    return np.array(list(itertools.product(*ranges)), np.int64)
 
 
 def activities(points, variables, coefs):
     """Of one row at each point, exactly."""
     coefs = [int(coef) for coef in coefs]
-    exact = np.int64 if sum(map(abs, coefs)) < 2**62 else object
+    exact = np.int64 if sum(map(abs, coefs)) * int(points.max(initial=1)) < 2**62 else object
     return points[:, list(variables)].astype(exact) @ np.array(coefs, exact)
 
 
@@ -173,7 +294,8 @@ def satisfied(points, row):
 
 
 def feasible_points(problem):
-    points, rows = all_points(problem.num_vars), problem.rows
+    points = all_points(problem.num_vars) if problem.upper is None else points_of(problem.domain)
+    rows = problem.rows
     for i in range(len(rows)):
         span = slice(rows.starts[i], rows.starts[i + 1])
         values, rhs = activities(points, rows.cols[span], rows.coefs[span]), int(rows.rhs[i])

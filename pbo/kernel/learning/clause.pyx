@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t
 
 from pbo.kernel.constraint cimport CARDINALITY, CLAUSE, Constraint, TRANSIENT, literals
+from pbo.kernel.database cimport reason_for
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.order cimport bump
 from pbo.kernel.terms cimport Term
@@ -95,5 +96,5 @@ cdef int _find_uip(ClauseLearning self) except -2:
             return lit ^ 1
         self.marks[lit >> 1] = False
         unresolved -= 1
-        self.mark_reason(self.trail.of[lit >> 1].reason, lit)
+        self.mark_reason(reason_for(self.database, lit), lit)
         unassign(self.trail, lit)

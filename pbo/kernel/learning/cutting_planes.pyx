@@ -2,7 +2,7 @@
 
 from pbo.kernel.accumulator cimport coefficient_of
 from pbo.kernel.constraint cimport CLAUSE, TRANSIENT
-from pbo.kernel.database cimport Database
+from pbo.kernel.database cimport Database, reason_for
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.order cimport VariableOrder, bump
 from pbo.kernel.terms cimport Term, Terms
@@ -89,7 +89,7 @@ cdef class CuttingPlanes(Scheme):
 
     cdef int resolve(self, int pivot) except -1:
         """Cancels the last literal of the trail with its reason, and opens it."""
-        cdef Constraint* constraint = self.trail.of[pivot >> 1].reason
+        cdef Constraint* constraint = reason_for(self.database, pivot)
         cdef int64_t coef, common, multiplier
         self.database.use(constraint, pivot, self.reason)
         coef = self.make_room(pivot, 1 if constraint.kind == CLAUSE else self.reduce_reason(pivot))
@@ -114,7 +114,7 @@ cdef class CuttingPlanes(Scheme):
         while position > self.trail.of[assumption >> 1].position:
             position -= 1
             unassign(self.trail, self.trail.lits[position])
-        self.database.use(self.trail.of[assumption >> 1].reason, assumption ^ 1, self.reason)
+        self.database.use(reason_for(self.database, assumption ^ 1), assumption ^ 1, self.reason)
         self.trail.value[assumption] = TRUE
         self.trail.value[assumption ^ 1] = FALSE
         self.resolvent.load(self.reason)

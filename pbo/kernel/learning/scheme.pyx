@@ -1,6 +1,7 @@
 """What every learning scheme has: its contract, minimisation and the level to jump to."""
 
 from pbo.kernel.constraint cimport literals
+from pbo.kernel.database cimport reason_for
 from pbo.kernel.terms cimport Term
 from pbo.kernel.trail cimport FALSE, NEVER, Assignment
 
@@ -86,10 +87,10 @@ cdef class Scheme:
 cdef int _is_implied(Scheme self, int var, int depth) except -1:
     """Whether the false literals of the variable's reason all follow from the marked ones."""
     cdef Assignment* of = self.trail.of.data()
-    cdef Constraint* reason = of[var].reason
     cdef int k, lit, other
-    if reason == NULL or depth > MAX_DEPTH:
+    if of[var].reason == NULL or depth > MAX_DEPTH:
         return False
+    cdef Constraint* reason = reason_for(self.database, 2 * var + (self.trail.value[2 * var] < 0))
     for k in range(reason.size):
         lit = literals(reason)[k]
         other = lit >> 1

@@ -6,7 +6,7 @@ ordinary analysis learns from. Otherwise its propagation is reduced-cost fixing.
 
 from enum import Enum, auto
 
-from pbo.core.program import free_values
+from pbo.lp.certificate import Certificate
 from pbo.lp.highs import LpStatus
 from pbo.lp.relaxation import Relaxation
 from pbo.search.engine import Engine
@@ -30,12 +30,9 @@ class Bounder:
         self._subproblem = engine.subproblem
         self._statistics = engine.subproblem.incumbent.statistics
         program = engine.program
-        self.values = free_values(program.num_vars)
-        self.relaxation = Relaxation(
-            program.rows,
-            program.objective,
-            self.values,
-        )
+        #: Of the last solve.
+        self.domain = program.domain.copy()
+        self.relaxation = Relaxation(program.rows, program.objective, program.domain)
         self.root_bound: int | None = None
         self._certified: int | None = None
 
@@ -45,51 +42,59 @@ class Bounder:
 
     def bound(self) -> Verdict:
         """Requires a solver at a fixed point."""
-        solver, relaxation, values = self._solver, self.relaxation, self.values
+        solver, relaxation, domain = self._solver, self.relaxation, self.domain
         limit = self._engine.limit
-        solver.fill_values(values)
-        if relaxation.fits(values) and limit == self._certified:
+        solver.fill_domain(domain)
+        if relaxation.fits(domain) and limit == self._certified:
             return Verdict.SOLVED
-        status = relaxation.solve(values, limit)
+        status = relaxation.solve(domain, limit)
         self._certified = limit
-        assigned = solver.assigned
+        changes = solver.changes
         if self.certify(status):
             return Verdict.PRUNED
         if status is LpStatus.UNFINISHED:
             return Verdict.AGAIN
         if status is not LpStatus.OPTIMAL:
             return Verdict.UNKNOWN
-        if solver.assigned > assigned:
-            solver.fill_values(values)
-            if not relaxation.fits(values):
+        if solver.changes > changes:
+            solver.fill_domain(domain)
+            if not relaxation.fits(domain):
                 return Verdict.AGAIN
         return Verdict.SOLVED
 
     def certify(self, status: LpStatus) -> bool:
         """Gives the kernel what the last solve proves. Returns whether that led to a conflict."""
-        solver, values, limit = self._solver, self.values, self._engine.limit
+        solver, domain, limit = self._solver, self.domain, self._engine.limit
         infeasible = status is LpStatus.INFEASIBLE
         if status is LpStatus.FAILED or (limit is None and solver.level and not infeasible):
             return False
-        certificate = self.relaxation.certify(status)
+        relaxation, is_binary = self.relaxation, self._engine.program.is_binary
+        certificate = relaxation.certify(status)
         if infeasible:
-            if not certificate.is_violated(values):
+            if not is_binary and not certificate.is_violated(domain):
+                certificate = relaxation.certify_precisely(status)
+            if not certificate.is_violated(domain):
                 return False
             self._statistics.infeasibility_conflicts += 1
-            row = certificate.row(values)
+            row = certificate.row(domain)
         else:
-            numerator, denominator = certificate.bound(values)
-            bound = -(-numerator // denominator)
+            bound = self._bound_of(certificate)
+            if not is_binary and limit is not None and bound <= limit and relaxation.seems_cut_off:
+                bound = self._bound_of(certificate := relaxation.certify_precisely(status))
             if not solver.level:
                 self.root_bound = bound
                 self._subproblem.raise_bound(bound)
             if limit is None:
                 return False
             self._statistics.bound_conflicts += bound > limit
-            row = certificate.row(values, limit)
+            row = certificate.row(domain, limit)
         conflicts, assigned = solver.conflicts, solver.assigned
         solver.add_certificate(row)
         if not solver.propagate() or solver.conflicts > conflicts:
             return True
         self._statistics.reduced_cost_fixings += solver.assigned - assigned
         return False
+
+    def _bound_of(self, certificate: Certificate) -> int:
+        numerator, denominator = certificate.bound(self.domain)
+        return -(-numerator // denominator)

@@ -4,6 +4,7 @@ import math
 
 from pbo.core.program import Program
 from pbo.core.row import PBRow
+from pbo.cuts import FOR_INTEGERS
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.cuts.node import Node
 from pbo.cuts.pool import CutPool
@@ -37,8 +38,11 @@ class Cutter:
         self._solver = solver
         self.relaxation = relaxation
         self._statistics = statistics
-        self._graph = ConflictGraph(program.num_vars) if "clique" in families else None
-        self._node = Node(relaxation, program.rows, self._graph, rule)
+        if program.is_binary:
+            families = tuple(family for family in families if family not in FOR_INTEGERS)
+        needs_graph = "clique" in families or "implied-bound" in families
+        self._graph = ConflictGraph(program.num_vars) if needs_graph else None
+        self._node = Node(relaxation, program, self._graph, rule)
         self.pool = CutPool(families)
         #: The new cuts among the last round's rows.
         self.made: list[PBRow] = []
@@ -52,7 +56,7 @@ class Cutter:
         graph, program = self._graph, self._program
         if graph is None:
             return
-        graph.add_rows(program.rows, probing.values(0))
+        graph.add_rows(program.rows, probing.domain(0))
         room, until = 10_000 + 2 * program.nonzeros, probing.work + _PROBING_WORK
         for lit in range(2 * program.num_vars if not probing.refuted else 0):
             if room < 0 or probing.work + graph.work + 300 * lit > until:
@@ -61,13 +65,14 @@ class Cutter:
                 start = probing.assigned + 1
                 if probing.probe(lit):
                     room -= graph.add_implications(lit, probing.literals(start))
+                    graph.add_bounds(lit, probing.tightened())
                 probing.backtrack(0)
         self._node.work += graph.work
 
     def round(self, limit: int, nonzeros: int) -> bool:
         """Adds up to `limit` rows to the LP. Returns whether there were any."""
         solver, counts = self._solver, self._statistics.cuts
-        self._node.move(solver.values(), solver.values(0), solver.path(), limit)
+        self._node.move(solver.domain(), solver.domain(0), solver.path(), limit)
         chosen, self.made = self.pool.separate(self._node, nonzeros)
         for cut in self.made:
             assert cut.family is not None

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbo.core.pace import poll
+from pbo.kernel.solver import Solver
 from pbo.lp.highs import Floats
 from pbo.lp.integrality import fractional
 from pbo.search.branch_and_cut.bounding import Bounder, Verdict
@@ -17,37 +18,53 @@ from pbo.search.subproblem import Subproblem
 
 def offer_if_integral(subproblem: Subproblem, point: Floats) -> bool:
     """Returns whether the point, rounded, is a better solution."""
-    taken = not fractional(point).any() and subproblem.offer(point.round().astype(np.int8))
+    is_whole = not (fractional(point) & ~subproblem.program.implied).any()
+    taken = is_whole and subproblem.offer(point.round().astype(np.int64))
     subproblem.incumbent.statistics.lp_solutions += bool(taken)
     return bool(taken)
 
 
-def round_and_propagate(engine: Engine, point: Floats) -> None:
-    """From the root, decides the variables as the point has them, surest first, or the other way
-    after a conflict. Offers the result, unless both ways fail or it takes too long."""
-    solver = engine.solver
-    rounded = (point > 0.5).astype(np.int8)
-    order = np.argsort(-np.abs(point - 0.4), kind="stable")
-    until, next_poll = solver.work + 1_000_000 + 20 * engine.program.nonzeros, 0
-    for lit in (2 * order + 1 - rounded[order]).tolist():
+def round_and_propagate(engine: Engine, bounder: Bounder) -> None:
+    """From the root, decides the variables as the LP's point has them, surest first, or the other
+    way after a conflict. Offers the result, unless both ways fail or it takes too long."""
+    solver, program, point = engine.solver, engine.program, bounder.relaxation.point
+    rounded = np.ceil(point - 0.5).astype(np.int64)
+    sureness = np.abs(np.where(point == 0, 0, point + 1 - np.ceil(point)) - 0.4)
+    order = np.argsort(program.deferred - sureness, kind="stable")
+    until, next_poll = solver.work + 1_000_000 + 20 * program.nonzeros, 0
+    for var, value in zip(order.tolist(), rounded[order].tolist(), strict=True):
         if solver.work > next_poll:
             next_poll = solver.work + 500_000
             poll()
             if solver.work > until:
                 break
-        if solver.is_open(lit) and not solver.probe(lit):
-            solver.backtrack(solver.level - 1)
-            if not solver.probe(lit ^ 1):
-                break
+        if not _fix_near(solver, var, value):
+            break
     else:
-        engine.subproblem.offer(solver.values())
+        engine.subproblem.offer(solver.domain().lower)
     solver.backtrack(0)
 
 
+def _fix_near(solver: Solver, var: int, value: int) -> bool:
+    """Fixes the variable as near to the value as propagation allows, with one failure at most."""
+    low, high = solver.range_of(var)
+    failed = False
+    while low < high:
+        up = value > low
+        lit = solver.order_literal(var, min(value, high) if up else low + 1) ^ (not up)
+        if not solver.probe(lit):
+            solver.backtrack(solver.level - 1)
+            if failed or not solver.probe(lit ^ 1):
+                return False
+            failed = True
+        low, high = solver.range_of(var)
+    return True
+
+
 def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterator[None]:
-    """Rounds up the fractional variables nearest to their dearer bound and solves again, until
-    the point is integral, or that many conflicts or that much LP work have passed."""
-    solver, relaxation = engine.solver, bounder.relaxation
+    """Rounds up the variables with the largest fractions and solves again, until the point is
+    integral, or that many conflicts or that much LP work have passed."""
+    solver, relaxation, program = engine.solver, bounder.relaxation, engine.program
     conflicts += solver.conflicts
     work += relaxation.work
     while solver.conflicts < conflicts and relaxation.work < work:
@@ -59,15 +76,17 @@ def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterato
             break
         if verdict is Verdict.SOLVED:
             point = relaxation.point
-            candidates = np.flatnonzero(fractional(point) & (bounder.values < 0))
+            candidates = np.flatnonzero(fractional(point) & bounder.domain.free & ~program.implied)
             if not len(candidates):
                 offer_if_integral(engine.subproblem, point)
                 break
-            highest = candidates[np.argsort(-point[candidates], kind="stable")]
-            for var in highest[
-                : 1 + min(len(highest) // 20, (point[highest] > 0.7).sum())
-            ].tolist():
-                if solver.is_open(2 * var) and not solver.probe(2 * var):
+            fractions = point[candidates] % 1 - program.deferred[candidates]
+            highest = candidates[np.argsort(-fractions, kind="stable")]
+            for var in highest[: 1 + min(len(highest) // 20, (fractions > 0.7).sum())].tolist():
+                low, high = solver.range_of(var)
+                if not low < point[var] < high:
+                    continue
+                if not solver.probe(solver.order_literal(var, int(point[var]) + 1)):
                     solver.learn()
                     break
         yield

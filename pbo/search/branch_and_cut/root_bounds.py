@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from pbo.core.pace import paced, poll, until
 from pbo.core.problem import Problem
-from pbo.core.program import Program, free_values
+from pbo.core.program import Program
 from pbo.kernel.solver import Solver
 from pbo.lp.highs import LpStatus
 from pbo.lp.relaxation import Relaxation
@@ -32,31 +32,33 @@ def root_bounds(
 
 def _rounds(problem: Problem, families: tuple[str, ...]) -> Iterator[Fraction | None]:
     program = Program.of(problem)
-    values = free_values(program.num_vars)
-    if any(not len(row) and not row.holds(values) for row in program.rows):
+    domain = program.domain
+    if any(not len(row) and not row.holds(domain.lower) for row in program.rows):
         yield None
         return
     if not program.num_vars:
         yield Fraction(problem.offset)
         return
-    relaxation = Relaxation(program.rows, program.objective, values)
-    cutter = Cutter(program, Solver(program.num_vars), relaxation, families, "lifted", Statistics())
+    relaxation = Relaxation(program.rows, program.objective, domain)
+    certify = relaxation.certify if program.is_binary else relaxation.certify_precisely
+    root = Solver(program.num_vars, domain=domain)
+    cutter = Cutter(program, root, relaxation, families, "lifted", Statistics())
     stalled = Stall(patience=10, share=0.005)
     best = None
     for round_ in range(_MAX_ROUNDS):
-        while (status := relaxation.solve(values, None)) is LpStatus.UNFINISHED:
+        while (status := relaxation.solve(domain, None)) is LpStatus.UNFINISHED:
             poll()
-        if status is LpStatus.INFEASIBLE and relaxation.certify(status).is_violated(values):
+        if status is LpStatus.INFEASIBLE and certify(status).is_violated(domain):
             yield None
         if status is not LpStatus.OPTIMAL:
             return
-        bound = Fraction(*relaxation.certify(status).bound(values)) + problem.offset
+        bound = Fraction(*certify(status).bound(domain)) + problem.offset
         best = bound if best is None else max(best, bound)
         yield best
         if not families or stalled(relaxation.value):
             return
         if not round_:
-            probing = Solver(program.num_vars)
+            probing = Solver(program.num_vars, domain=domain)
             probing.add_rows(paced(program.rows))
             probing.propagate()
             cutter.build_graph(probing)

@@ -5,13 +5,13 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from pbo.core.problem import Values
+from pbo.core.domain import Domain
 from pbo.core.row import PBRow
 from pbo.kernel.status import SearchStatus
 from pbo.lp.highs import Floats, LpStatus
 from pbo.options import Options, cut_families
 from pbo.search.branch_and_cut.bounding import Bounder, Verdict
-from pbo.search.branch_and_cut.branching import Brancher
+from pbo.search.branch_and_cut.branching import Branch, Brancher
 from pbo.search.branch_and_cut.cutting import Cutter, NodeCuts, Stall
 from pbo.search.branch_and_cut.diving import dive, offer_if_integral, round_and_propagate
 from pbo.search.engine import Engine
@@ -86,10 +86,10 @@ class BranchAndCut:
             row.family = "learned"
         self._cutter.pool.offer(learned)
 
-    def harder_branch(self, values: Values) -> int | None:
-        """At a root with those values. It is the one that needs what has been learned."""
+    def harder_branch(self, root: Domain) -> Branch | None:
+        """At that root. It is the one that needs what has been learned."""
         point = self.root_point
-        return None if point is None else self._brancher.harder_branch(point, values)
+        return None if point is None else self._brancher.harder_branch(point, root)
 
     def run(self) -> Iterator[None]:
         yield from self.engine.load()
@@ -137,7 +137,7 @@ class BranchAndCut:
     def _seek_solutions(self) -> Iterator[None]:
         """Rounds the root's point and, if there is still no solution, dives."""
         relaxation, subproblem = self.relaxation, self._subproblem
-        round_and_propagate(self.engine, relaxation.point)
+        round_and_propagate(self.engine, self._bounder)
         yield
         if not subproblem.has_incumbent and (yield from self._solve_root()):
             basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
@@ -185,8 +185,8 @@ class BranchAndCut:
         if not (yield from self._solve_root()):
             return
         self._note_root()
-        root = solver.values(0)
-        if 0 < np.count_nonzero(root < 0) < 0.9 * len(relaxation.columns):
+        root = solver.domain(0)
+        if 0 < np.count_nonzero(root.free) < 0.9 * len(relaxation.columns):
             relaxation.shrink(root)
         if self._cuts_root and self._subproblem.whole:
             yield from self._cut_root(_ROUNDS, _LATER_GAIN, work / 2)
@@ -231,18 +231,20 @@ class BranchAndCut:
 
     def _split(self) -> Iterator[None]:
         """At a node whose LP is solved: takes its point, cuts it off, or branches."""
-        point = self.relaxation.point
-        candidates = self._brancher.candidates(point, self._bounder.values)
-        if candidates:
+        point, domain = self.relaxation.point, self._bounder.domain
+        candidates = self._brancher.candidates(point, domain)
+        if candidates and not self.engine.program.implied[candidates[0]]:
             cuts = self._cuts_nodes and self._solver.level
             if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap())):
                 self._brancher.branch(candidates)
         elif offer_if_integral(self._subproblem, point):
             yield
             self.engine.follow_incumbent()
+        elif candidates := self._brancher.nearly_whole(point, domain) or candidates:
+            self._brancher.branch(candidates)
         else:
             # Floats cannot tell this point from a better solution.
-            self._solver.set_phases(point.round().astype(np.int8))
+            self._solver.set_phases(point.round().astype(np.int64))
             yield from self._go_without_lp()
 
     def _go_without_lp(self) -> Iterator[None]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pbo.core.problem import FREE
 from pbo.core.program import free_values
 from pbo.kernel.status import SearchStatus
 from pbo.search.conflict_driven.cores import Reformulation
@@ -86,6 +87,11 @@ class ConflictDriven:
     def _aim(self) -> None:
         point = self._subproblem.point()
         assert point is not None
+        program = self.engine.program
+        if not program.is_binary:
+            # An integer that clung to its last value would improve on it by one step at a time.
+            point[(program.domain.upper > 1) & (program.cheapest_values() != FREE)] = FREE
+            point[program.deferred] = FREE
         self._solver.set_phases(point, target=True)
 
     def _harden(self) -> None:

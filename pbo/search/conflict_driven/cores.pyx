@@ -3,8 +3,6 @@
 from libcpp.algorithm cimport partial_sort
 from libcpp.vector cimport vector
 
-import numpy as np
-
 from pbo.kernel.solver cimport Solver
 from pbo.kernel.trail cimport OPEN, TRUE
 from pbo.core.row cimport PBRow, scaled_float
@@ -36,12 +34,22 @@ cdef class Counter:
         self.lits, self.least, self.weight, self.digits = lits, least, weight, []
 
 
+cdef class Steps:
+    """An integer's cost, of which `lower` has that of `paid` steps from its cheapest value.
+    One order literal stands for the next step."""
+
+    cdef int var
+    cdef object weight, cheapest, paid
+
+
 cdef class Reformulation:
     """Every solution costs at least `lower` plus the weights of its true literals."""
 
     cdef Solver solver
     cdef dict weights  # by literal, exact
     cdef dict counter_of  # the last digit of a counter -> the counter
+    cdef dict steps_of  # an order literal -> the steps of which it is the next
+    cdef list waiting  # the steps that have no literal yet
     cdef vector[int] lits  # with a weight, and some that have lost theirs
     cdef vector[double] approximate  # the weights by variable, in floats
     cdef int shift
@@ -50,15 +58,24 @@ cdef class Reformulation:
     cdef readonly int cores
 
     def __init__(self, Solver solver, PBRow objective):
+        """Requires a solver with no rows yet."""
+        cdef Steps steps
         self.solver = solver
-        self.weights, self.counter_of = {}, {}
+        self.weights, self.counter_of, self.steps_of, self.waiting = {}, {}, {}, []
         self.shift = max(0, objective.bits - 500)
         self.lower = 0
         for var, cost in zip(objective.variables, objective.coefficients):
-            self.lits.push_back(2 * var + (cost < 0))
-            self.weigh(self.lits.back(), abs(cost))
-            self.stratum = max(self.stratum, self.approximate[var] / 2)
-            self.lower += min(cost, 0)
+            span = solver.range_of(var)[1]
+            if span > 1:
+                steps = Steps()
+                steps.var, steps.weight, steps.paid = var, cost, 0
+                steps.cheapest = span * (cost < 0)
+                self.waiting.append(steps)
+            else:
+                self.lits.push_back(2 * var + (cost < 0))
+                self.weigh(self.lits.back(), abs(cost))
+            self.stratum = max(self.stratum, scaled_float(abs(cost), self.shift) / 2)
+            self.lower += min(cost, 0) * span
 
     def __len__(self):
         return len(self.weights)
@@ -73,7 +90,28 @@ cdef class Reformulation:
         del self.weights[lit]
         if lit in self.counter_of:
             self.add_digit(self.counter_of.pop(lit))
+        elif lit in self.steps_of:
+            self.waiting.append(self.steps_of.pop(lit))
+            (<Steps>self.waiting[len(self.waiting) - 1]).paid += 1
         return 0
+
+    cdef int add_step(self, Steps steps) except -1:
+        """Pays for the steps that the root's bound has taken, and weighs the next, if any."""
+        least, most = sorted([abs(end - steps.cheapest) for end in self.solver.range_of(steps.var)])
+        if least > steps.paid:
+            self.lower += (least - steps.paid) * abs(steps.weight)
+            steps.paid = least
+        if steps.paid >= most:
+            return 0
+        cdef int lit
+        if steps.weight > 0:
+            lit = self.solver.order_literal(steps.var, steps.paid + 1)
+        else:
+            lit = self.solver.order_literal(steps.var, steps.cheapest - steps.paid) ^ 1
+        self.solver.pin(lit)
+        self.steps_of[lit] = steps
+        self.lits.push_back(lit)
+        return self.weigh(lit, abs(steps.weight))
 
     def assume(self):
         """Has the solver assume that no literal of the stratum is paid for: the heavy ones
@@ -84,7 +122,12 @@ cdef class Reformulation:
         cdef size_t k = 0, kept = 0
         cdef int lit
         self.solver.backtrack(0)
-        while k < self.lits.size():
+        while k < self.lits.size() or self.waiting:
+            if k == self.lits.size():
+                if not self.solver.propagate():
+                    break
+                self.add_step(self.waiting.pop())
+                continue
             lit = self.lits[k]
             k += 1
             if self.approximate[lit >> 1] and self.solver.trail.value[lit] != OPEN:
@@ -137,7 +180,7 @@ cdef class Reformulation:
         known, earlier = self.solver.debug_solution, counter.digits
         if known is not None:
             count = sum([known[lit >> 1] != lit & 1 for lit in counter.lits])
-            self.solver.debug_solution = np.append(known, np.int8(count > reached))
+            self.solver.note_debug_value(digit >> 1, count > reached)
         # least + digits <= count <= least + digits, where the last digit stands for all after it.
         below = [(1, lit) for lit in counter.lits] + [(1, lit ^ 1) for lit in [*earlier, digit]]
         above = [(1, lit ^ 1) for lit in counter.lits] + [(1, lit) for lit in earlier]

@@ -7,6 +7,8 @@ from pbo.search.heuristics.heuristic import Heuristic
 #: The module and class of each. Where two are equally due, the earlier runs.
 HEURISTICS = [
     ("local_search", "LocalSearch"),
+    ("completion", "Completion"),
+    ("feasibility_jump", "FeasibilityJump"),
     ("rins", "Rins"),
     ("mutation", "Mutation"),
     ("region", "Region"),

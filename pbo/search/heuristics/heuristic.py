@@ -18,7 +18,7 @@ class HeuristicContext:
     state: SearchState
     #: Has the LP's points. None if the options turn the LP off.
     branch_and_cut: BranchAndCut | None
-    #: Starts a search of the program with those variables fixed.
+    #: Starts a search of the program with those variables fixed, within the root's bounds.
     subsearch: Callable[[Values], Subsearch]
 
 

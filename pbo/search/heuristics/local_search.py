@@ -15,7 +15,7 @@ class LocalSearch(Heuristic):
         self._search = RowWeighting(program.num_vars, program.objective, seed)
 
     def share(self) -> float:
-        return 0.3
+        return 0.3 * self.subproblem.program.is_binary
 
     def run(self) -> Iterator[None]:
         subproblem, search = self.subproblem, self._search

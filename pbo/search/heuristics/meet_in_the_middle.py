@@ -49,7 +49,7 @@ class MeetInTheMiddle(Heuristic):
         for match in np.flatnonzero(ends > starts):
             for subset in low_order[starts[match] : ends[match]]:
                 bits = (subset | high_order[match] << half) >> np.arange(size) & 1
-                subproblem.offer(bits.astype(np.int8))
+                subproblem.offer(bits.astype(np.int64))
                 yield
         subproblem.refute()
 

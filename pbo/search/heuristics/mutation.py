@@ -9,6 +9,7 @@ class Mutation(NeighbourhoodSearch):
 
     def choose(self, size: float) -> Values:
         values = self.best()
-        chosen = values == (2 * values.sum() <= len(values))  # the rarer of 0 and 1
+        used = (values > 0)[~self.subproblem.program.deferred]
+        chosen = (values > 0) == (2 * used.sum() <= len(used))  # the rarer of 0 and the rest
         values[~chosen | (self.context.state.random.random(len(values)) < size)] = FREE
         return values

@@ -4,9 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from pbo.core.problem import Values
+from pbo.core.problem import FREE, Values
 from pbo.search.heuristics.heuristic import Heuristic
 
 #: Work for one neighbourhood, at least.
@@ -53,7 +51,10 @@ class NeighbourhoodSearch(Heuristic):
         context, subproblem, program = self.context, self.subproblem, self.subproblem.program
         size = context.state.memory.setdefault(type(self), _Size(self.first_odds))
         while True:
-            search = context.subsearch(self._within_root(self.choose(size.odds / (1 + size.odds))))
+            values = self.choose(size.odds / (1 + size.odds))
+            if not program.deferred.all():
+                values[program.deferred] = FREE
+            search = context.subsearch(values)
             done, limit = self.work + 20 * program.num_vars, subproblem.limit
             budget = _BUDGET + 100 * program.nonzeros + self.work // 50
             for _ in search.run():
@@ -65,9 +66,3 @@ class NeighbourhoodSearch(Heuristic):
             if limit == subproblem.limit or not search.closed:
                 size.adjust(search.closed)
             yield
-
-    def _within_root(self, values: Values) -> Values:
-        if self.context.branch_and_cut is None:
-            return values
-        root = self.context.branch_and_cut.engine.solver.values(0)
-        return np.where(root < 0, values, root)

@@ -25,17 +25,18 @@ class Rins(NeighbourhoodSearch):
         assert lp is not None and lp.root_point is not None
         at_root = not self._used_rens or random.random() < 0.5
         point = lp.root_point if at_root else lp.relaxation.point
-        values = point.round().astype(np.int8)
+        values = point.round().astype(np.int64)
         free = np.abs(point - values) > _NEAR
         if self.subproblem.has_incumbent and self._used_rens:
             free |= values != self.best()
             values = self.best()
-        core = np.flatnonzero(free)
+        deferred = self.subproblem.program.deferred
+        core = np.flatnonzero(free & ~deferred)
         wanted = int(max(20, len(core)) * size / (1 - size))
         self._used_rens = True
         if wanted >= len(core):
             rank = (lp.reduced_costs + 1e-9) * random.lognormal(0, 0.7, len(point))
-            rank[free] = np.inf
+            rank[free | deferred] = np.inf
             free[np.argsort(rank)[: wanted - len(core)]] = True
         else:
             free[random.choice(core, len(core) - wanted, replace=False)] = False

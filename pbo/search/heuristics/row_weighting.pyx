@@ -97,7 +97,7 @@ cdef class RowWeighting:
             self.samples += 4.0 * row.cols.size() * row.cols.size() / self.value.size()
             self.work += 10 * row.cols.size()
 
-    def move_to(self, const int8_t[::1] values):
+    def move_to(self, const int64_t[::1] values):
         """Goes to a point, FREE taken as 0, and computes slacks and scores from scratch."""
         cdef int i
         cdef FloatEntry entry
@@ -135,7 +135,7 @@ cdef class RowWeighting:
                 continue
             if self.violated.empty():
                 _descend(self, work)
-                return np.array(self.value, np.int8)
+                return np.array(self.value, np.int64)
             self.step += 1
             # A pass over many violated rows is worth it only now and then.
             if self.stuck and below(&self.random, self.violated.size()) < MANY_VIOLATED:

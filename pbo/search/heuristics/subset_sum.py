@@ -15,7 +15,7 @@ _MIN_BITS = 4
 
 
 def knapsack_equations(program: Program) -> list[PBRow]:
-    equations = [row for row in program.rows if row.equal]
+    equations = [row for row in program.rows if row.equal and program.is_binary]
     return equations if any(row.bits >= _MIN_BITS for row in equations) else []
 
 

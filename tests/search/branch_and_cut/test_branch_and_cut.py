@@ -5,7 +5,14 @@ from random import Random
 
 import numpy as np
 import pytest
-from models import brute_force, knapsacks, random_options, random_problem
+from models import (
+    brute_force,
+    flow_problem,
+    integer_problem,
+    knapsacks,
+    random_options,
+    random_problem,
+)
 from solving import check
 
 from pbo.core.problem import Problem, Rows, integers
@@ -24,8 +31,9 @@ from pbo.search.optimise import optimise
 @pytest.mark.usefixtures("no_heuristics")
 def test_each_dependency_rule(rule):
     random, counts = Random(rule), Counter()
-    for _ in range(400):
-        problem = random_problem(random, num_vars=13)
+    for index in range(560):
+        problem = random_problem(random, num_vars=13) if index < 400 else None
+        problem = problem or (flow_problem(random) if index % 2 else integer_problem(random, 30))
         options = random_options(random, lp="always", presolve=False, cut_deps=rule)
         counts += check(problem, options, *brute_force(problem))
     fired = ["bound_conflicts", "infeasibility_conflicts", "reduced_cost_fixings", "lp_solutions"]

@@ -34,7 +34,7 @@ def equations(random, count, num_vars, magnitude):
 
 def alone(problem, heuristic, random=None):
     incumbent = Incumbent(problem)
-    subproblem = Subproblem(incumbent, Program.of(problem), Embedding.identity(problem.num_vars))
+    subproblem = Subproblem(incumbent, Program.of(problem), Embedding.identity(problem.domain))
     state = SearchState(Options(), random, Role())
     list(heuristic(HeuristicContext(subproblem, state, None, None)).run())
     return subproblem.closed, incumbent.cost

@@ -1,0 +1,215 @@
+"""Writes textbook models with random data, as people write them in PuLP: quantities and times are
+continuous, and few variables have an upper bound. `python benchmarks/textbook.py FOLDER [SEED]`.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+from itertools import combinations, permutations, product
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import pulp
+
+total = pulp.lpSum
+
+
+def _variables(problem: Any, name: str, keys: Any, kind: str = "Continuous") -> dict[Any, Any]:
+    return {
+        key: problem.add_variable(f"{name}_{index}", 0, None, kind)
+        for index, key in enumerate(keys)
+    }
+
+
+def _distances(random: Random, count: int) -> dict[tuple[int, int], int]:
+    places = [(random.uniform(0, 100), random.uniform(0, 100)) for _ in range(count)]
+    return {
+        (a, b): round(math.dist(places[a], places[b])) for a, b in permutations(range(count), 2)
+    }
+
+
+def routing(problem: Any, random: Random, size: int = 14) -> None:
+    """Vehicles of one capacity leave a depot. The load on each arc rules out subtours."""
+    distance, capacity = _distances(random, size), 50
+    demand = [0, *(random.randint(4, 20) for _ in range(size - 1))]
+    use, load = (
+        _variables(problem, "use", distance, "Binary"),
+        _variables(problem, "load", distance),
+    )
+    problem += total(distance[arc] * use[arc] for arc in use)
+    for stop in range(1, size):
+        others = [other for other in range(size) if other != stop]
+        problem += total(use[other, stop] for other in others) == 1
+        problem += total(use[stop, other] for other in others) == 1
+        problem += total(load[other, stop] - load[stop, other] for other in others) == demand[stop]
+    for arc in use:
+        problem += load[arc] <= (capacity - demand[arc[0]]) * use[arc]
+
+
+def time_windows(problem: Any, random: Random, size: int = 22) -> None:
+    """Vehicles visit each stop within its window."""
+    distance = _distances(random, size)
+    use = _variables(problem, "use", distance, "Binary")
+    arrival = _variables(problem, "arrival", range(1, size))
+    problem += total((distance[arc] + 60 * (arc[0] == 0)) * use[arc] for arc in use)
+    for stop in arrival:
+        opens = distance[0, stop] + random.randint(0, 300)
+        problem += arrival[stop] >= opens
+        problem += arrival[stop] <= opens + 90
+        problem += total(use[other, stop] for other in range(size) if other != stop) == 1
+        problem += total(use[stop, other] for other in range(size) if other != stop) == 1
+    for a, b in permutations(arrival, 2):
+        problem += arrival[b] >= arrival[a] + 10 + distance[a, b] - 10_000 * (1 - use[a, b])
+
+
+def sequencing(problem: Any, random: Random, size: int = 10) -> None:
+    """One machine, release dates, and the weighted sum of the jobs' tardiness."""
+    jobs, length = range(size), [random.randint(4, 40) / 2 for _ in range(size)]
+    start, late = _variables(problem, "start", jobs), _variables(problem, "late", jobs)
+    before = _variables(problem, "before", combinations(jobs, 2), "Binary")
+    problem += total(random.randint(1, 9) * late[job] for job in jobs)
+    for job in jobs:
+        release = random.randint(0, 4 * size)
+        problem += start[job] >= release
+        problem += late[job] >= start[job] - release - random.randint(0, 2 * size)
+    for (a, b), first in before.items():
+        problem += start[a] + length[a] <= start[b] + 1e6 * (1 - first)
+        problem += start[b] + length[b] <= start[a] + 1e6 * first
+
+
+def flow_shop(problem: Any, random: Random, size: int = 12, machines: int = 6) -> None:
+    """Jobs take places in one order for all machines."""
+    jobs = range(size)
+    length = {key: random.randint(1, 99) for key in product(jobs, range(machines))}
+    at = _variables(problem, "at", product(jobs, jobs), "Binary")
+    end = _variables(problem, "end", length)
+    problem += end[size - 1, machines - 1]
+    for k in jobs:
+        problem += total(at[k, place] for place in jobs) == 1
+        problem += total(at[job, k] for job in jobs) == 1
+    for place, machine in end:
+        work = total(length[job, machine] * at[job, place] for job in jobs)
+        problem += end[place, machine] >= end.get((place - 1, machine), 0) + work
+        problem += end[place, machine] >= end.get((place, machine - 1), 0) + work
+
+
+def transport(problem: Any, random: Random, size: int = 11) -> None:
+    """Each route that is used has a fixed charge."""
+    supply = [random.randint(30, 70) for _ in range(size)]
+    demand = [random.randint(20, 60) for _ in range(size)]
+    supply[0] += max(0, sum(demand) - sum(supply))
+    routes = list(product(range(size), repeat=2))
+    ship, use = _variables(problem, "ship", routes), _variables(problem, "use", routes, "Binary")
+    problem += total(
+        random.randint(100, 900) / 100 * ship[r] + random.randint(80, 250) * use[r] for r in routes
+    )
+    for k in range(size):
+        problem += total(ship[k, other] for other in range(size)) <= supply[k]
+        problem += total(ship[other, k] for other in range(size)) >= demand[k]
+    for route in routes:
+        problem += ship[route] <= sum(supply) * use[route]
+
+
+def trucks(problem: Any, random: Random, size: int = 24) -> None:
+    """Whole trucks of two sizes supply a store, which pays for stock and for late orders."""
+    days = range(size)
+    small, large = (_variables(problem, name, days, "Integer") for name in ("small", "large"))
+    bought, stock, owed = (_variables(problem, name, days) for name in ("bought", "stock", "owed"))
+    problem += total(
+        190 * small[day] + 330 * large[day] + 2.5 * stock[day] + 9 * owed[day] for day in days
+    )
+    problem += owed[size - 1] == 0
+    for day in days:
+        carried = stock.get(day - 1, 0) - owed.get(day - 1, 0)
+        problem += carried + bought[day] - random.randint(10, 140) / 2 == stock[day] - owed[day]
+        problem += bought[day] <= 24 * small[day] + 45 * large[day]
+
+
+def landing(problem: Any, random: Random, size: int = 20) -> None:
+    """Planes land on two runways, apart in time, and pay for being early or late."""
+    planes = range(size)
+    time, early, late = (_variables(problem, name, planes) for name in ("time", "early", "late"))
+    north = _variables(problem, "north", planes, "Binary")
+    before = _variables(problem, "before", combinations(planes, 2), "Binary")
+    problem += total(random.randint(1, 3) * (early[p] + 2 * late[p]) for p in planes)
+    for plane in planes:
+        problem += time[plane] + early[plane] - late[plane] == random.randint(60, 60 + 5 * size)
+        problem += time[plane] <= 600
+    for (a, b), first in before.items():
+        gap = random.choice([3, 8, 15])
+        for apart in (north[a] + north[b], 2 - north[a] - north[b]):
+            problem += time[b] >= time[a] + gap - 1000 * (1 - first + apart)
+            problem += time[a] >= time[b] + gap - 1000 * (first + apart)
+
+
+def strip(problem: Any, random: Random, size: int = 9) -> None:
+    """Rectangles on a strip of width 20, which is to be short."""
+    sides = [(random.randint(3, 12), random.randint(3, 12)) for _ in range(size)]
+    corner = _variables(problem, "corner", product(range(size), range(2)))
+    clear = _variables(problem, "clear", product(permutations(range(size), 2), range(2)), "Binary")
+    length = problem.add_variable("length", 0)
+    problem += length
+    for piece, (along, across) in enumerate(sides):
+        problem += corner[piece, 0] + along <= length
+        problem += corner[piece, 1] + across <= 20
+    for ((a, b), axis), flag in clear.items():
+        problem += corner[a, axis] + sides[a][axis] <= corner[b, axis] + 1000 * (1 - flag)
+    for pair in combinations(range(size), 2):
+        problem += total(clear[two, axis] for two in (pair, pair[::-1]) for axis in range(2)) >= 1
+
+
+def centres(problem: Any, random: Random, size: int = 45) -> None:
+    """Five sites, so that the furthest customer is near."""
+    distance, places = _distances(random, size), range(size)
+    serve = _variables(problem, "serve", product(places, places), "Binary")
+    radius = problem.add_variable("radius", 0)
+    problem += radius
+    problem += total(serve[site, site] for site in places) == 5
+    for customer in places:
+        problem += total(serve[site, customer] for site in places) == 1
+        problem += (
+            total(distance.get((s, customer), 0) * serve[s, customer] for s in places) <= radius
+        )
+    for site, customer in distance:
+        problem += serve[site, customer] <= serve[site, site]
+
+
+def production(problem: Any, random: Random, size: int = 30) -> None:
+    """Whole batches of products share ten resources."""
+    make = _variables(problem, "make", range(size), "Integer")
+    needs = [[random.randint(5, 60) for _ in make] for _ in range(10)]
+    problem.sense = pulp.LpMaximize
+    problem += total((sum(row[p] for row in needs) + random.randint(0, 90)) * make[p] for p in make)
+    for row in needs:
+        problem += total(row[p] * make[p] for p in make) <= random.randint(4000, 6000)
+
+
+MODELS: list[Callable[..., None]] = [
+    routing,
+    time_windows,
+    sequencing,
+    flow_shop,
+    transport,
+    trucks,
+    landing,
+    strip,
+    centres,
+    production,
+]
+
+
+def build(model: Callable[..., None], seed: int, *size: int) -> Any:
+    problem = pulp.LpProblem(model.__name__)
+    model(problem, Random(f"{model.__name__} {seed}"), *size)
+    return problem
+
+
+def main(folder: str, seed: str = "0") -> None:
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for model in MODELS:
+        build(model, int(seed)).writeLP(str(Path(folder, f"{model.__name__}_{seed}.lp")))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,41 @@
+"""Implied bound cuts: if `y` makes `x <= b`, and `x <= u` anyway, then `x <= u - (u - b) y`."""
+
+from pbo.core.domain cimport is_fixed, width
+from pbo.core.row cimport PBRow, push_literal
+from pbo.cuts.conflict_graph cimport ConflictGraph, ImpliedBound
+from pbo.cuts.node cimport Node, truth
+
+cdef double MIN_VIOLATION = 1e-4  # as a share of what the literal takes off the range
+
+
+def separate(Node node):
+    cdef ConflictGraph graph = node.graph
+    cdef ImpliedBound implied
+    cdef dict deepest = {}  # by variable and direction
+    cdef double height, step, violation
+    node.work += 3 * graph.implied_bounds.size()
+    for implied in graph.implied_bounds:
+        if is_fixed(node.root, implied.lit >> 1):
+            continue
+        if implied.is_upper:
+            step = node.root.high[implied.var] - implied.bound
+            height = node.root.high[implied.var] - node.point[implied.var]
+        else:
+            step = implied.bound - node.root.low[implied.var]
+            height = node.point[implied.var] - node.root.low[implied.var]
+        violation = step * truth(node, implied.lit) - height
+        if 0 < step <= width(node.root, implied.var) and violation > MIN_VIOLATION * step:
+            key = (implied.var, implied.is_upper)
+            if key not in deepest or violation > deepest[key][0]:
+                deepest[key] = violation, _cut(node, implied)
+                node.work += 100
+    return [cut for _, cut in deepest.values()]
+
+
+cdef PBRow _cut(Node node, ImpliedBound implied):
+    cdef PBRow cut = PBRow.__new__(PBRow)
+    sign = -1 if implied.is_upper else 1
+    anyway = node.root.high[implied.var] if implied.is_upper else node.root.low[implied.var]
+    cut.push(implied.var, sign)
+    rhs = push_literal[object](cut, implied.lit, sign * (anyway - implied.bound), sign * anyway)
+    return cut.seal(rhs, False)

@@ -1,0 +1,59 @@
+"""A lower and an upper bound for each variable: a program's, a root's or a node's."""
+
+cimport cython
+
+import numpy as np
+
+
+@cython.final
+cdef class Domain:
+    """No bound is negative, and no lower one is above its upper one."""
+
+    def __init__(self, lower, upper):
+        """Copies the bounds."""
+        self.lower, self.upper = np.array(lower, np.int64), np.array(upper, np.int64)
+        cdef int64_t[::1] low = self.lower, high = self.upper
+        if low.shape[0] != high.shape[0]:
+            raise ValueError("a domain has as many lower bounds as upper ones")
+        self.low, self.high, self.size = &low[0], &high[0], low.shape[0]
+
+    @staticmethod
+    def up_to(upper):
+        return Domain(np.zeros(len(upper), np.int64), upper)
+
+    @staticmethod
+    def binary(int size):
+        return Domain.up_to(np.ones(size, np.int64))
+
+    def __len__(self):
+        return self.size
+
+    def __reduce__(self):
+        return Domain, (self.lower, self.upper)
+
+    def copy(self):
+        return Domain(self.lower, self.upper)
+
+    @property
+    def free(self):
+        return self.lower < self.upper
+
+    @property
+    def largest(self):
+        return int(self.upper.max(initial=0))
+
+    def values(self):
+        """The value of each fixed variable, and FREE for the others."""
+        return np.where(self.free, -1, self.lower)
+
+    def clip(self, point):
+        return np.minimum(np.maximum(point, self.lower), self.upper)
+
+    def fixing(self, values):
+        """With the variables fixed that have a value, or as near to it as the bounds allow."""
+        given, near = values >= 0, self.clip(values)
+        return Domain(np.where(given, near, self.lower), np.where(given, near, self.upper))
+
+    def within(self, Domain other):
+        """The intersection. Where that is empty, a variable is fixed at its nearest bound."""
+        return Domain(self.clip(other.lower), self.clip(other.upper))

@@ -1,0 +1,144 @@
+"""Each of one program's variables as a linear function of another's."""
+
+cimport cython
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+import numpy as np
+
+from pbo.core.domain cimport Domain
+from pbo.core.row cimport Int, PBRow, coefficient
+
+from pbo.core.pace import paced
+
+#: In an image: a variable that is just its shift, and one that has a definition.
+CONSTANT, DEFINED = -1, -2
+
+
+@cython.final
+cdef class Substitution:
+    """Variable v is `shift[v] + y` where `image[v]` is 2y, and `shift[v] - y` where it is 2y + 1.
+    A defined one is the left side of its definition less the right. The y lie in `domain`."""
+
+    cdef readonly object image, shift
+    cdef readonly dict definitions
+    cdef readonly Domain domain
+    cdef const int[::1] _image
+    cdef const int64_t[::1] _shift
+    cdef double largest_shift
+
+    def __init__(self, image, shift, Domain domain, dict definitions=None):
+        self._image = self.image = np.array(image, np.int32)
+        self._shift = self.shift = np.array(shift, np.int64)
+        self.domain = domain
+        self.definitions = definitions or {}
+        self.largest_shift = np.abs(self.shift).max(initial=0)
+
+    @staticmethod
+    def identity(Domain domain):
+        return Substitution(2 * np.arange(domain.size), np.zeros(domain.size), domain)
+
+    def __reduce__(self):
+        return Substitution, (self.image, self.shift, self.domain, self.definitions)
+
+    def values_at(self, point):
+        cdef PBRow definition
+        # The constants index the 0 that is appended.
+        values = np.append(point, 0)[self.image >> 1] * (1 - 2 * (self.image & 1)) + self.shift
+        for var, definition in self.definitions.items():
+            values[var] = min(max(definition.activity(point) - definition.rhs, -1 << 62), 1 << 62)
+        return values
+
+    def then(self, Substitution inner):
+        """This one, with `inner` put in for its y."""
+        cdef vector[int] place = vector[int](inner.domain.size, -1)
+        cdef PBRow row
+        is_plain, negated = self.image >= 0, self.image & 1
+        target = np.append(inner.image, CONSTANT)[self.image >> 1]
+        image = np.where(is_plain, np.where(target >= 0, target ^ negated, target), self.image)
+        shift = self.shift + np.append(inner.shift, 0)[self.image >> 1] * (1 - 2 * negated)
+        definitions = dict(self.definitions)
+        for var in np.flatnonzero(is_plain & (image == DEFINED)).tolist():
+            sign = 1 - 2 * negated[var]
+            definitions[var] = PBRow([self.image[var] >> 1], [sign], -self.shift[var])
+        definitions = {var: _put_in(inner, row, place) for var, row in definitions.items()}
+        return Substitution(image, np.where(image == DEFINED, 0, shift), inner.domain, definitions)
+
+    def row(self, PBRow row):
+        """The row over the y."""
+        cdef vector[int] place = vector[int](self.domain.size, -1)
+        return _put_in(self, row, place)
+
+    def rows(self, list rows):
+        """The rows over the y, simplified; those that always hold are left out."""
+        cdef vector[int] place = vector[int](self.domain.size if rows else 0, -1)
+        cdef list result = []
+        cdef PBRow row
+        for row in paced(rows):
+            row = _put_in(self, row, place).simplified(self.domain)
+            if row is not None:
+                result.append(row)
+        return result
+
+
+cdef PBRow _put_in(Substitution self, PBRow row, vector[int]& place):
+    """`place` is all -1 before and after."""
+    cdef double growth = self.largest_shift if self.largest_shift > 1 else 1
+    cdef int var
+    if self.definitions:
+        for var in row.cols:
+            if self._image[var] == -2:
+                growth = max(growth, self.largest_shift + (<PBRow>self.definitions[var]).norm)
+    if row.big is None and row.norm * growth < 2.0 ** 61:
+        return _substituted[int64_t](self, row, place, row.word_rhs)
+    return _substituted[object](self, row, place, row.rhs)
+
+
+cdef PBRow _substituted(Substitution self, PBRow row, vector[int]& place, Int rhs):
+    cdef PBRow definition, result = PBRow.__new__(PBRow)
+    cdef vector[int] cols
+    cdef vector[int64_t] words
+    cdef list numbers = []
+    cdef Int coef, term
+    cdef size_t k, j
+    cdef int lit
+    for k in range(row.cols.size()):
+        lit = self._image[row.cols[k]]
+        coef = coefficient(row, k, rhs)
+        rhs -= coef * self._shift[row.cols[k]]
+        if lit >= 0:
+            term = -coef if lit & 1 else coef
+            _add(lit >> 1, term, place, cols, words, numbers)
+        elif lit == -2:
+            definition = self.definitions[row.cols[k]]
+            term = definition.rhs
+            rhs += coef * term
+            for j in range(definition.cols.size()):
+                term = coef * coefficient(definition, j, rhs)
+                _add(definition.cols[j], term, place, cols, words, numbers)
+    for k in range(cols.size()):
+        place[cols[k]] = -1
+        if Int is object:
+            result.push(cols[k], numbers[k])
+        elif words[k]:
+            result.cols.push_back(cols[k])
+            result.coefs.push_back(words[k])
+    result.family = row.family
+    return result.seal(rhs, row.equal)
+
+
+cdef inline int _add(
+    int var, Int coef, vector[int]& place, vector[int]& cols, vector[int64_t]& words, list numbers
+) except -1:
+    if place[var] < 0:
+        place[var] = cols.size()
+        cols.push_back(var)
+        if Int is int64_t:
+            words.push_back(0)
+        else:
+            numbers.append(0)
+    if Int is int64_t:
+        words[place[var]] += coef
+    else:
+        numbers[place[var]] += coef
+    return 0

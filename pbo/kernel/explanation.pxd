@@ -1,0 +1,33 @@
+from libc.stdint cimport int8_t, int64_t
+from libcpp.queue cimport priority_queue
+from libcpp.vector cimport vector
+
+from pbo.core.domain cimport int128
+from pbo.kernel.bounds cimport IntegerTrail
+from pbo.kernel.constraint cimport Constraint
+from pbo.kernel.linear cimport LinearPropagator
+from pbo.kernel.order cimport VariableOrder
+
+# A term that had fallen below its root's ceiling when its row implied something.
+cdef struct Fallen:
+    int128 loss
+    int64_t coef
+    int change
+
+
+cdef class Explainer:
+    cdef LinearPropagator linear
+    cdef IntegerTrail bounds
+    cdef VariableOrder order
+    cdef vector[Constraint*] reasons  # by variable: the last one made
+    cdef Constraint* last_conflict
+
+    # The state of one explanation.
+    cdef vector[int] clause
+    cdef vector[int8_t] in_clause  # by variable
+    cdef priority_queue[int] open_changes
+    cdef vector[int64_t] needed  # by change: the ceiling that it must explain, or -1
+    cdef vector[Fallen] fallen
+
+    cdef Constraint* conflict(self) except NULL
+    cdef Constraint* reason(self, int literal) except NULL

@@ -1,0 +1,176 @@
+"""Clauses for what bounds have implied, made when conflict analysis asks (lazy clause generation).
+
+A bound is replaced by the bounds that its row used, latest first, until only literals are left.
+Whatever slack a step has goes to leave bounds out, or to ask for weaker and earlier ones.
+"""
+
+cimport cython
+from libc.stdlib cimport calloc, free
+from libcpp.algorithm cimport sort
+
+from pbo.kernel.bounds cimport Change, LinearRow, LinearTerm, Meaning, is_integer
+from pbo.kernel.constraint cimport CLAUSE, PERMANENT, literals
+from pbo.kernel.order cimport bump
+
+
+cdef inline bint _loses_less(const Fallen& a, const Fallen& b) noexcept nogil:
+    return a.loss < b.loss or (a.loss == b.loss and a.change > b.change)
+
+
+@cython.final
+cdef class Explainer:
+    def __init__(self, LinearPropagator linear, VariableOrder order):
+        self.linear = linear
+        self.bounds = linear.bounds
+        self.order = order
+
+    def __dealloc__(self):
+        cdef Constraint* reason
+        free(self.last_conflict)
+        for reason in self.reasons:
+            free(reason)
+
+    cdef Constraint* conflict(self) except NULL:
+        """A violated clause, after the bounds have met a conflict."""
+        cdef IntegerTrail bounds = self.bounds
+        cdef Meaning said
+        self.linear.conflicts += 1
+        _begin(self)
+        if self.linear.violated:
+            _expand(self, self.linear.violated, bounds.changes.size(), -1, 0)
+        else:
+            said = bounds.meaning[self.linear.crossing]
+            _emit(self, self.linear.crossing)
+            _require(
+                self, bounds.last[said.side ^ 1], bounds.span[said.side >> 1] - said.ceiling - 1
+            )
+        return _finish(self, &self.last_conflict)
+
+    cdef Constraint* reason(self, int literal) except NULL:
+        """The clause that implies a literal which a bound has assigned below the root."""
+        cdef IntegerTrail bounds = self.bounds
+        cdef Meaning said = bounds.meaning[literal]
+        cdef int index = _earliest(bounds, bounds.last[said.side], said.ceiling)
+        cdef Change* change = &bounds.changes[index]
+        _begin(self)
+        _emit(self, literal ^ 1)
+        if change.literal == literal:
+            _expand(self, change.row, index, said.side, said.ceiling)
+        else:
+            _emit(self, change.literal)
+        self.reasons.resize(bounds.span.size())
+        return _finish(self, &self.reasons[literal >> 1])
+
+
+cdef inline int _begin(Explainer self) except -1:
+    self.in_clause.resize(self.bounds.span.size())
+    self.needed.resize(self.bounds.changes.size(), -1)
+    self.clause.clear()
+    return 0
+
+
+cdef inline int _emit(Explainer self, int true_literal) except -1:
+    if not self.in_clause[true_literal >> 1]:
+        self.in_clause[true_literal >> 1] = True
+        self.clause.push_back(true_literal ^ 1)
+    return 0
+
+
+cdef inline int _earliest(IntegerTrail bounds, int index, int64_t ceiling) noexcept:
+    """From a change that is at most the ceiling, the side's first such; -1 if the root is."""
+    while index >= 0 and bounds.changes[index].before <= ceiling:
+        index = bounds.changes[index].previous
+    return index
+
+
+cdef int _require(Explainer self, int index, int64_t ceiling) except -1:
+    """Asks for a reason why the side of that change is at most the ceiling."""
+    cdef IntegerTrail bounds = self.bounds
+    index = _earliest(bounds, index, ceiling)
+    if index < 0:
+        return 0
+    cdef int literal = bounds.changes[index].literal
+    if literal >= 0 and bounds.meaning[literal].ceiling <= ceiling:
+        return _emit(self, literal)
+    if self.needed[index] < 0:
+        self.open_changes.push(index)
+        self.needed[index] = ceiling
+    self.needed[index] = min(self.needed[index], ceiling)
+    return 0
+
+
+cdef int _expand(Explainer self, LinearRow* row, int time, int side, int64_t ceiling) except -1:
+    """Requires changes before `time` under which the row is violated if the side passes the
+    ceiling, or with side -1 is violated outright."""
+    cdef IntegerTrail bounds = self.bounds
+    cdef Change* changes = bounds.changes.data()
+    cdef int128 spare = row.degree - 1, step
+    cdef LinearTerm* term
+    cdef Fallen fallen
+    cdef int k, index, literal
+    cdef int64_t then
+    if row.used >= 0:
+        row.used = self.linear.conflicts
+    self.linear.work += 10 + 2 * row.size
+    self.fallen.clear()
+    for k in range(row.size):
+        term = &row.terms[k]
+        if term.side == side ^ 1:
+            spare -= <int128>term.coef * (bounds.span[side >> 1] - ceiling - 1)
+            continue
+        index = bounds.last[term.side]
+        while index >= time:
+            index = changes[index].previous
+        then = bounds.root_ceiling[term.side] if index < 0 else changes[index].ceiling
+        spare -= <int128>term.coef * then
+        if index < 0:
+            continue
+        literal = changes[index].literal
+        if literal >= 0 and self.in_clause[literal >> 1]:
+            if bounds.meaning[literal].ceiling == then:
+                continue
+        fallen.loss = <int128>term.coef * (bounds.root_ceiling[term.side] - then)
+        fallen.coef, fallen.change = term.coef, index
+        self.fallen.push_back(fallen)
+    if spare < 0:
+        raise AssertionError("a row does not imply its bound")
+    if spare:
+        sort(self.fallen.begin(), self.fallen.end(), _loses_less)
+    self.linear.work += 6 * self.fallen.size()
+    for fallen in self.fallen:
+        if fallen.loss <= spare and self.needed[fallen.change] < 0:
+            spare -= fallen.loss
+            continue
+        then = changes[fallen.change].ceiling
+        if spare >= fallen.coef and fallen.loss > spare:
+            step = spare // fallen.coef
+            spare -= step * fallen.coef
+            then += <int64_t>step
+        _require(self, fallen.change, then)
+    return 0
+
+
+cdef Constraint* _finish(Explainer self, Constraint** place) except NULL:
+    """Explains the changes that are still open, and stores the clause in place of an older one."""
+    cdef IntegerTrail bounds = self.bounds
+    cdef Change* change
+    cdef int64_t ceiling
+    cdef int index
+    cdef size_t k
+    while not self.open_changes.empty():
+        index = self.open_changes.top()
+        self.open_changes.pop()
+        change, ceiling = &bounds.changes[index], self.needed[index]
+        self.needed[index] = -1
+        if is_integer(bounds, change.side >> 1):
+            bump(self.order, change.side >> 1)
+        _expand(self, change.row, index, change.side, ceiling)
+    free(place[0])
+    place[0] = <Constraint*>calloc(1, sizeof(Constraint) + sizeof(int) * self.clause.size())
+    if place[0] == NULL:
+        raise MemoryError
+    place[0].kind, place[0].tier, place[0].size = CLAUSE, PERMANENT, self.clause.size()
+    for k in range(self.clause.size()):
+        literals(place[0])[k] = self.clause[k]
+        self.in_clause[self.clause[k] >> 1] = False
+    return place[0]

@@ -1,0 +1,2 @@
+class LinearPropagator:
+    cycles: int

@@ -1,0 +1,44 @@
+"""Puts constants and equivalent literals in for variables, and numbers the rest afresh."""
+
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.core.domain import Domain
+from pbo.core.program import Embedding, Mask, Program
+from pbo.core.row import PBRow
+from pbo.core.substitution import CONSTANT, Substitution
+
+
+def restricted(
+    program: Program, domain: Domain, representatives: NDArray[np.int32] | None = None
+) -> tuple[Program, Embedding]:
+    """The program within the domain, with binary variable v replaced by `representatives[v]`.
+
+    A representative stands for itself, and has a value if any variable of its class does.
+    """
+    own = 2 * np.arange(program.num_vars, dtype=np.int32)
+    if representatives is None:
+        representatives = own
+    kept = domain.free & (representatives == own)
+    image = np.where(kept, 2 * np.cumsum(kept) - 2, CONSTANT)[representatives >> 1]
+    negated, shift = representatives & 1, domain.lower[representatives >> 1]
+    up = Substitution(
+        np.where(image < 0, image, image ^ negated),
+        np.where(negated, 1 - shift, shift),
+        Domain.up_to((domain.upper - domain.lower)[kept]),
+    )
+    down = Substitution(own[kept], -domain.lower[kept], program.domain)
+    return substituted(program, up, down, program.implied[kept])
+
+
+def substituted(
+    program: Program, up: Substitution, down: Substitution, implied: Mask
+) -> tuple[Program, Embedding]:
+    """The program in new variables, with the objective divided by its gcd."""
+    costs = up.row(program.objective)
+    scale = gcd(*costs.coefficients) or 1
+    objective = PBRow(costs.variables, [cost // scale for cost in costs.coefficients], 0)
+    reduced = Program(up.domain, up.rows(program.rows), objective, implied)
+    return reduced, Embedding(up, down, scale, -costs.rhs)

@@ -1,0 +1,40 @@
+"""Gives the deferred variables of each new solution their best values, by an LP."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pbo.core.problem import FREE
+from pbo.lp.highs import LpStatus
+from pbo.lp.relaxation import Relaxation
+from pbo.search.heuristics.heuristic import Heuristic
+
+
+class Completion(Heuristic):
+    patience = None
+    #: The cost limit after the last solution that it has seen.
+    _limit: int | None = None
+
+    def share(self) -> float:
+        subproblem = self.subproblem
+        if self.context.branch_and_cut is None or not subproblem.program.has_deferred:
+            return 0
+        return 0.5 * (subproblem.has_incumbent and subproblem.limit != self._limit)
+
+    def run(self) -> Iterator[None]:
+        subproblem, program = self.subproblem, self.subproblem.program
+        # An LP scales its rows, so this one has its own.
+        objective, *rows = (r.with_rhs(r.rhs, r.equal) for r in (program.objective, *program.rows))
+        relaxation = Relaxation(rows, objective, program.domain)
+        while (point := subproblem.point()) is not None:
+            self._limit = subproblem.limit
+            domain = program.domain.fixing(np.where(program.deferred, FREE, point))
+            while (status := relaxation.solve(domain, None)) is LpStatus.UNFINISHED:
+                self.work = relaxation.work
+                yield
+            self.work = relaxation.work + 10 * program.nonzeros
+            if status is LpStatus.OPTIMAL and subproblem.offer(
+                relaxation.point.round().astype(np.int64)
+            ):
+                self._limit = subproblem.limit
+            yield

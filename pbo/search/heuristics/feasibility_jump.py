@@ -1,0 +1,52 @@
+"""Local search with integer moves, from the best solution or else from the LP's point."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pbo.core.problem import Values
+from pbo.search.heuristics.heuristic import Heuristic
+from pbo.search.heuristics.jumps import Jumps
+
+_SLICE = 1_000_000
+#: Work before the first restart; the interval then doubles.
+_FIRST_RESTART = 5_000_000
+
+
+class FeasibilityJump(Heuristic):
+    def share(self) -> float:
+        if self.subproblem.program.is_binary:
+            return 0
+        return 0.2 if self.subproblem.has_incumbent else 1
+
+    def _start(self, restarts: int) -> Values:
+        lp, program = self.context.branch_and_cut, self.subproblem.program
+        if (best := self.subproblem.point()) is not None:
+            return best
+        if lp is not None and lp.root_point is not None and restarts % 2:
+            return lp.root_point.round().astype(np.int64)
+        return program.cheapest_values()
+
+    def run(self) -> Iterator[None]:
+        subproblem, program = self.subproblem, self.subproblem.program
+        seed = int(self.context.state.random.integers(1 << 30))
+        search = Jumps(program.domain, program.objective, program.rows, seed)
+        own, checks, restarts, restart = None, 0, 0, 0
+        while True:
+            if subproblem.limit != own or search.work > restart:
+                search.move_to(self._start(restarts))
+                restarts += subproblem.limit == own
+                restart = search.work + (_FIRST_RESTART + 50 * program.nonzeros << restarts)
+            # Only the last of a run of improvements is worth its check.
+            limit, until, best = subproblem.limit, search.work + _SLICE, None
+            while limit >= subproblem.lower and (
+                (point := search.run(limit, until - search.work)) is not None
+            ):
+                best, limit = point, program.objective.activity(point) - 1
+                until -= 2000 + 8 * program.num_vars
+            checks += best is not None
+            self.work = search.work // 2 + checks * (10_000 + 2 * program.nonzeros)
+            if best is not None and not subproblem.offer(best):
+                return  # floats are too coarse for this program
+            own = subproblem.limit
+            yield
