@@ -202,7 +202,9 @@ cdef inline int _enqueue(LinearPropagator self, LinearRow* row) except -1:
     return 0
 
 
-cdef int _lower(LinearPropagator self, int side, int64_t ceiling, LinearRow* row, int literal) except -1:
+cdef int _lower(
+    LinearPropagator self, int side, int64_t ceiling, LinearRow* row, int literal
+) except -1:
     cdef int64_t step = self.bounds.ceiling[side] - ceiling
     cdef Occurrence occurrence
     self.bounds.lower(side, ceiling, row, literal)
