@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from pbo.core.decimals import Number, exact, show
-from pbo.core.problem import Integers
+from pbo.core.decimals import Number, show
 from pbo.formats.reading import Source, read_as_written
 from pbo.model.builder import Builder
-from pbo.model.encoding import Encoding
 from pbo.model.expression import Variable
-from pbo.model.flat import FlatModel
+from pbo.model.flat import FlatModel, Numbers
+from pbo.model.floats import number
 from pbo.model.model import Model, as_meant, column_of, flatten, wrap
+from pbo.model.rounded import meant, written
 from pbo.options import Options, changed, plain
 from pbo.queries.answer import Question, answer, found
 from pbo.queries.context import LibraryListener, SolveContext
@@ -22,7 +22,7 @@ from pbo.result import Result
 if TYPE_CHECKING:
     from distributed import Client
 
-#: Whole numbers for some of the variables, each given by its name or as a `Variable`.
+#: Values for some of the variables, each given by its name or as a `Variable`.
 GivenValues = Mapping[Any, Any]
 EDITED = (
     "the model was changed during the solve, which went on without the change: "
@@ -58,6 +58,8 @@ def solve(
     solutions: also list that many of the best solutions, or all "optimal" ones.
     explain: if the model is infeasible, also find a minimal set of conflicting rows.
     client: a Dask `Client`, whose workers join the search.
+
+    Raises `InputError` for a continuous variable that is not an integer in effect.
     """
     options = changed(options or Options(), changes)
     solutions = plain(solutions)
@@ -69,31 +71,33 @@ def solve(
         raise TypeError(f"client must be a Dask Client that is not asynchronous, not {client!r}")
     limits = Limits(options)
     flat, notices = as_meant(model, options.exact)
-    flat = _assuming(flat, _by_column(model, assume or {}))
+    flat = _assuming(flat, _by_column(model, flat, assume or {}))
     listener = _Callback(model, flat, limits, on_solution)
     for notice in notices:
         listener.on_warning(notice)
-    question = Question(_by_column(model, start or {}), solutions, explain)
-    result = answer(SolveContext(Encoding(flat), options, limits, listener, client), question)
+    question = Question(_by_column(model, flat, start or {}), solutions, explain)
+    context = SolveContext(flat, options, limits, listener, client, solutions is not None)
+    result = answer(context, question)
     listener.warn()
     return result
 
 
-def _by_column(model: Model, given_values: GivenValues) -> dict[int, int]:
-    values: dict[int, int] = {}
+def _by_column(model: Model, flat: FlatModel, given_values: GivenValues) -> dict[int, Number]:
+    values: dict[int, Number] = {}
     for key, given in given_values.items():
         if not isinstance(key, str | Variable):
             raise TypeError(f"expected a variable or its name, not {key!r}")
         col = column_of(model, key)
-        value = exact(given)
-        if not isinstance(value, int):
+        is_continuous = col in flat.continuous
+        value = (meant if is_continuous and flat.is_reread else written)(number(given))
+        if not is_continuous and not isinstance(value, int):
             raise ValueError(f"the value of {key} must be a whole number, not {given!r}")
         if values.setdefault(col, value) != value:
             raise ValueError(f"{key} is given two different values")
     return values
 
 
-def _assuming(model: FlatModel, values: Mapping[int, int]) -> FlatModel:
+def _assuming(model: FlatModel, values: Mapping[int, Number]) -> FlatModel:
     """Assumptions are rows of a copy, so the check and a conflict cover them too."""
     builder = Builder(model)
     for col, value in values.items():
@@ -117,7 +121,7 @@ class _Callback(LibraryListener):
         self._function = function
         self._bound: Number | None = None
 
-    def on_solution(self, objective: Number | None, values: Integers) -> None:
+    def on_solution(self, objective: Number | None, values: Numbers) -> None:
         if self._function:
             seconds = time.monotonic() - self._limits.started
             result = found(self._model, objective, values, self._bound)

@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 #: A warning points past the code of these packages, at the line that called them.
@@ -20,6 +22,15 @@ class InputError(ValueError):
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
         return printable(f"{place}: {self.cause}" if place else self.cause)
+
+
+@contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Puts a file's name on an `InputError` about the model that was read from it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.line, file) from None
 
 
 def warn_caller(text: str) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from pbo.core.decimals import exact, formattable, is_decimal, show, to_json
 from pbo.model.expression import Operand, parts_of
 from pbo.model.rounded import meant, written
-from pbo.search.incumbent import Status
+
+Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unbounded", "unknown"]
 
 _KEYS = ("status", "objective", "bound", "solution", "seconds", "statistics", "complete")
 _ON_REQUEST = ("solutions", "conflict")
@@ -20,13 +21,13 @@ _ON_REQUEST = ("solutions", "conflict")
 class Result:
     """An answer, in the model's own names, sense and scale. Numbers are exact."""
 
-    #: optimal, feasible, satisfiable (a model with no objective), infeasible or unknown.
+    #: optimal, feasible, satisfiable (a model with no objective), infeasible, unbounded or unknown.
     status: Status
     objective: int | Fraction | None = None
     #: No solution is better than this.
     bound: int | Fraction | None = None
     #: The value of each variable by name, checked against the model.
-    solution: dict[str, int] | None = field(default=None, repr=False)
+    solution: dict[str, int | Fraction] | None = field(default=None, repr=False)
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
     #: The solutions that `solutions=` asked for, best first.
@@ -76,4 +77,7 @@ def _fields(result: Result, keys: list[str]) -> dict[str, Any]:
     for key in ("objective", "bound"):
         if data.get(key) is not None and not is_decimal(data[key]):
             data[f"{key}_fraction"] = show(data[key])
+    values = (data.get("solution") or {}).items()
+    if endless := {name: show(v) for name, v in values if type(v) is not int and not is_decimal(v)}:
+        data["solution_fractions"] = endless
     return data

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from pbo.api import EDITED, solve
-from pbo.core.decimals import show, to_float
-from pbo.errors import warn_caller
+from pbo.core.decimals import Number, show, to_float
+from pbo.errors import InputError, warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, with_columns
 from pbo.model.flat import FlatModel, Objective
@@ -26,6 +26,7 @@ _STATUSES = {
     "satisfiable": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
     "feasible": (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible),
     "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
+    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
     "unknown": (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
 }
 #: PuLP's names for arguments of `pbo.solve`.
@@ -82,19 +83,27 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         variables, rows = lp.variables(), lp.constraints()
         arguments: dict[str, Any] = {"on_solution": _print_solution} if self.msg else {}
         if chosen.pop("warmStart", False):
-            start = {v.name: round(v.varValue) for v in variables if v.varValue is not None}
+            start = {
+                v.name: round(v.varValue) if v.cat == pulp.LpInteger else v.varValue
+                for v in variables
+                if v.varValue is not None
+            }
             chosen.setdefault("start", start)
         arguments |= {_RENAMED.get(k, k): value for k, value in chosen.items() if value is not None}
         try:
             model = wrap(_translated(lp))
         except ValueError as error:
             raise pulp.PulpSolverError(str(error)) from None
-        self.result = result = solve(model, **arguments)
+        try:
+            self.result = result = solve(model, **arguments)
+        except InputError as error:
+            raise pulp.PulpSolverError(str(error)) from None
         if len(lp.constraints()) != len(rows):
             warn_caller(EDITED)
         for variable in variables:
             value = None if result.solution is None else result.solution[variable.name]
-            variable.varValue = value if value is None or abs(value) > 2**53 else to_float(value)
+            is_long = isinstance(value, int) and abs(value) > 2**53
+            variable.varValue = value if value is None or is_long else to_float(value)
         for row in rows:
             row.slack = _slack(row, result.solution, bool(arguments.get("exact")))
         status, solution_status = _STATUSES[result.status]
@@ -106,7 +115,7 @@ def _print_solution(result: Result) -> None:
     print(f"{result.seconds:.2f} s: objective {show(result.objective or 0)}")
 
 
-def _slack(row: Any, solution: dict[str, int] | None, exact: bool) -> float | None:
+def _slack(row: Any, solution: dict[str, Number] | None, exact: bool) -> float | None:
     """The right side less the left, as PuLP's other solvers have it."""
     if solution is None:
         return None

@@ -24,7 +24,13 @@ from pbo.queries.context import relative_gap
 from pbo.result import Result
 
 _RENAMED = {"mip_rel_gap": "gap"}
-_MESSAGES = ("The solution is optimal.", "A limit was reached.", "The problem is infeasible.")
+_KINDS = {2: "semi-continuous", 3: "semi-integer"}
+_MESSAGES = (
+    "The solution is optimal.",
+    "A limit was reached.",
+    "The problem is infeasible.",
+    "The problem is unbounded.",
+)
 
 
 def milp(
@@ -36,8 +42,9 @@ def milp(
     options: Mapping[str, Any] | None = None,
     exact: bool = False,
 ) -> OptimizeResult:
-    """Minimises `c @ x` as `scipy.optimize.milp` does, where all of `x` is bounded and integer.
+    """Minimises `c @ x` as `scipy.optimize.milp` does.
 
+    Each continuous entry of `x` must be an integer in effect, or else it raises `InputError`.
     `options` takes `time_limit`, `mip_rel_gap`, `presolve` and any field of `pbo.Options`.
     `exact` is that of `pbo.Model`.
     The result has scipy's fields, and `exact`, the `pbo.Result` with nothing rounded.
@@ -53,7 +60,10 @@ def milp(
     lower, upper = _spread(lower, size, "bounds"), _spread(upper, size, "bounds")
     for at, kind in enumerate(kinds):
         if kind not in (0, 1):
-            raise ValueError(f"x[{at}] has integrality {kind}: only 1, integer, is supported")
+            raise ValueError(
+                f"x[{at}] has integrality {kind}: "
+                f"{_KINDS.get(kind, 'other')} variables are not supported"
+            )
     objective = Objective.of(dict(enumerate(map(number, costs))), 0, maximise=False)
     builder = Builder(FlatModel(names=[f"x[{at}]" for at in range(size)], objective=objective))
     columns = StatedColumns(list(map(limit, lower)), list(map(limit, upper)), kinds.tolist())
@@ -137,7 +147,7 @@ def _translated(result: Result, options: Options) -> OptimizeResult:
     if result.objective is not None and result.bound is not None:
         gap = relative_gap(result.objective, result.bound)
         solved = within_gap(result.objective, result.bound, options)
-    status = 0 if solved else 2 if result.status == "infeasible" else 1
+    status = 0 if solved else {"infeasible": 2, "unbounded": 3}.get(result.status, 1)
     answer = OptimizeResult()
     answer.update(
         status=status,

@@ -8,7 +8,7 @@ from pbo.cli import terminal
 from pbo.cli.flags import option_flags, options_from
 from pbo.cli.plots import check_plot, plot_rounds
 from pbo.cli.signals import INTERRUPTED, Interrupts, Stopped
-from pbo.errors import InputError
+from pbo.errors import InputError, naming
 from pbo.options import Options
 
 if TYPE_CHECKING:
@@ -76,7 +76,6 @@ def command(files: tuple[str, ...], json: bool, csv: bool, plot: str | None, **v
 
 def _measure(file: str, options: Options, interrupts: Interrupts) -> "Bounds":
     from pbo.formats.reading import read_model
-    from pbo.model.encoding import Encoding
     from pbo.model.flat import FlatModel
     from pbo.queries.bounds import measure
     from pbo.queries.context import Listener, SolveContext
@@ -84,10 +83,12 @@ def _measure(file: str, options: Options, interrupts: Interrupts) -> "Bounds":
     limits = interrupts.limits()
     try:
         with interrupts.abortable():
-            encoding = Encoding(read_model(file, options.exact))
+            model = read_model(file, options.exact)
+            for warning in model.warnings:
+                terminal.warn(f"{file}: {warning}")
+            with naming(file):
+                context = SolveContext(model, options, limits, Listener())
     except Stopped:
         # The limits have expired, so every stage reports that it had no time.
-        encoding = Encoding(FlatModel())
-    for warning in encoding.model.warnings:
-        terminal.warn(f"{file}: {warning}")
-    return measure(SolveContext(encoding, options, limits, Listener()))
+        context = SolveContext(FlatModel(), options, limits, Listener())
+    return measure(context)

@@ -6,6 +6,7 @@ import click
 
 from pbo.cli import terminal
 from pbo.cli.flags import option_flags
+from pbo.errors import naming
 
 _FORMATS = ("opb", "lp", "mps")
 
@@ -22,8 +23,8 @@ def command(source: str, target: str, to: str | None, exact: bool) -> None:
     OUT is compressed if it ends in .gz, .bz2 or .xz; - is standard output.
     """
     from pbo.core.problem import largest
+    from pbo.formats import opb_writer
     from pbo.formats.compression import SUFFIXES, extension, suffix
-    from pbo.formats.opb_writer import objective_factor
     from pbo.formats.saving import save
 
     to = to or extension(target)
@@ -38,9 +39,14 @@ def command(source: str, target: str, to: str | None, exact: bool) -> None:
     numbers += [model.objective.coefs] if model.objective else []
     if to != "opb" and max(map(largest, numbers)) >= 10**15:
         terminal.warn("some numbers have over 15 digits: floating-point solvers will round them")
-    if to == "opb" and (factor := objective_factor(model)) > 1:
-        terminal.warn(f"OPB has no fractions, so the objective is multiplied by {factor}")
-    lines = import_module(f"pbo.formats.{to}_writer").lines(model)
+    if to == "opb":
+        with naming(source):
+            lowered = opb_writer.bounded(model)
+        if (factor := opb_writer.objective_factor(lowered.flat)) > 1:
+            terminal.warn(f"OPB has no fractions, so the objective is multiplied by {factor}")
+        lines = opb_writer.lines(lowered)
+    else:
+        lines = import_module(f"pbo.formats.{to}_writer").lines(model)
     if target == "-":
         terminal.say(*lines)
     else:

@@ -7,8 +7,8 @@ import time
 from pbo.cli import terminal
 from pbo.cli.solution_file import SolutionFile
 from pbo.core.decimals import Number, approximately
-from pbo.core.problem import Integers
 from pbo.formats.tables import number
+from pbo.model.flat import Numbers
 from pbo.queries.context import Listener, relative_gap
 from pbo.search.incumbent import Stage
 
@@ -59,7 +59,7 @@ class Progress(Listener):
             terminal.tell(f"\r{' ' * self._shown}\r", end="")
             self._shown = 0
 
-    def on_solution(self, objective: Number | None, values: Integers) -> None:
+    def on_solution(self, objective: Number | None, values: Numbers) -> None:
         self._best = objective
         self._record()
         if self.solution_file:

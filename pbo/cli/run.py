@@ -12,14 +12,13 @@ from pbo.cli.scheduler import connection
 from pbo.cli.signals import Interrupts, Stopped
 from pbo.cli.solution_file import SolutionFile, check_writable
 from pbo.core.decimals import Number
-from pbo.model.encoding import Encoding
+from pbo.errors import naming
 from pbo.model.flat import FlatModel
 from pbo.options import Options
 from pbo.queries.answer import Question, answer
 from pbo.queries.context import SolveContext
 from pbo.queries.limits import OUT_OF_MEMORY
-from pbo.result import Result
-from pbo.search.incumbent import Status
+from pbo.result import Result, Status
 from pbo.search.monitor import Monitor
 from pbo.search.statistics import Statistics
 
@@ -46,8 +45,10 @@ def _run(
         with interrupts.abortable():
             model = terminal.read_with_warnings(request.file, options.exact)
             question = Question(_start(request, model), request.solutions, request.explain)
-            encoding = Encoding(model)
             client = resources.enter_context(connection(request.scheduler))
+            with naming(request.file):
+                keep_all = request.solutions is not None
+                context = SolveContext(model, options, limits, progress, client, keep_all)
     except Stopped:
         model = FlatModel()
         progress.comment("stopped before the search began")
@@ -60,7 +61,6 @@ def _run(
         progress.solution_file = (
             None if request.output is None else SolutionFile(request.output, model)
         )
-        context = SolveContext(encoding, options, limits, progress, client)
         result = _search(context, question, progress)
         if progress.comments and result.bound is not None and not interrupts.signalled:
             relaxed = _plain_lp_bound(context, result.seconds)
@@ -79,7 +79,7 @@ def _run(
     return result.status
 
 
-def _start(request: Request, model: FlatModel) -> dict[int, int] | None:
+def _start(request: Request, model: FlatModel) -> dict[int, Number] | None:
     if request.start is None:
         return None
     from pbo.formats.solution import read_solution
@@ -105,7 +105,6 @@ def _plain_lp_bound(context: SolveContext, seconds: float) -> Number | None:
     too_large = len(context.problem.rows.cols) > _LOADING_RATE * budget
     if too_large or context.options.lp == "off" or context.limits.out_of_memory:
         return None
-    from pbo.search.branch_and_cut.root_bounds import root_bounds
+    from pbo.queries.plain_lp import plain_lp_bound
 
-    bounds = root_bounds(context.problem, (), Monitor(budget))
-    return context.encoding.value(bounds[0]) if bounds and bounds[0] is not None else None
+    return next(iter(plain_lp_bound(context, Monitor(budget))), None)

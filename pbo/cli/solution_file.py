@@ -6,10 +6,9 @@ import time
 
 from pbo.cli import terminal
 from pbo.core.decimals import Number, approximately
-from pbo.core.problem import Integers
 from pbo.formats.saving import is_device, save
 from pbo.formats.solution_writer import STATUS_LINES, value_lines
-from pbo.model.flat import FlatModel
+from pbo.model.flat import FlatModel, Numbers
 from pbo.result import Result
 
 #: A burst of solutions waits, so that saving takes at most one part in this many of the time.
@@ -35,12 +34,12 @@ class SolutionFile:
     def __init__(self, path: str, model: FlatModel) -> None:
         self._path = path
         self._model = model
-        self._waiting: tuple[Number | None, Integers] | None = None
+        self._waiting: tuple[Number | None, Numbers] | None = None
         self._due = float("inf") if is_device(path) else 0.0
         #: Why the last attempt failed, if it did.
         self.error: OSError | None = None
 
-    def offer(self, objective: Number | None, values: Integers) -> None:
+    def offer(self, objective: Number | None, values: Numbers) -> None:
         self._waiting = objective, values
         self.catch_up()
 

@@ -10,7 +10,13 @@ from pbo.cli.flags import SectionedCommand, option_flags, options_from
 from pbo.cli.request import Request
 from pbo.cli.signals import Interrupts
 
-_SAT_EXIT_CODES = {"satisfiable": 10, "feasible": 10, "infeasible": 20, "optimal": 30}
+_SAT_EXIT_CODES = {
+    "satisfiable": 10,
+    "feasible": 10,
+    "infeasible": 20,
+    "optimal": 30,
+    "unbounded": 40,
+}
 
 
 class _MainCommand(SectionedCommand):
@@ -56,7 +62,9 @@ def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> st
 @click.option("--json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option("--quiet", "-q", is_flag=True, help="Print no comments and no progress.")
 @click.option(
-    "--sat-exit-codes", is_flag=True, help="Exit with 10 (solution), 20 (infeasible), 30 (optimal)."
+    "--sat-exit-codes",
+    is_flag=True,
+    help="Exit with 10 (solution), 20 (infeasible), 30 (optimal), 40 (unbounded).",
 )
 @click.version_option(package_name="pbo-opt", message="pbo-opt %(version)s")
 def command(**values: Any) -> None:

@@ -27,17 +27,21 @@ def lines(model: FlatModel) -> Iterator[str]:
     yield "Subject To"
     for row in sheet.rows():
         yield f" {row.name}: {_sum(row.terms, sheet.names)} {row.relation} {spell(row.rhs)}"
-    columns = list(zip(sheet.names, sheet.bounds, strict=True))
-    general = [(name, bounds) for name, bounds in columns if bounds != (0, 1)]
-    if general:
-        yield "Bounds"
-        yield from (f" {lower} <= {name} <= {upper}" for name, (lower, upper) in general)
-        yield "Generals"
-        yield from (f" {name}" for name, _ in general)
-    if len(general) < len(columns):
-        yield "Binaries"
-        yield from (f" {name}" for name, bounds in columns if bounds == (0, 1))
+    columns = dict(zip(sheet.names, sheet.domains, strict=True))
+    binaries = [name for name, domain in columns.items() if domain.whole_range == (0, 1)]
+    for name in binaries:
+        del columns[name]
+    bounds = [f"{_limit(d.lower)} <= {name} <= {_limit(d.upper)}" for name, d in columns.items()]
+    generals = [name for name, domain in columns.items() if domain.integer]
+    for section, entries in (("Bounds", bounds), ("Generals", generals), ("Binaries", binaries)):
+        if entries:
+            yield section
+            yield from (f" {entry}" for entry in entries)
     yield "End"
+
+
+def _limit(bound: Number | float) -> str:
+    return f"{bound:+}" if isinstance(bound, float) else spell(bound)
 
 
 def _signed(number: Number) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 
 from pbo.core.decimals import Number
 from pbo.formats.writing import Sheet, spell
@@ -14,6 +15,7 @@ _NAME = re.compile(
     r"(?![$*'\"])[!-~]{1,200}",
     re.IGNORECASE,
 )
+_MARKER = "    MARKER    'MARKER'                 '{}'"
 _KINDS = {">=": "G", "<=": "L", "=": "E"}
 
 
@@ -33,16 +35,27 @@ def lines(model: FlatModel) -> Iterator[str]:
         sides.append((row.name, row.rhs))
         for col, coef in row.terms:
             entries[col].append((row.name, coef))
-    yield from ("COLUMNS", "    MARKER    'MARKER'                 'INTORG'")
-    for name, column in zip(sheet.names, entries, strict=True):
-        yield from (_line("", name, *entry) for entry in column or [(sheet.objective_name, 0)])
-    yield from ("    MARKER    'MARKER'                 'INTEND'", "RHS")
+    yield "COLUMNS"
+    columns = zip(sheet.names, entries, sheet.domains, strict=True)
+    for integer, run in groupby(columns, lambda column: column[2].integer):
+        yield from [_MARKER.format("INTORG")] * integer
+        for name, column, _ in run:
+            yield from (_line("", name, *each) for each in column or [(sheet.objective_name, 0)])
+        yield from [_MARKER.format("INTEND")] * integer
+    yield "RHS"
     yield from (_line("", "RHS", name, rhs) for name, rhs in sides if rhs)
     yield "BOUNDS"
-    for name, (lower, upper) in zip(sheet.names, sheet.bounds, strict=True):
+    for name, (lower, upper, *_) in zip(sheet.names, sheet.domains, strict=True):
         if lower:
-            yield _line("LO", "BND", name, lower)
-        yield _line("UP", "BND", name, upper)
+            yield (
+                f" MI BND       {name}"
+                if isinstance(lower, float)
+                else _line("LO", "BND", name, lower)
+            )
+        # With no entry, an integer would be binary.
+        yield (
+            f" PL BND       {name}" if isinstance(upper, float) else _line("UP", "BND", name, upper)
+        )
     yield "ENDATA"
 
 

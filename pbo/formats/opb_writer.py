@@ -11,10 +11,11 @@ import numpy as np
 
 from pbo.core.decimals import Number, magnitude, show
 from pbo.core.problem import Rows, largest
-from pbo.errors import printable
+from pbo.errors import InputError, printable, quoted
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
+from pbo.model.lowering.lowered import Lowered, lower
 
 
 def objective_factor(model: FlatModel) -> int:
@@ -24,7 +25,25 @@ def objective_factor(model: FlatModel) -> int:
     return scale // math.gcd(scale, pow(10, scale.bit_length(), scale))
 
 
-def lines(model: FlatModel) -> Iterator[str]:
+def bounded(model: FlatModel) -> Lowered:
+    """The model in integers with proven bounds, or else an `InputError`."""
+    lowered = lower(model) if model.loose else Lowered(model, model)
+    if lowered.has_ray:
+        raise InputError("OPB cannot hold an objective with no bound: convert to LP or MPS")
+    if (box := lowered.box) is None:
+        return lowered
+    box.justify(None, thorough=True)
+    if not box.can_be_fitted:
+        raise InputError(
+            f"OPB needs bounds, and none could be derived for {quoted(model.names[box.outside[0]])}"
+            ": give it bounds, or convert to LP or MPS"
+        )
+    box.widen()
+    return box.around(lowered)
+
+
+def lines(lowered: Lowered) -> Iterator[str]:
+    model = lowered.flat
     encoding = Encoding(model)
     problem = encoding.problem
     rows, num_vars, costs = problem.rows, problem.num_vars, []
@@ -46,9 +65,11 @@ def lines(model: FlatModel) -> Iterator[str]:
     if factor > 1:
         yield f"* the objective is {factor} times the model's"
     for name, col in model.columns.items():
-        lower, terms = encoding.spelling(col)
-        if lower or len(terms) != 1 or name != f"x{terms[0][0] + 1}":
-            parts = ([str(lower)] if lower or not terms else []) + ([_sum(terms)] if terms else [])
+        (least, bits), step = encoding.spelling(col), lowered.step(col)
+        terms = [(bit, weight * step) for bit, weight in bits]
+        if least or step != 1 or len(terms) != 1 or name != f"x{terms[0][0] + 1}":
+            parts = [show(least * step)] if least or not terms else []
+            parts += [_sum(terms)] if terms else []
             yield f"* {printable(name)} is {' '.join(parts)}"
     if problem.costs is not None:
         yield f"{'max' if model.maximise else 'min'}: {_sum(costs)} ;"

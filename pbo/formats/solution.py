@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from pbo.core.decimals import NUMBER, Number, is_decimal, magnitude, parse
-from pbo.core.problem import Integers
+from pbo.core.decimals import NUMBER, Number, is_decimal, magnitude, parse, ratio
 from pbo.errors import InputError, quoted
 from pbo.formats.pasted import plain, plain_bytes
 from pbo.formats.reading import Source, opened
 from pbo.formats.source import numbered_lines
-from pbo.model.flat import FlatModel
+from pbo.model.flat import FlatModel, Numbers
 
 #: A floating-point solver's value this near to a whole number stands for that number.
 TOLERANCE = Fraction(1, 10**5)
@@ -20,7 +19,8 @@ TOLERANCE = Fraction(1, 10**5)
 _PRINTED = Fraction(1, 10**15)
 
 _VALUE_LINE = re.compile(rb"^[ \t]*v\s(?![ \t]*[=,;])", re.MULTILINE | re.IGNORECASE)
-_STATUS_LINE = re.compile(rb"^s (OPT|SAT|UNSAT|UNKNOWN)", re.MULTILINE | re.IGNORECASE)
+_STATUS_LINE = re.compile(rb"^s (OPT|SAT|UNSAT|UNKNOWN|UNBOUNDED)", re.MULTILINE | re.IGNORECASE)
+_FRACTION = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
 _WORD = re.compile(r'([-~]?)("(?:[^"\\]|\\.)*+"|[^\s=]+)(?:=(\S+))?|\S')
 _PAIR = re.compile(r'"?(.+?)"?(?:\s*+[=,;:]\s*+|\s++)"?([^\s=,;:"]+)"?')
 #: What SCIP, HiGHS, Gurobi, CBC and MIPLIB put around the values.
@@ -37,7 +37,7 @@ class StatedSolution:
     """Values for some of a model's columns, and the objective value that the file claims."""
 
     model: FlatModel
-    values: dict[int, int] = field(default_factory=dict)
+    values: dict[int, Number] = field(default_factory=dict)
     claimed: Number | None = None
 
     @cached_property
@@ -46,7 +46,7 @@ class StatedSolution:
         own = self.model.columns
         return {plain(name): col for name, col in own.items() if not name.isascii()} | own
 
-    def agrees(self, objective: Number, point: Integers) -> bool:
+    def agrees(self, objective: Number, point: Numbers) -> bool:
         """Whether the claim is that value, to the digits printed, or the value as written."""
         as_written = self.model.objective and self.model.objective.as_written
         if self.claimed == objective or (as_written and self.claimed == as_written.value(point)):
@@ -61,9 +61,14 @@ class StatedSolution:
         col = columns.get(name, columns.get(name[1:]) if re.fullmatch(r"x\d+", name) else None)
         if col is None:
             raise ValueError(f"the model has no variable named {quoted(name)}")
-        if not isinstance(value, int | Fraction) or magnitude(value - round(value)) > TOLERANCE:
+        if col in self.model.continuous:
+            if not isinstance(value, int | Fraction):
+                raise ValueError(f"the value of {quoted(name)} is not a number")
+        elif isinstance(value, int | Fraction) and magnitude(value - round(value)) <= TOLERANCE:
+            value = round(value)
+        else:
             raise ValueError(f"the value of {quoted(name)} is not a whole number")
-        if self.values.setdefault(col, round(value)) != round(value):
+        if self.values.setdefault(col, value) != value:
             raise ValueError(f"{quoted(name)} is given two different values")
 
 
@@ -81,13 +86,24 @@ def read_solution(file: Source, model: FlatModel) -> StatedSolution:
     return stated
 
 
+def _value(text: str) -> Number:
+    """A decimal, or a fraction such as `1/3`."""
+    if not _FRACTION.fullmatch(text):
+        return parse(text)
+    top, bottom = text.split("/")
+    return ratio(int(parse(top)), int(parse(bottom)))
+
+
 def _read_json(text: bytes, stated: StatedSolution) -> None:
     try:
         data = json.loads(text, parse_int=parse, parse_float=parse)
         if isinstance(data.get("solution", 0), dict | None):
             if isinstance(data.get("objective"), int | Fraction):
                 stated.claimed = data["objective"]
+            exact = data.get("solution_fractions")
             data = data["solution"] or {}
+            if isinstance(exact, dict):
+                data |= {name: _value(str(text)) for name, text in exact.items()}
         for name, value in data.items():
             stated.give(name, value)
     except json.JSONDecodeError as error:
@@ -135,15 +151,15 @@ def _read_words(line: str, stated: StatedSolution) -> None:
             raise ValueError(f"expected x, -x or x=3, not {quoted(match[0])}")
         if name != "0" or name in columns:
             name = json.loads(name) if name.startswith('"') else name
-            stated.give(name, parse(value) if value else int(not negated))
+            stated.give(name, _value(value) if value else int(not negated))
 
 
 def _read_pair(line: str, stated: StatedSolution) -> None:
     """A name and a value, bare or in the columns of SCIP or CBC; or else literals."""
     columns, words = stated.columns, line.removeprefix("**").split()
     pair = _PAIR.fullmatch(line.partition("(obj:")[0].strip()) if len(line) < 2000 else None
-    if pair and pair[1] in columns and NUMBER.fullmatch(pair[2]):
-        stated.give(pair[1], parse(pair[2]))
+    if pair and pair[1] in columns and (NUMBER.fullmatch(pair[2]) or _FRACTION.fullmatch(pair[2])):
+        stated.give(pair[1], _value(pair[2]))
     elif len(words) == 4 and words[0].isdigit() and words[1] in columns:
         stated.give(words[1], parse(words[2]))
     elif _HEADING.match(line):

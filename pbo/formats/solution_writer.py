@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 
+from pbo.core.decimals import Number, show
 from pbo.model.flat import FlatModel
 
 STATUS_LINES = {
@@ -10,19 +11,24 @@ STATUS_LINES = {
     "feasible": "s SATISFIABLE",
     "satisfiable": "s SATISFIABLE",
     "infeasible": "s UNSATISFIABLE",
+    "unbounded": "s UNBOUNDED",
     "unknown": "s UNKNOWN",
 }
 _PER_LINE = 12
 
 
-def value_lines(model: FlatModel, solution: Mapping[str, int]) -> Iterator[str]:
-    """`x` or `-x` for a binary variable, `x=3` for another. An odd name is a JSON string."""
+def value_lines(model: FlatModel, solution: Mapping[str, Number]) -> Iterator[str]:
+    """`x` or `-x` for a binary variable, `x=3` or `x=1/3` for another.
+
+    An odd name is a JSON string.
+    """
     names = list(solution)
     if not _is_plain("".join(names)):
         names = [name if _is_plain(name) else json.dumps(name) for name in names]
     general = {model.names[col] for col, (low, high) in model.ranges.items() if low < 0 or high > 1}
+    general |= {model.names[col] for col in model.loose}
     words = [
-        f"{word}={value}" if name in general else word if value else f"-{word}"
+        f"{word}={show(value)}" if name in general else word if value else f"-{word}"
         for word, (name, value) in zip(names, solution.items(), strict=True)
     ]
     for first in range(0, len(words) or 1, _PER_LINE):

@@ -34,7 +34,7 @@ class Sheet:
             for new, old in zip(self.names, wanted, strict=True)
             if old and new != old
         ]
-        self.bounds = [source.ranges.get(col, (0, 1)) for col in range(len(wanted))]
+        self.domains = [source.domain(col) for col in range(len(wanted))]
         labels = ["obj", *(source.row_names.get(origin, "") for origin in self._origins)]
         self.objective_name, *self._row_names = legal_names(labels, allowed, "r")
         self.maximise = source.maximise

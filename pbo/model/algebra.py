@@ -43,7 +43,7 @@ def holds(rows: Rows, values: Integers) -> NDArray[np.bool_]:
     return np.where(rows.equal, sums == rows.rhs, sums >= rows.rhs)
 
 
-def offsets(lengths: Indices) -> NDArray[np.int64]:
+def offsets(lengths: Indices | NDArray[np.bool_]) -> NDArray[np.int64]:
     """Where each of consecutive runs of those lengths starts, and where the last ends."""
     return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
 
@@ -59,6 +59,17 @@ def take(rows: Rows, which: Indices) -> Rows:
     terms = runs(rows.starts[which], lengths)
     coefs, rhs = fit(rows.coefs[terms]), fit(rows.rhs[which])
     return Rows(offsets(lengths), rows.cols[terms], coefs, rhs, rows.equal[which])
+
+
+def owners(rows: Rows) -> NDArray[np.int64]:
+    """The row of each non-zero."""
+    return np.repeat(np.arange(len(rows)), np.diff(rows.starts))
+
+
+def only(rows: Rows, kept: NDArray[np.bool_]) -> Rows:
+    """The same rows with only those non-zeros."""
+    starts = offsets(kept)[rows.starts]
+    return replace(rows, starts=starts, cols=rows.cols[kept], coefs=fit(rows.coefs[kept]))
 
 
 def stack(blocks: Sequence[Rows]) -> Rows:

@@ -1,5 +1,6 @@
 """Grows a `FlatModel` a column or a row at a time."""
 
+import math
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,12 +9,14 @@ from pbo.core.decimals import Number
 from pbo.core.problem import Rows
 from pbo.errors import quoted
 from pbo.model import algebra
-from pbo.model.flat import MAX_BOUND, FlatModel, Objective, rounding_of, whole_row
-from pbo.model.rounded import Coefficient, Rounding, written
+from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Limit, Objective, rounding_of, whole_row
+from pbo.model.rounded import Coefficient, Rounded, Rounding, written
 
 #: Guards what threads can share by way of a model: its builder, and the terms of its sums.
 #: One serves all models, which can therefore be pickled.
 LOCK = threading.RLock()
+#: A bound of this size stands in for none, as 2^63 - 1, 1e20 and 1e30 do by custom.
+INFINITE = 92 * 10**17
 
 
 @dataclass
@@ -24,6 +27,7 @@ class _Additions:
     objective: Objective | None
     columns: dict[str, int] = field(default_factory=dict)
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
+    loose: dict[int, Domain] = field(default_factory=dict)
     rows: list[tuple[dict[int, int], int, bool]] = field(default_factory=list)
     unequal: list[int] = field(default_factory=list)
     soft: dict[int, Number] = field(default_factory=dict)
@@ -44,19 +48,22 @@ class Builder:
         added = self._added
         return added.columns.get(name, added.base.columns.get(name))
 
-    def bounds(self, col: int) -> tuple[int, int]:
+    def domain(self, col: int) -> Domain:
         added = self._added
-        return added.ranges.get(col) or added.base.ranges.get(col) or (0, 1)
+        if col < len(added.base.names):
+            return added.base.domain(col)
+        return added.loose.get(col) or Domain(*added.ranges.get(col, (0, 1)), True)
 
-    def add_column(self, name: str, lower: int, upper: int) -> int:
-        check_bounds(name, lower, upper)
+    def add_column(self, name: str, domain: Domain) -> int:
         with LOCK:
             if self.find(name) is not None:
                 raise ValueError(f"there is already a variable named {quoted(name)}")
             added = self._added
             col = len(added.base.names) + len(added.columns)
-            if (lower, upper) != (0, 1):
-                added.ranges[col] = lower, upper
+            if (bounds := domain.whole_range) is None:
+                added.loose[col] = domain
+            elif bounds != (0, 1):
+                added.ranges[col] = bounds
             added.columns[name] = col
         return col
 
@@ -105,6 +112,7 @@ class Builder:
                     base,
                     names=[*base.names, *added.columns],
                     ranges=base.ranges | added.ranges,
+                    loose=base.loose | added.loose,
                     rows=algebra.stack([base.rows, Rows.of(added.rows)]),
                     unequal=base.unequal + added.unequal,
                     soft=base.soft | added.soft,
@@ -118,6 +126,14 @@ class Builder:
             return base
 
 
-def check_bounds(name: str, lower: int, upper: int) -> None:
-    if max(abs(lower), abs(upper)) > MAX_BOUND:
+def domain_of(name: str, low: Limit, high: Limit, integer: bool) -> Domain:
+    """A stand-in for a missing bound becomes infinite."""
+    low = -math.inf if written(low) <= -INFINITE else low
+    high = math.inf if written(high) >= INFINITE else high
+    lower, upper = written(low), written(high)
+    if not (lower == -math.inf or -MAX_BOUND <= lower <= MAX_BOUND) or not (
+        upper == math.inf or -MAX_BOUND <= upper <= MAX_BOUND
+    ):
         raise ValueError(f"the bounds of {quoted(name)} pass the limit of 10^18 in size")
+    is_rounded = isinstance(low, Rounded) or isinstance(high, Rounded)
+    return Domain(lower, upper, integer, (low, high) if is_rounded else None)

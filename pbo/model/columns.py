@@ -5,23 +5,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from pbo.core.decimals import Number
-from pbo.errors import InputError, quoted
-from pbo.model.builder import Builder, check_bounds
-from pbo.model.flat import MAX_BOUND, FlatModel
+from pbo.errors import InputError
+from pbo.model.builder import Builder, domain_of
+from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Limit
 from pbo.model.floats import number
 from pbo.model.rounded import Coefficient, meant, written
-
-#: A number, or else plus or minus `math.inf`.
-Limit = Coefficient | float
-#: By the custom of MIP solvers, a variable's bound of this size is no bound.
-INFINITE = 10**20
 
 
 def limit(value: object) -> Limit:
     """A caller's bound, which may be infinite."""
+    if type(value) is int:
+        return value
     return math.inf if value == math.inf else -math.inf if value == -math.inf else number(value)
 
 
@@ -51,86 +46,55 @@ def add_range(
 
 
 def with_columns(model: FlatModel, columns: StatedColumns) -> FlatModel:
-    """The model with those bounds, or an error that names a column which is no bounded integer."""
+    """The model with those bounds and kinds of column."""
     ranges: dict[int, tuple[int, int]] = {}
-    odd: dict[int, tuple[Limit, Limit, bool]] = {}
+    loose: dict[int, Domain] = {}
+    builder = Builder(model)
+    # Most columns share their bounds with many others.
+    known: dict[tuple[Limit, Limit, bool], Domain] = {}
     for col, (low, high, integer) in enumerate(zip(*columns[:3], strict=True)):
-        if not (integer and type(low) is int and type(high) is int):
-            odd[col] = low, high, bool(integer)
-        elif low or high != 1:
+        if integer and type(low) is int and type(high) is int:
+            if not low and high == 1:
+                continue
             if -MAX_BOUND <= low <= high <= MAX_BOUND:
                 ranges[col] = low, high
-            else:
-                odd[col] = low, high, True
-    builder = Builder(model)
-    for col, (low, high) in _finite_bounds(model, columns, odd).items():
-        try:
-            bounds = _whole_bounds(builder, model.names[col], col, low, high)
-        except ValueError as error:
-            raise InputError(str(error), columns.line(col)) from None
-        if bounds != (0, 1):
+                continue
+        stated = low, high, bool(integer) or (type(low) is int and low == high)
+        if (domain := known.get(stated)) is None:
+            name = model.names[col]
+            try:
+                domain, rest = _split(name, *stated)
+            except ValueError as error:
+                raise InputError(str(error), columns.line(col)) from None
+            for relation, rhs in rest:
+                builder.add_row({col: 1}, relation, rhs, f"bounds of {name}")
+            if not rest:
+                known[stated] = domain
+        if (bounds := domain.whole_range) is None:
+            loose[col] = domain
+        elif bounds != (0, 1):
             ranges[col] = bounds
-    return replace(builder.build(), ranges=ranges)
+    return replace(builder.build(), ranges=ranges, loose=loose)
 
 
-def _finite_bounds(
-    model: FlatModel, columns: StatedColumns, odd: dict[int, tuple[Limit, Limit, bool]]
-) -> dict[int, tuple[Limit, Limit]]:
-    used = np.zeros(len(model.names), np.bool_)
-    used[model.rows.cols] = True
-    if model.objective is not None:
-        used[model.objective.cols] = True
-    bounds: dict[int, tuple[Limit, Limit]] = {}
-    faults = {}
-    for col, (low, high, integer) in odd.items():
-        if not (fault := _fault(written(low), written(high), integer)):
-            bounds[col] = low, high
-        elif not used[col] and (finite := _some_whole(written(low), written(high))):
-            bounds[col] = finite  # nothing depends on it, so any value will do
-        else:
-            faults[col] = fault
-    for col, fault in faults.items():
-        others = f" (and {len(faults) - 1} more cannot be taken)" if len(faults) > 1 else ""
-        raise InputError(
-            f"variable {quoted(model.names[col])} {fault}{others}: "
-            "every variable must be binary or a bounded integer",
-            columns.line(col),
-        )
-    return bounds
-
-
-def _whole_bounds(
-    builder: Builder, name: str, col: int, low: Limit, high: Limit
-) -> tuple[int, int]:
-    """What bounds cannot say, as they cross or have two readings, becomes a row."""
-    assert not isinstance(low, float) and not isinstance(high, float)
-    lowers, uppers = _readings(low, math.ceil), _readings(high, math.floor)
-    lower, upper = min(lowers), max(*uppers, min(lowers))
-    check_bounds(name, lower, upper)
-    if len(lowers) > 1:
-        builder.add_row({col: 1}, ">=", low, f"bounds of {name}")
-    if min(uppers) < upper:
-        rhs = high if len(uppers) > 1 else min(uppers)
-        builder.add_row({col: 1}, "<=", rhs, f"bounds of {name}")
-    return lower, upper
+def _split(
+    name: str, low: Limit, high: Limit, integer: bool
+) -> tuple[Domain, list[tuple[str, Coefficient]]]:
+    """A domain, and as rows what it cannot say: bounds that cross or round in two ways."""
+    rest: list[tuple[str, Coefficient]] = []
+    if integer and not isinstance(low, float):
+        readings = _readings(low, math.ceil)
+        rest += [(">=", low)] * (len(readings) > 1)
+        low = min(readings)
+    if integer and not isinstance(high, float):
+        readings = _readings(high, math.floor)
+        rest += [("<=", high)] * (len(readings) > 1)
+        high = max(readings)
+    if not isinstance(low, float) and not isinstance(high, float) and written(low) > written(high):
+        rest.append(("<=", high))
+        high = low if integer else math.inf
+    return domain_of(name, low, high, integer), rest
 
 
 def _readings(bound: Coefficient, whole: Callable[[Number], int]) -> set[int]:
     return {whole(written(bound)), whole(meant(bound))}
-
-
-def _fault(lower: Number | float, upper: Number | float, integer: bool) -> str | None:
-    if not integer and not (lower == upper and isinstance(lower, int)):
-        return "is continuous"
-    if not -INFINITE < lower < INFINITE:
-        return "has no lower bound"
-    return None if -INFINITE < upper < INFINITE else "has no upper bound"
-
-
-def _some_whole(lower: Number | float, upper: Number | float) -> tuple[int, int] | None:
-    """A finite range of whole numbers within the bounds, if they have any."""
-    if lower == math.inf or upper == -math.inf:
-        return None
-    low = math.ceil(lower if lower > -INFINITE else min(0, upper - 1))
-    high = math.floor(upper) if upper < INFINITE else max(0, low)
-    return (low, high) if low <= high else None

@@ -158,17 +158,17 @@ class Expression:
 
 
 class Variable(Expression):
-    """A binary or bounded integer variable. For a binary one, `~x` is `1 - x`."""
+    """A variable of a model. A missing bound is infinite. For a binary one, `~x` is `1 - x`."""
 
-    __slots__ = ("lower", "name", "upper")
+    __slots__ = ("_integer", "lower", "name", "upper")
 
     def __init__(self, owner: Builder, col: int, name: str) -> None:
         super().__init__(owner, [(col, 1)], 0)
         self.name = name
-        self.lower, self.upper = owner.bounds(col)
+        self.lower, self.upper, self._integer, _ = owner.domain(col)
 
     def __invert__(self) -> Expression:
-        if self.lower < 0 or self.upper > 1:
+        if self.lower < 0 or self.upper > 1 or not self._integer:
             raise TypeError(f"only a binary variable can be negated, and {self.name} is not one")
         return 1 - self
 

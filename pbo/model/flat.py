@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,36 @@ from pbo.model.rounded import Coefficient, Rounded, Rounding
 
 #: The bounds of an integer variable are at most this in size.
 MAX_BOUND = 10**18
+
+#: A number, or else plus or minus `math.inf`.
+Limit = Coefficient | float
+#: A value for each column: `Integers`, or else objects of which some are fractions.
+Numbers = NDArray[Any]
+
+
+class Domain(NamedTuple):
+    """The values that a column may take. A missing bound is infinite."""
+
+    lower: Number | float
+    upper: Number | float
+    integer: bool
+    #: The bounds with both of their readings, if one may have been rounded.
+    rounded: tuple[Limit, Limit] | None = None
+
+    @property
+    def whole_range(self) -> tuple[int, int] | None:
+        """The bounds, if this is a bounded integer."""
+        if self.integer and isinstance(self.lower, int) and isinstance(self.upper, int):
+            return self.lower, self.upper
+        return None
+
+
+def over_common_denominator(values: Numbers) -> tuple[Integers, int]:
+    if values.dtype != object:
+        return values, 1
+    numbers = values.tolist()
+    common = math.lcm(*{number.denominator for number in numbers})
+    return integers([n.numerator * (common // n.denominator) for n in numbers]), common
 
 
 def whole_row(
@@ -61,19 +92,29 @@ class Objective:
         row = Rows.of([(whole, 0, False)])
         return cls(row.cols, row.coefs, offset, scale, maximise, rounding_of(terms, "=", -constant))
 
-    def value(self, values: Integers) -> Number:
-        terms = algebra.times(self.coefs, values[self.cols])
-        return ratio(sum(terms.tolist()) + self.offset, self.scale)
+    def equation(self) -> Rows:
+        """The row that sets the objective to zero."""
+        starts, rhs = np.array([0, len(self.cols)]), integers([-self.offset])
+        return Rows(starts, self.cols, self.coefs, rhs, np.ones(1, np.bool_))
+
+    def value(self, values: Numbers) -> Number:
+        whole, common = over_common_denominator(values[self.cols])
+        terms = algebra.times(self.coefs, whole)
+        return ratio(sum(terms.tolist()) + self.offset * common, self.scale * common)
 
 
 @dataclass(frozen=True, eq=False)
 class FlatModel:
-    """Integer columns and rows over them. A row is hard unless it is in `soft` or `reified`."""
+    """Columns and rows over them. A row is hard unless it is in `soft` or `reified`."""
 
     #: A helper column, such as a product, has the empty name.
     names: list[str] = field(default_factory=list)
-    #: The bounds of the columns that are not binary.
+    #: The bounds of the bounded integer columns that are not binary.
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
+    #: The columns that are continuous or lack a bound. A model with any must be lowered.
+    loose: dict[int, Domain] = field(default_factory=dict)
+    #: In a lowered model, the columns that stand for continuous ones.
+    implied: frozenset[int] = frozenset()
     rows: Rows = field(default_factory=lambda: Rows.of([]))
     #: The equations that say `!=`.
     unequal: list[int] = field(default_factory=list)
@@ -105,7 +146,32 @@ class FlatModel:
         return {name: col for col, name in enumerate(self.names) if name}
 
     @cached_property
+    def continuous(self) -> frozenset[int]:
+        return frozenset(col for col, domain in self.loose.items() if not domain.integer)
+
+    def domain(self, col: int) -> Domain:
+        return self.loose.get(col) or Domain(*self.ranges.get(col, (0, 1)), True)
+
+    @cached_property
     def bounds(self) -> tuple[Integers, Integers]:
+        """Of a model whose columns are all bounded integers."""
+        if self.loose:
+            raise ValueError("a model with continuous or unbounded columns must be lowered first")
+        return self.whole_bounds
+
+    @cached_property
+    def stated_bounds(self) -> tuple[Numbers, Numbers]:
+        """Of any model, so they may be fractions or infinite."""
+        if not self.loose:
+            return self.bounds
+        lower, upper = (side.astype(object) for side in self.whole_bounds)
+        lower[list(self.loose)] = np.array([each.lower for each in self.loose.values()], object)
+        upper[list(self.loose)] = np.array([each.upper for each in self.loose.values()], object)
+        return lower, upper
+
+    @cached_property
+    def whole_bounds(self) -> tuple[Integers, Integers]:
+        """Right for all columns but the loose ones."""
         lower, upper = np.zeros(len(self.names), np.int64), np.ones(len(self.names), np.int64)
         lower[list(self.ranges)] = [low for low, _ in self.ranges.values()]
         upper[list(self.ranges)] = [high for _, high in self.ranges.values()]
@@ -126,23 +192,26 @@ class FlatModel:
         line = f" (line {self.lines[row]})" if row < len(self.lines) else ""
         return self.row_names.get(row) or f"row {row + 1}{line}"
 
-    def solution(self, values: Integers) -> dict[str, int]:
+    def solution(self, values: Numbers) -> dict[str, Number]:
         return {name: v for name, v in zip(self.names, values.tolist(), strict=True) if name}
 
-    def evaluate(self, values: Integers) -> tuple[Number | None, list[str]]:
+    def evaluate(self, values: Numbers) -> tuple[Number | None, list[str]]:
         """The objective value at a point, and the names of the bounds and rows that it breaks.
 
         Only the user's columns are read: products and penalties are worked out anew.
         """
-        lower, upper = self.bounds
+        lower, upper = self.stated_bounds
         values = values.copy()
-        values[self.product_cols] = algebra.holds(self.products, values).astype(np.int64)
+        if len(self.products):
+            values[self.product_cols] = algebra.holds(self.products, values).astype(np.int64)
         outside = np.flatnonzero((values < lower) | (values > upper))
-        met = algebra.holds(self.rows, values)
-        if self.spans:
-            wide = np.array(list(self.spans))
-            excess = algebra.activities(algebra.take(self.rows, wide), values) - self.rows.rhs[wide]
-            met[wide] = (excess >= 0) & (excess <= integers(list(self.spans.values())))
+        whole, common = over_common_denominator(values)
+        rows, times = self.rows, integers([common])
+        excess = algebra.activities(rows, whole) - algebra.times(rows.rhs, times)
+        met = np.where(rows.equal, excess == 0, excess >= 0)
+        if wide := list(self.spans):
+            spans = algebra.times(integers(list(self.spans.values())), times)
+            met[wide] = (excess[wide] >= 0) & (excess[wide] <= spans)
         met[self.unequal] ^= True
         met[list(self.reified)] ^= values[list(self.reified.values())] == 0
         missed = np.flatnonzero(~met).tolist()
@@ -158,6 +227,8 @@ class FlatModel:
         value += -penalty if self.maximise else penalty
         return ratio(value.numerator, value.denominator), faults
 
-    def point(self, solution: Mapping[int, int]) -> Integers:
-        """The values of all columns: as given, or else 0."""
-        return integers([solution.get(col, 0) for col in range(len(self.names))])
+    def point(self, solution: Mapping[int, Number]) -> Numbers:
+        """The values of all columns: as given, or else 0. Only a continuous one is a fraction."""
+        values: list[Any] = [solution.get(col, 0) for col in range(len(self.names))]
+        whole = all(type(solution.get(col, 0)) is int for col in self.continuous)
+        return integers(values) if whole else np.array(values, object)

@@ -28,7 +28,7 @@ def linearise(source: FlatModel) -> Linear:
     """The same feasible points and optimum.
 
     A helper may pay for a soft row that holds, so only the cheapest values of the helpers give
-    a point its true objective value.
+    a point its true objective value. A soft, reified or `!=` row must have no loose column.
     """
     return _Lineariser(source).run()
 
@@ -60,6 +60,7 @@ class _Lineariser:
         model = FlatModel(
             names=source.names + [""] * (self.num_cols - len(source.names)),
             ranges=source.ranges,
+            loose=source.loose,
             rows=algebra.stack(self.blocks),
             objective=objective if source.has_objective else None,
         )
@@ -74,7 +75,7 @@ class _Lineariser:
         self.origins.append(np.broadcast_to(origins, len(rows)))
 
     def _only_if(self, rows: Rows, literals: Indices) -> Rows:
-        lower, upper = self.source.bounds
+        lower, upper = self.source.whole_bounds
         padding = (0, self.num_cols - len(lower))
         upper = np.pad(upper, padding, constant_values=1)
         return algebra.only_if(rows, literals, np.pad(lower, padding), upper)
@@ -136,7 +137,7 @@ class _Lineariser:
     def _relax(self, soft: Indices, weights: Integers) -> tuple[Integers, int]:
         """Lets the soft rows break. Returns their cost: one for each column, and a constant."""
         rows = self.source.rows
-        lower, upper = self.source.bounds
+        lower, upper = self.source.whole_bounds
         # A row on one binary column needs no helper: its cost is linear in that column.
         direct = (np.diff(rows.starts)[soft] == 1) & ~self.spanned[soft]
         cols = rows.cols[rows.starts[soft[direct]]]

@@ -8,6 +8,11 @@ class MeantRows:
     spans: dict[int, int]
     slack_rows: list[int]
     def reread(
-        self, rows: Rows, scales: dict[int, int], roundings: dict[int, Rounding], with_slack: bool
+        self,
+        rows: Rows,
+        scales: dict[int, int],
+        roundings: dict[int, Rounding],
+        with_slack: bool,
+        continuous: frozenset[int],
     ) -> Rows: ...
     def note(self, number: Rounded) -> None: ...

@@ -59,8 +59,10 @@ cdef class MeantRows:
     cdef object scale
     cdef double error
     cdef bint is_noisy
+    # Whether its columns are all integers. A continuous one would use up any slack.
+    cdef bint is_discrete
 
-    def reread(self, rows, dict scales, dict roundings, bint with_slack):
+    def reread(self, rows, dict scales, dict roundings, bint with_slack, frozenset continuous):
         cdef const int64_t[::1] starts = rows.starts
         cdef const int32_t[::1] cols = rows.cols
         cdef list coefs = rows.coefs.tolist(), sides = rows.rhs.tolist(), new_starts = [0]
@@ -74,6 +76,10 @@ cdef class MeantRows:
             for k in range(starts[index], starts[index + 1]):
                 self.cols.push_back(cols[k])
             if (rounding := roundings.get(index)) is not None:
+                self.is_discrete = not continuous or (
+                    continuous.isdisjoint(rounding.terms)
+                    and continuous.isdisjoint(rows.cols[starts[index]:starts[index + 1]].tolist())
+                )
                 sides[index] = self.reread_row(index, rounding, sides[index], with_slack)
             new_starts.append(self.cols.size())
         cdef int32_t[::1] new_cols = np.empty(self.cols.size(), np.int32)
@@ -206,6 +212,8 @@ cdef class MeantRows:
         cdef Sizes sizes = self.sizes()
         if rhs is not None and rhs.error and fabs(written) < NEGLIGIBLE * sizes.least:
             return 0, 0
+        if not self.is_discrete:
+            return None
         # The sizes of the terms add up to the right side's, and twice that of those that cancel.
         # Whole coefficients, such as big-Ms, cancel each other without error.
         cdef double mass = fabs(written) + min(sizes.cancelling, 2 * sizes.fractional)

@@ -1,15 +1,16 @@
 """The model that users build or read."""
 
+import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pbo.core.decimals import exact
 from pbo.errors import quoted
-from pbo.model.builder import Builder
+from pbo.model.builder import Builder, domain_of
+from pbo.model.columns import limit
 from pbo.model.expression import (
     Array,
     Operand,
@@ -19,16 +20,16 @@ from pbo.model.expression import (
     parts_of,
     sides_of,
 )
-from pbo.model.flat import FlatModel, Objective
+from pbo.model.flat import FlatModel, Limit, Objective
 from pbo.model.floats import number
 from pbo.model.rereading import reread
-from pbo.model.rounded import Coefficient, written
+from pbo.model.rounded import Coefficient, meant, written
 
 Shape = int | range | tuple[int | range, ...]
 
 
 class Model:
-    """Binary and bounded integer variables, linear rows over them, and at most one objective.
+    """Variables, linear rows over them, and at most one objective.
 
     With `exact`, its floats are taken digit for digit, as if every solve had that option.
     """
@@ -50,29 +51,43 @@ class Model:
         """A new variable that is 0 or 1."""
         return self.integer(name, 0, 1)
 
-    def integer(self, name: str, lower: int, upper: int) -> Variable:
-        """A new variable that is a whole number from `lower` to `upper`, both included."""
-        if not isinstance(name, str) or not name:
-            raise ValueError(f"a variable's name must be a string that is not empty, not {name!r}")
-        try:
-            low, high = exact(lower), exact(upper)
-        except (TypeError, ValueError):
-            raise ValueError(f"{quoted(name)} needs finite bounds") from None
-        if not isinstance(low, int) or not isinstance(high, int) or low > high:
+    def integer(self, name: str, lower: Scalar | None = 0, upper: Scalar | None = None) -> Variable:
+        """A new variable that is a whole number from `lower` to `upper`, both included.
+
+        A bound that is None or infinite is no bound.
+        """
+        low, high = map(written, _limits(name, lower, upper))
+        if any(not isinstance(side, int | float) for side in (low, high)) or low > high:
             raise ValueError(f"the bounds of {quoted(name)} must be whole numbers, the lower first")
-        return Variable(self._builder, self._builder.add_column(name, low, high), name)
+        return self._declare(name, low, high, integer=True)
+
+    def continuous(
+        self, name: str, lower: Scalar | None = 0, upper: Scalar | None = None
+    ) -> Variable:
+        """A new variable that is any number from `lower` to `upper`.
+
+        A solve takes it only if its rows make it an integer in effect, as they do a flow or a time.
+        """
+        low, high = _limits(name, lower, upper)
+        if written(low) > written(high):
+            raise ValueError(f"the bounds of {quoted(name)} must have the lower first")
+        return self._declare(name, low, high, integer=False)
 
     def binaries(self, name: str, shape: Shape) -> Array:
         """A numpy array of new binary variables, named like `name[2,0]`."""
         return self.integers(name, shape, 0, 1)
 
-    def integers(self, name: str, shape: Shape, lower: ArrayLike, upper: ArrayLike) -> Array:
+    def integers(
+        self, name: str, shape: Shape, lower: ArrayLike | None = 0, upper: ArrayLike | None = None
+    ) -> Array:
         """A numpy array of new integer variables. The bounds are broadcast to its shape."""
-        array = np.empty(_lengths(shape), object)
-        lows, highs = np.broadcast_to(lower, array.shape), np.broadcast_to(upper, array.shape)
-        for index in np.ndindex(array.shape):
-            array[index] = self.integer(_indexed(name, index), lows.item(index), highs.item(index))
-        return array.view(Array)
+        return _array(self.integer, name, shape, lower, upper)
+
+    def continuous_array(
+        self, name: str, shape: Shape, lower: ArrayLike | None = 0, upper: ArrayLike | None = None
+    ) -> Array:
+        """A numpy array of new continuous variables. The bounds are broadcast to its shape."""
+        return _array(self.continuous, name, shape, lower, upper)
 
     def variable(self, name: str) -> Variable:
         """The variable of that name."""
@@ -112,6 +127,7 @@ class Model:
     def reify(self, row: Row | bool, name: str) -> Variable:
         """A new binary variable that is 1 exactly when the row holds."""
         parts = self._parts(row)
+        self._require_integers(parts[0], "reify")
         variable = self.binary(name)
         col = column_of(self, variable)
         self._builder.add_row(*parts, f"definition of {name}", defines=col)
@@ -132,6 +148,20 @@ class Model:
         flat = flatten(self)
         return f"<pbo.Model: {len(flat.columns)} variables, {len(flat.rows)} rows>"
 
+    def _declare(self, name: str, low: Limit, high: Limit, integer: bool) -> Variable:
+        col = self._builder.add_column(name, domain_of(name, low, high, integer))
+        return Variable(self._builder, col, name)
+
+    def _require_integers(self, terms: dict[int, Coefficient], use: str) -> None:
+        """A continuous variable has no nearest value on the other side of a strict relation."""
+        for col, coef in terms.items():
+            if not self._builder.domain(col).integer and (written(coef) or meant(coef)):
+                raise ValueError(
+                    f"{use} cannot take the continuous variable "
+                    f"{quoted(flatten(self).names[col])}: use only <=, >= and == with it, "
+                    "or make it an integer in small enough units"
+                )
+
     def _set_objective(self, objective: Operand, maximise: bool) -> None:
         self._builder.set_objective(Objective.of(*self._own(objective), maximise))
 
@@ -149,7 +179,31 @@ class Model:
             raise TypeError(f"expected a row such as x + y <= 1, not {type(row).__name__}")
         difference, relation = sides_of(row)
         terms, constant = self._own(difference)
+        if relation in ("<", ">", "!="):
+            self._require_integers(terms, f"a row with {relation}")
         return terms, relation, -constant
+
+
+def _limits(name: str, lower: Scalar | None, upper: Scalar | None) -> tuple[Limit, Limit]:
+    if not isinstance(name, str) or not name:
+        raise ValueError(f"a variable's name must be a string that is not empty, not {name!r}")
+    try:
+        return (
+            -math.inf if lower is None else limit(lower),
+            math.inf if upper is None else limit(upper),
+        )
+    except (TypeError, ValueError):
+        raise ValueError(f"each bound of {quoted(name)} must be a number, or None") from None
+
+
+def _array(
+    declare: Callable[[str, Any, Any], Variable], name: str, shape: Shape, lower: Any, upper: Any
+) -> Array:
+    array = np.empty(_lengths(shape), object)
+    lows, highs = np.broadcast_to(lower, array.shape), np.broadcast_to(upper, array.shape)
+    for index in np.ndindex(array.shape):
+        array[index] = declare(_indexed(name, index), lows[index], highs[index])
+    return array.view(Array)
 
 
 def _lengths(shape: Any) -> tuple[int, ...]:

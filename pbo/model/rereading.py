@@ -7,13 +7,11 @@ computed from rounded numbers gets their error as slack. After this there is no 
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from pbo.core.decimals import approximately, magnitude, show
-from pbo.core.problem import Rows, integers
+from pbo.core.decimals import Number, approximately, magnitude, show
 from pbo.errors import quoted
-from pbo.model.flat import FlatModel, Objective
+from pbo.model.flat import Domain, FlatModel, Limit, Objective
 from pbo.model.meant_rows import MeantRows
+from pbo.model.rounded import Rounded
 
 
 def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
@@ -24,7 +22,7 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
     slack_rows = []
     if model.roundings:
         rows, soft = (
-            reader.reread(model.rows, model.scales, model.roundings, True),
+            reader.reread(model.rows, model.scales, model.roundings, True, model.continuous),
             dict(model.soft),
         )
         for row in soft.keys() & model.roundings.keys():
@@ -33,15 +31,27 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
                 soft[row] = penalty.meant
         meant = replace(meant, rows=rows, scales=reader.scales, spans=reader.spans, soft=soft)
         slack_rows = reader.slack_rows
+    if rounded := {col: each.rounded for col, each in model.loose.items() if each.rounded}:
+        domains = {
+            col: Domain(_reread_bound(low, reader), _reread_bound(high, reader), False)
+            for col, (low, high) in rounded.items()
+        }
+        meant = replace(meant, loose=model.loose | domains)
     return meant, list(_notices(model, reader, slack_rows))
+
+
+def _reread_bound(bound: Limit, reader: MeantRows) -> Number | float:
+    if not isinstance(bound, Rounded):
+        return bound
+    reader.note(bound)
+    return bound.meant
 
 
 def _reread_objective(objective: Objective | None, reader: MeantRows) -> Objective | None:
     if objective is None or objective.rounding is None:
         return objective
-    starts, rhs = np.array([0, len(objective.cols)]), integers([-objective.offset])
-    equation = Rows(starts, objective.cols, objective.coefs, rhs, np.ones(1, np.bool_))
-    row = reader.reread(equation, {0: objective.scale}, {0: objective.rounding}, False)
+    equation = objective.equation()
+    row = reader.reread(equation, {0: objective.scale}, {0: objective.rounding}, False, frozenset())
     offset, scale, maximise = -int(row.rhs[0]), reader.scales[0], objective.maximise
     return Objective(row.cols, row.coefs, offset, scale, maximise, as_written=objective)
 

@@ -6,37 +6,35 @@ from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
 from pbo.core.decimals import Number
-from pbo.core.problem import Integers
-from pbo.model.flat import FlatModel
-from pbo.queries.best import ModelIncumbent
+from pbo.model.flat import FlatModel, Numbers
 from pbo.queries.context import SolveContext, solution_status
-from pbo.queries.start import complete
+from pbo.queries.widening import search_model
 from pbo.result import Result
 
 
 @dataclass(frozen=True)
 class Question:
-    start: Mapping[int, int] | None = None
+    start: Mapping[int, Number] | None = None
     solutions: int | Literal["optimal"] | None = None
     explain: bool = False
 
 
 def answer(context: SolveContext, question: Question) -> Result:
-    best = ModelIncumbent(context)
-    best.search(complete(context, question.start) if question.start else None)
-    bound = best.objective_bound
-    result = Result(status=best.status, bound=bound, complete=best.status == "infeasible")
+    """The context must `keep_all` if the question asks for solutions."""
+    best, point = search_model(context, question.start)
+    result = Result(status=best.status, bound=best.bound, complete=best.is_infeasible)
     if best.values is not None:
-        result = found(context.model, best.objective, best.values, bound)
-    if question.solutions is not None and best.best_point is not None:
+        result = found(context.model, best.objective, best.values, best.bound)
+    if best.status == "unbounded":
+        result = replace(result, status="unbounded", objective=None, bound=None, complete=True)
+    elif question.solutions is not None and best.values is not None:
         listed, finished = [result], False
         if result.complete:
-            from pbo.queries.ranking import Ranking
+            from pbo.queries.listing import list_solutions
 
-            count = question.solutions
-            ranking = Ranking(context, count if isinstance(count, int) else None)
-            finished = ranking.extend(best.best_point, best.bound)
-            listed = [found(context.model, *entry, bound) for entry in ranking.found]
+            count = question.solutions if isinstance(question.solutions, int) else None
+            entries, finished = list_solutions(context, best, point, count)
+            listed = [found(context.model, *entry, best.bound) for entry in entries]
         result = replace(result, solutions=tuple(listed), complete=finished)
     if question.explain and result.status == "infeasible":
         from pbo.queries.conflict import minimal_conflict
@@ -50,7 +48,7 @@ def answer(context: SolveContext, question: Question) -> Result:
 
 
 def found(
-    model: FlatModel, objective: Number | None, values: Integers, bound: Number | None
+    model: FlatModel, objective: Number | None, values: Numbers, bound: Number | None
 ) -> Result:
     """One solution as a result of its own."""
     status = solution_status(objective, bound)

@@ -1,19 +1,19 @@
 """`pbo.bounds`: what each family of cuts adds to the plain LP bound."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from pbo.core.decimals import Number
 from pbo.core.loading import preload
-from pbo.model.encoding import Encoding
 from pbo.model.model import Model, as_meant
 from pbo.options import Options, changed, cut_families
 from pbo.queries.answer import Question, answer
 from pbo.queries.context import LibraryListener, SearchMonitor, SolveContext
 from pbo.queries.limits import Limits
-from pbo.search.incumbent import Status
+from pbo.queries.plain_lp import plain_lp_bound
+from pbo.result import Result, Status
 
 #: A proven LP bound falls short of the LP's value by the rounding of its duals. A gap to the
 #: optimum that is below this share of it, or of one unit of cost, is taken for none.
@@ -28,7 +28,7 @@ class Bounds:
     it proved the model infeasible, if it had no time, or if the model has no objective.
     """
 
-    #: The bound of the plain LP relaxation.
+    #: The bound of the plain LP relaxation of the model as written. None too if it is unbounded.
     lp: Number | None
     #: The bound after each family's rounds of cuts, and after those of "all".
     cuts: dict[str, Number | None]
@@ -59,7 +59,7 @@ def bounds(model: Model, **options: Any) -> Bounds:
     flat, notices = as_meant(model, settings.exact)
     for notice in notices:
         listener.on_warning(notice)
-    found = measure(SolveContext(Encoding(flat), settings, limits, listener))
+    found = measure(SolveContext(flat, settings, limits, listener))
     listener.warn()
     return found
 
@@ -85,12 +85,18 @@ def measure(context: SolveContext) -> Bounds:
     for done, family in enumerate(families):
         share = 1 / (len(families) - done + 1)
         stages[family] = stages["all"] if len(families) == 1 else _stage(context, (family,), share)
-    infeasible = tuple(name for name, stage in stages.items() if stage.infeasible)
-    status: Status = "infeasible" if infeasible else "unknown"
-    objective = None
-    if not infeasible and not context.limits.expired():
+    in_box = context.lowered.box is not None
+    is_refuted = stages["lp"].infeasible or (
+        not in_box and any(s.infeasible for s in stages.values())
+    )
+    result = Result(status="infeasible" if is_refuted else "unknown")
+    if not is_refuted and not context.limits.expired():
         result = answer(context, Question())
-        status, objective = result.status, result.objective
+    status, objective = result.status, result.objective
+    if in_box:
+        for name in stages.keys() - {"lp"}:
+            stages[name] = _confirmed(stages[name], result, context.model.maximise)
+    infeasible = tuple(name for name, stage in stages.items() if stage.infeasible)
     if status == "unknown" or any(stage.unfinished for stage in stages.values()):
         context.cut_short()
     lp, unit = stages["lp"].bound, context.encoding.value(1)
@@ -117,15 +123,28 @@ def _stage(context: SolveContext, families: tuple[str, ...], share: float) -> _S
     if context.limits.expired():
         return _Stage([])
     monitor = SearchMonitor(context, share * context.limits.remaining())
-    found = root_bounds(context.problem, families, monitor)
-    rounds = [context.encoding.value(bound) for bound in found if bound is not None]
-    infeasible = None in found
+    if families:
+        costs = root_bounds(context.problem, families, monitor)
+        found = [None if cost is None else context.encoding.value(cost) for cost in costs]
+    else:
+        found = plain_lp_bound(context, monitor)
+    infeasible, has_ray = None in found, context.lowered.has_ray
     return _Stage(
-        rounds if context.model.has_objective else [],
+        [b for b in found if b is not None] if context.model.has_objective and not has_ray else [],
         infeasible,
-        (monitor.expired() or not found) and not infeasible,
+        (monitor.expired() or not (found or has_ray)) and not infeasible,
         time.monotonic() - monitor.started,
     )
+
+
+def _confirmed(stage: _Stage, result: Result, maximise: bool) -> _Stage:
+    """What a stage found in a box holds only as far as the solve has proved it of the model."""
+    if result.status == "infeasible":
+        return stage
+    proven, sign = result.bound, -1 if maximise else 1
+    rounds = [each for each in stage.rounds if proven is not None and sign * (proven - each) >= 0]
+    is_cut = rounds != stage.rounds and result.status != "unbounded"
+    return replace(stage, rounds=rounds, infeasible=False, unfinished=stage.unfinished or is_cut)
 
 
 def gap_closed(

@@ -6,13 +6,11 @@ from pbo.core.problem import Problem
 from pbo.kernel.status import SearchStatus
 from pbo.model import algebra
 from pbo.model.linear import DEFINITION
+from pbo.model.lowering.lowered import Lowered
 from pbo.queries.context import SolveContext
 from pbo.queries.incremental import Incremental
+from pbo.queries.subsets import SubsetSolver, Undecided
 from pbo.search.incumbent import Incumbent
-
-
-class _Undecided(Exception):
-    """A limit was reached."""
 
 
 def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
@@ -21,11 +19,11 @@ def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
     This is the deletion filter, on runs of rows that grow while deletions succeed. A test that
     fails with a core deletes everything outside that core as well.
     """
-    tester = _Tester(context)
+    tester = SubsetSolver(context) if context.model.loose else _Tester(context)
     # Invariant: these together are infeasible, and would not be without any one of `needed`.
     needed: list[int] = []
     untested = list(range(len(tester.names)))
-    run = 0
+    run, is_sure = 0, True
     try:
         while untested:
             run = min(run, len(untested))
@@ -37,16 +35,22 @@ def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
                 run //= 2
             else:
                 needed.append(untested.pop())
-    except _Undecided:
+                is_sure &= tester.is_sure
+    except Undecided:
         pass
-    return [tester.names[group] for group in sorted(needed + untested)], not untested
+    names = [tester.names[group] for group in sorted(needed + untested)]
+    return names, not untested and is_sure
 
 
 class _Tester:
     """Decides subsets of the model's rows. The rows of one name are one group."""
 
+    is_sure = True
+
     def __init__(self, context: SolveContext) -> None:
         self.context = context
+        if context.lowered.flat is not context.model:  # bounds from the rows hold for no subset
+            context.use(Lowered(context.model, context.model))
         origins, inverse = np.unique(context.encoding.origins, return_inverse=True)
         groups: dict[str, int] = {}
         numbers = [
@@ -81,12 +85,12 @@ class _Tester:
         if answer == SearchStatus.CORE and solver.core is not None:
             return {int(var) - problem.num_vars for var in solver.core.variables}
         if self.context.limits.expired():
-            raise _Undecided
+            raise Undecided
         if len(groups) == len(self.names):
             return set(groups)
         rows = np.flatnonzero(np.isin(self.groups, [DEFINITION, *groups]))
         subset = Problem(problem.num_vars, algebra.take(problem.rows, rows))
         outcome = self.context.search(Incumbent(subset))
         if outcome.status == "unknown":
-            raise _Undecided
+            raise Undecided
         return set(groups) if outcome.status == "infeasible" else None

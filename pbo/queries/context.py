@@ -1,18 +1,22 @@
 """What the searches behind one answer share: the model, the limits and the counts."""
 
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number
 from pbo.core.loading import preload
-from pbo.core.problem import Integers, Problem, Rows, Values
+from pbo.core.problem import Problem, Rows, Values
 from pbo.errors import warn_caller
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
+from pbo.model.flat import FlatModel, Numbers
+from pbo.model.lowering.lowered import Lowered, lower
 from pbo.options import Options
 from pbo.queries.limits import OUT_OF_MEMORY, Limits
-from pbo.search.incumbent import Incumbent, Outcome, Stage, Status
+from pbo.result import Status
+from pbo.search.incumbent import Incumbent, Outcome, Stage
 from pbo.search.monitor import Monitor
 from pbo.search.statistics import Statistics
 
@@ -23,10 +27,10 @@ if TYPE_CHECKING:
 class Listener:
     """Follows a solve, in the model's units. Subclasses override what they need."""
 
-    def on_solution(self, objective: Number | None, values: Integers) -> None:
+    def on_solution(self, objective: Number | None, values: Numbers) -> None:
         """A checked solution is better than all before it."""
 
-    def on_listed(self, objective: Number | None, values: Integers) -> None:
+    def on_listed(self, objective: Number | None, values: Numbers) -> None:
         """A solution after the best has taken its place in the list."""
 
     def on_bound(self, bound: Number) -> None:
@@ -72,21 +76,38 @@ def solution_status(objective: Number | None, bound: Number | None) -> Status:
 class SolveContext:
     def __init__(
         self,
-        encoding: Encoding,
+        model: FlatModel,
         options: Options,
         limits: Limits,
         listener: Listener,
         client: "Client | None" = None,
+        keep_all: bool = False,
     ) -> None:
-        self.encoding = encoding
-        self.model = encoding.model
-        self.problem = encoding.problem
+        """Lowers the model, which may raise `InputError`. `keep_all` is for listing solutions."""
+        self.model = model
         self.options = options
         self.limits = limits
         self.listener = listener
         self._client = client
         self.statistics = Statistics()
         self._told_of_memory = False
+        self.use(lower(model, keep_all, limits.expired))
+
+    def use(self, lowered: Lowered) -> None:
+        """The searches from now on are of that form of the model."""
+        self.lowered = lowered
+        self.encoding = Encoding(lowered.flat)
+        self.problem = self.encoding.problem
+
+    def aside(self, model: FlatModel | None = None) -> "SolveContext":
+        """For work within the same limits, of whose findings the listener hears nothing."""
+        other = copy(self)
+        other.listener = Listener()
+        other.listener.on_progress = self.listener.on_progress  # type: ignore[method-assign]
+        if model is not None:
+            other.model = model
+            other.use(lower(model, False, self.limits.expired))
+        return other
 
     def search(self, incumbent: Incumbent, monitor: Monitor | None = None) -> Outcome:
         preload("pbo.parallel.dispatch")
@@ -106,9 +127,9 @@ class SolveContext:
         """The problem with those rows added."""
         return replace(self.problem, rows=algebra.stack([self.problem.rows, rows]))
 
-    def checked(self, point: Values) -> tuple[Number | None, Integers]:
+    def checked(self, point: Values) -> tuple[Number | None, Numbers]:
         """The objective and the variables' values, once the model itself accepts them."""
-        values = self.encoding.decode(point)
+        values = self.lowered.values(self.encoding.decode(point))
         objective, faults = self.model.evaluate(values)
         if faults:
             raise RuntimeError(f"a bug in pbo-opt: the search's solution breaks {faults[0]}")

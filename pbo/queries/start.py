@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from pbo.core.decimals import Number
 from pbo.core.problem import FREE, Problem, Values
 from pbo.model import algebra
+from pbo.queries.best import Best
 from pbo.queries.context import SearchMonitor, SolveContext
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
@@ -25,37 +27,63 @@ class _FirstSolution(Incumbent):
         self._monitor.stop()
 
 
-def complete(context: SolveContext, start: Mapping[int, int]) -> Values | None:
-    """A point with the start's values. If none is found, the listener is told why."""
+def starting_point(context: SolveContext, start: Mapping[int, Number], best: Best) -> Values | None:
+    """A point with the start's values. If the start is of no use, the listener is told why."""
     model = context.model
-    whole = len(start) == len(model.columns)
-    lower, upper = model.bounds
-    if whole:
-        _, faults = model.evaluate(model.point(start))
+    if len(start) == len(model.columns):
+        objective, faults = model.evaluate(values := model.point(start))
+        if not faults and context.lowered.flat is not model:
+            best.offer(objective, values)  # lowering may have left it out
     else:
+        lower, upper = (side.tolist() for side in model.stated_bounds)
         faults = [
             f"bounds of {model.names[col]}"
             for col, value in start.items()
-            if not int(lower[col]) <= value <= int(upper[col])
+            if not lower[col] <= value <= upper[col]
         ]
-    reason = f"it breaks {_some(faults)}"
+    point, reason = None, f"it breaks {_some(faults)}"
     if not faults:
-        point = context.encoding.encode(start)
-        given = np.flatnonzero(point != FREE)
-        if whole and len(given) == len(point):
-            return point
-        seconds = max(min(MAX_SECONDS, context.limits.remaining() / 2), 0)
-        problem = context.restricted(algebra.units(given, point[given]))
-        monitor = SearchMonitor(context, seconds)
-        incumbent = Incumbent(problem) if whole else _FirstSolution(problem, monitor)
-        outcome = context.search(incumbent, monitor)
-        if outcome.point is not None:
-            return outcome.point
-        reason = "no solution has its values"
-        if outcome.status != "infeasible":
-            reason = f"no solution with its values was found in {seconds:.3g} s"
-    context.listener.on_warning(f"the starting solution is not used: {reason}")
-    return None
+        point, reason = complete(context, start)
+    elif model.continuous:  # another solver's floats seldom meet the rows exactly
+        whole = {col: value for col, value in start.items() if col not in model.continuous}
+        if whole and context.lowered.counts(whole) == whole:
+            point, _ = complete(context, whole)
+    if point is None and best.values is None:
+        context.listener.on_warning(f"the starting solution is not used: {reason}")
+    return point
+
+
+def complete(context: SolveContext, start: Mapping[int, Number]) -> tuple[Values | None, str]:
+    """A point with those values, or at least with those of the integers; or why there is none."""
+    counts, flat = context.lowered.counts(start), context.lowered.flat
+    whole = len(start) == len(context.model.columns)
+    point, reason = None, ""
+    is_kept = whole and len(counts) == len(start) and not flat.evaluate(flat.point(counts))[1]
+    if is_kept or not whole:
+        point, reason = _extend(context, counts, whole)
+    integers = {col: count for col, count in counts.items() if col not in flat.implied}
+    if point is None and (not reason or 0 < len(integers) < len(counts)):
+        point, reason = _extend(context, integers, whole)
+    return point, reason
+
+
+def _extend(
+    context: SolveContext, counts: Mapping[int, int], whole: bool
+) -> tuple[Values | None, str]:
+    point = context.encoding.encode(counts)
+    given = np.flatnonzero(point != FREE)
+    if whole and len(given) == len(point):
+        return point, ""
+    seconds = max(min(MAX_SECONDS, context.limits.remaining() / 2), 0)
+    problem = context.restricted(algebra.units(given, point[given]))
+    monitor = SearchMonitor(context, seconds)
+    incumbent = Incumbent(problem) if whole else _FirstSolution(problem, monitor)
+    outcome = context.search(incumbent, monitor)
+    if outcome.status != "infeasible":
+        return outcome.point, f"no solution with its values was found in {seconds:.3g} s"
+    return None, "no solution has its values" + " within the bounds tried" * bool(
+        context.lowered.box
+    )
 
 
 def _some(names: Sequence[str], most: int = 5) -> str:

@@ -1,0 +1,1 @@
+"""From missing bounds and continuous columns to the bounded integers that the search takes."""

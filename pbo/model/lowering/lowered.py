@@ -1,0 +1,67 @@
+"""A model as the search takes it: all its columns are bounded integers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from pbo.core.decimals import Number
+from pbo.core.loading import preload
+from pbo.core.problem import Integers
+from pbo.model.flat import FlatModel, Numbers
+
+if TYPE_CHECKING:
+    from pbo.model.lowering.box import Box
+    from pbo.model.lowering.scaling import Scaling
+
+#: A range from this size on is tightened as a missing bound is.
+HUGE = 1 << 32
+
+
+@dataclass(frozen=True, eq=False)
+class Lowered:
+    """Each solution of `flat` is one of `source`, and has the same columns and objective value.
+
+    Unless there is a `box`, `flat` has an optimum of `source`, or a solution if that has any.
+    """
+
+    source: FlatModel
+    flat: FlatModel
+    scaling: "Scaling | None" = None
+    #: The bounds of `flat` that are guesses.
+    box: "Box | None" = None
+    #: Any solution shows that the objective is unbounded, so `flat` has none.
+    has_ray: bool = False
+    #: What gave the missing bounds, by name.
+    arguments: frozenset[str] = frozenset()
+
+    def step(self, col: int) -> Number:
+        """What 1 in a column of `flat` is in `source`."""
+        return self.scaling.steps.get(col, 1) if self.scaling else 1
+
+    def values(self, counts: Integers) -> Numbers:
+        """A point of `flat`, as one of `source`."""
+        return self.scaling.values(counts) if self.scaling else counts
+
+    def counts(self, values: Mapping[int, Number]) -> dict[int, int]:
+        """Those values that are whole steps, in steps, and moved to within the bounds of `flat`."""
+        lower, upper = (side.tolist() for side in self.flat.bounds)
+        return {
+            col: min(max(value // step, lower[col]), upper[col])
+            for col, value in values.items()
+            if not value % (step := self.step(col))
+        }
+
+
+def lower(model: FlatModel, keep_all: bool = False, expired: Callable[[], bool] = bool) -> Lowered:
+    """Raises `InputError` for a continuous column that is not an integer in effect.
+
+    With `keep_all`, only the box may lose an assignment of the integer columns, or its best value.
+    Once `expired()`, it solves no more LPs.
+    """
+    wide = [col for col, (low, high) in model.ranges.items() if high - low >= HUGE]
+    if not wide and not model.loose:
+        return Lowered(model, model)
+    preload("pbo.model.lowering.box")
+    from pbo.model.lowering.box import confine
+
+    return confine(model, sorted([*wide, *model.loose]), keep_all, expired)

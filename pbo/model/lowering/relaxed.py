@@ -1,0 +1,78 @@
+"""The linear part of a model: the rows that every solution meets, and the costs."""
+
+import math
+from collections.abc import Set
+from dataclasses import replace
+
+import numpy as np
+
+from pbo.core.decimals import Number, ratio
+from pbo.core.problem import Integers, Rows, integers
+from pbo.model import algebra
+from pbo.model.flat import FlatModel
+from pbo.model.linear import linearise
+
+
+def hard_rows(model: FlatModel) -> Rows:
+    """An equation with a span becomes two inequalities."""
+    hard = np.ones(len(model.rows), np.bool_)
+    hard[[*model.soft, *model.reified, *model.unequal]] = False
+    spanned = [row for row in model.spans if hard[row]]
+    hard[spanned] = False
+    rows = algebra.take(model.rows, np.array(spanned, np.int64))
+    spans = integers([model.spans[row] for row in spanned])
+    tops = replace(rows, rhs=algebra.fit(rows.rhs + spans))
+    plain = model.rows if hard.all() else algebra.take(model.rows, np.flatnonzero(hard))
+    return algebra.stack([plain, algebra.at_least(rows), algebra.at_most(tops)])
+
+
+def as_written(model: FlatModel) -> FlatModel:
+    """`linearise`, less the conditional rows on loose columns, for which there is no big-M."""
+    loose = np.isin(model.rows.cols, list(model.loose))
+    touched = set(algebra.owners(model.rows)[loose].tolist())
+    return linearise(without(model, touched & {*model.soft, *model.reified, *model.unequal})).model
+
+
+def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
+    """The model with `0 >= 0` in place of those rows."""
+    rows, kept = model.rows, np.ones(len(model.rows), np.bool_)
+    kept[list(dropped)] = False
+    rows = replace(rows, rhs=algebra.fit(rows.rhs * kept), equal=rows.equal & kept)
+    return replace(
+        model,
+        rows=algebra.only(rows, kept[algebra.owners(rows)]),
+        unequal=[row for row in model.unequal if kept[row]],
+        spans={row: span for row, span in model.spans.items() if kept[row]},
+        soft={row: cost for row, cost in model.soft.items() if kept[row]},
+        reified={row: col for row, col in model.reified.items() if kept[row]},
+    )
+
+
+def inequalities(rows: Rows) -> Rows:
+    equations = algebra.take(rows, np.flatnonzero(rows.equal))
+    return algebra.stack([algebra.at_least(rows), algebra.at_most(equations)])
+
+
+def costs_of(model: FlatModel) -> Integers:
+    """One for each column, to be minimised. Penalties are left out, and only add to them."""
+    if (objective := model.objective) is None:
+        return np.zeros(len(model.names), np.int64)
+    costs = np.zeros(len(model.names), objective.coefs.dtype)
+    costs[objective.cols] = -objective.coefs if objective.maximise else objective.coefs
+    return costs
+
+
+def value_at(model: FlatModel, cost: Number) -> Number:
+    """The objective value that goes with a sum of `costs_of`."""
+    if (objective := model.objective) is None:
+        return 0
+    total = (-cost if objective.maximise else cost) + objective.offset
+    return ratio(total.numerator, total.denominator * objective.scale)
+
+
+def most_cost(model: FlatModel, value: Number, ties: bool) -> int:
+    """The largest sum of `costs_of` in a solution that beats the value, or that `ties`."""
+    cost = value
+    if (objective := model.objective) is not None:
+        cost = (value * objective.scale - objective.offset) * (-1 if objective.maximise else 1)
+    return math.floor(cost) if ties else math.ceil(cost) - 1

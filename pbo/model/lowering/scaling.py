@@ -1,0 +1,94 @@
+"""A model with each continuous column counted in its steps, so that all columns are integers."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from pbo.core.decimals import Number, formattable
+from pbo.core.problem import WORD, Integers, Rows
+from pbo.model import algebra
+from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Numbers, Objective
+from pbo.model.lowering.steps import Lattice
+
+
+class Scaling:
+    """Column c of the source is `steps[c]` times column c of `model`, which may lack bounds."""
+
+    def __init__(self, source: FlatModel, lattice: Lattice) -> None:
+        self.steps = {col: step for col, step in lattice.steps.items() if step != 1}
+        self._tops, self._bottoms = (np.ones(len(source.names), object) for _ in range(2))
+        for col, step in self.steps.items():
+            self._tops[col], self._bottoms[col] = step.numerator, step.denominator
+        self._tops, self._bottoms = algebra.fit(self._tops), algebra.fit(self._bottoms)
+        equal = source.rows.equal.copy()
+        equal[list(lattice.totals.values())] = True
+        rows, objective = replace(source.rows, equal=equal), source.objective
+        if self.steps:
+            rows, objective = self._rows(rows)[0], objective and self._objective(objective)
+        loose, too_large = self._domains(source)
+        self.model = replace(
+            source,
+            loose=loose,
+            implied=source.continuous,
+            rows=algebra.stack([rows, Rows.of(too_large)]),
+            objective=objective,
+            scales={},
+            roundings={},
+        )
+
+    def _rows(self, rows: Rows) -> tuple[Rows, Integers]:
+        """The rows in whole numbers again, and what each was multiplied by."""
+        bottoms, lengths = self._bottoms[rows.cols], np.diff(rows.starts)
+        if math.lcm(*set(self._bottoms.tolist())) >= WORD:
+            bottoms = bottoms.astype(object)
+        factors = np.ones(len(rows), bottoms.dtype)
+        factors[lengths > 0] = np.lcm.reduceat(bottoms, rows.starts[:-1][lengths > 0])
+        coefs = algebra.times(rows.coefs, self._tops[rows.cols])
+        coefs = algebra.times(coefs, np.repeat(factors, lengths) // bottoms)
+        return replace(rows, coefs=coefs, rhs=algebra.times(rows.rhs, factors)), factors
+
+    def _objective(self, objective: Objective) -> Objective:
+        row, factors = self._rows(objective.equation())
+        scale = objective.scale * int(factors[0])
+        return Objective(row.cols, row.coefs, -int(row.rhs[0]), scale, objective.maximise)
+
+    def _domains(
+        self, source: FlatModel
+    ) -> tuple[dict[int, Domain], list[tuple[dict[int, int], int, bool]]]:
+        """Bounds that cross once they are rounded, or pass the limit in size, become rows."""
+        loose = dict(source.loose)
+        rows: list[tuple[dict[int, int], int, bool]] = []
+        known: dict[tuple[Domain, Number], Domain] = {}
+        for col in source.continuous:
+            domain, step = key = source.loose[col], self.steps.get(col, 1)
+            if key in known:
+                loose[col] = known[key]
+                continue
+            low, high, before = domain.lower, domain.upper, len(rows)
+            if not isinstance(low, float) and abs(low := -(-low // step)) > MAX_BOUND:
+                rows.append(({col: 1}, int(low), False))
+                low = -math.inf
+            if not isinstance(high, float) and (
+                abs(high := high // step) > MAX_BOUND or high < low
+            ):
+                rows.append(({col: -1}, -int(high), False))
+                high = math.inf
+            loose[col] = Domain(low, high, True)
+            if len(rows) == before:
+                known[key] = loose[col]
+        return loose, rows
+
+    def values(self, counts: Integers) -> Numbers:
+        """A point of `model`, as one of the source."""
+        if not self.steps:
+            return counts
+        values = algebra.times(counts, self._tops)
+        fractional = np.flatnonzero(values % self._bottoms)
+        tops, bottoms = values[fractional].tolist(), self._bottoms[fractional].tolist()
+        values = values // self._bottoms
+        if len(fractional):
+            values = values.astype(object)
+            values[fractional] = list(map(formattable, map(Fraction, tops, bottoms)))
+        return values

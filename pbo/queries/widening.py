@@ -1,0 +1,56 @@
+"""Searches a model to a proof, in wider and wider boxes if its bounds are guesses."""
+
+from collections.abc import Mapping
+
+from pbo.core.decimals import Number
+from pbo.core.pace import until
+from pbo.core.problem import Values
+from pbo.errors import quoted
+from pbo.queries.best import Best, ModelIncumbent
+from pbo.queries.context import SolveContext
+from pbo.queries.start import complete, starting_point
+
+
+def search_model(
+    context: SolveContext, start: Mapping[int, Number] | None
+) -> tuple[Best, Values | None]:
+    """Also returns a best point of the context's problem, which may by then be another."""
+    best = Best(context)
+    point = starting_point(context, start, best) if start else None
+    while True:
+        incumbent = ModelIncumbent(context, best)
+        closed, box = incumbent.search(point), context.lowered.box
+        if box and closed and not best.is_enough and best.values is not None:
+            with until(context.limits.expired):
+                best.has_ray = box.has_ray(context.model, best.values)
+        if not box or not closed or best.is_enough or context.limits.expired():
+            return best, incumbent.best_point
+        if not widen(context):
+            context.listener.on_warning(f"nothing is proved: {lacking(context)}")
+            return best, incumbent.best_point
+        point = point_of(context, best)
+
+
+def widen(context: SolveContext) -> bool:
+    box = context.lowered.box
+    if box is None or not box.widen():
+        return False
+    context.use(box.around(context.lowered))
+    return True
+
+
+def point_of(context: SolveContext, best: Best) -> Values | None:
+    """The best solution, as a point of the context's problem."""
+    if best.values is None:
+        return None
+    values = best.values.tolist()
+    return complete(context, {col: values[col] for col in context.model.columns.values()})[0]
+
+
+def lacking(context: SolveContext) -> str:
+    box = context.lowered.box
+    assert box
+    cols = box.outside or box.columns
+    others = f" (and {len(cols) - 1:,} more)" if len(cols) > 1 else ""
+    name = quoted(context.model.names[cols[0]])
+    return f"no bound within 10^18 steps could be derived for {name}{others}, so give it bounds"
