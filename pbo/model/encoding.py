@@ -36,7 +36,7 @@ class Encoding:
         self._sign = -1 if model.maximise else 1
         costs, offset = (None, 0) if objective is None else self._costs(objective)
         self._is_implied = np.zeros(len(upper), np.bool_)
-        self._is_implied[list(getattr(model, "implied", ()))] = True
+        self._is_implied[list(model.implied)] = True
         implied = np.repeat(self._is_implied, self._widths)
         self.problem = Problem(len(tops), rows, costs, offset, tops, implied)
         #: For each row of the problem, the model's row that it enforces, or DEFINITION.
