@@ -9,6 +9,7 @@ FAMILIES = [
     "zero-half",
     "flow-cover",
     "implied-bound",
+    "path",
 ]
 #: The families that find nothing among binary variables alone.
-FOR_INTEGERS = ["flow-cover", "implied-bound"]
+FOR_INTEGERS = ["flow-cover", "implied-bound", "path"]

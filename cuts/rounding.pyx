@@ -9,9 +9,9 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from pbo.core.domain cimport Domain
-from pbo.lp.combination cimport add_term, entry
-from pbo.core.row cimport Int, as_word, ceil_div, floor_div
+from pbo.core.domain cimport Domain, int128
+from pbo.lp.combination cimport PYTHON, WORD, Width, add_term, entry
+from pbo.core.row cimport Sum, ceil_div, floor_div, to_int, to_int128
 
 # Finer coefficients would add little strength, and cost the LP precision. A step of an
 # integer variable is a small part of its range, and needs that many bits more.
@@ -39,12 +39,14 @@ cdef class Aggregation:
     cdef PBRow cut(self, object divisor, bint mixed):
         """The rounded sum, with the node's dependency rule applied; None if it says nothing."""
         cdef Combination result = self.node.scratch
-        cdef int64_t word
+        cdef Width needed = self.base.size_class() if divisor.bit_length() < 120 else PYTHON
         result.clear()
-        if not self.base.fits_word() or not as_word(divisor, &word):
-            _round[object](self, divisor, mixed, self.base.rhs())
+        if needed == WORD and divisor.bit_length() < 61:
+            _round[int64_t](self, divisor, mixed, <int64_t>self.base.word_rhs)
+        elif needed != PYTHON:
+            _round[int128](self, to_int128(divisor), mixed, self.base.word_rhs)
         else:
-            _round[int64_t](self, word, mixed, self.base.word_rhs)
+            _round[object](self, divisor, mixed, self.base.rhs())
         self.node.work += 200 + 10 * result.support.size()
         cdef int bits = min(CUT_BITS + self.node.range_bits, MAX_CUT_BITS)
         return self.node.globalise(result.to_row(bits, None, &self.node.point[0]), self.used)
@@ -60,19 +62,26 @@ cdef class Aggregation:
         return cut
 
 
-cdef inline Int _rounded(Int number, Int divisor, Int rest):
+cdef inline object _number(Sum number):
+    if Sum is int128:
+        return to_int(number)
+    else:
+        return number
+
+
+cdef inline Sum _rounded(Sum number, Sum divisor, Sum rest):
     """The MIR function, times `rest`. With rest 1 it is the quotient rounded up."""
     if 0 <= number < divisor:
         return min(number, rest)
-    cdef Int quotient = floor_div(number, divisor)
+    cdef Sum quotient = floor_div(number, divisor)
     return quotient * rest + min(number - quotient * divisor, rest)
 
 
-cdef int _round(Aggregation self, Int divisor, bint mixed, Int rhs) except -1:
+cdef int _round(Aggregation self, Sum divisor, bint mixed, Sum rhs) except -1:
     """Writes the rounded sum to the scratch row, with each slack put back as its row."""
     cdef PBRow row
     cdef Combination base = self.base, result = self.node.scratch
-    cdef Int coef, rest = 1
+    cdef Sum coef, rest = 1
     cdef Domain root = self.node.root
     cdef int64_t bound
     cdef bint from_top
@@ -99,13 +108,16 @@ cdef int _round(Aggregation self, Int divisor, bint mixed, Int rhs) except -1:
         if coef:
             rhs += coef * bound
             add_term(result, var, coef)
-    result.big_rhs = rhs
+    result.big_rhs = _number(rhs)
     for row, multiplier in self.used:
         if not row.equal:
-            coef = multiplier
+            if Sum is int128:
+                coef = to_int128(multiplier)
+            else:
+                coef = multiplier
             coef = -coef
             coef = _rounded(coef, divisor, rest)
             if coef:
-                result.add(row, coef)
+                result.add(row, _number(coef))
                 self.node.work += 10 + row.cols.size() * (20 if result.is_big else 1)
     return 0

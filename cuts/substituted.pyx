@@ -75,7 +75,10 @@ cdef class Substituted:
             self.shift = max([base.big[var].bit_length() for var in base.support]) - 50
         self.rhs = sign * scaled_float(base.rhs(), self.shift)
         for var in base.support:
-            coef = scaled_float(base.big[var], self.shift) if base.is_big else base.words[var]
+            if base.is_big:
+                coef = scaled_float(base.big[var], self.shift)
+            else:
+                coef = <double>base.words[var]
             if coef:
                 _add_term(self, var, sign * coef)
                 self.is_mixed |= node.root.high[var] > 1

@@ -1,17 +1,15 @@
 """Turns whatever multipliers the LP suggests into a row that is valid by construction."""
 
 from libc.math cimport fabs, ldexp, log2
+from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 import numpy as np
 
-from pbo.core.domain cimport Domain
+from pbo.core.domain cimport Domain, int128
 from pbo.lp.combination cimport Combination, entry
 from pbo.lp.multipliers cimport integer_multiplier
 from pbo.core.row cimport PBRow, bit_length, scaled_float
-
-#: The bits after the point that a dual keeps at least, in the LP's units, where ranges are wide.
-cdef int ROUGH_BITS = 24
 
 
 cdef class Certificate:
@@ -26,7 +24,7 @@ cdef class Certificate:
     def __init__(self, Domain root):
         self.total = Combination(root)
         self.root = root
-        self.range_bits = bit_length(root.largest) - 1
+        self.range_bits = max(0, bit_length(root.largest) - 1)
 
     def derive(
         self, list rows, const double[::1] duals, PBRow objective=None, offset=0, bint precise=False
@@ -34,12 +32,12 @@ cdef class Certificate:
         """Combines the rows by their duals, or with no objective by a Farkas ray.
 
         The duals belong to the float views. Unusable ones, and missing ones, count as zero.
-        With integer variables, only a `precise` one loses less than a unit of cost by rounding.
+        A `precise` derivation can then be corrected.
         """
         cdef PBRow row
         cdef vector[int] used
         cdef double weight = 0, dual
-        cdef int i, width = 0, shift = 0, coarsest = 0
+        cdef int i, width = 0, shift = 0
         if objective is not None:
             shift, self.cost_bits = objective.shift, objective.bits
             weight = _float_norm(objective)
@@ -50,17 +48,12 @@ cdef class Certificate:
                 used.push_back(i)
                 weight += dual * _float_norm(row)
                 width = max(width, row.bits + bit_length(row.cols.size()))
-                coarsest = max(coarsest, row.shift)
         # Rounding the multipliers at scale 2^bits costs up to 2^(width - bits) objective units.
         width += bit_length(used.size()) // 2
         cdef int bits = 58 - shift - <int>log2(weight + 1e-30)
-        if precise:
-            bits = width + self.range_bits + (20 if objective is not None else 50)
-        elif self.range_bits > 0:
-            if bits < max(0, min(width + 4, ROUGH_BITS + coarsest - shift)):
-                bits = width + self.range_bits + (12 if objective is not None else 42)
-        elif bits < max(0, width + 4 - max(0, 16 - bits)):
-            bits = width + 12 + (0 if objective is not None else 30)
+        width += self.range_bits
+        if precise or bits < max(0, width + 4 - max(0, 16 - bits)):
+            bits = width + 12 + (0 if objective is not None else 30) + 8 * precise
         self.total.clear()
         self.multipliers = {}
         self.offset = offset
@@ -120,16 +113,25 @@ cdef class Certificate:
         cdef int bits = 60 - bit_length(self.total.support.size())
         allowance = self.scale * (limit - self.offset)
         self.total.big_rhs -= allowance
-        if self.range_bits > 0 and not self.total.is_big:
+        cdef PBRow row = self.total.to_row(bits, domain, NULL)
+        # Rounding loses a little on an integer that is at neither of the root's bounds.
+        if self.range_bits and not _refutes(row, domain) and self.total.slack(domain) < 0:
             row = self.total.as_row()
-        else:
-            row = self.total.to_row(bits, domain, NULL)
-            # Rounding loses a little on an integer that is at neither of the root's bounds.
-            if self.range_bits > 0 and self.total.slack(domain) < 0:
-                if row.simplified(domain) is None or len(row.simplified(domain)):
-                    row = self.total.as_row()
         self.total.big_rhs += allowance
         return row
+
+
+cdef bint _refutes(PBRow row, Domain domain) except -1:
+    cdef int128 total = 0
+    cdef size_t k
+    cdef int64_t coef
+    for k in range(row.coefs.size()):
+        coef = row.coefs[k]
+        total += <int128>coef * (domain.high if coef > 0 else domain.low)[row.cols[k]]
+    if row.big is None:
+        return total < row.word_rhs
+    row = row.simplified(domain)
+    return row is not None and row.cols.empty()
 
 
 cdef inline double _float_norm(PBRow row) noexcept:

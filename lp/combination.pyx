@@ -3,10 +3,11 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from pbo.core.domain cimport int128, is_binary, width
-from pbo.core.row cimport as_word, ceil_div, magnitude, scaled_float
+from pbo.core.domain cimport width
+from pbo.core.row cimport as_word, ceil_div, magnitude, scaled_float, to_int128
 
-cdef double ROOM = 2.0 ** 60
+cdef double ROOM = 2.0 ** 122
+cdef double WORD_ROOM = 2.0 ** 61
 # Where the point does not care, a remainder under this share of the divisor is weakened away.
 cdef double NOISE = 0.02
 
@@ -42,15 +43,16 @@ cdef class Combination:
             if self.big is None:
                 self.big = [0] * self.words.size()
             for var in self.support:
-                self.big[var] = self.words[var]
+                self.big[var] = to_int(self.words[var])
         return 0
 
     cdef int add(self, PBRow row, object multiplier) except -1:
         """Adds a multiple of both sides. The caller answers for the multiplier's sign."""
         cdef size_t k
-        cdef int64_t word
-        self.reserve(fabs(<double>word) * row.norm if as_word(multiplier, &word) else INFINITY)
+        cdef int128 word
+        self.reserve(_size(multiplier) * max(row.norm, 1))
         if not self.is_big:
+            word = to_int128(multiplier)
             self.word_rhs += word * row.word_rhs
             _add_words(self, row, word)
             return 0
@@ -65,44 +67,39 @@ cdef class Combination:
         return 0
 
     cdef object rhs(self):
-        return self.big_rhs + self.word_rhs
+        return self.big_rhs + to_int(self.word_rhs)
 
     cdef object slack(self, Domain domain):
-        """The largest left side that a domain allows, less the right side."""
-        cdef int128 total = 0
-        cdef int64_t coef
+        """The largest left side that a domain within the root's allows, less the right side."""
+        cdef int128 coef, total = 0
         cdef int var
-        if self.is_big:
+        if self.size_class() == PYTHON:
+            coefs = [(entry[object](self, var, 0), var) for var in self.support]
             return sum([
-                self.big[var] * (domain.high[var] if self.big[var] > 0 else domain.low[var])
-                for var in self.support
+                number * (domain.high[var] if number > 0 else domain.low[var])
+                for number, var in coefs
             ]) - self.rhs()
         for var in self.support:
             coef = self.words[var]
-            total += <int128>coef * (domain.high[var] if coef > 0 else domain.low[var])
-        return <object>total - self.rhs()
+            total += coef * (domain.high[var] if coef > 0 else domain.low[var])
+        return to_int(total) - self.rhs()
 
-    cdef bint fits_word(self) except -1:
-        """Whether no sum of its terms within the root's bounds, and its right side, passes 2^62."""
-        cdef double total = 0
-        cdef int64_t word
+    cdef Width size_class(self) except *:
+        """For any sum of its terms within the root's bounds, with its right side."""
+        cdef double total = self.norm + _size(self.big_rhs)
         cdef int var
-        if self.is_big or not as_word(self.rhs(), &word):
-            return False
+        if self.is_big:
+            return PYTHON
         for var in self.support:
-            if not is_binary(self.root, var):
+            if self.root.high[var] > 1:
                 total += fabs(<double>self.words[var]) * self.root.high[var]
-        return total < ROOM / 2
+        return WORD if total < WORD_ROOM else DOUBLE_WORD if total < 2 * ROOM else PYTHON
 
     cdef PBRow as_row(self):
         cdef PBRow row = PBRow.__new__(PBRow)
         cdef int var
         for var in self.support:
-            if self.is_big:
-                row.push(var, self.big[var])
-            elif self.words[var]:
-                row.cols.push_back(var)
-                row.coefs.push_back(self.words[var])
+            row.push(var, entry[object](self, var, 0))
         return row.seal(self.rhs(), False)
 
     cdef PBRow to_row(self, int bits, Domain domain, const double* point):
@@ -111,13 +108,23 @@ cdef class Combination:
         Coefficients are rounded so that little of the violation in the domain is lost, and none
         on binary variables; or, if that is None, little of the violation at `point`.
         """
-        if self.fits_word():
+        cdef Width needed = self.size_class()
+        if needed == WORD:
             return _to_row[int64_t](self, bits, domain, point, self.rhs())
+        if needed == DOUBLE_WORD:
+            return _to_row[int128](self, bits, domain, point, to_int128(self.rhs()))
         return _to_row[object](self, bits, domain, point, self.rhs())
 
 
-cdef int _add_words(Combination self, PBRow row, int64_t multiplier) except -1:
-    cdef int64_t* words = self.words.data()
+cdef inline double _size(object number) except? -1:
+    cdef int64_t word
+    if as_word(number, &word):
+        return fabs(<double>word)
+    return INFINITY if number.bit_length() > 125 else fabs(number)
+
+
+cdef int _add_words(Combination self, PBRow row, int128 multiplier) except -1:
+    cdef int128* words = self.words.data()
     cdef int8_t* listed = self.listed.data()
     cdef const int* cols = row.cols.data()
     cdef const int64_t* coefs = row.coefs.data()
@@ -132,11 +139,11 @@ cdef int _add_words(Combination self, PBRow row, int64_t multiplier) except -1:
     return 0
 
 
-cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* point, Int rhs):
+cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* point, Sum rhs):
     """Each term is taken from the root's bound at which it is least, so that none is negative."""
     cdef PBRow row = PBRow.__new__(PBRow)
     cdef Domain root = self.root
-    cdef Int coef, size, rest, divisor = 0, degree = rhs
+    cdef Sum coef, size, rest, divisor = 0, degree = rhs
     cdef int128 least = 0
     cdef int64_t word
     cdef double height, share, noise
@@ -148,9 +155,9 @@ cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* poin
         if word:
             degree -= coef * word
     # No coefficient need pass the degree.
-    cdef Int cap = max(degree, 0)
+    cdef Sum cap = max(degree, 0)
     divisor = (min(divisor, cap) >> bits) + 1
-    if Int is object:
+    if Sum is object:
         shift = divisor.bit_length()
     row.cols.reserve(self.support.size())
     row.coefs.reserve(self.support.size())
@@ -160,12 +167,12 @@ cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* poin
         if not size or not width(root, var):
             continue
         if divisor != 1:
-            rest = size % divisor
-            size = size // divisor
-            if Int is object:
+            rest, size = size, size // divisor
+            rest -= size * divisor
+            if Sum is object:
                 share = scaled_float(rest, shift) / scaled_float(divisor, shift)
             else:
-                share = <double>rest / divisor
+                share = <double>rest / <double>divisor
             if domain is None:
                 height = root.high[var] - point[var] if coef < 0 else point[var] - root.low[var]
                 noise = NOISE / width(root, var)
@@ -180,9 +187,9 @@ cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* poin
             elif rest:
                 size += 1
         if size:
-            word = size
+            word = <int64_t>size
             word = -word if coef < 0 else word
             row.cols.push_back(var)
             row.coefs.push_back(word)
             least += <int128>word * (root.high[var] if word < 0 else root.low[var])
-    return row.seal(<object>ceil_div(degree, divisor) + <object>least, False)
+    return row.seal(<object>ceil_div(degree, divisor) + to_int(least), False)

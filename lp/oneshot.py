@@ -16,9 +16,8 @@ class Guess(NamedTuple):
 
 def minimise(costs: Floats, lower: Floats, upper: Floats, matrix: Matrix) -> Guess:
     """An unbounded LP counts as FAILED."""
-    simplex = Simplex(costs)
+    simplex = Simplex(costs, lower, upper)
     simplex.set("simplex_scale_strategy", 2)
-    simplex.change_bounds(len(costs), np.arange(len(costs), dtype=np.int32), lower, upper)
     simplex.add_rows(matrix)
     status, _ = simplex.run(2**31 - 1, long=True)
     found: Any = ([], [])

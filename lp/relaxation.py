@@ -41,6 +41,8 @@ class Relaxation:
         self.value = -math.inf
         #: Cuts that have left the LP, for their owner to take back.
         self.retired: list[PBRow] = []
+        #: Cuts that lie dormant when they leave, as the program's rows do, and wake when violated.
+        self.lasting: set[PBRow] = set()
         lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, 1.5 * len(root))
         # Where rows do not outnumber columns, most of them are tight anyway.
         self._lazy = lazy = lazy or sum(map(len, rows)) > _MANY_NONZEROS
@@ -97,6 +99,13 @@ class Relaxation:
         """Adds valid rows."""
         self._append([row for old in rows if (row := old.simplified(self.root))])
 
+    def keep_cuts(self) -> None:
+        """Makes the cuts that are in the LP the lasting ones."""
+        self.retired += [row for row in self.dormant if row.family]
+        self.dormant = [row for row in self.dormant if not row.family]
+        self._dormant_size = sum(map(len, self.dormant))
+        self.lasting = {row for row in self.rows if row.family}
+
     def purge(self, age: int) -> None:
         """Takes out the slack rows that have had no dual for that many solves."""
         basic = self.simplex.basic_variables()
@@ -117,8 +126,9 @@ class Relaxation:
         for i in reversed(indices):
             row = self.rows.pop(i)
             self.nonzeros -= len(row)
-            (self.retired if row.family else self.dormant).append(row)
-            self._dormant_size += 0 if row.family else len(row)
+            stays = row.family is None or row in self.lasting
+            (self.dormant if stays else self.retired).append(row)
+            self._dormant_size += len(row) * stays
         self._note_edit()
 
     def _note_edit(self) -> None:

@@ -1,13 +1,19 @@
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport sqrt
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from pbo.core.domain cimport Domain
+from pbo.core.domain cimport Domain, int128
 
 # A rule over coefficients is written once, for machine words and for Python ints.
 ctypedef fused Int:
     int64_t
+    object
+
+# The same, for sums of many rows.
+ctypedef fused Sum:
+    int64_t
+    int128
     object
 
 
@@ -48,6 +54,22 @@ cdef inline bint as_word(object number, int64_t* word) except -1:
     return not overflow and -(<int64_t>1 << 61) < word[0] < <int64_t>1 << 61
 
 
+cdef inline object to_int(int128 number):
+    """Cython's own conversion is slow."""
+    if number == <int64_t>number:
+        return <int64_t>number
+    return (<object><int64_t>(number >> 64) << 64) + <uint64_t>number
+
+
+cdef inline int128 to_int128(object number) except? -1:
+    """Of a number below 2^125 in size."""
+    cdef int64_t word
+    if as_word(number, &word):
+        return word
+    word = number & 0x3FFFFFFFFFFFFFFF
+    return <int128><int64_t>(number >> 62) * (<int64_t>1 << 62) + word
+
+
 cdef inline Int coefficient(PBRow row, Py_ssize_t k, Int _kind):
     if Int is int64_t:
         return row.coefs[k]
@@ -74,21 +96,22 @@ cdef inline double length(PBRow row) noexcept:
     return sqrt(squares)
 
 
-cdef inline Int magnitude(Int number):
+cdef inline Sum magnitude(Sum number):
     """Cython's own `abs` would box an int64_t."""
     return -number if number < 0 else number
 
 
-cdef inline Int floor_div(Int number, Int divisor):
+cdef inline Sum floor_div(Sum number, Sum divisor):
     """Rounds towards minus infinity; the divisor is positive."""
-    if Int is int64_t:
-        return number // divisor - (number % divisor < 0)
+    cdef Sum quotient = number // divisor
+    if Sum is object:
+        return quotient
     else:
-        return number // divisor
+        return quotient - (quotient * divisor > number)
 
 
-cdef inline Int ceil_div(Int number, Int divisor):
-    cdef Int negated = -number
+cdef inline Sum ceil_div(Sum number, Sum divisor):
+    cdef Sum negated = -number
     return -floor_div(negated, divisor)
 
 

@@ -2,11 +2,10 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs, ldexp
-from libc.stdint cimport uint64_t
 
 import numpy as np
 
-from pbo.core.domain cimport int128, is_binary, is_fixed, width
+from pbo.core.domain cimport is_binary, is_fixed, width
 
 from pbo.core.pace import paced
 from pbo.core.problem import Rows, integers
@@ -149,7 +148,7 @@ cdef class PBRow:
             return sum([self.big[k] * max(point[self.cols[k]], 0) for k in range(len(self))])
         for k in range(self.cols.size()):
             total += <int128>self.coefs[k] * max(point[self.cols[k]], 0)
-        return <int64_t>total if total == <int64_t>total else <object>total
+        return to_int(total)
 
     def holds(self, point):
         return self.activity(point) == self.rhs if self.equal else self.activity(point) >= self.rhs

@@ -2,6 +2,7 @@
 
 from math import gcd
 
+from pbo.core.row cimport to_int
 from pbo.kernel.bounds cimport LinearTerm, floor_of, room_of
 
 
@@ -40,7 +41,7 @@ cdef object _add(IntegerTrail bounds, dict terms, LinearRow* row, multiplier):
     """Adds a multiple of the row's left side, over variables. Returns that of its right side."""
     cdef LinearTerm term
     cdef int k
-    rhs = multiplier * <object>row.degree
+    rhs = multiplier * to_int(row.degree)
     for k in range(row.size):
         term = row.terms[k]
         coef = multiplier * term.coef

@@ -9,7 +9,7 @@ from libc.stdlib cimport calloc, free
 from libcpp.algorithm cimport sort, stable_sort
 
 from pbo.core.domain cimport int128
-from pbo.core.row cimport magnitude
+from pbo.core.row cimport magnitude, to_int128
 from pbo.kernel.bounds cimport Change, LinearTerm, Meaning, floor_of, room_of
 from pbo.kernel.constraint cimport LEARNED, NUM_TIERS, PERMANENT, TRANSIENT
 from pbo.kernel.cycles cimport cycle_sum
@@ -51,11 +51,11 @@ cdef class LinearPropagator:
 
     cdef LinearRow* add(self, PBRow source, Tier tier) except? NULL:
         """Adds a `>=` row whose coefficients sum to less than 2^62 in size, and whose right side
-        is below 2^125. NULL if the root's bounds satisfy it."""
+        is below 2^124. NULL if the root's bounds satisfy it."""
         cdef IntegerTrail bounds = self.bounds
         cdef vector[LinearTerm] terms
         cdef LinearTerm term
-        cdef int128 degree = source.word_rhs if source.big is None else <int128>source.rhs
+        cdef int128 degree = source.word_rhs if source.big is None else to_int128(source.rhs)
         cdef int64_t coef, least, room
         cdef size_t k
         for k in range(source.cols.size()):

@@ -1,5 +1,6 @@
 """Shares one thread among techniques by counted work, so that a run repeats exactly."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -11,6 +12,8 @@ from pbo.search.subproblem import Subproblem
 _STEP_WORK = 5000
 #: The part of its share that a heuristic does not lose, and the work in which that rises by 1.
 _FIRST_FLOOR, _LAST_FLOOR, _FLOOR_WORK = 0.02, 0.4, 1_500_000_000
+#: What a gain adds to a share, and the work in which it is forgotten.
+_BOOST, _MAX_BOOST, _GAIN_WORK = 60, 15, 15_000_000
 
 
 class Technique(Protocol):
@@ -31,13 +34,16 @@ class Turn:
     debt: float = 0.0
     #: The technique's work when it last found a solution or raised the bound.
     success: int = 0
+    #: The shares of the gap that its solutions have closed, less and less as it works on.
+    gain: float = 0.0
 
     def fading(self, share: float, patience: int, searched: int) -> float:
-        """A heuristic's share, which falls the longer it goes without success.
+        """A heuristic's share, which rises with its gain, and falls the longer it has no success.
 
         The longer the whole search has run, the likelier it ends unproved, and the less it falls.
         """
         floor = min(_LAST_FLOOR, _FIRST_FLOOR + searched / _FLOOR_WORK)
+        share *= min(_MAX_BOOST, 1 + _BOOST * self.gain)
         return share * (floor + 1 / (1 + ((self.technique.work - self.success) / patience) ** 2))
 
 
@@ -65,10 +71,14 @@ class Schedule:
         # A technique earns no credit while it rests.
         self._now = turn.debt = max(self._now, turn.debt)
         work, bounds = turn.technique.work, (subproblem.lower, subproblem.limit)
+        had_incumbent = subproblem.has_incumbent
         if next(turn.steps, True):
             self._turns.remove(turn)
         spent = turn.technique.work - work + _STEP_WORK
         turn.debt += spent / share
+        turn.gain *= math.exp(-spent / _GAIN_WORK)
+        if had_incumbent and subproblem.limit < bounds[1]:
+            turn.gain += (bounds[1] - subproblem.limit) / (1 + bounds[1] - min(bounds[0], subproblem.limit))
         if (subproblem.lower, subproblem.limit) != bounds:
             turn.success = turn.technique.work
         return spent

@@ -16,6 +16,10 @@ from pbo.search.engine import Engine
 from pbo.search.subproblem import Subproblem
 
 
+#: Beside a big-M, a fraction below this is mostly a flow that can go another way.
+_LITTLE = 0.3
+
+
 def offer_if_integral(subproblem: Subproblem, point: Floats) -> bool:
     """Returns whether the point, rounded, is a better solution."""
     is_whole = not (fractional(point) & ~subproblem.program.implied).any()
@@ -24,13 +28,16 @@ def offer_if_integral(subproblem: Subproblem, point: Floats) -> bool:
     return bool(taken)
 
 
-def round_and_propagate(engine: Engine, bounder: Bounder) -> None:
-    """From the root, decides the variables as the LP's point has them, surest first, or the other
-    way after a conflict. Offers the result, unless both ways fail or it takes too long."""
-    solver, program, point = engine.solver, engine.program, bounder.relaxation.point
+def round_and_propagate(engine: Engine, point: Floats) -> None:
+    """From the root, decides the variables as the point has them, surest first, or the other way
+    after a conflict. Offers the result, unless both ways fail or it takes too long.
+
+    Deferred variables go first, so that a flow, say, opens the arcs that it uses.
+    """
+    solver, program = engine.solver, engine.program
     rounded = np.ceil(point - 0.5).astype(np.int64)
     sureness = np.abs(np.where(point == 0, 0, point + 1 - np.ceil(point)) - 0.4)
-    order = np.argsort(program.deferred - sureness, kind="stable")
+    order = np.argsort(-sureness - program.deferred, kind="stable")
     until, next_poll = solver.work + 1_000_000 + 20 * program.nonzeros, 0
     for var, value in zip(order.tolist(), rounded[order].tolist(), strict=True):
         if solver.work > next_poll:
@@ -86,7 +93,8 @@ def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterato
                 low, high = solver.range_of(var)
                 if not low < point[var] < high:
                     continue
-                if not solver.probe(solver.order_literal(var, int(point[var]) + 1)):
+                down = program.has_deferred and bool(point[var] % 1 < _LITTLE)
+                if not solver.probe(solver.order_literal(var, int(point[var]) + 1) ^ down):
                     solver.learn()
                     break
         yield

@@ -25,6 +25,8 @@ _FIRST_RESTART = 200
 _ROUNDS, _BRIEF_ROUNDS = 50, 3
 #: The share of the gap that two rounds must close: at first, and once the tree has proved large.
 _FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
+#: The share of all gain so far that is reason enough to go on. Big-Ms leave far more to gain.
+_BINARY_STALL, _INTEGER_STALL = 0.2, 0.02
 
 
 class BranchAndCut:
@@ -137,9 +139,10 @@ class BranchAndCut:
     def _seek_solutions(self) -> Iterator[None]:
         """Rounds the root's point and, if there is still no solution, dives."""
         relaxation, subproblem = self.relaxation, self._subproblem
-        round_and_propagate(self.engine, self._bounder)
+        round_and_propagate(self.engine, relaxation.point)
         yield
-        if not subproblem.has_incumbent and (yield from self._solve_root()):
+        wants_more = not subproblem.has_incumbent or not self.engine.program.is_binary
+        if wants_more and (yield from self._solve_root()):
             basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
             yield from dive(self.engine, self._bounder, 10, 5 * _SLICE + relaxation.work)
             if rows == relaxation.rows:
@@ -157,12 +160,16 @@ class BranchAndCut:
         if self._cuts_root:
             rounds = _BRIEF_ROUNDS if self._brief else _ROUNDS
             yield from self._cut_root(rounds, _FIRST_GAIN, math.inf)
+            if not self.engine.program.is_binary and (yield from self._solve_root()):
+                yield from self._seek_solutions()
+                if not self._brief:
+                    yield from self._cut_root(rounds, _FIRST_GAIN, self.work / 2)
         self.report("cuts")
 
     def _cut_root(self, rounds: int, share: float, work: float) -> Iterator[None]:
         """Makes cuts until two rounds close less than `share` of the gap and little else."""
         relaxation = self.relaxation
-        stalled = Stall(patience=2, share=0.2)
+        stalled = Stall(2, _BINARY_STALL if self.engine.program.is_binary else _INTEGER_STALL)
         nonzeros, until = relaxation.nonzeros, self.work + work
         while (yield from self._solve_root()):
             self._note_root()
@@ -175,6 +182,8 @@ class BranchAndCut:
             yield
             self.engine.read_inbox()
         relaxation.purge(1)
+        if not self.engine.program.is_binary:
+            relaxation.keep_cuts()
 
     def _restart(self, work: int) -> Iterator[None]:
         """Goes back to the root, where what has been learned may tighten and shrink the LP."""
