@@ -19,6 +19,7 @@ cdef class Node:
     cdef readonly int range_bits  # of the widest range at the root; 0 if all are binary
     cdef readonly long long limit  # about how many cuts one separator should offer
     cdef readonly long long round
+    cdef readonly long long longest  # the most terms of a cut that is worth its place in the LP
     cdef public long long work
     cdef Combination scratch
 

@@ -9,6 +9,7 @@ class Node:
     rows: list[PBRow]
     root: Domain
     limit: int
+    longest: int
     work: int
     def __init__(
         self, relaxation: Relaxation, program: Program, graph: ConflictGraph | None, rule: str

@@ -16,6 +16,8 @@ import numpy as np
 from pbo.core.domain cimport is_false, is_fixed
 from pbo.core.row cimport bit_length, coefficient, push_literal
 
+LONG, LONG_SHARE = 100, 7
+
 
 @cython.final
 cdef class Node:
@@ -24,6 +26,7 @@ cdef class Node:
         self.rows = program.rows
         self.implied = program.implied.view(np.uint8)
         self.deferred = program.deferred.view(np.uint8)
+        self.longest = LONG + program.num_vars // LONG_SHARE if program.is_mixed else program.num_vars
         self.graph = graph
         self.rule = rule
         self.scratch = Combination(program.domain)

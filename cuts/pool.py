@@ -48,7 +48,8 @@ class CutPool:
             poll()
             for cut in SEPARATORS[family](node):
                 cut.family = family
-                made.append(cut)
+                if len(cut) <= node.longest:
+                    made.append(cut)
         candidates = self._waiting + made
         chosen = select(candidates, node.relaxation.point, node.limit, nonzeros)
         node.work += sum(map(len, candidates)) * (2 + len(chosen) // 16)

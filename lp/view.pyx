@@ -16,8 +16,11 @@ from pbo.core.pace import paced
 cdef double TOLERANCE = 1e-6
 cdef int COST_BITS = 20  # larger costs are scaled down to this
 cdef int ENTRY_BITS = 10
-# With a larger unit, the tolerance of HiGHS would come near a step of the variable.
+# With a larger unit, the tolerance of HiGHS would come near a step of the variable. A range of
+# more than RANGE_BITS units is worse still, and gets more.
 cdef int UNIT_BITS = 12
+cdef int MAX_UNIT_BITS = 26
+cdef int RANGE_BITS = 14
 
 
 cdef class Columns:
@@ -162,10 +165,11 @@ cdef object _units(Domain root, list rows):
             for k in range(row.cols.size()):
                 most = max(most, _bits(row, k) + exponents[row.cols[k]])
             for k in range(row.cols.size()):
-                gaps[row.cols[k]] += min(most - _bits(row, k), 2 * UNIT_BITS)
+                gaps[row.cols[k]] += min(most - _bits(row, k), MAX_UNIT_BITS)
                 counts[row.cols[k]] += 1
         for var in range(root.size):
-            most = min(UNIT_BITS, bit_length(width(root, var)) - 4)
+            most = bit_length(width(root, var))
+            most = min(max(UNIT_BITS, most - RANGE_BITS), most - 4)
             exponents[var] = max(0, min(most, gaps[var] // max(1, counts[var])))
     cdef double[::1] units = np.empty(root.size)
     for var in range(root.size):

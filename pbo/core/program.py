@@ -52,6 +52,11 @@ class Program:
         return self.domain.largest <= 1
 
     @cached_property
+    def is_mixed(self) -> bool:
+        """Whether it has integers or implied variables. Such a program leans on its LP."""
+        return not self.is_binary or bool(self.implied.any())
+
+    @cached_property
     def deferred(self) -> Mask:
         """The integer variables that a search decides last, as they mostly follow from others."""
         return self.domain.upper > np.where(self.implied, 1, _WIDE)

@@ -20,6 +20,8 @@ from pbo.search.task import Task
 
 #: Work before the conflict-driven search is judged by its bound.
 _CONFLICT_HEAD_START = 2_500_000
+#: What the root of a mixed program gets on top of its share, and the work that halves that.
+_ROOT_SHARE, _ROOT_WORK = 3.0, 100_000_000
 #: Work before symmetry is sought, within which most searches end, and its share from then on.
 _SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
 
@@ -66,7 +68,15 @@ class Portfolio:
             # It has no other random choice, and would repeat the lead's search.
             engine.solver.bump(1e-3 * state.random.random(task.program.num_vars))
         share = 1.0 if self.subproblem.has_objective else 0.3
-        self.schedule.add(search, lambda _: share * (1 if alone else state.role.branch_and_cut))
+        share *= 1 if alone else state.role.branch_and_cut
+
+        def claim(_: Turn) -> float:
+            if search.tree_work or not task.program.is_mixed:
+                return share
+            lead = _ROOT_SHARE * max(1, self.conflict_share())
+            return share * (1 + lead / (1 + (search.work / _ROOT_WORK) ** 2))
+
+        self.schedule.add(search, claim)
         return search
 
     def _add_heuristic(self, heuristic: Heuristic) -> None:

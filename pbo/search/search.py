@@ -128,10 +128,10 @@ class Search:
         assert portfolio is not None
         lp = portfolio.branch_and_cut
         root = program.domain if lp is None else lp.engine.solver.domain(0)
-        cuts = [] if lp is None or program.is_binary else lp.root_cuts
+        cuts = [] if lp is None or not program.is_mixed else lp.root_cuts
         task = Task(program, self.task.embedding, root.fixing(values), False, 1, True, cuts)
         role = Role()
-        if not program.is_binary:
+        if program.is_mixed:
             role = Role(conflict_driven=min(1.0, portfolio.conflict_share()))
         return Search(task, self._incumbent, self.state.options, self.state.random, role)
 

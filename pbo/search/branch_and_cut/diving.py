@@ -6,40 +6,48 @@ They move along the trail of branch and cut, which therefore calls them itself, 
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbo.core.pace import poll
+from pbo.core.problem import Values
 from pbo.kernel.solver import Solver
 from pbo.lp.highs import Floats
 from pbo.lp.integrality import fractional
 from pbo.search.branch_and_cut.bounding import Bounder, Verdict
 from pbo.search.engine import Engine
-from pbo.search.subproblem import Subproblem
 
 
 #: Beside a big-M, a fraction below this is mostly a flow that can go another way.
 _LITTLE = 0.3
 
 
-def offer_if_integral(subproblem: Subproblem, point: Floats) -> bool:
-    """Returns whether the point, rounded, is a better solution."""
-    is_whole = not (fractional(point) & ~subproblem.program.implied).any()
-    taken = is_whole and subproblem.offer(point.round().astype(np.int64))
-    subproblem.incumbent.statistics.lp_solutions += bool(taken)
-    return bool(taken)
+def offer_if_integral(engine: Engine, point: Floats) -> bool:
+    """Returns whether the point, rounded, is a better solution. Where floats have blurred its
+    implied variables, propagation may still find them."""
+    subproblem, program = engine.subproblem, engine.program
+    if (fractional(point) & ~program.implied).any():
+        return False
+    taken = subproblem.offer(rounded := point.round().astype(np.int64))
+    if not taken and program.has_deferred and program.objective.activity(rounded) <= subproblem.limit:
+        taken = _follow(engine, rounded, np.argsort(program.deferred, kind="stable"))
+    subproblem.incumbent.statistics.lp_solutions += taken
+    return taken
 
 
 def round_and_propagate(engine: Engine, point: Floats) -> None:
-    """From the root, decides the variables as the point has them, surest first, or the other way
-    after a conflict. Offers the result, unless both ways fail or it takes too long.
-
-    Deferred variables go first, so that a flow, say, opens the arcs that it uses.
-    """
-    solver, program = engine.solver, engine.program
-    rounded = np.ceil(point - 0.5).astype(np.int64)
+    """Decides the variables as the point has them, surest first. Deferred ones go before all, so
+    that a flow, say, opens the arcs that it uses."""
     sureness = np.abs(np.where(point == 0, 0, point + 1 - np.ceil(point)) - 0.4)
-    order = np.argsort(-sureness - program.deferred, kind="stable")
-    until, next_poll = solver.work + 1_000_000 + 20 * program.nonzeros, 0
-    for var, value in zip(order.tolist(), rounded[order].tolist(), strict=True):
+    order = np.argsort(-sureness - engine.program.deferred, kind="stable")
+    _follow(engine, np.ceil(point - 0.5).astype(np.int64), order)
+
+
+def _follow(engine: Engine, values: Values, order: NDArray[np.intp]) -> bool:
+    """Fixes each variable near its value and offers the result, unless one fails both ways or it
+    takes too long. Leaves the trail as it was."""
+    solver, level, taken = engine.solver, engine.solver.level, False
+    until, next_poll = solver.work + 1_000_000 + 20 * engine.program.nonzeros, 0
+    for var, value in zip(order.tolist(), values[order].tolist(), strict=True):
         if solver.work > next_poll:
             next_poll = solver.work + 500_000
             poll()
@@ -48,8 +56,9 @@ def round_and_propagate(engine: Engine, point: Floats) -> None:
         if not _fix_near(solver, var, value):
             break
     else:
-        engine.subproblem.offer(solver.domain().lower)
-    solver.backtrack(0)
+        taken = engine.subproblem.offer(solver.domain().lower)
+    solver.backtrack(level)
+    return taken
 
 
 def _fix_near(solver: Solver, var: int, value: int) -> bool:
@@ -69,12 +78,15 @@ def _fix_near(solver: Solver, var: int, value: int) -> bool:
 
 
 def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterator[None]:
-    """Rounds up the variables with the largest fractions and solves again, until the point is
-    integral, or that many conflicts or that much LP work have passed."""
+    """Rounds the variables with the largest fractions and solves again, until the point is
+    integral, or that many conflicts or that much LP work have passed.
+
+    In a mixed program it rounds enough at a time to get to the end with half of that work.
+    """
     solver, relaxation, program = engine.solver, bounder.relaxation, engine.program
     conflicts += solver.conflicts
-    work += relaxation.work
-    while solver.conflicts < conflicts and relaxation.work < work:
+    start, steps = relaxation.work, 0
+    while solver.conflicts < conflicts and (spent := relaxation.work - start) < work:
         engine.follow_incumbent()
         if not solver.propagate():
             return
@@ -85,17 +97,25 @@ def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterato
             point = relaxation.point
             candidates = np.flatnonzero(fractional(point) & bounder.domain.free & ~program.implied)
             if not len(candidates):
-                offer_if_integral(engine.subproblem, point)
+                offer_if_integral(engine, point)
                 break
             fractions = point[candidates] % 1 - program.deferred[candidates]
-            highest = candidates[np.argsort(-fractions, kind="stable")]
-            for var in highest[: 1 + min(len(highest) // 20, (fractions > 0.7).sum())].tolist():
-                low, high = solver.range_of(var)
-                if not low < point[var] < high:
-                    continue
-                down = program.has_deferred and bool(point[var] % 1 < _LITTLE)
-                if not solver.probe(solver.order_literal(var, int(point[var]) + 1) ^ down):
-                    solver.learn()
-                    break
+            count = 1 + min(len(candidates) // 20, int((fractions > 0.7).sum()))
+            if program.is_mixed and steps:
+                steps_left = max(2, (work // 2 - spent) * steps // max(spent, 1))
+                count = max(count, 2 * len(candidates) // (steps_left + 1))
+            steps += 1
+            highest = candidates[np.argsort(-fractions, kind="stable")[:count]]
+            _round(solver, highest.tolist(), point, may_fall=program.has_deferred and count == 1)
         yield
     solver.backtrack(0)
+
+
+def _round(solver: Solver, variables: list[int], point: Floats, may_fall: bool) -> None:
+    for var in variables:
+        low, high = solver.range_of(var)
+        if low < point[var] < high:
+            down = may_fall and bool(point[var] % 1 < _LITTLE)
+            if not solver.probe(solver.order_literal(var, int(point[var]) + 1) ^ down):
+                solver.learn()
+                return

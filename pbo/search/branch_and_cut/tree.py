@@ -9,6 +9,7 @@ from pbo.core.domain import Domain
 from pbo.core.row import PBRow
 from pbo.kernel.status import SearchStatus
 from pbo.lp.highs import Floats, LpStatus
+from pbo.lp.integrality import fractional
 from pbo.options import Options, cut_families
 from pbo.search.branch_and_cut.bounding import Bounder, Verdict
 from pbo.search.branch_and_cut.branching import Branch, Brancher
@@ -19,6 +20,7 @@ from pbo.search.incumbent import Stage
 
 _SLICE = 1_000_000
 _NODE_WORK = 4000
+_DIVE_CONFLICTS, _MIXED_DIVE_CONFLICTS = 10, 40
 #: Conflicts before the first restart; the interval then doubles.
 _FIRST_RESTART = 200
 #: Rounds of cuts at the root of the whole problem, and of a part of it.
@@ -26,7 +28,7 @@ _ROUNDS, _BRIEF_ROUNDS = 50, 3
 #: The share of the gap that two rounds must close: at first, and once the tree has proved large.
 _FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
 #: The share of all gain so far that is reason enough to go on. Big-Ms leave far more to gain.
-_BINARY_STALL, _INTEGER_STALL = 0.2, 0.02
+_STALL, _MIXED_STALL = 0.2, 0.02
 
 
 class BranchAndCut:
@@ -37,6 +39,8 @@ class BranchAndCut:
         self._statistics = engine.subproblem.incumbent.statistics
         self.branches = options.lp != "root"
         self._brief = brief
+        self._is_mixed = engine.program.is_mixed
+        self._decided = ~engine.program.implied
         self._bounder = Bounder(engine)
         self.relaxation = self._bounder.relaxation
         self._brancher = Brancher(engine, self._bounder)
@@ -118,7 +122,7 @@ class BranchAndCut:
             if verdict is Verdict.UNKNOWN:
                 return False
             if verdict is Verdict.SOLVED:
-                offer_if_integral(self._subproblem, self.relaxation.point)
+                offer_if_integral(self.engine, self.relaxation.point)
                 return True
             yield
         yield
@@ -137,14 +141,15 @@ class BranchAndCut:
             )
 
     def _seek_solutions(self) -> Iterator[None]:
-        """Rounds the root's point and, if there is still no solution, dives."""
+        """Rounds the root's point, and dives if the program is mixed or there is no solution."""
         relaxation, subproblem = self.relaxation, self._subproblem
         round_and_propagate(self.engine, relaxation.point)
         yield
-        wants_more = not subproblem.has_incumbent or not self.engine.program.is_binary
+        wants_more = not subproblem.has_incumbent or self._is_mixed
         if wants_more and (yield from self._solve_root()):
             basis, rows = relaxation.simplex.basis(), list(relaxation.rows)
-            yield from dive(self.engine, self._bounder, 10, 5 * _SLICE + relaxation.work)
+            conflicts = _MIXED_DIVE_CONFLICTS if self._is_mixed else _DIVE_CONFLICTS
+            yield from dive(self.engine, self._bounder, conflicts, 5 * _SLICE + relaxation.work)
             if rows == relaxation.rows:
                 relaxation.simplex.restore(basis)
 
@@ -160,7 +165,7 @@ class BranchAndCut:
         if self._cuts_root:
             rounds = _BRIEF_ROUNDS if self._brief else _ROUNDS
             yield from self._cut_root(rounds, _FIRST_GAIN, math.inf)
-            if not self.engine.program.is_binary and (yield from self._solve_root()):
+            if self._is_mixed and (yield from self._solve_root()):
                 yield from self._seek_solutions()
                 if not self._brief:
                     yield from self._cut_root(rounds, _FIRST_GAIN, self.work / 2)
@@ -169,7 +174,7 @@ class BranchAndCut:
     def _cut_root(self, rounds: int, share: float, work: float) -> Iterator[None]:
         """Makes cuts until two rounds close less than `share` of the gap and little else."""
         relaxation = self.relaxation
-        stalled = Stall(2, _BINARY_STALL if self.engine.program.is_binary else _INTEGER_STALL)
+        stalled = Stall(2, _MIXED_STALL if self._is_mixed else _STALL)
         nonzeros, until = relaxation.nonzeros, self.work + work
         while (yield from self._solve_root()):
             self._note_root()
@@ -177,12 +182,15 @@ class BranchAndCut:
             rounds -= 1
             if done or rounds < 0 or self.work > until:
                 break
-            if not self._cutter.round(30 + len(relaxation.rows) // 8, 2000 + nonzeros // 2):
+            limit = 30 + len(relaxation.rows) // 8
+            if self._is_mixed:
+                limit = max(limit, int(fractional(relaxation.point)[self._decided].sum()))
+            if not self._cutter.round(limit, 2000 + nonzeros // 2):
                 break
             yield
             self.engine.read_inbox()
         relaxation.purge(1)
-        if not self.engine.program.is_binary:
+        if self._is_mixed:
             relaxation.keep_cuts()
 
     def _restart(self, work: int) -> Iterator[None]:
@@ -246,7 +254,7 @@ class BranchAndCut:
             cuts = self._cuts_nodes and self._solver.level
             if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap())):
                 self._brancher.branch(candidates)
-        elif offer_if_integral(self._subproblem, point):
+        elif offer_if_integral(self.engine, point):
             yield
             self.engine.follow_incumbent()
         elif candidates := self._brancher.nearly_whole(point, domain) or candidates:
