@@ -1,7 +1,18 @@
+from libc.stdint cimport int8_t, int64_t
 from libcpp.vector cimport vector
 
+from pbo.core.domain cimport int128
 from pbo.core.row cimport PBRow
 from pbo.kernel.bounds cimport IntegerTrail, LinearRow
 
 
-cdef PBRow cycle_sum(IntegerTrail bounds, vector[int]& sides, vector[LinearRow*]& rows)
+cdef class CycleSum:
+    cdef IntegerTrail bounds
+    cdef vector[int64_t] coefs  # by variable; all zero between sums
+    cdef vector[int8_t] listed
+    cdef vector[int] support
+    cdef int128 rhs
+    cdef double norm  # at least the sum of the coefficients' sizes
+    cdef bint is_violated  # of the last sum
+
+    cdef PBRow of(self, vector[int]& sides, vector[LinearRow*]& rows)

@@ -1,59 +1,110 @@
 """The sum of rows round which bounds creep, as they do in `x < y < x` over a wide range."""
 
-from math import gcd
+cimport cython
+from libc.math cimport fabs
 
-from pbo.core.row cimport to_int
+from pbo.core.row cimport ceil_div, gcd, magnitude, to_int
 from pbo.kernel.bounds cimport LinearTerm, floor_of, room_of
 
+cdef double ROOM = 2.0 ** 60  # for the sum of the coefficients' sizes
 
-cdef PBRow cycle_sum(IntegerTrail bounds, vector[int]& sides, vector[LinearRow*]& rows):
-    """Row k lowered side k because side k + 1 fell, and the last because the first fell.
 
-    Each row is added so that its side cancels. None unless the sum is word-sized, and is violated
-    or takes a sixteenth off a range.
-    """
-    cdef dict terms = {}
+@cython.final
+cdef class CycleSum:
+    def __init__(self, IntegerTrail bounds):
+        self.bounds = bounds
+
+    cdef PBRow of(self, vector[int]& sides, vector[LinearRow*]& rows):
+        """Row k lowered side k because side k + 1 fell, and the last because the first fell.
+
+        Each row is added so that its side cancels. None unless the sum is word-sized, and is
+        violated or takes a sixteenth off a range.
+        """
+        cdef int var
+        self.coefs.resize(self.bounds.span.size())
+        self.listed.resize(self.bounds.span.size())
+        self.rhs, self.norm = 0, 0
+        row = _row(self) if _add_all(self, sides, rows) else None
+        for var in self.support:
+            self.coefs[var] = self.listed[var] = 0
+        self.support.clear()
+        return row
+
+
+cdef bint _add_all(CycleSum self, vector[int]& sides, vector[LinearRow*]& rows) except -1:
+    """Returns whether the sum fits."""
+    cdef int64_t ours, theirs, common
     cdef size_t k
-    cdef int var
-    rhs = _add(bounds, terms, rows[0], 1)
+    cdef int j, var
+    if not _add(self, rows[0], 1):
+        return False
     for k in range(1, rows.size()):
-        ours = terms.get(sides[k] >> 1, 0) * (-1 if sides[k] & 1 else 1)
+        ours = self.coefs[sides[k] >> 1] * (-1 if sides[k] & 1 else 1)
         if ours <= 0:
             continue
-        theirs = _coefficient(rows[k], sides[k] ^ 1)
+        j = 0
+        while rows[k].terms[j].side != sides[k] ^ 1:
+            j += 1
+        theirs = rows[k].terms[j].coef
         common = gcd(ours, theirs)
         if theirs != common:
-            terms = {var: coef * (theirs // common) for var, coef in terms.items()}
-            rhs *= theirs // common
-        rhs += _add(bounds, terms, rows[k], ours // common)
-    divisor = gcd(*terms.values()) or 1
-    rhs = -(-rhs // divisor)
-    slack, reach = -rhs, 0
-    for var in terms:
-        coef = terms[var] = terms[var] // divisor
-        slack += coef * (bounds.ceiling[2 * var] if coef > 0 else floor_of(bounds, 2 * var))
-        reach = max(reach, abs(coef) * room_of(bounds, 2 * var))
-    cdef PBRow total = PBRow(terms.keys(), terms.values(), rhs)
-    return total if 16 * slack < 15 * reach and total.big is None else None
+            self.norm *= theirs // common
+            if self.norm > ROOM:
+                return False
+            self.rhs *= theirs // common
+            for var in self.support:
+                self.coefs[var] *= theirs // common
+        if not _add(self, rows[k], ours // common):
+            return False
+    return True
 
 
-cdef object _add(IntegerTrail bounds, dict terms, LinearRow* row, multiplier):
-    """Adds a multiple of the row's left side, over variables. Returns that of its right side."""
+cdef bint _add(CycleSum self, LinearRow* row, int64_t multiplier) except -1:
+    """Adds a multiple of the row, over variables, unless it might overflow."""
     cdef LinearTerm term
-    cdef int k
-    rhs = multiplier * to_int(row.degree)
+    cdef int64_t coef
+    cdef int k, var
+    # This keeps the right side below 2^120.
+    self.norm += multiplier * fabs(<double>row.degree) / ROOM
     for k in range(row.size):
-        term = row.terms[k]
+        self.norm += <double>multiplier * row.terms[k].coef
+    if self.norm > ROOM:
+        return False
+    self.rhs += row.degree * multiplier
+    for k in range(row.size):
+        term, var = row.terms[k], row.terms[k].side >> 1
         coef = multiplier * term.coef
         if term.side & 1:
             coef = -coef
-            rhs += coef * bounds.span[term.side >> 1]
-        terms[term.side >> 1] = terms.get(term.side >> 1, 0) + coef
-    return rhs
+            self.rhs += <int128>coef * self.bounds.span[var]
+        if not self.listed[var]:
+            self.listed[var] = True
+            self.support.push_back(var)
+        self.coefs[var] += coef
+    return True
 
 
-cdef object _coefficient(LinearRow* row, int side):
-    cdef int k = 0
-    while row.terms[k].side != side:
-        k += 1
-    return row.terms[k].coef
+cdef PBRow _row(CycleSum self):
+    cdef IntegerTrail bounds = self.bounds
+    cdef int64_t coef, divisor = 0
+    cdef int128 slack, reach = 0
+    cdef int var
+    for var in self.support:
+        divisor = gcd(magnitude(self.coefs[var]), divisor) if divisor != 1 else 1
+    divisor = max(divisor, 1)
+    self.rhs = ceil_div[int128](self.rhs, divisor)
+    slack = -self.rhs
+    for var in self.support:
+        coef = self.coefs[var] = self.coefs[var] // divisor
+        slack += <int128>coef * (bounds.ceiling[2 * var] if coef > 0 else floor_of(bounds, 2 * var))
+        if <int128>magnitude(coef) * room_of(bounds, 2 * var) > reach:
+            reach = <int128>magnitude(coef) * room_of(bounds, 2 * var)
+    self.is_violated = slack < 0
+    if slack >= reach - (reach >> 4):
+        return None
+    cdef PBRow row = PBRow.__new__(PBRow)
+    for var in self.support:
+        if self.coefs[var]:
+            row.cols.push_back(var)
+            row.coefs.push_back(self.coefs[var])
+    return row.seal(to_int(self.rhs), False)

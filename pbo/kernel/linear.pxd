@@ -5,6 +5,7 @@ from libcpp.vector cimport vector
 from pbo.core.row cimport PBRow
 from pbo.kernel.bounds cimport IntegerTrail, LinearRow
 from pbo.kernel.constraint cimport Tier
+from pbo.kernel.cycles cimport CycleSum
 from pbo.kernel.trail cimport Trail
 
 cdef struct Occurrence:
@@ -27,6 +28,7 @@ cdef class LinearPropagator:
     cdef Trail trail
     cdef IntegerTrail bounds
     cdef vector[vector[LinearRow*]] rows  # by tier
+    cdef vector[size_t] reasons  # by tier: the rows that outlasted the last clean-up as reasons
     cdef vector[vector[Occurrence]] occurrences  # by side
     cdef deque[LinearRow*] short_rows, long_rows  # to be examined
     cdef vector[LateRow] late  # by level
@@ -36,6 +38,7 @@ cdef class LinearPropagator:
 
     cdef vector[Falls] falls  # by side; those before `epoch` do not count
     cdef int64_t time, epoch
+    cdef CycleSum cycle_sum
     cdef readonly int64_t cycles  # that were summed
 
     # After a conflict: the violated row, or else NULL and the literal that contradicts a bound.

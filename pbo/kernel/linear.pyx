@@ -12,13 +12,12 @@ from pbo.core.domain cimport int128
 from pbo.core.row cimport magnitude, to_int128
 from pbo.kernel.bounds cimport Change, LinearTerm, Meaning, floor_of, room_of
 from pbo.kernel.constraint cimport LEARNED, NUM_TIERS, PERMANENT, TRANSIENT
-from pbo.kernel.cycles cimport cycle_sum
 
 cdef int LONG = 24  # terms, from which on a row waits for the short ones
 # A ceiling creeps if it falls by less than this share of its range, again and again.
 cdef int64_t CREEP_SHARE = 16
-cdef int FIRST_SUSPICION = 4
-cdef int MAX_FALLS = 40
+cdef int FIRST_SUSPICION = 2
+cdef int MAX_FALLS = 20
 cdef int64_t SLICE = 100_000
 
 
@@ -36,6 +35,8 @@ cdef class LinearPropagator:
         self.bounds = bounds
         self.trail = bounds.trail
         self.rows.resize(NUM_TIERS)
+        self.reasons.resize(NUM_TIERS)
+        self.cycle_sum = CycleSum(bounds)
 
     def __dealloc__(self):
         cdef size_t tier
@@ -174,7 +175,9 @@ cdef class LinearPropagator:
         for k in range(keep, rows.size()):
             rows[0][k].removed = not rows[0][k].locked
         _lock_reasons(self, False)
-        return _collect(self, tier)
+        _collect(self, tier)
+        self.reasons[tier] = rows.size() - keep
+        return 0
 
     cdef int discard(self, LinearRow* row) except -1:
         """Deletes a permanent row, now or, if it is a reason, at a later clean-up."""
@@ -288,11 +291,14 @@ cdef int _sum_cycle(LinearPropagator self, int side) except -1:
     sides.erase(sides.begin(), sides.begin() + first)
     rows.erase(rows.begin(), rows.begin() + first)
     for row in rows:
-        self.work += 100 + 30 * row.size
-    cdef PBRow total = cycle_sum(self.bounds, sides, rows)
+        self.work += 10 + 4 * row.size
+    cdef PBRow total = self.cycle_sum.of(sides, rows)
     if total is not None:
         self.cycles += 1
-        self.add(total, LEARNED)
+        # A violated sum is needed only until its conflict has been learned from.
+        row = self.add(total, TRANSIENT if self.cycle_sum.is_violated else LEARNED)
+        if row and row.slack < 0:
+            self.short_rows.push_front(row)
     return 0
 
 

@@ -6,6 +6,7 @@ from pbo.kernel.bounds cimport Change, floor_of, is_integer, is_order_literal, r
 from pbo.kernel.trail cimport OPEN
 
 cdef double DECAY = 0.95
+cdef int64_t RECENT = 3  # conflicts, for which a deferred variable counts as having been in one
 
 
 @cython.final
@@ -92,7 +93,7 @@ cdef class VariableOrder:
         cdef int64_t low = floor_of(self.bounds, 2 * var), high = self.bounds.ceiling[2 * var]
         cdef int64_t wish = self.phase[var] if self.target[var] < 0 else self.target[var]
         cdef int64_t k = min(max(wish, low + 1), high)
-        if self.bumped[var] >= 0:
+        if self.bumped[var] >= max(0, self.conflict - RECENT if self.bounds.deferred[var] else 0):
             k = high
             while k & (k - 1) > low:
                 k &= k - 1

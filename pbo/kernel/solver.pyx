@@ -34,7 +34,7 @@ cdef int64_t FIRST_LITERAL_LIMIT = 200_000
 cdef int64_t LAST_LITERAL_LIMIT = 700_000
 # Rows with integer variables that are kept: certificates, and sums of cycles.
 cdef size_t LINEAR_CERTIFICATES = 8
-cdef size_t CYCLE_SUMS = 2000
+cdef size_t CYCLE_SUMS = 200
 cdef int FIRST_SWEEP = 2000
 
 
@@ -163,8 +163,7 @@ cdef class Solver:
         """Adds an implied row of which only the `transient_limit` most active are kept."""
         _keep_within(self, TRANSIENT, self.transient_limit)
         if self.linear is not None:
-            if self.linear.rows[<int>TRANSIENT].size() >= 2 * LINEAR_CERTIFICATES:
-                self.linear.reduce(TRANSIENT, LINEAR_CERTIFICATES)
+            _keep_linear_within(self, TRANSIENT, LINEAR_CERTIFICATES)
         _add(self, row, TRANSIENT)
 
     def bound_objective(self, PBRow row, bint reformulated=False):
@@ -560,8 +559,8 @@ cdef int _clean_up_integers(Solver self) except -1:
     cdef Constraint* constraint
     cdef size_t tier
     cdef int k
-    if self.linear.rows[<int>LEARNED].size() >= 2 * CYCLE_SUMS:
-        self.linear.reduce(LEARNED, CYCLE_SUMS)
+    _keep_linear_within(self, LEARNED, CYCLE_SUMS)
+    _keep_linear_within(self, TRANSIENT, LINEAR_CERTIFICATES)
     if self.bounds.order_literals < self.literal_sweep:
         return 0
     used.resize(self.trail.num_vars)
@@ -599,6 +598,12 @@ cdef int _keep_within(Solver self, Tier tier, size_t budget) except -1:
     """Cuts back to the budget at twice the budget, so that one sweep serves many constraints."""
     if self.database.constraints[tier].size() >= 2 * budget:
         self.database.reduce(tier, budget)
+    return 0
+
+
+cdef int _keep_linear_within(Solver self, Tier tier, size_t budget) except -1:
+    if self.linear.rows[tier].size() >= 2 * budget + self.linear.reasons[tier]:
+        self.linear.reduce(tier, budget)
     return 0
 
 

@@ -53,7 +53,7 @@ class Engine:
         self.limit: int | None = None
         self._shared = 0
         self._root, self._root_changes = self.program.domain, 0
-        self._shared_root = self.program.domain
+        self._shared_root, self._settled = self.program.domain, 0.0
         self.tally = Tally(self.solver)
 
     def load(self) -> Iterator[None]:
@@ -93,15 +93,18 @@ class Engine:
             fixings += self._new_bounds()
         return News(self.solver.take_exported(), fixings)
 
-    def root(self) -> Domain:
-        """The solver's bounds at its root."""
+    def _read_root(self) -> Domain:
+        """The bounds at the solver's root. Requires a program with integers."""
         if self._root_changes != self.solver.root_changes:
             self._root, self._root_changes = self.solver.domain(0), self.solver.root_changes
+            spans = self.program.domain.upper
+            settled = (self._root.upper - self._root.lower) * _NARROWER < spans
+            self._settled = float(max(settled.mean(), settled[spans > 1].mean() / 2))
         return self._root
 
     def _new_bounds(self) -> list[PBRow]:
         """Those of deferred variables are left out: each engine derives them from the others'."""
-        old, new = self._shared_root, self.root()
+        old, new = self._shared_root, self._read_root()
         if old is new:
             return []
         self._shared_root, told = new, (self.program.domain.upper > 1) & ~self.program.deferred
@@ -118,6 +121,5 @@ class Engine:
         """Of the variables, or of the integer ones, that the root has fixed or nearly so."""
         if self.program.is_binary:
             return self.solver.fixed / self.program.num_vars
-        root, spans = self.root(), self.program.domain.upper
-        settled = (root.upper - root.lower) * _NARROWER < spans
-        return float(max(settled.mean(), settled[spans > 1].mean() / 2))
+        self._read_root()
+        return self._settled

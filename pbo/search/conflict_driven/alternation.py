@@ -13,6 +13,7 @@ from pbo.search.engine import Engine
 
 _SLICE = 1_000_000
 _FIRST_TURN = 2_000_000
+_TURNS_TO_CLOSE = 20
 
 
 class ConflictDriven:
@@ -53,12 +54,17 @@ class ConflictDriven:
                 yield from self._improve(self.work + 2 * turn)
             lower = None
             # Once there is a solution, cores keep the turn for as long as they raise the bound.
-            while len(program.objective) and lower != self.lower:
+            while len(program.objective) and (lower is None or self._has_risen_from(lower)):
                 lower = self.lower
                 yield from self._find_cores(self.work + turn)
                 if not self._subproblem.has_incumbent:
                     break
             turn += turn // 4
+
+    def _has_risen_from(self, lower: int) -> bool:
+        """An integer's cores come a step at a time, which may be nothing beside the gap."""
+        gap = 0 if self.engine.program.is_binary else self._subproblem.limit - lower
+        return (self.lower - lower) * _TURNS_TO_CLOSE > max(gap, 0)
 
     def _search(self, work: int) -> SearchStatus:
         self.engine.read_inbox()

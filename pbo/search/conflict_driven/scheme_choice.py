@@ -15,6 +15,8 @@ from pbo.core.problem import Integers, Problem
 #: Written by benchmarks/learning.py.
 TREE_FILE = Path(__file__).with_name("scheme_tree.json")
 VERSION = 1
+#: Rows with integers explain themselves by clauses. Past this share, cutting planes do not pay.
+_MOSTLY_CLAUSES = 0.25
 
 
 class Split(TypedDict):
@@ -31,13 +33,19 @@ _chosen: WeakKeyDictionary[Problem, str] = WeakKeyDictionary()
 
 
 def choose_scheme(problem: Problem) -> str:
-    tree = stored_tree()
-    if isinstance(tree, str):
-        return tree
     # Each neighbourhood of a search asks again.
     if problem not in _chosen:
-        _chosen[problem] = classify(tree, features(problem))
+        tree = "clause" if _integer_share(problem) > _MOSTLY_CLAUSES else stored_tree()
+        _chosen[problem] = tree if isinstance(tree, str) else classify(tree, features(problem))
     return _chosen[problem]
+
+
+def _integer_share(problem: Problem) -> float:
+    """Of the rows that have an integer variable."""
+    if problem.domain.largest <= 1:
+        return 0
+    counts = np.cumsum(np.append(0, problem.domain.upper[problem.rows.cols] > 1))
+    return np.count_nonzero(np.diff(counts[problem.rows.starts])) / max(1, len(problem.rows))
 
 
 @cache
