@@ -25,6 +25,11 @@ def command(file: str, solution: str, exact: bool) -> None:
         terminal.warn(f"{solution}: {missing} of the variables have no value and are taken as 0")
     point = model.point(given.values)
     objective, broken = model.evaluate(point)
+    if broken and model.continuous and (values := given.on_steps()):
+        nearby = model.point(values)
+        if not (outcome := model.evaluate(nearby))[1]:
+            terminal.warn(f"{solution}: continuous values are taken as the exact ones next to them")
+            point, (objective, broken) = nearby, outcome
     faults = [f"broken: {printable(name)}" for name in broken]
     if objective is not None and given.claimed is not None and not given.agrees(objective, point):
         faults.append(f"wrong objective: the solution claims {show(given.claimed)}")

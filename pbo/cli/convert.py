@@ -44,7 +44,7 @@ def command(source: str, target: str, to: str | None, exact: bool) -> None:
             lowered = opb_writer.bounded(model)
         if (factor := opb_writer.objective_factor(lowered.flat)) > 1:
             terminal.warn(f"OPB has no fractions, so the objective is multiplied by {factor}")
-        lines = opb_writer.lines(lowered)
+        lines = opb_writer.lines_of(lowered)
     else:
         lines = import_module(f"pbo.formats.{to}_writer").lines(model)
     if target == "-":

@@ -49,7 +49,7 @@ def answer_lines(result: Result, model: FlatModel, request: Request) -> Iterator
     if result.solution is not None and not result.solutions:
         yield from value_lines(model, result.solution)
     if request.explain and result.status == "infeasible":
-        minimal = "minimal" if result.complete else "perhaps not minimal, as a limit was reached"
+        minimal = "minimal" if result.complete else "perhaps not minimal"
         yield f"c these rows conflict ({minimal}):"
         yield from (f"c   {printable(name)}" for name in result.conflict)
 

@@ -1,6 +1,7 @@
 """The grammar of the LP format."""
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
@@ -10,7 +11,7 @@ from pbo.formats.row_store cimport EQUAL, RowStore, WrittenTerm, from_number, to
 from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
 
 from pbo.errors import InputError, quoted
-from pbo.formats.lp_words import KEYWORD, OPENINGS, misspelt_section, refusal
+from pbo.formats.lp_words import KEYWORD, OPENINGS, misspelt_section, no_section, refusal
 
 
 cdef enum TokenKind:
@@ -118,13 +119,17 @@ cdef class LpScanner(MipScanner):
     cdef Token token, last
     cdef const uint8_t* text_end  # of what is not white space
     cdef vector[int32_t] binaries
-    cdef list unused  # the names that only a list of integers has
+    # The names that only a list of integers has, and by column those that first occur in a bound.
+    cdef list unused
+    cdef dict unused_bounds
+    # The columns that are first named alone on the line that opens a row.
+    cdef vector[int64_t] strays
 
     def scan(self):
         self.text_end = <const uint8_t*>self.text + len(self.text)
         while self.text_end > self.at and (self.text_end - 1)[0] in b" \t\f\v\n":
             self.text_end -= 1
-        self.unused = []
+        self.unused, self.unused_bounds = [], {}
         self.token.kind, self.token.line = OTHER, 1
         self.token.next = self.token.word.text = self.text
         self.take()
@@ -134,6 +139,8 @@ cdef class LpScanner(MipScanner):
         self.check_rest()
         for col in self.binaries:
             self.make_binary(col)
+        self.check_strays()
+        self.unused += [text for col, text in self.unused_bounds.items() if not self.integer[col]]
         if self.unused:
             others = f" (and {len(self.unused) - 1:,} more)" if len(self.unused) > 1 else ""
             self.warnings.append(
@@ -304,8 +311,7 @@ cdef class LpScanner(MipScanner):
         if self.last.kind == NAME and self.last.opens_line:
             word = text_of(&self.last)
             if section := misspelt_section(word):
-                cause = f"{quoted(word)} is no section and no known variable: is it {section}?"
-                raise InputError(cause, self.last.line)
+                raise InputError(no_section(word, section), self.last.line)
         return 0
 
     cdef object read_sum(self, RowStore store):
@@ -406,6 +412,8 @@ cdef class LpScanner(MipScanner):
         cdef Limit limit, lower = Limit(-1, whole(0)), upper = Limit(1, whole(0))
         cdef uint8_t first = 0, relation
         name = self.read_label()
+        if name is None:
+            self.note_stray()
         if self.opens_with_limit():
             lower = upper = self.read_limit()
             first = mirrored(self.read_relation())
@@ -424,6 +432,25 @@ cdef class LpScanner(MipScanner):
             lower, upper = self.less(lower, constant), self.less(upper, constant)
         return self.close_row(lower, upper, name, line)
 
+    cdef int note_stray(self) except -1:
+        """A new name that is alone on its line, before a sign, may be a misspelt section."""
+        if self.token.kind == NAME and self.token.opens_line:
+            if ends_line(after_blanks(self.token.next)[0]):
+                if self.columns.find(&self.token.word) < 0:
+                    self.strays.push_back(self.column_lines.size())
+        return 0
+
+    cdef int check_strays(self) except -1:
+        """Such a name would be continuous, and not negative."""
+        for col in self.strays:
+            word, line = self.columns.names[col], self.column_lines[col]
+            if self.integer[col] or self.lower[col] != 0 or self.upper[col] != INFINITY:
+                continue
+            if section := misspelt_section(word):
+                raise InputError(no_section(word, section), line)
+            self.warnings.append(f"line {line}: {quoted(word)} is read as a variable, not a section")
+        return 0
+
     cdef Limit less(self, Limit limit, object constant) except *:
         limit.numeral = from_number(to_number(limit.numeral, self.extras) + -constant, self.extras)
         return limit
@@ -434,7 +461,10 @@ cdef class LpScanner(MipScanner):
         if self.token.kind != NAME or is_infinity(&self.token):
             limit = self.read_limit()
             relation = mirrored(self.read_relation())
+        cdef size_t known = self.column_lines.size()
         cdef int32_t col = self.read_variable()
+        if <size_t>col == known:
+            self.unused_bounds[col] = f"line {self.last.line}: {quoted(text_of(&self.last))}"
         if relation:
             self.set_bound(col, relation, limit)
         if not relation and is_word(&self.token, "free"):

@@ -3,6 +3,8 @@
 import re
 from difflib import get_close_matches
 
+from pbo.errors import quoted
+
 #: A keyword counts at the start of a line, unless it is used there as a name.
 KEYWORD = re.compile(
     r"""\s*+(?:
@@ -33,6 +35,10 @@ def refusal(section: str) -> str:
         "gen": "general constraints",
     }
     return kinds[section[:3].lower()]
+
+
+def no_section(word: str, section: str) -> str:
+    return f"{quoted(word)} is no section and no known variable: is it {section}?"
 
 
 def misspelt_section(word: str) -> str | None:

@@ -38,11 +38,14 @@ def bounded(model: FlatModel) -> Lowered:
             f"OPB needs bounds, and none could be derived for {quoted(model.names[box.outside[0]])}"
             ": give it bounds, or convert to LP or MPS"
         )
-    box.widen()
-    return box.around(lowered)
+    return lowered.widened() or lowered
 
 
-def lines(lowered: Lowered) -> Iterator[str]:
+def lines(model: FlatModel) -> Iterator[str]:
+    return lines_of(bounded(model))
+
+
+def lines_of(lowered: Lowered) -> Iterator[str]:
     model = lowered.flat
     encoding = Encoding(model)
     problem = encoding.problem
@@ -65,8 +68,8 @@ def lines(lowered: Lowered) -> Iterator[str]:
     if factor > 1:
         yield f"* the objective is {factor} times the model's"
     for name, col in model.columns.items():
-        (least, bits), step = encoding.spelling(col), lowered.step(col)
-        terms = [(bit, weight * step) for bit, weight in bits]
+        (least, spelt), step = encoding.spelling(col), lowered.step(col)
+        terms = [(bit, weight * step) for bit, weight in spelt]
         if least or step != 1 or len(terms) != 1 or name != f"x{terms[0][0] + 1}":
             parts = [show(least * step)] if least or not terms else []
             parts += [_sum(terms)] if terms else []

@@ -55,6 +55,22 @@ class StatedSolution:
             return False
         return magnitude(self.claimed - objective) <= magnitude(objective) * _PRINTED
 
+    def on_steps(self) -> dict[int, Number] | None:
+        """With each continuous value that is all but a multiple of its step moved there."""
+        from pbo.model.lowering.steps import lattice_of
+
+        try:
+            steps = lattice_of(self.model).steps
+        except InputError:
+            return None
+        values = dict(self.values)
+        for col in values.keys() & steps.keys():
+            top, bottom = steps[col]
+            nearest = ratio(round(Fraction(values[col] * bottom, top)) * top, bottom)
+            if magnitude(nearest - values[col]) <= TOLERANCE:
+                values[col] = nearest
+        return values
+
     def give(self, name: str, value: object) -> None:
         columns = self.columns
         # DIMACS variables are numbers, which PB solvers print as x1, x2, ...

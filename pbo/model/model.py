@@ -20,12 +20,13 @@ from pbo.model.expression import (
     parts_of,
     sides_of,
 )
-from pbo.model.flat import FlatModel, Limit, Objective
+from pbo.model.flat import Domain, FlatModel, Limit, Objective
 from pbo.model.floats import number
 from pbo.model.rereading import reread
 from pbo.model.rounded import Coefficient, meant, written
 
 Shape = int | range | tuple[int | range, ...]
+_BINARY = Domain(0, 1, True)
 
 
 class Model:
@@ -49,7 +50,7 @@ class Model:
 
     def binary(self, name: str) -> Variable:
         """A new variable that is 0 or 1."""
-        return self.integer(name, 0, 1)
+        return self._declare(name, _BINARY)
 
     def integer(self, name: str, lower: Scalar | None = 0, upper: Scalar | None = None) -> Variable:
         """A new variable that is a whole number from `lower` to `upper`, both included.
@@ -59,7 +60,7 @@ class Model:
         low, high = map(written, _limits(name, lower, upper))
         if any(not isinstance(side, int | float) for side in (low, high)) or low > high:
             raise ValueError(f"the bounds of {quoted(name)} must be whole numbers, the lower first")
-        return self._declare(name, low, high, integer=True)
+        return self._declare(name, domain_of(name, low, high, integer=True))
 
     def continuous(
         self, name: str, lower: Scalar | None = 0, upper: Scalar | None = None
@@ -71,11 +72,11 @@ class Model:
         low, high = _limits(name, lower, upper)
         if written(low) > written(high):
             raise ValueError(f"the bounds of {quoted(name)} must have the lower first")
-        return self._declare(name, low, high, integer=False)
+        return self._declare(name, domain_of(name, low, high, integer=False))
 
     def binaries(self, name: str, shape: Shape) -> Array:
         """A numpy array of new binary variables, named like `name[2,0]`."""
-        return self.integers(name, shape, 0, 1)
+        return _array(lambda each, *_: self.binary(each), name, shape, 0, 1)
 
     def integers(
         self, name: str, shape: Shape, lower: ArrayLike | None = 0, upper: ArrayLike | None = None
@@ -148,8 +149,9 @@ class Model:
         flat = flatten(self)
         return f"<pbo.Model: {len(flat.columns)} variables, {len(flat.rows)} rows>"
 
-    def _declare(self, name: str, low: Limit, high: Limit, integer: bool) -> Variable:
-        col = self._builder.add_column(name, domain_of(name, low, high, integer))
+    def _declare(self, name: str, domain: Domain) -> Variable:
+        _check_name(name)
+        col = self._builder.add_column(name, domain)
         return Variable(self._builder, col, name)
 
     def _require_integers(self, terms: dict[int, Coefficient], use: str) -> None:
@@ -184,9 +186,13 @@ class Model:
         return terms, relation, -constant
 
 
-def _limits(name: str, lower: Scalar | None, upper: Scalar | None) -> tuple[Limit, Limit]:
+def _check_name(name: str) -> None:
     if not isinstance(name, str) or not name:
         raise ValueError(f"a variable's name must be a string that is not empty, not {name!r}")
+
+
+def _limits(name: str, lower: Scalar | None, upper: Scalar | None) -> tuple[Limit, Limit]:
+    _check_name(name)
     try:
         return (
             -math.inf if lower is None else limit(lower),
@@ -202,7 +208,7 @@ def _array(
     array = np.empty(_lengths(shape), object)
     lows, highs = np.broadcast_to(lower, array.shape), np.broadcast_to(upper, array.shape)
     for index in np.ndindex(array.shape):
-        array[index] = declare(_indexed(name, index), lows[index], highs[index])
+        array[index] = declare(_indexed(name, index), lows.item(index), highs.item(index))
     return array.view(Array)
 
 

@@ -38,6 +38,11 @@ def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
                 is_sure &= tester.is_sure
     except Undecided:
         pass
+    if not is_sure:
+        context.listener.on_warning(
+            "the conflict may not be minimal: without one of its rows, "
+            "the model has continuous or unbounded variables that cannot be decided"
+        )
     names = [tester.names[group] for group in sorted(needed + untested)]
     return names, not untested and is_sure
 

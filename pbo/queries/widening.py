@@ -20,9 +20,12 @@ def search_model(
     while True:
         incumbent = ModelIncumbent(context, best)
         closed, box = incumbent.search(point), context.lowered.box
-        if box and closed and not best.is_enough and best.values is not None:
+        if box and context.model.reified and best.values is not None and not best.is_enough:
+            from pbo.model.lowering.rays import has_ray
+
+            # A ray from this solution need keep only its own side of each reified row.
             with until(context.limits.expired):
-                best.has_ray = box.has_ray(context.model, best.values)
+                best.has_ray = has_ray(context.model, best.values)
         if not box or not closed or best.is_enough or context.limits.expired():
             return best, incumbent.best_point
         if not widen(context):
@@ -32,11 +35,9 @@ def search_model(
 
 
 def widen(context: SolveContext) -> bool:
-    box = context.lowered.box
-    if box is None or not box.widen():
-        return False
-    context.use(box.around(context.lowered))
-    return True
+    if wider := context.lowered.widened():
+        context.use(wider)
+    return wider is not None
 
 
 def point_of(context: SolveContext, best: Best) -> Values | None:

@@ -28,12 +28,21 @@ def test_milp_agrees_with_scipy(seed):
 
 
 def test_milp_refuses_by_name():
-    with pytest.raises(ValueError, match=r"'x\[1\]' is continuous"):
-        pbo.milp([1, 1], integrality=[1, 0], bounds=(0, 1))
-    with pytest.raises(ValueError, match=r"'x\[0\]' has no upper bound"):
-        pbo.milp([1, 1], integrality=1)
+    with pytest.raises(ValueError, match=r"'x\[0\]' is continuous"):
+        pbo.milp([-1, -1], constraints=([[1, 2], [2, 1]], -np.inf, 2))
+    with pytest.raises(ValueError, match=r"x\[1\] .* semi-continuous"):
+        pbo.milp([1, 1], integrality=[1, 2], bounds=(0, 1))
     with pytest.warns(UserWarning, match="node_limit"):
         pbo.milp([1], integrality=1, bounds=(0, 1), options={"node_limit": 5, "disp": False})
+
+
+def test_milp_with_default_bounds_and_continuous_entries():
+    rows, sides = [[1, 1, 0, 1], [0, 1, 1, 0], [1, 0, 1, 1]], [19, 12, 17]
+    assert pbo.milp([1] * 4, integrality=1, constraints=(rows, sides, sides)).fun == 24
+    mixed = pbo.milp([3, 1], integrality=[1, 0], constraints=([[5, 2]], 3, np.inf))
+    assert (mixed.fun, mixed.x.tolist()) == (1.5, [0, 1.5])
+    endless = pbo.milp([-1, 1], integrality=1, constraints=([[1, -2]], -np.inf, 3))
+    assert (endless.status, endless.success, endless.fun) == (3, False, None)
 
 
 def workshop():
@@ -68,8 +77,15 @@ def test_pulp_without_an_objective_and_with_a_continuous_variable():
     problem += 2 * problem.add_variable("n", -5, 5, pulp.LpInteger) == -6
     assert problem.solve(pbo.PulpSolver()) == pulp.LpStatusOptimal
     assert problem.variablesDict()["n"].value() == -3
-    problem += problem.add_variable("flow", 0, 1) >= 0
-    with pytest.raises(pulp.PulpSolverError, match="'flow' is continuous"):
+    flow, spill = problem.add_variable("flow", 0), problem.add_variable("spill", 0)
+    problem += 4 * flow - spill == 1, "level"
+    problem.setObjective(flow)
+    assert (problem.solve(pbo.PulpSolver()), flow.value()) == (pulp.LpStatusOptimal, 0.25)
+    assert problem.solve(pbo.PulpSolver(warmStart=True)) == pulp.LpStatusOptimal
+    problem.setObjective(-flow)
+    assert problem.solve(pbo.PulpSolver()) == pulp.LpStatusUnbounded
+    problem += flow + spill <= 9, "dam"
+    with pytest.raises(pulp.PulpSolverError, match=r"'flow' is continuous.*'level', 'dam'"):
         problem.solve(pbo.PulpSolver())
 
 

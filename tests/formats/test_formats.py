@@ -15,6 +15,7 @@ from pbo.formats import lp_writer, mps_writer, opb_writer
 from pbo.formats.saving import save
 from pbo.formats.solution import read_solution
 from pbo.model.encoding import Encoding
+from pbo.model.lowering.lowered import lower
 from pbo.model.model import as_meant, flatten
 
 WRITERS = {"lp": lp_writer, "mps": mps_writer, "opb": opb_writer}
@@ -151,17 +152,12 @@ def test_satlib_ending_and_empty_clause():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (LP.replace(" stools tables\nB", " tables\nB"), "'stools' is continuous"),
-        (LP.replace(" stools <= 9\n", ""), "'stools' has no upper bound"),
-        (LP.replace("-2 <=", "-1e30 <="), "'tables' has no lower bound"),
-        (LP.replace("<= 9", "<= 1e19"), "'stools' pass the limit"),
+        (LP.replace("<= 9", "<= 2e18"), "'stools' pass the limit"),
+        (LP.replace("-2 <=", "1e30 <="), "'tables' pass the limit"),
         (LP.replace("+ 1\n", "+ [ lathe ^ 2 ] / 2\n"), "quadratic"),
         (LP.replace("order:", "order: lathe = 1 ->"), "indicator"),
         (LP.replace("> 1", "> 2 stools"), "the row to end"),
         (LP.replace("End", "SOS\n s: S1 :: stools:1 tables:2\nEnd"), "'SOS' is not supported"),
-        (MPS.replace("INTORG", "INTEND"), "'stools' is continuous"),
-        (MPS.replace("UP BND       stools", "LO BND       stools"), "'stools' has no upper bound"),
-        (MPS.replace("stools               9", "stools              -9"), "has no lower bound"),
         (MPS.replace("UP BND       stools", "SC BND       stools"), "'stools' is semi-continuous"),
         (MPS.replace("unused               9", "wood                 9"), "two entries"),
         (MPS.replace("unused               9", "steel                9"), "'steel' is not among"),
@@ -174,6 +170,7 @@ def test_satlib_ending_and_empty_clause():
         (LP.replace("Binaries", "Bianry"), "'Bianry' is no section.*Binary"),
         (LP.replace("Binaries\n", "Binray"), "'Binray' is no section"),
         (LP.replace("Bounds", "Bonds"), "'Bonds' is no section.*Bounds"),
+        (LP.replace("Bounds\n stools <= 9", "Bonds\n -stools >= -9\nBounds"), "is it Bounds"),
         (LP + "Bounds\n stools <= 1\n", "comes after 'End'"),
         (MPS + "BOUNDS\n UP BND stools 1\n", "comes after ENDATA"),
         (MPS + "NAME\nQMATRIX\n lathe lathe 1\n", "quadratic"),
@@ -190,6 +187,18 @@ def test_refusals(text, cause):
     with pytest.raises(pbo.InputError, match=cause) as caught:
         read(text)
     assert caught.value.line
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (LP.replace("Bounds", "Limits\n -stools >= -1\nBounds"), "'Limits' is read as a variable"),
+        (LP.replace(" stools <= 9", " stols <= 9"), "'stols' is read as a variable"),
+    ],
+    ids=count(),
+)
+def test_a_slip_is_no_continuous_variable_in_silence(text, warning):
+    assert warning in "".join(read(text).warnings)
 
 
 @pytest.mark.parametrize("text", [MPS, LP, CNF, OLD_WCNF], ids=range(4))
@@ -321,11 +330,11 @@ def test_fuzzed_models_are_read_or_refused(name):
     rng, refused = random.Random(name), 0
     for _ in range(ROUNDS):
         try:
-            model = read(mutated(SAMPLES[name][0], rng))
+            model = lower(as_meant(read(mutated(SAMPLES[name][0], rng)), False)[0]).flat
         except pbo.InputError as error:
             refused += str(error).isprintable()
         else:
-            problem = Encoding(as_meant(model, False)[0]).problem
+            problem = Encoding(model).problem
             assert problem.rows.cols.max(initial=-1) < problem.num_vars
             assert all(problem.rows.coefs != 0)
     assert 0 < refused < ROUNDS

@@ -5,25 +5,21 @@ equations that the floats nearly meet are solved in fractions.
 """
 
 import math
-from collections import defaultdict
 from fractions import Fraction
-from heapq import heapify, heappop, heappush
 
 import numpy as np
 
 from pbo.core.decimals import Number, to_float
-from pbo.core.pace import poll
 from pbo.core.problem import Integers, Rows, largest
 from pbo.lp.highs import Floats, LpStatus
 from pbo.lp.oneshot import Guess, minimise
 from pbo.model import algebra
 from pbo.model.flat import Numbers, over_common_denominator
+from pbo.model.lowering.elimination import ONE, eliminate
 
 #: A sum this small beside the sizes of its terms is taken for zero.
 _NOISE = 1e-9
 _SIMPLE = 1000
-#: The most steps of exact elimination.
-_MAX_WORK = 300_000
 
 
 def least(rows: Rows, lower: Numbers, upper: Numbers, costs: Integers) -> Number | float:
@@ -138,52 +134,8 @@ def _sharpened(
         return point
     mass = algebra.row_sums(rows, abs(algebra.times(rows.coefs, whole[rows.cols])))
     tight = wrong | ((not_above | not_below) & (abs(excess) <= mass // int(1 / _NOISE)))
-    equations = []
-    for row in np.flatnonzero(tight).tolist():
-        span = slice(rows.starts[row], rows.starts[row + 1])
-        terms = zip(rows.cols[span].tolist(), rows.coefs[span].tolist(), strict=True)
-        equations.append(
-            ({col: Fraction(coef) for col, coef in terms}, Fraction(int(rows.rhs[row])))
-        )
-    return _eliminate(equations, list(point))
-
-
-def _eliminate(
-    equations: list[tuple[dict[int, Fraction], Fraction]], point: list[Fraction]
-) -> list[Fraction]:
-    """Gaussian elimination, shortest equation first. Unknowns that stay free keep their values."""
-    users = defaultdict(set)
-    for index, (terms, _) in enumerate(equations):
-        for col in terms:
-            users[col].add(index)
-    heap = [(len(terms), index) for index, (terms, _) in enumerate(equations)]
-    heapify(heap)
-    pivots: dict[int, int] = {}
-    work = 0
-    while heap:
-        length, index = heappop(heap)
-        terms, side = equations[index]
-        if index in pivots or length != len(terms) or not terms:
-            continue
-        for col in terms:
-            users[col].discard(index)
-        pivots[index] = pivot = min(terms, key=lambda col: len(users[col]))
-        for other in users.pop(pivot):
-            poll()
-            if (work := work + len(terms)) > _MAX_WORK:
-                return point
-            target, target_side = equations[other]
-            factor = target[pivot] / terms[pivot]
-            for col, coef in terms.items():
-                target[col] = target.get(col, 0) - factor * coef
-                users[col].add(other)
-                if not target[col]:
-                    del target[col]
-                    users[col].discard(other)
-            equations[other] = target, target_side - factor * side
-            heappush(heap, (len(target), other))
-    for index, pivot in reversed(pivots.items()):
-        terms, side = equations[index]
-        rest = sum(coef * point[col] for col, coef in terms.items() if col != pivot)
-        point[pivot] = (side - rest) / terms[pivot]
-    return point
+    solved = eliminate(algebra.take(rows, np.flatnonzero(tight))) or {}
+    values = dict(enumerate(point)) | {ONE: Fraction(1)}
+    for col, form in solved.items():
+        values[col] = sum((coef * values[other] for other, coef in form.items()), Fraction(0))
+    return [values[col] for col in range(len(point))]

@@ -1,7 +1,7 @@
 """A model as the search takes it: all its columns are bounded integers."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number
@@ -34,6 +34,10 @@ class Lowered:
     #: What gave the missing bounds, by name.
     arguments: frozenset[str] = frozenset()
 
+    def widened(self) -> "Lowered | None":
+        """With the box made wider, if it can be."""
+        return replace(self, flat=self.box.model()) if self.box and self.box.widen() else None
+
     def step(self, col: int) -> Number:
         """What 1 in a column of `flat` is in `source`."""
         return self.scaling.steps.get(col, 1) if self.scaling else 1
@@ -61,7 +65,16 @@ def lower(model: FlatModel, keep_all: bool = False, expired: Callable[[], bool] 
     wide = [col for col, (low, high) in model.ranges.items() if high - low >= HUGE]
     if not wide and not model.loose:
         return Lowered(model, model)
-    preload("pbo.model.lowering.box")
-    from pbo.model.lowering.box import confine
+    preload("pbo.model.lowering.derivation")
+    from pbo.model.lowering.derivation import derive
 
-    return confine(model, sorted([*wide, *model.loose]), keep_all, expired)
+    scaling, enclosure = derive(model, sorted([*wide, *model.loose]), keep_all, expired)
+    box = None
+    if enclosure.open:
+        preload("pbo.model.lowering.box")
+        from pbo.model.lowering.box import Box
+
+        box = Box(enclosure, scaling)
+    flat = box.model() if box else enclosure.bounded_model()
+    has_ray = flat.objective is None and model.objective is not None
+    return Lowered(model, flat, scaling, box, has_ray, frozenset(enclosure.arguments))

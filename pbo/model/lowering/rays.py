@@ -1,21 +1,21 @@
 """Directions in which a solution stays one, and its objective improves without end."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
+from pbo.core.loading import preload
 from pbo.core.problem import Rows
 from pbo.model import algebra
 from pbo.model.flat import FlatModel, Numbers
-from pbo.model.lowering.certificates import improving_ray
 from pbo.model.lowering.relaxed import costs_of
 
 
 def has_ray(model: FlatModel, solution: Numbers | None) -> bool:
     """Whether there is one from that solution, or else from any. A multiple of it is whole."""
-    if not any(-math.inf in each[:2] or math.inf in each[:2] for each in model.loose.values()):
-        return False
+    preload("pbo.model.lowering.certificates")
+    from pbo.model.lowering.certificates import improving_ray
+
     return improving_ray(_cone(model, solution), *model.stated_bounds, costs_of(model)) is not None
 
 

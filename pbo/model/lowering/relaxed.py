@@ -65,7 +65,7 @@ def costs_of(model: FlatModel) -> Integers:
 def value_at(model: FlatModel, cost: Number) -> Number:
     """The objective value that goes with a sum of `costs_of`."""
     if (objective := model.objective) is None:
-        return 0
+        return cost
     total = (-cost if objective.maximise else cost) + objective.offset
     return ratio(total.numerator, total.denominator * objective.scale)
 

@@ -6,28 +6,30 @@ from fractions import Fraction
 
 import numpy as np
 
-from pbo.core.decimals import Number, formattable
+from pbo.core.decimals import formattable, ratio
 from pbo.core.problem import WORD, Integers, Rows
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Numbers, Objective
-from pbo.model.lowering.steps import Lattice
+from pbo.model.lowering.steps import Lattice, Ratio
 
 
 class Scaling:
     """Column c of the source is `steps[c]` times column c of `model`, which may lack bounds."""
 
     def __init__(self, source: FlatModel, lattice: Lattice) -> None:
-        self.steps = {col: step for col, step in lattice.steps.items() if step != 1}
+        steps = {col: step for col, step in lattice.steps.items() if step != (1, 1)}
+        numbers = {step: ratio(*step) for step in set(steps.values())}
+        self.steps = {col: numbers[step] for col, step in steps.items()}
         self._tops, self._bottoms = (np.ones(len(source.names), object) for _ in range(2))
-        for col, step in self.steps.items():
-            self._tops[col], self._bottoms[col] = step.numerator, step.denominator
+        self._tops[list(steps)] = [top for top, _ in steps.values()]
+        self._bottoms[list(steps)] = [bottom for _, bottom in steps.values()]
         self._tops, self._bottoms = algebra.fit(self._tops), algebra.fit(self._bottoms)
         equal = source.rows.equal.copy()
         equal[list(lattice.totals.values())] = True
         rows, objective = replace(source.rows, equal=equal), source.objective
         if self.steps:
             rows, objective = self._rows(rows)[0], objective and self._objective(objective)
-        loose, too_large = self._domains(source)
+        loose, too_large = self._domains(source, lattice)
         self.model = replace(
             source,
             loose=loose,
@@ -55,17 +57,18 @@ class Scaling:
         return Objective(row.cols, row.coefs, -int(row.rhs[0]), scale, objective.maximise)
 
     def _domains(
-        self, source: FlatModel
+        self, source: FlatModel, lattice: Lattice
     ) -> tuple[dict[int, Domain], list[tuple[dict[int, int], int, bool]]]:
         """Bounds that cross once they are rounded, or pass the limit in size, become rows."""
         loose = dict(source.loose)
         rows: list[tuple[dict[int, int], int, bool]] = []
-        known: dict[tuple[Domain, Number], Domain] = {}
-        for col in source.continuous:
-            domain, step = key = source.loose[col], self.steps.get(col, 1)
-            if key in known:
-                loose[col] = known[key]
+        known: dict[tuple[Domain, Ratio], Domain] = {}
+        for col, pair in lattice.steps.items():
+            key = domain, _ = source.loose[col], pair
+            if same := known.get(key):
+                loose[col] = same
                 continue
+            step = ratio(*pair)
             low, high, before = domain.lower, domain.upper, len(rows)
             if not isinstance(low, float) and abs(low := -(-low // step)) > MAX_BOUND:
                 rows.append(({col: 1}, int(low), False))

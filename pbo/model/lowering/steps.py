@@ -6,26 +6,30 @@ scaling, it has an optimum at which each column is a multiple of a step that the
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.decimals import Number, ratio
+from pbo.core.problem import Rows
 from pbo.errors import InputError, quoted
 from pbo.model import algebra
 from pbo.model.flat import FlatModel
+from pbo.model.lowering.relaxed import costs_of
 from pbo.model.lowering.unimodular import MatrixGraph
 
 _NAMED_ROWS = 6
+#: A number as its numerator and denominator, in lowest terms: far quicker than a `Fraction`.
+Ratio = tuple[int, int]
+_ONE = 1, 1
 
 
 @dataclass(frozen=True)
 class Lattice:
     #: Of each continuous column.
-    steps: dict[int, Number]
+    steps: dict[int, Ratio]
     #: The columns that are set aside as the value of a row, and those rows. Each row may be taken
     #: as an equation, and the other rows are totally unimodular in the columns of `network`.
     totals: dict[int, int]
@@ -37,21 +41,18 @@ def lattice_of(model: FlatModel) -> Lattice:
     return _Analysis(model).run() if model.continuous else Lattice({}, {}, [])
 
 
-def _gcd(numbers: Iterable[Number]) -> Number:
-    """The largest number of which all are multiples, or 0 if all are 0."""
-    distinct = set(numbers)
-    top = math.gcd(*(number.numerator for number in distinct))
-    return ratio(top, math.lcm(*(number.denominator for number in distinct)))
-
-
-def _over(top: Number, bottom: Number) -> Number:
-    return ratio(top.numerator * bottom.denominator, top.denominator * bottom.numerator)
+def _gcd(numbers: Collection[Ratio], divisor: Ratio = _ONE) -> Ratio:
+    """The largest number of which all are multiples once they are divided, or 1 if all are 0."""
+    bottom = math.lcm(*[bottom for _, bottom in numbers])
+    top = math.gcd(*[top * (bottom // own) for top, own in numbers]) * divisor[1]
+    common = math.gcd(top, bottom := bottom * divisor[0])
+    return (top // common, bottom // common) if top else _ONE
 
 
 class _Analysis:
     def __init__(self, model: FlatModel) -> None:
         self.model, self.rows = model, model.rows
-        self.steps: dict[int, Number] = {}
+        self.steps: dict[int, Ratio] = {}
         self.totals: dict[int, int] = {}
         #: The continuous columns that have no step yet and are no totals.
         self.open = np.zeros(len(model.names), np.bool_)
@@ -61,10 +62,9 @@ class _Analysis:
         self.owners = algebra.owners(model.rows)
 
     def run(self) -> Lattice:
-        for col in self.model.continuous:
-            lower, upper, *_ = self.model.loose[col]
-            if lower == upper and not isinstance(lower, float):
-                self._settle(col, max(lower, -lower))
+        lower, upper = self.model.stated_bounds
+        for col in np.flatnonzero(self.open & (lower == upper)).tolist():
+            self._settle(col, _gcd([lower[col].as_integer_ratio()]))
         self._settle_defined()
         self._set_totals_aside()
         network = np.flatnonzero(self.open).tolist()
@@ -73,8 +73,8 @@ class _Analysis:
             self._settle(col, self._step_from(row, col))
         return Lattice(self.steps, self.totals, network)
 
-    def _settle(self, col: int, step: Number) -> None:
-        self.steps[col], self.open[col] = step or 1, False
+    def _settle(self, col: int, step: Ratio) -> None:
+        self.steps[col], self.open[col] = step, False
 
     def _terms(self, row: int) -> dict[int, int]:
         span = slice(self.rows.starts[row], self.rows.starts[row + 1])
@@ -89,119 +89,113 @@ class _Analysis:
             found[col].append(row)
         return found
 
-    def _step_from(self, row: int, col: int) -> Number:
+    def _step_from(self, row: int, col: int) -> Ratio:
         """Of a column that an equation gives in terms of columns with steps."""
-        terms = self._terms(row)
+        terms, parts = self._terms(row), [(int(self.rows.rhs[row]), 1)]
         own = abs(terms.pop(col))
-        parts = (coef * self.steps.get(other, 1) for other, coef in terms.items())
-        return _over(_gcd([int(self.rows.rhs[row]), *parts]), own)
+        for other, coef in terms.items():
+            top, bottom = self.steps.get(other, _ONE)
+            parts.append((coef * top, bottom))
+        return _gcd(parts, (own, 1))
 
     def _settle_defined(self) -> None:
         """A column that is alone in an equation is fixed along with the integers."""
         counts = np.bincount(self.owners[self.open[self.rows.cols]], minlength=len(self.rows))
         defining = self.hard & self.rows.equal
         queue = np.flatnonzero(defining & (counts == 1)).tolist()
+        left = np.where(defining, counts, 0).tolist()
         for row in queue:
-            if counts[row] != 1:
+            if left[row] != 1:
                 continue
-            col = next(col for col in self._terms(row) if self.open[col])
+            cols = self.rows.cols[self.rows.starts[row] : self.rows.starts[row + 1]]
+            col = int(cols[self.open[cols].argmax()])
             for other in self._rows_of[col]:
-                counts[other] -= 1
-                if counts[other] == 1 and defining[other]:
+                left[other] -= 1
+                if left[other] == 1:
                     queue.append(other)
             self._settle(col, self._step_from(row, col))
 
     def _set_totals_aside(self) -> None:
         """A column of one row, whose bounds that row implies, leaves the row no say in the rest."""
-        entries = self.open[self.rows.cols]
-        counts = np.bincount(self.rows.cols[entries], minlength=len(self.open))
+        cols = self.rows.cols
+        entries = self.open[cols]
+        counts = np.bincount(cols[entries], minlength=len(self.open))
         shared = np.bincount(self.owners[entries], minlength=len(self.rows)) > 1
-        alone = entries & (counts[self.rows.cols] == 1)
-        queue = np.unique(self.owners[alone]).tolist()
-        waiting, usable = set(queue), shared & self.hard
-        for row in queue:
-            waiting.remove(row)
-            if not usable[row] or (total := self._total_of(row, counts)) is None:
+        alone = counts[cols] == 1
+        # An inequality is as good as an equation if the cost of such a column keeps it tight.
+        tight = alone & ((costs_of(self.model)[cols] * np.sign(self.rows.coefs)) >= 0)
+        entries &= (shared & self.hard)[self.owners] & (self.rows.equal[self.owners] | tight)
+        if not (entries & alone).any():
+            return
+        entries &= _is_implied_free(self.model)
+        candidates = set(zip(cols[entries].tolist(), self.owners[entries].tolist(), strict=True))
+        queue, gone = cols[entries & alone].tolist(), set[int]()
+        for col in queue:
+            row = next((row for row in self._rows_of[col] if row not in gone), -1)
+            if (col, row) not in candidates:
                 continue
-            self.totals[total], self.open[total], usable[row] = row, False, False
-            for col in self._terms(row):
-                counts[col] -= 1
-                if self.open[col] and counts[col] == 1:
-                    fresh = [each for each in self._rows_of[col] if each not in waiting]
-                    waiting.update(fresh)
-                    queue += fresh
-
-    @cached_property
-    def _costs(self) -> dict[int, int]:
-        """To be minimised."""
-        if (objective := self.model.objective) is None:
-            return {}
-        coefs = -objective.coefs if objective.maximise else objective.coefs
-        return dict(zip(objective.cols.tolist(), coefs.tolist(), strict=True))
-
-    def _total_of(self, row: int, counts: NDArray[np.intp]) -> int | None:
-        terms, rhs = self._terms(row), int(self.rows.rhs[row])
-        lower, upper = self.model.stated_bounds
-        ends = [
-            {col: (low if coef > 0 else high)[col] for col, coef in terms.items()}
-            for low, high in ((lower, upper), (upper, lower))
-        ]
-        missing = [sum(isinstance(end, float) for end in side.values()) for side in ends]
-        least, most = (
-            sum(terms[col] * end for col, end in side.items() if not isinstance(end, float))
-            for side in ends
-        )
-        for col, coef in terms.items():
-            if not self.open[col] or counts[col] != 1:
-                continue
-            low, high = (
-                None if isinstance(side[col], float) else coef * side[col] for side in ends
-            )
-            # The term equals the right side less the other terms, which must keep it in bounds.
-            if low is not None and (missing[1] > (high is None) or rhs - most + (high or 0) < low):
-                continue
-            if high is not None and (missing[0] > (low is None) or rhs - least + (low or 0) > high):
-                continue
-            if self.rows.equal[row] or (
-                len(self._rows_of[col]) == 1 and self._costs.get(col, 0) * coef >= 0
-            ):
-                return col
-        return None
+            self.totals[col], self.open[col] = row, False
+            gone.add(row)
+            for other in self._terms(row):
+                counts[other] -= 1
+                if self.open[other] and counts[other] == 1:
+                    queue.append(other)
 
     def _settle_network(self, network: list[int]) -> None:
         rows, size = self.rows, len(self.open)
-        entries = self.open[rows.cols]
-        used = np.bincount(self.owners[entries], minlength=len(rows)) > 0
+        used = np.bincount(self.owners[self.open[rows.cols]], minlength=len(rows)) > 0
         used[list(self.totals.values())] = False
         which = np.flatnonzero(used)
         rows = algebra.take(rows, which)
-        entries = self.open[rows.cols]
-        graph = MatrixGraph(algebra.only(rows, entries), size)
+        graph = MatrixGraph(algebra.only(rows, self.open[rows.cols]), size)
         if nodes := graph.obstacle():
             causes = sorted(int(which[node - size]) for node in nodes if node >= size)
             raise _refusal(self.model, next(node for node in nodes if node < size), causes)
-        # Scaled to entries of 1, a component's right sides and bounds are multiples of its step.
-        weights, components = graph.weights, graph.components
-        fixed = np.where(entries, 0, abs(rows.coefs))
-        parts: set[tuple[int, Number, Number]] = set()
+        # Scaled to entries of 1, a component's right sides and bounds are multiples of its unit.
+        components, weights = graph.components, [each.as_integer_ratio() for each in graph.weights]
+        multiples = defaultdict(set)
+        for row, (top, bottom) in self._sides(rows):
+            weight = weights[size + row]
+            multiples[components[size + row]].add((top * weight[1], bottom * weight[0]))
+        for side in self.model.stated_bounds:
+            for col in np.flatnonzero(self.open & (side != 0) & (abs(side) != math.inf)).tolist():
+                (top, bottom), weight = side[col].as_integer_ratio(), weights[col]
+                multiples[components[col]].add((top * weight[0], bottom * weight[1]))
+        units = {component: _gcd(numbers) for component, numbers in multiples.items()}
+        kinds = [(units.get(components[col], _ONE), weights[col]) for col in network]
+        steps = {(unit, weight): _gcd([unit], weight) for unit, weight in set(kinds)}
+        self.steps.update(zip(network, map(steps.__getitem__, kinds), strict=True))
+
+    def _sides(self, rows: Rows) -> Iterator[tuple[int, Ratio]]:
+        """For each row, numbers whose multiples add up to its right side less its fixed terms."""
+        fixed = np.where(self.open[rows.cols], 0, rows.coefs)
         stepped = np.flatnonzero(np.isin(rows.cols, list(self.steps)))
-        for at, row in zip(stepped.tolist(), algebra.owners(rows)[stepped].tolist(), strict=True):
-            size_of_term = int(fixed[at]) * self.steps[int(rows.cols[at])]
-            parts.add((components[size + row], size_of_term, weights[size + row]))
+        terms = (each[stepped].tolist() for each in (algebra.owners(rows), rows.cols, fixed))
+        for row, col, coef in zip(*terms, strict=True):
+            yield row, (coef * self.steps[col][0], self.steps[col][1])
         fixed[stepped] = 0
         if len(rows):
             data = np.gcd(np.gcd.reduceat(fixed, rows.starts[:-1]), rows.rhs).tolist()
-            parts.update(zip(components[size:], data, weights[size:], strict=True))
-        multiples = defaultdict(list)
-        for component, number, weight in parts:
-            multiples[component].append(_over(number, weight))
-        for col in network:
-            for bound in self.model.loose[col][:2]:
-                if bound and not isinstance(bound, float):
-                    multiples[components[col]].append(bound * weights[col])
-        units = {component: _gcd(numbers) for component, numbers in multiples.items()}
-        for col in network:
-            self.steps[col] = _over(units.get(components[col]) or 1, weights[col])
+            yield from ((row, (number, 1)) for row, number in enumerate(data) if number)
+
+
+def _is_implied_free(model: FlatModel) -> NDArray[np.bool_]:
+    """For each non-zero: as an equation, its row and the others' bounds imply its column's."""
+    rows, (lower, upper) = model.rows, model.stated_bounds
+    owners, rising = algebra.owners(rows), rows.coefs > 0
+    missing, terms = [], []
+    for low, high in ((lower, upper), (upper, lower)):
+        ends = np.where(rising, low[rows.cols], high[rows.cols])
+        missing.append(abs(ends) == math.inf)
+        terms.append(np.where(missing[-1], 0, ends) * rows.coefs)
+    implied = np.ones(len(owners), np.bool_)
+    for own, others, sign in ((0, 1, 1), (1, 0, -1)):
+        # A term is least, say, where the others are most.
+        sums = np.concatenate([[0], np.cumsum(terms[others])])
+        rest = np.diff(sums[rows.starts])[owners] - terms[others]
+        gaps = np.bincount(owners[missing[others]], minlength=len(rows))[owners] > missing[others]
+        implied &= missing[own] | (~gaps & (sign * (rows.rhs[owners] - rest - terms[own]) >= 0))
+    return implied
 
 
 def _refusal(model: FlatModel, col: int, rows: list[int]) -> InputError:

@@ -1,4 +1,4 @@
-"""Bounds on integer columns, from the rows, from dual arguments, from vertices and from the LP."""
+"""Bounds on integer columns, from the rows, dual arguments, shifts, vertices and the LP."""
 
 import math
 from copy import copy
@@ -12,16 +12,18 @@ from pbo.core.loading import preload
 from pbo.core.problem import Integers, Rows, integers
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Numbers
+from pbo.model.lowering.elimination import eliminate
 from pbo.model.lowering.propagation import cap, propagate
 from pbo.model.lowering.relaxed import costs_of, hard_rows, inequalities
 from pbo.model.lowering.steps import Lattice
 
 _DUAL_ROUNDS = 20
-#: The most LPs for one region.
+_SHIFT_WORK = 50_000
+#: The most LPs for one enclosure.
 _MAX_LPS = 40
 
 
-class Region:
+class Enclosure:
     """Invariant: for each solution that costs less than the limit, if there is a limit, one that
     is at least as good lies within `lower` and `upper`. A missing bound is None.
 
@@ -71,7 +73,7 @@ class Region:
             if low is None or high is None:
                 self.lower[col] = self.upper[col] = max(low or 0, 0) + min(high or 0, 0)
 
-    def copy(self) -> "Region":
+    def copy(self) -> "Enclosure":
         other = copy(self)
         other.lower, other.upper = list(self.lower), list(self.upper)
         other.arguments = set(self.arguments)
@@ -81,7 +83,9 @@ class Region:
     def open(self) -> list[int]:
         """The columns that lack a bound."""
         lower, upper = self.lower, self.upper
-        return [] if self.is_empty else [c for c in self.wide if None in (lower[c], upper[c])]
+        return (
+            [] if self.is_empty else [c for c in self.wide if lower[c] is None or upper[c] is None]
+        )
 
     @property
     def limits(self) -> tuple[Numbers, Numbers]:
@@ -90,21 +94,33 @@ class Region:
         upper = [math.inf if bound is None else bound for bound in self.upper]
         return np.array(lower, object), np.array(upper, object)
 
+    def bounded_model(self) -> FlatModel:
+        """The model within these bounds, of which none may be missing."""
+        ranges, rows = dict(self.model.ranges), self.model.rows
+        for col in self.wide:
+            low, high = self.lower[col], self.upper[col]
+            if low is None or high is None:
+                assert self.is_empty
+                low = high = low or high or 0
+            ranges[col] = low, high
+            if low == 0 and high == 1:
+                del ranges[col]
+        if self.is_empty:
+            rows = algebra.stack([rows, Rows.of([({}, 1, False)])])
+        return replace(self.model, ranges=ranges, loose={}, rows=rows)
+
     def restrict(self, rows: Rows) -> None:
         """Adds inequalities that every solution of interest meets."""
         self._rows = algebra.stack([self._rows, rows])
         self._propagated = algebra.stack([self._propagated, self._folded(rows, best=True)])
 
     def limit_cost(self, most: int) -> None:
-        cols = np.flatnonzero(self.costs)
-        row = Rows(
-            np.array([0, len(cols)]),
-            cols.astype(np.int32),
-            -self.costs[cols],
-            integers([-most]),
-            np.zeros(1, np.bool_),
-        )
-        self.restrict(row)
+        self.restrict(self._cost_row(most))
+
+    def _cost_row(self, most: int) -> Rows:
+        cols = np.flatnonzero(self.costs).astype(np.int32)
+        starts, equal = np.array([0, len(cols)]), np.zeros(1, np.bool_)
+        return Rows(starts, cols, -self.costs[cols], integers([-most]), equal)
 
     def raise_floor(self, with_lp: bool) -> None:
         cols = np.flatnonzero(self.costs).tolist()
@@ -150,6 +166,28 @@ class Region:
             self.propagate("dual")
             if not self.open:
                 return
+
+    def bound_by_shifts(self) -> None:
+        """Along a whole direction that changes no row and no cost, a solution can be shifted until
+        one free column is within a period of 0. Free times or potentials have such directions."""
+        free = [col for col in self.open if self.lower[col] is None and self.upper[col] is None]
+        if self.keep_all or len(free) < 2:
+            return
+        rows = algebra.stack([self.model.rows, self._cost_row(0)])
+        rows = algebra.only(rows, np.isin(rows.cols, free))
+        rows = replace(rows, rhs=np.zeros(len(rows), np.int64))
+        if (solved := eliminate(rows, _SHIFT_WORK)) is None:
+            return
+        # The bounds of a total must follow from the others', or a vertex might break them.
+        periods = dict.fromkeys(set(free) - solved.keys() - self._lattice.totals.keys(), 1)
+        for form in solved.values():
+            for col in form.keys() & periods.keys():
+                periods[col] = math.lcm(periods[col], form[col].denominator)
+        for col, period in periods.items():
+            if period <= MAX_BOUND:
+                self.lower[col], self.upper[col] = 0, period - 1
+                self.arguments.add("shift")
+        self.propagate("shift")
 
     def bound_by_vertex(self, most: int) -> None:
         """Given a bounded objective, the network's columns may lie at a vertex. Its matrix is
