@@ -17,7 +17,7 @@ def blocks(page, language):
     return "".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL))
 
 
-@pytest.mark.parametrize("page", ["cli.md", "formats.md", "numbers.md"])
+@pytest.mark.parametrize("page", ["cli.md", "formats.md", "numbers.md", "variables.md"])
 def test_console_blocks(page, cli):
     """The first `cat` of a file writes it. In an output, `...` stands for anything."""
     shutil.copytree(ROOT / "examples", "examples")
@@ -36,7 +36,7 @@ def test_console_blocks(page, cli):
         assert re.fullmatch(pattern, found, re.DOTALL), f"{command}\n{found}"
 
 
-@pytest.mark.parametrize("page", ["../README.md", "library.md"])
+@pytest.mark.parametrize("page", ["../README.md", "library.md", "variables.md"])
 def test_python_blocks(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     test = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, "", None, 0)

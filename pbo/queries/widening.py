@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 
-from pbo.core.decimals import Number
+from pbo.core.decimals import Number, to_float
 from pbo.core.pace import until
 from pbo.core.problem import Values
 from pbo.errors import quoted
 from pbo.queries.best import Best, ModelIncumbent
 from pbo.queries.context import SolveContext
 from pbo.queries.start import complete, starting_point
+
+#: With more steps than this to a unit, a bound is likely missing for the limit on its size.
+_FINE = 10**9
 
 
 def search_model(
@@ -29,7 +32,7 @@ def search_model(
         if not box or not closed or best.is_enough or context.limits.expired():
             return best, incumbent.best_point
         if not widen(context):
-            context.listener.on_warning(f"nothing is proved: {lacking(context)}")
+            context.listener.on_warning(f"the answer is not proved: {lacking(context)}")
             return best, incumbent.best_point
         point = point_of(context, best)
 
@@ -52,6 +55,11 @@ def lacking(context: SolveContext) -> str:
     box = context.lowered.box
     assert box
     cols = box.outside or box.columns
-    others = f" (and {len(cols) - 1:,} more)" if len(cols) > 1 else ""
-    name = quoted(context.model.names[cols[0]])
-    return f"no bound within 10^18 steps could be derived for {name}{others}, so give it bounds"
+    name, step = quoted(context.model.names[cols[0]]), context.lowered.step(cols[0])
+    name += f" (and {len(cols) - 1:,} more)" if len(cols) > 1 else ""
+    if step * _FINE < 1:
+        return (
+            f"{name} must be counted in steps of {to_float(step):.3g}, and 10^18 of them may be "
+            "too few: round the numbers in its rows to fewer digits"
+        )
+    return f"no bounds could be derived for {name}: state some"

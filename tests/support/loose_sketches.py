@@ -141,7 +141,9 @@ class MixedSketch(_Plain):
             for a, n in itertools.product((0, 1), (-1, 0, 1)):
                 sides = [p[5] - a * p[3] - n * p[4] for p in basis]
                 tops = [
-                    _determinant([[*p[:k], s, *p[k + 1 : 3]] for p, s in zip(basis, sides, strict=True)])
+                    _determinant(
+                        [[*p[:k], s, *p[k + 1 : 3]] for p, s in zip(basis, sides, strict=True)]
+                    )
                     for k in range(3)
                 ]
                 whole = [v * determinant for v in (*tops, a * determinant, n * determinant)]

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from pbo.core.decimals import Number
+from pbo.core.pace import expired
 from pbo.core.problem import integers, largest
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel
@@ -18,6 +19,8 @@ from pbo.model.lowering.scaling import Scaling
 #: The first box is this many times as wide as the model's numbers suggest, up to a size that
 #: costs the search little. Each next is wider by a factor.
 _MARGIN, _FIRST, _GROWTH = 1 << 10, 1 << 40, 1 << 16
+#: No model's numbers suggest less.
+_LEAST = 1 << 10
 
 
 class Box:
@@ -27,12 +30,13 @@ class Box:
         #: The columns with a guessed bound.
         self.columns = enclosure.open
         reach = _reach(enclosure, scaling)
-        self._radii = {
-            col: min(reach // scaling.steps.get(col, 1) + 1, _FIRST) for col in self.columns
-        }
+        self._radii = {}
+        for col in self.columns:
+            steps = reach // scaling.steps.get(col, 1) + 1
+            self._radii[col] = max(min(_MARGIN * steps, _FIRST), steps)
         #: Every solution outside, if it is needed, has at least this sum of costs.
         self._level = enclosure.floor
-        self._has_lp_floor = False
+        self._has_tried_lp = False
         #: Where the last attempt at a proof found the solutions that it was about.
         self._needed = enclosure
         #: What has justified the box, by name.
@@ -73,10 +77,10 @@ class Box:
         level = math.inf if most is None else most + 1
         if level > self._level and self._contains(most, thorough, keep_all=False):
             self._level = level
-        elif level > self._level and thorough and not self._has_lp_floor:
+        elif level > self._level and thorough and not self._has_tried_lp:
             relaxation = self._enclosure.copy()
             relaxation.raise_floor(with_lp=True)
-            self._has_lp_floor = relaxation.floor > self._enclosure.floor
+            self._has_tried_lp = not expired()
             self._level = max(self._level, relaxation.floor)
 
     def lists_all(self, value: Number | None, ties: bool) -> bool:
@@ -140,7 +144,7 @@ class Box:
 
 
 def _reach(enclosure: Enclosure, scaling: Scaling) -> Number:
-    """In the model's own units: a margin times the most that a row or a bound asks of a column."""
+    """In the model's own units: the most that a row or a bound asks of a column."""
     rows = enclosure.model.rows
     lower, upper = (integers([b or 0 for b in side]) for side in (enclosure.lower, enclosure.upper))
     sizes = np.maximum(np.maximum(abs(lower), abs(upper)), 1)
@@ -148,7 +152,7 @@ def _reach(enclosure: Enclosure, scaling: Scaling) -> Number:
     entries = np.flatnonzero(np.isin(rows.cols, enclosure.open))
     # Equations in integers may have no solution that is smaller than their coefficients.
     in_equations = entries[rows.equal[algebra.owners(rows)[entries]]]
-    asked = np.full(len(sizes), max(_MARGIN, largest(rows.coefs[in_equations])), object)
+    asked = np.full(len(sizes), max(_LEAST, largest(rows.coefs[in_equations])), object)
     ratios = mass[algebra.owners(rows)[entries]] // abs(rows.coefs[entries])
     np.maximum.at(asked, rows.cols[entries], ratios.astype(object))
-    return _MARGIN * max(int(asked[col]) * scaling.steps.get(col, 1) for col in enclosure.open)
+    return max(int(asked[col]) * scaling.steps.get(col, 1) for col in enclosure.open)

@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from pbo.core.decimals import Number, to_float
+from pbo.core.pace import expired
 from pbo.core.problem import Integers, Rows, largest
 from pbo.lp.highs import Floats, LpStatus
 from pbo.lp.oneshot import Guess, minimise
@@ -25,6 +26,10 @@ _SIMPLE = 1000
 def least(rows: Rows, lower: Numbers, upper: Numbers, costs: Integers) -> Number | float:
     """A proven lower bound on `costs @ x`: inf if there is no point, -inf if there is no proof."""
     guess, row_sizes, cost_size = _solve(rows, lower, upper, costs)
+    if guess.status is not LpStatus.OPTIMAL and not len(guess.multipliers) and costs.any():
+        # The dual simplex gives Farkas multipliers only if it has a dual solution to start from.
+        is_empty = not expired() and least(rows, lower, upper, costs * 0) == math.inf
+        return math.inf if is_empty else -math.inf
     if guess.status is LpStatus.INFEASIBLE:
         costs, cost_size = np.zeros(len(costs), np.int64), 1
     elif guess.status is not LpStatus.OPTIMAL:

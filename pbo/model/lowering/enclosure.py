@@ -56,13 +56,15 @@ class Enclosure:
         self._pin_unused()
 
     def _folded(self, rows: Rows, best: bool) -> Rows:
-        """Those with a wide column, with the others at the bounds that suit each best or worst."""
+        """The rows in the wide columns, the others being at the bounds that suit best or worst."""
         wide = self._is_wide[rows.cols]
         lower, upper = self._narrow
         ends = np.where((rows.coefs > 0) == best, upper[rows.cols], lower[rows.cols])
         rhs = algebra.fit(rows.rhs - algebra.row_sums(rows, algebra.times(rows.coefs, ends)))
         folded = replace(algebra.only(rows, wide), rhs=rhs)
-        return algebra.take(folded, np.flatnonzero(np.diff(folded.starts)))
+        return algebra.take(
+            folded, np.flatnonzero((np.diff(folded.starts) > 0) | (best & (rhs > 0)))
+        )
 
     def _pin_unused(self) -> None:
         """Nothing depends on such a column, so any one value will do."""

@@ -24,14 +24,17 @@ def seeds(count):
 def lowerings(monkeypatch):
     """Every lowered model that is searched."""
     seen, use = [], SolveContext.use
-    monkeypatch.setattr(SolveContext, "use", lambda self, each: seen.append(each) or use(self, each))
+    monkeypatch.setattr(
+        SolveContext, "use", lambda self, each: seen.append(each) or use(self, each)
+    )
     return seen
 
 
 @pytest.fixture
 def tiny_boxes(monkeypatch):
     """The first box misses most solutions, so that trusting it gives wrong answers."""
-    monkeypatch.setattr(box, "_FIRST", 1)
+    monkeypatch.setattr(box, "_reach", lambda *_: 0)
+    monkeypatch.setattr(box, "_MARGIN", 1)
 
 
 def solve(sketch, **arguments):
@@ -46,7 +49,11 @@ def solve(sketch, **arguments):
 
 
 def arguments_of(lowerings: list[Lowered]):
-    return {name for each in lowerings for name in each.arguments | (each.box.arguments if each.box else set())}
+    return {
+        name
+        for each in lowerings
+        for name in each.arguments | (each.box.arguments if each.box else set())
+    }
 
 
 def test_missing_bounds(lowerings, tiny_boxes):
@@ -65,7 +72,6 @@ def test_missing_bounds(lowerings, tiny_boxes):
             assert sketch.sign * result.objective <= costs[0], seed
             proven = [bound for bound in (*bounds, result.bound) if bound is not None]
             assert all(sketch.sign * (result.objective - bound) >= 0 for bound in proven), seed
-    print(statuses)
     assert min(statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 20
     assert statuses["feasible"] + statuses["unknown"] <= statuses.total() // 50
     assert arguments_of(lowerings) >= {"rows", "dual", "shift", "cost limit", "lp", "determinants"}
@@ -118,9 +124,12 @@ def test_continuous_columns(lowerings):
             assert result.status == "unbounded", seed
         else:
             assert (result.status, sketch.sign * result.objective) == ("optimal", costs[0]), seed
-            relaxed = pbo.bounds(sketch.model(), cuts="none").lp if seed % 4 == 0 else costs[0] * sketch.sign
+            relaxed = (
+                pbo.bounds(sketch.model(), cuts="none").lp
+                if seed % 4 == 0
+                else costs[0] * sketch.sign
+            )
             assert sketch.sign * relaxed <= costs[0], seed
-    print(statuses)
     assert min(statuses.values()) > 5 and len(statuses) == 4
     assert arguments_of(lowerings) >= {"rows", "dual", "vertex"}
     steps = [step for each in lowerings if each.scaling for step in each.scaling.steps.values()]
