@@ -448,7 +448,7 @@ cdef class LpScanner(MipScanner):
                 continue
             if section := misspelt_section(word):
                 raise InputError(no_section(word, section), line)
-            self.warnings.append(f"line {line}: {quoted(word)} is read as a variable, not a section")
+            self.warnings.append(f"line {line}: {quoted(word)} is read as a variable")
         return 0
 
     cdef Limit less(self, Limit limit, object constant) except *:

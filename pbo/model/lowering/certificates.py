@@ -81,10 +81,15 @@ def _solve(
 ) -> tuple[Guess, list[int], int]:
     """HiGHS's answer, and what each row and the costs were divided by for it."""
     lengths = np.diff(rows.starts)
-    sizes = np.ones(len(rows), rows.coefs.dtype)
-    sizes[lengths > 0] = np.maximum.reduceat(abs(rows.coefs), rows.starts[:-1][lengths > 0])
-    # Halfway, on a log scale, from 1 to the largest: HiGHS drops tiny entries.
-    sizes = np.array([1 << max(s.bit_length() // 2, s.bit_length() - 30) for s in sizes.tolist()])
+    firsts, entries = rows.starts[:-1][lengths > 0], abs(rows.coefs)
+    ends = (each.reduceat(entries, firsts).tolist() for each in (np.minimum, np.maximum))
+    sizes = np.ones(len(rows), object)
+    # Midway between a row's entries on a log scale, as HiGHS drops tiny ones and refuses huge ones.
+    sizes[lengths > 0] = [
+        1 << max((low * high).bit_length() // 2, high.bit_length() - 30)
+        for low, high in zip(*ends, strict=True)
+    ]
+    sizes = algebra.fit(sizes)
     cost_size = 1 << max(largest(costs).bit_length() - 10, 0)
     sides = _floats(rows.rhs, sizes)
     matrix = (
@@ -94,7 +99,7 @@ def _solve(
         rows.cols,
         _floats(rows.coefs, np.repeat(sizes, lengths)),
     )
-    scaled_costs = _floats(costs, np.full(len(costs), cost_size))
+    scaled_costs = _floats(costs, algebra.fit(np.full(len(costs), cost_size, object)))
     guess = minimise(scaled_costs, lower.astype(float), upper.astype(float), matrix)
     return guess, sizes.tolist(), cost_size
 
