@@ -13,6 +13,16 @@ from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Numbers, Objective
 from pbo.model.lowering.steps import Lattice, Ratio
 
 
+def _reduced(rows: Rows, factors: Integers) -> Rows:
+    """Each row that was multiplied, divided by the gcd of its numbers."""
+    lengths = np.diff(rows.starts)
+    divisors = np.ones(len(rows), rows.coefs.dtype)
+    divisors[lengths > 0] = np.gcd.reduceat(rows.coefs, rows.starts[:-1][lengths > 0])
+    divisors = np.where(factors > 1, np.gcd(divisors, rows.rhs), 1)
+    coefs, rhs = rows.coefs // np.repeat(divisors, lengths), rows.rhs // divisors
+    return replace(rows, coefs=algebra.fit(coefs), rhs=algebra.fit(rhs))
+
+
 class Scaling:
     """Column c of the source is `steps[c]` times column c of `model`, which may lack bounds."""
 
@@ -28,7 +38,8 @@ class Scaling:
         equal[list(lattice.totals.values())] = True
         rows, objective = replace(source.rows, equal=equal), source.objective
         if self.steps:
-            rows, objective = self._rows(rows)[0], objective and self._objective(objective)
+            rows = _reduced(*self._rows(rows))
+            objective = objective and self._objective(objective)
         loose, too_large = self._domains(source, lattice)
         self.model = replace(
             source,
