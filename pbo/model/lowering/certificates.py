@@ -5,30 +5,31 @@ equations that the floats nearly meet are solved in fractions.
 """
 
 import math
-from collections import defaultdict
 from fractions import Fraction
-from heapq import heapify, heappop, heappush
 
 import numpy as np
 
 from pbo.core.decimals import Number, to_float
-from pbo.core.pace import poll
+from pbo.core.pace import expired
 from pbo.core.problem import Integers, Rows, largest
 from pbo.lp.highs import Floats, LpStatus
 from pbo.lp.oneshot import Guess, minimise
 from pbo.model import algebra
 from pbo.model.flat import Numbers, over_common_denominator
+from pbo.model.lowering.elimination import ONE, eliminate
 
 #: A sum this small beside the sizes of its terms is taken for zero.
 _NOISE = 1e-9
 _SIMPLE = 1000
-#: The most steps of exact elimination.
-_MAX_WORK = 300_000
 
 
 def least(rows: Rows, lower: Numbers, upper: Numbers, costs: Integers) -> Number | float:
     """A proven lower bound on `costs @ x`: inf if there is no point, -inf if there is no proof."""
     guess, row_sizes, cost_size = _solve(rows, lower, upper, costs)
+    if guess.status is not LpStatus.OPTIMAL and not len(guess.multipliers) and costs.any():
+        # The dual simplex gives Farkas multipliers only if it has a dual solution to start from.
+        is_empty = not expired() and least(rows, lower, upper, costs * 0) == math.inf
+        return math.inf if is_empty else -math.inf
     if guess.status is LpStatus.INFEASIBLE:
         costs, cost_size = np.zeros(len(costs), np.int64), 1
     elif guess.status is not LpStatus.OPTIMAL:
@@ -80,10 +81,15 @@ def _solve(
 ) -> tuple[Guess, list[int], int]:
     """HiGHS's answer, and what each row and the costs were divided by for it."""
     lengths = np.diff(rows.starts)
-    sizes = np.ones(len(rows), rows.coefs.dtype)
-    sizes[lengths > 0] = np.maximum.reduceat(abs(rows.coefs), rows.starts[:-1][lengths > 0])
-    # Halfway, on a log scale, from 1 to the largest: HiGHS drops tiny entries.
-    sizes = np.array([1 << max(s.bit_length() // 2, s.bit_length() - 30) for s in sizes.tolist()])
+    firsts, entries = rows.starts[:-1][lengths > 0], abs(rows.coefs)
+    ends = (each.reduceat(entries, firsts).tolist() for each in (np.minimum, np.maximum))
+    sizes = np.ones(len(rows), object)
+    # Midway between a row's entries on a log scale, as HiGHS drops tiny ones and refuses huge ones.
+    sizes[lengths > 0] = [
+        1 << max((low * high).bit_length() // 2, high.bit_length() - 30)
+        for low, high in zip(*ends, strict=True)
+    ]
+    sizes = algebra.fit(sizes)
     cost_size = 1 << max(largest(costs).bit_length() - 10, 0)
     sides = _floats(rows.rhs, sizes)
     matrix = (
@@ -93,7 +99,7 @@ def _solve(
         rows.cols,
         _floats(rows.coefs, np.repeat(sizes, lengths)),
     )
-    scaled_costs = _floats(costs, np.full(len(costs), cost_size))
+    scaled_costs = _floats(costs, algebra.fit(np.full(len(costs), cost_size, object)))
     guess = minimise(scaled_costs, lower.astype(float), upper.astype(float), matrix)
     return guess, sizes.tolist(), cost_size
 
@@ -138,52 +144,8 @@ def _sharpened(
         return point
     mass = algebra.row_sums(rows, abs(algebra.times(rows.coefs, whole[rows.cols])))
     tight = wrong | ((not_above | not_below) & (abs(excess) <= mass // int(1 / _NOISE)))
-    equations = []
-    for row in np.flatnonzero(tight).tolist():
-        span = slice(rows.starts[row], rows.starts[row + 1])
-        terms = zip(rows.cols[span].tolist(), rows.coefs[span].tolist(), strict=True)
-        equations.append(
-            ({col: Fraction(coef) for col, coef in terms}, Fraction(int(rows.rhs[row])))
-        )
-    return _eliminate(equations, list(point))
-
-
-def _eliminate(
-    equations: list[tuple[dict[int, Fraction], Fraction]], point: list[Fraction]
-) -> list[Fraction]:
-    """Gaussian elimination, shortest equation first. Unknowns that stay free keep their values."""
-    users = defaultdict(set)
-    for index, (terms, _) in enumerate(equations):
-        for col in terms:
-            users[col].add(index)
-    heap = [(len(terms), index) for index, (terms, _) in enumerate(equations)]
-    heapify(heap)
-    pivots: dict[int, int] = {}
-    work = 0
-    while heap:
-        length, index = heappop(heap)
-        terms, side = equations[index]
-        if index in pivots or length != len(terms) or not terms:
-            continue
-        for col in terms:
-            users[col].discard(index)
-        pivots[index] = pivot = min(terms, key=lambda col: len(users[col]))
-        for other in users.pop(pivot):
-            poll()
-            if (work := work + len(terms)) > _MAX_WORK:
-                return point
-            target, target_side = equations[other]
-            factor = target[pivot] / terms[pivot]
-            for col, coef in terms.items():
-                target[col] = target.get(col, 0) - factor * coef
-                users[col].add(other)
-                if not target[col]:
-                    del target[col]
-                    users[col].discard(other)
-            equations[other] = target, target_side - factor * side
-            heappush(heap, (len(target), other))
-    for index, pivot in reversed(pivots.items()):
-        terms, side = equations[index]
-        rest = sum(coef * point[col] for col, coef in terms.items() if col != pivot)
-        point[pivot] = (side - rest) / terms[pivot]
-    return point
+    solved = eliminate(algebra.take(rows, np.flatnonzero(tight))) or {}
+    values = dict(enumerate(point)) | {ONE: Fraction(1)}
+    for col, form in solved.items():
+        values[col] = sum((coef * values[other] for other, coef in form.items()), Fraction(0))
+    return [values[col] for col in range(len(point))]
