@@ -10,7 +10,7 @@ import click
 from pbo.bench import report, solver
 from pbo.bench.configuration import parse_configuration
 from pbo.cli.bench import run_flags
-from pbo.core.problem import Problem
+from pbo.model.flat import FlatModel
 from pbo.search.heuristics import CLASSES
 from pbo.search.heuristics.meet_in_the_middle import MeetInTheMiddle
 from pbo.search.heuristics.subset_sum import SubsetSum
@@ -47,10 +47,10 @@ BY_PATCH: dict[str, tuple[str, object]] = {
 }
 
 
-def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> solver.Solve:
+def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver.Solve:
     # Each run has a process of its own, so the patch can stay.
     mock.patch(*BY_PATCH[options["patch"]]).start()
-    return solver.load(problem, time_limit, {})
+    return solver.load(model, time_limit, {})
 
 
 @click.command(params=run_flags(), help=__doc__)

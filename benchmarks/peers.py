@@ -1,63 +1,85 @@
-"""Other solvers as loaders for the runner. Each imports its library only in its own process."""
+"""Other solvers as loaders for the runner. Each imports its library only in its own process.
 
-import math
+Each gets the model as it was written: its own columns, bounds and scale.
+"""
+
 from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from pbo.bench.floats import FloatModel, is_whole
 from pbo.bench.solver import Claim, Refused, Solve
-from pbo.core.problem import Problem, Values
+from pbo.core.decimals import Number, ratio
+from pbo.core.problem import integers
+from pbo.model.flat import FlatModel
 
 #: The distribution that provides each loader below.
 DISTRIBUTIONS = {"highs": "highspy", "scip": "pyscipopt", "cpsat": "ortools", "exact": "exact"}
 
 
-def _rows(problem: Problem) -> Iterator[tuple[list[int], list[int], int, bool]]:
-    """Each row's variables, coefficients and right-hand side, and whether it is an equation."""
-    rows = problem.rows
+def _whole_rows(model: FlatModel) -> Iterator[tuple[list[int], list[int], int, int | None]]:
+    """Each row's variables, coefficients, lower side and upper side, scaled to whole numbers."""
+    rows = model.rows
     starts, cols, coefs = rows.starts.tolist(), rows.cols.tolist(), rows.coefs.tolist()
-    for start, end, rhs, equal in zip(
-        starts[:-1], starts[1:], rows.rhs.tolist(), rows.equal.tolist(), strict=True
+    for row, (rhs, equal) in enumerate(zip(rows.rhs.tolist(), rows.equal.tolist(), strict=True)):
+        span = slice(starts[row], starts[row + 1])
+        yield cols[span], coefs[span], rhs, rhs + model.spans.get(row, 0) if equal else None
+
+
+def _float_rows(model: FloatModel) -> Iterator[tuple[list[int], list[float], float, float]]:
+    starts, cols, entries = model.starts.tolist(), model.cols.tolist(), model.entries.tolist()
+    for row, sides in enumerate(
+        zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
     ):
-        yield cols[start:end], coefs[start:end], rhs, equal
+        span = slice(starts[row], starts[row + 1])
+        yield cols[span], entries[span], *sides
 
 
-def _costs(problem: Problem) -> list[int]:
-    return [0] * problem.num_vars if problem.costs is None else list(problem.costs.tolist())
+def _whole_costs(model: FlatModel) -> list[tuple[int, int]]:
+    """(coefficient, column), to be minimised."""
+    if (objective := model.objective) is None:
+        return []
+    coefs = (-objective.coefs if objective.maximise else objective.coefs).tolist()
+    return list(zip(coefs, objective.cols.tolist(), strict=True))
 
 
-def _refuse_beyond(bits: int, problem: Problem) -> None:
-    for numbers in (problem.rows.coefs, problem.rows.rhs, problem.costs):
-        if numbers is not None and len(numbers) and int(abs(numbers).max()) > 1 << bits:
+def _whole_bound(cost: int, model: FlatModel) -> Number | None:
+    """From the units of `_whole_costs` to the model's."""
+    if (objective := model.objective) is None:
+        return None
+    return ratio((-cost if objective.maximise else cost) + objective.offset, objective.scale)
+
+
+def _refuse_beyond(bits: int, model: FlatModel) -> None:
+    """Whole numbers are meant to the last digit."""
+    costs = integers([]) if model.objective is None else model.objective.coefs
+    for numbers in (model.rows.coefs, model.rows.rhs, costs):
+        if is_whole(model) and len(numbers) and int(abs(numbers).max()) > 1 << bits:
             raise Refused(f"a number has more than {bits} bits")
 
 
-def _point(values: Any) -> Values:
-    return np.asarray(np.rint(values), np.int8)
+def _finite(bound: float) -> float | None:
+    return bound if abs(bound) < 1e20 else None
 
 
-def _float_bound(bound: float, problem: Problem) -> int | None:
-    """The whole bound that a floating-point one claims, given the benefit of its tolerances."""
-    if not abs(bound) < 1e20:
-        return None
-    return math.ceil(bound - 1e-6 - 1e-9 * abs(bound)) + problem.offset
-
-
-def highs(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
+def highs(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
     highspy = import_module("highspy")
-    _refuse_beyond(53, problem)
-    solver, size, rows = highspy.Highs(), problem.num_vars, problem.rows
+    _refuse_beyond(53, model)
+    solver, size, floats = highspy.Highs(), len(model.names), FloatModel.of(model)
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": time_limit}
     for name, value in settings.items():
         solver.setOptionValue(name, value)
-    cols, lower = np.arange(size, dtype=np.int32), rows.rhs.astype(float)
-    solver.addVars(size, np.zeros(size), np.ones(size))
-    solver.changeColsCost(size, cols, np.array(_costs(problem), float))
-    solver.changeColsIntegrality(size, cols, np.ones(size, np.uint8))
-    matrix = len(rows.cols), rows.starts[:-1].astype(np.int32), rows.cols, rows.coefs.astype(float)
-    added = solver.addRows(len(rows), lower, np.where(rows.equal, lower, np.inf), *matrix)
+    cols = np.arange(size, dtype=np.int32)
+    solver.addVars(size, floats.lower, floats.upper)
+    solver.changeColsCost(size, cols, floats.costs)
+    solver.changeObjectiveOffset(floats.offset)
+    if model.maximise:
+        solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    solver.changeColsIntegrality(size, cols, floats.is_integer.astype(np.uint8))
+    matrix = len(floats.cols), floats.starts[:-1].astype(np.int32), floats.cols, floats.entries
+    added = solver.addRows(len(model.rows), floats.row_lower, floats.row_upper, *matrix)
     if added == highspy.HighsStatus.kError:
         raise Refused("HiGHS rejects a coefficient")
 
@@ -69,91 +91,145 @@ def highs(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         return Claim(
             status == "kInfeasible" or (status == "kOptimal" and found),
-            _point(solver.getSolution().col_value) if found else None,
-            _float_bound(info.mip_dual_bound, problem) if info.valid else None,
+            np.array(solver.getSolution().col_value) if found else None,
+            _finite(info.mip_dual_bound) if info.valid else None,
             {"nodes": info.mip_node_count},
+            unbounded=status == "kUnbounded",
         )
 
     return solve
 
 
-def scip(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
+def scip(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
     pyscipopt = import_module("pyscipopt")
-    _refuse_beyond(53, problem)
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.setParam("limits/time", time_limit)
-    variables = [model.addVar(vtype="B", obj=cost) for cost in _costs(problem)]
+    _refuse_beyond(53, model)
+    solver, floats = pyscipopt.Model(), FloatModel.of(model)
+    solver.hideOutput()
+    solver.setParam("limits/time", time_limit)
+    variables = [
+        solver.addVar(
+            vtype="C" if not is_integer else "B" if (low, high) == (0, 1) else "I",
+            lb=_finite(low),
+            ub=_finite(high),
+            obj=cost,
+        )
+        for is_integer, low, high, cost in zip(
+            floats.is_integer, floats.lower, floats.upper, floats.costs, strict=True
+        )
+    ]
+    solver.addObjoffset(floats.offset)
+    if model.maximise:
+        solver.setMaximize()
     terms = [pyscipopt.scip.Term(variable) for variable in variables]
-    for cols, coefs, rhs, equal in _rows(problem):
-        left = pyscipopt.Expr({terms[j]: float(a) for j, a in zip(cols, coefs, strict=True)})
-        model.addCons(left == rhs if equal else left >= rhs)
+    for cols, entries, low, high in _float_rows(floats):
+        left = pyscipopt.Expr({terms[j]: a for j, a in zip(cols, entries, strict=True)})
+        solver.addCons(pyscipopt.ExprCons(left, low, _finite(high)))
 
     def solve() -> Claim:
-        model.optimize()
-        best = model.getBestSol() if model.getNSols() else None
+        solver.optimize()
+        best = solver.getBestSol() if solver.getNSols() else None
         return Claim(
-            model.getStatus() in ("optimal", "infeasible"),
-            None if best is None else _point([model.getSolVal(best, x) for x in variables]),
-            _float_bound(model.getDualbound(), problem),
-            {"nodes": model.getNTotalNodes()},
+            solver.getStatus() in ("optimal", "infeasible"),
+            None if best is None else np.array([solver.getSolVal(best, x) for x in variables]),
+            _finite(solver.getDualbound()),
+            {"nodes": solver.getNTotalNodes()},
+            unbounded=solver.getStatus() == "unbounded",
         )
 
     return solve
 
 
-def cpsat(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
+def cpsat(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
+    """By its own interface where that can say the model, and else by the one for MIPs."""
+    parameters = {"num_workers": options.get("threads", 1), "max_time_in_seconds": time_limit}
+    if model.objective is not None:
+        parameters["absolute_gap_limit"] = 0
+        if parameters["num_workers"] == 1:  # with more, its own portfolio has such a worker
+            parameters["linearization_level"] = 2
+    return (_cp_model if is_whole(model) and not model.loose else _cp_mip)(model, parameters)
+
+
+def _cp_model(model: FlatModel, parameters: dict[str, Any]) -> Solve:
     cp_model = import_module("ortools.sat.python.cp_model")
-    _refuse_beyond(62, problem)
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    variables = [model.new_bool_var("") for _ in range(problem.num_vars)]
-    for cols, coefs, rhs, equal in _rows(problem):
+    _refuse_beyond(62, model)
+    built, solver = cp_model.CpModel(), cp_model.CpSolver()
+    variables = [built.new_int_var(*map(int, ends), "") for ends in zip(*model.bounds, strict=True)]
+    for cols, coefs, low, high in _whole_rows(model):
         left = cp_model.LinearExpr.weighted_sum([variables[j] for j in cols], coefs)
-        model.add_linear_constraint(left, rhs, rhs if equal else cp_model.INT_MAX)
-    solver.parameters.num_workers = options.get("threads", 1)
-    solver.parameters.max_time_in_seconds = time_limit
-    if problem.costs is not None:
-        model.minimize(cp_model.LinearExpr.weighted_sum(variables, _costs(problem)))
-        if solver.parameters.num_workers == 1:  # with more, its own portfolio has such a worker
-            solver.parameters.linearization_level = 2
-        solver.parameters.absolute_gap_limit = 0
-    if model.validate():
+        built.add_linear_constraint(left, low, cp_model.INT_MAX if high is None else high)
+    for name, value in parameters.items():
+        setattr(solver.parameters, name, value)
+    if costs := _whole_costs(model):
+        coefs, paid = [coef for coef, _ in costs], [variables[col] for _, col in costs]
+        built.minimize(cp_model.LinearExpr.weighted_sum(paid, coefs))
+    if built.validate():
         raise Refused("a sum may leave 64 bits")
 
     def solve() -> Claim:
-        status = solver.solve(model)
+        status = solver.solve(built)
         response = solver.response_proto
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         return Claim(
             status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
-            _point(list(response.solution)) if found else None,
+            integers(list(response.solution)) if found else None,
             # Without a solution the field may be unset, which reads as 0.
-            response.inner_objective_lower_bound + problem.offset if found else None,
+            _whole_bound(response.inner_objective_lower_bound, model) if found else None,
             {"conflicts": response.num_conflicts},
         )
 
     return solve
 
 
-def exact(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
+def _cp_mip(model: FlatModel, parameters: dict[str, Any]) -> Solve:
+    """CP-SAT scales the rows, bounds the columns, and makes continuous ones whole, by itself."""
+    builder = import_module("ortools.linear_solver.python.model_builder")
+    built, solver, floats = builder.Model(), builder.Solver("sat"), FloatModel.of(model)
+    variables = [
+        built.new_var(low, high, bool(is_integer), None)
+        for low, high, is_integer in zip(floats.lower, floats.upper, floats.is_integer, strict=True)
+    ]
+    for cols, entries, low, high in _float_rows(floats):
+        left = builder.LinearExpr.weighted_sum([variables[j] for j in cols], entries)
+        built.add_linear_constraint(left, low, high)
+    objective = builder.LinearExpr.weighted_sum(variables, floats.costs.tolist()) + floats.offset
+    (built.maximize if model.maximise else built.minimize)(objective)
+    solver.set_solver_specific_parameters(" ".join(f"{k}:{v}" for k, v in parameters.items()))
+
+    def solve() -> Claim:
+        status = solver.solve(built).name
+        if status in ("MODEL_INVALID", "ABNORMAL"):
+            raise Refused("CP-SAT cannot scale the model")
+        found = status in ("OPTIMAL", "FEASIBLE")
+        return Claim(
+            status in ("OPTIMAL", "INFEASIBLE"),
+            np.array([solver.value(x) for x in variables], float) if found else None,
+            _finite(solver.best_objective_bound) if found else None,
+        )
+
+    return solve
+
+
+def exact(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
+    if model.loose:
+        raise Refused("Exact takes bounded integers only")
     solver = import_module("exact").Exact([("verbosity", "0")])
-    names = [f"x{j}" for j in range(problem.num_vars)]
-    for name in names:
-        solver.addVariable(name)
-    for cols, coefs, rhs, equal in _rows(problem):
+    names = [f"x{j}" for j in range(len(model.names))]
+    for name, low, high in zip(names, *model.bounds, strict=True):
+        solver.addVariable(name, int(low), int(high))
+    for cols, coefs, low, high in _whole_rows(model):
         terms = [(a, names[j]) for j, a in zip(cols, coefs, strict=True)]
-        solver.addConstraint(terms, True, rhs, equal, rhs)
-    optimise = problem.costs is not None
+        solver.addConstraint(terms, True, low, high is not None, high or 0)
+    optimise = model.objective is not None
     if optimise:
-        solver.setObjective([term for term in zip(_costs(problem), names, strict=True) if term[0]])
+        solver.setObjective([(coef, names[col]) for coef, col in _whole_costs(model)])
 
     def solve() -> Claim:
         status = solver.runFull(optimise, time_limit)
         found = solver.hasSolution()
         return Claim(
             status != "TIMEOUT",
-            _point(solver.getLastSolutionFor(names)) if found else None,
-            solver.getDualBound() + problem.offset if optimise and found else None,
+            integers(solver.getLastSolutionFor(names)) if found else None,
+            _whole_bound(solver.getDualBound(), model) if optimise and found else None,
             {"conflicts": int(dict(solver.getStats())["conflicts"])},
         )
 

@@ -14,11 +14,12 @@ from pbo.bench import report
 from pbo.bench.comparison import Comparison, Fault
 from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected
-from pbo.bench.solver import Claim, Solve
+from pbo.bench.solver import Claim, Refused, Solve
 from pbo.cli.bench import run_flags
 from pbo.core.decimals import NUMBER, Number, parse
-from pbo.core.problem import Problem
 from pbo.formats.tables import number
+from pbo.model.encoding import Encoding
+from pbo.model.flat import FlatModel
 from pbo.options import CUT_FAMILIES, cut_families
 from pbo.queries.bounds import gap_closed
 from pbo.search.monitor import Monitor
@@ -27,13 +28,18 @@ from presets import run_preset
 LP_TOLERANCE = Fraction(1, 10**6)
 
 
-def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
+def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
     """The root's rounds of cuts alone, as a solver for the runner."""
     from pbo.search.branch_and_cut.root_bounds import root_bounds
 
+    if model.loose:
+        raise Refused("the model has continuous or unbounded columns: use pbo-opt bounds")
+    encoding = Encoding(model)
+
     def solve() -> Claim:
-        found = root_bounds(problem, cut_families(options["cuts"]), Monitor(time_limit))
-        return Claim(None in found, None, found[-1] if found else None)
+        found = root_bounds(encoding.problem, cut_families(options["cuts"]), Monitor(time_limit))
+        bound = found[-1] if found else None
+        return Claim(None in found, None, None if bound is None else encoding.value(bound))
 
     return solve
 

@@ -16,6 +16,7 @@ import numpy as np
 from pbo.core.domain cimport is_false, is_fixed
 from pbo.core.row cimport bit_length, coefficient, push_literal
 
+#: A mixed program takes cuts of up to this many terms, and one more for so many variables.
 LONG, LONG_SHARE = 100, 7
 
 
@@ -26,7 +27,8 @@ cdef class Node:
         self.rows = program.rows
         self.implied = program.implied.view(np.uint8)
         self.deferred = program.deferred.view(np.uint8)
-        self.longest = LONG + program.num_vars // LONG_SHARE if program.is_mixed else program.num_vars
+        size = program.num_vars
+        self.longest = LONG + size // LONG_SHARE if program.is_mixed else size
         self.graph = graph
         self.rule = rule
         self.scratch = Combination(program.domain)

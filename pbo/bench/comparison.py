@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from statistics import fmean
 
 from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected
 from pbo.bench.results import PROVED, Run
-from pbo.core.decimals import Number
+from pbo.core.decimals import Number, magnitude
 from pbo.formats.tables import number
 
 #: The shift of mean times in seconds, which keeps the easiest files from deciding them.
@@ -18,6 +20,13 @@ SHIFT = 1.0
 def shifted_mean(values: Iterable[float], shift: float) -> float:
     """The geometric mean of `value + shift`, less the shift."""
     return math.exp(fmean(math.log(value + shift) for value in values)) - shift
+
+
+def gap(value: Number | None, best: Number) -> float:
+    """Their distance over the larger in size, at most 1; and 1 if there is no value."""
+    if value is None or value == best:
+        return float(value is None)
+    return float(min(abs(Fraction(value - best)) / max(value, -value, best, -best), Fraction(1)))
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,7 @@ class Comparison:
     """Files by configurations. A run that a solution contradicts has the status "wrong".
 
     Two solvers disagree just when one has a solution that the other's bound or claim of
-    infeasibility excludes. Solutions are checked exactly, so it is the other that is wrong.
+    infeasibility excludes. Solutions are checked, so it is the other that is wrong.
     """
 
     def __init__(
@@ -59,13 +68,14 @@ class Comparison:
 
     def _judge(self, file: str, row: dict[str, Run]) -> dict[str, Run]:
         sign = -1 if any(run.maximise for run in row.values()) else 1
-        found = [(name, run.objective) for name, run in row.items() if _has_solution(run)]
+        found = [(name, run) for name, run in row.items() if _has_solution(run)]
         if known := self.expected.get(file):
             bound = known.objective if known.status == "optimal" else None
-            if cause := _contradiction(Run(known.status, bound=bound), found, sign):
+            claim = Run(known.status, known.objective, bound, tolerance=known.tolerance)
+            if cause := _contradiction(claim, found, sign):
                 self.faults.append(Fault(file, None, cause))
-            if known.status == "satisfiable" or known.objective is not None:
-                found.append(("the table of expected answers", known.objective))
+            if _has_solution(claim):
+                found.append(("the table of expected answers", claim))
         for name, run in row.items():
             if cause := _contradiction(run, found, sign):
                 row[name] = run = replace(run, status="wrong", note=cause)
@@ -98,6 +108,22 @@ class Comparison:
         values = [run.objective for run in runs if run.objective is not None]
         return (max if any(run.maximise for run in runs) else min)(values, default=None)
 
+    def of_folder(self, folder: str) -> "Comparison":
+        part = copy(self)
+        part.runs = {f: row for f, row in self.runs.items() if f.rpartition("/")[0] == folder}
+        return part
+
+    def primal_gaps(self, name: str) -> list[float]:
+        """For each file with a known solution: the gap to the best, of a run or of the table."""
+        gaps = []
+        for file, row in self.runs.items():
+            known = self.expected[file].objective if file in self.expected else None
+            values = [value for value in (self.best(file), known) if value is not None]
+            if values:
+                best = (max if any(run.maximise for run in row.values()) else min)(values)
+                gaps.append(gap(None if row[name].status == "wrong" else row[name].objective, best))
+        return gaps
+
     def failures(self) -> list[Fault]:
         """The faults of pbo-opt, of an input or of a known answer: not those of peers."""
         peers = {each.name for each in self.configurations if not each.is_own}
@@ -108,16 +134,16 @@ def _has_solution(run: Run) -> bool:
     return run.status == "satisfiable" or run.objective is not None
 
 
-def _contradiction(claim: Run, found: list[tuple[str, Number | None]], sign: int) -> str | None:
+def _contradiction(claim: Run, found: list[tuple[str, Run]], sign: int) -> str | None:
     """How one of the solutions found refutes a claim, if one does."""
-    for finder, objective in sorted(found, key=lambda each: sign * (each[1] or 0)):
+    for finder, run in sorted(found, key=lambda each: sign * (each[1].objective or 0)):
         if claim.status == "infeasible":
             return f"claims infeasible, but {finder} has a solution"
-        if (
-            claim.bound is not None
-            and objective is not None
-            and sign * (claim.bound - objective) > 0
-        ):
+        if claim.bound is None or run.objective is None:
+            continue
+        allowed = Fraction(max(claim.tolerance, run.tolerance)) * max(1, magnitude(run.objective))
+        if sign * (claim.bound - run.objective) > allowed:
             kind = "optimum" if claim.status == "optimal" else "bound"
-            return f"claims the {kind} {number(claim.bound)}, but {finder} has {number(objective)}"
+            theirs = number(run.objective)
+            return f"claims the {kind} {number(claim.bound)}, but {finder} has {theirs}"
     return None

@@ -1,12 +1,10 @@
 """The sections of a comparison's report, as Markdown. One that has nothing to say is empty."""
 
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from statistics import fmean, geometric_mean, median
 
-from pbo.bench.comparison import SHIFT, Comparison
+from pbo.bench.comparison import SHIFT, Comparison, gap
 from pbo.bench.results import PROVED, Run
-from pbo.core.decimals import Number
 from pbo.formats.tables import csv_text, markdown, number, plain
 
 Section = Callable[[Comparison], str]
@@ -119,13 +117,6 @@ def quality(comparison: Comparison) -> str:
         and (best := comparison.best(file)) is not None
     }
 
-    def gap(value: Number | None, best: Number) -> float:
-        if value is None or value == best:
-            return float(value is None)
-        return float(
-            min(abs(Fraction(value - best)) / max(value, -value, best, -best), Fraction(1))
-        )
-
     def line(name: str) -> list[str]:
         pairs = [(comparison.runs[file][name], best) for file, best in bests.items()]
         return [
@@ -145,13 +136,38 @@ def quality(comparison: Comparison) -> str:
     )
 
 
+def primal_gaps(comparison: Comparison) -> str:
+    folders = sorted({file.rpartition("/")[0] for file in comparison.runs})
+    parts = {"all": comparison}
+    if len(folders) > 1:
+        parts = {folder: comparison.of_folder(folder) for folder in folders} | parts
+    parts = {name: part for name, part in parts.items() if part.primal_gaps(comparison.names[0])}
+    return section(
+        "Mean primal gap",
+        "From each run's solution to the best known, over the larger of the two; 100% with none.",
+        ["configuration", *parts],
+        (
+            [name, *(f"{fmean(part.primal_gaps(name)):.1%}" for part in parts.values())]
+            for name in (comparison.names if parts else [])
+        ),
+    )
+
+
 def faults(comparison: Comparison) -> str:
     lines = [f"- {plain(str(fault))}" for fault in comparison.faults]
-    nothing = "None: every solution passed the exact check and none contradicts an answer."
+    nothing = "None: every solution passed its check and none contradicts an answer."
     return "## Faults and disagreements\n\n" + ("\n".join(lines) or nothing) + "\n"
 
 
-STANDARD: tuple[Section, ...] = (files, proved, time_ratios, quality, processes, memory_ratios)
+STANDARD: tuple[Section, ...] = (
+    files,
+    proved,
+    time_ratios,
+    primal_gaps,
+    quality,
+    processes,
+    memory_ratios,
+)
 
 
 def as_csv(comparison: Comparison) -> str:

@@ -13,7 +13,7 @@ VERSION = 1
 _LINE_START = b'{"version": '
 #: Stored as strings, since JSON readers round numbers.
 _EXACT = ("objective", "bound")
-PROVED = ("optimal", "satisfiable", "infeasible")
+PROVED = ("optimal", "satisfiable", "infeasible", "unbounded")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Run:
     statistics: dict[str, Any] = field(default_factory=dict)
     #: Why the run is refused, killed, wrong or an error.
     note: str = ""
+    #: How far, relatively, its objective and bound may be off: 0 unless they come from floats.
+    tolerance: float = 0.0
 
     def to_json(self) -> dict[str, Any]:
         values = vars(self)
@@ -40,6 +42,7 @@ class Run:
 
     @classmethod
     def from_json(cls, record: dict[str, Any]) -> "Run":
+        record = {"tolerance": 0.0} | record
         values = {column.name: record[column.name] for column in fields(cls)}
         values |= {name: _parse(values[name]) for name in _EXACT if values[name]}
         return cls(**values)

@@ -1,33 +1,46 @@
-"""The same problem in another order, to tell a solver's strength from its luck."""
+"""The same model in another order, to tell a solver's strength from its luck."""
+
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from pbo.core.problem import Problem, Rows, Values
+from pbo.core.problem import Rows
+from pbo.model.algebra import Indices, offsets
+from pbo.model.flat import FlatModel, Numbers
+
+T = TypeVar("T")
 
 
 class Shuffled:
-    """A problem with its variables and rows permuted by a seed."""
+    """A model of hard linear rows, with its columns and rows permuted by a seed."""
 
-    def __init__(self, original: Problem, seed: int) -> None:
+    def __init__(self, original: FlatModel, seed: int) -> None:
         random = np.random.default_rng(seed)
-        rows = original.rows
-        self._new_col = random.permutation(original.num_vars).astype(np.int32)
+        rows, objective = original.rows, original.objective
+        self._new_col = new_col = random.permutation(len(original.names)).astype(np.int32)
         new_row = random.permutation(len(rows))
         old_row, lengths = np.argsort(new_row), np.diff(rows.starts)
-        cols = self._new_col[rows.cols]
+        cols = new_col[rows.cols]
         terms = np.lexsort((cols, np.repeat(new_row, lengths)))
-        starts = np.zeros_like(rows.starts)
-        np.cumsum(lengths[old_row], out=starts[1:])
-        old_col = np.argsort(self._new_col)
-        self.problem = Problem(
-            original.num_vars,
-            Rows(starts, cols[terms], rows.coefs[terms], rows.rhs[old_row], rows.equal[old_row]),
-            None if original.costs is None else original.costs[old_col],
-            original.offset,
-            original.domain.upper[old_col],
-            None if original.implied is None else original.implied[old_col],
+        starts = offsets(lengths[old_row])
+        self.model = FlatModel(
+            names=[original.names[col] for col in np.argsort(new_col).tolist()],
+            ranges=_moved(original.ranges, new_col),
+            loose=_moved(original.loose, new_col),
+            rows=Rows(
+                starts, cols[terms], rows.coefs[terms], rows.rhs[old_row], rows.equal[old_row]
+            ),
+            spans=_moved(original.spans, new_row),
+            scales=_moved(original.scales, new_row),
+            objective=objective and replace(objective, cols=new_col[objective.cols]),
+            is_reread=original.is_reread,
         )
 
-    def restore(self, point: Values) -> Values:
-        """A point of the shuffled problem, in the original's variables."""
-        return point[self._new_col]
+    def restore(self, values: Numbers) -> Numbers:
+        """Values of the shuffled model's columns, in the original's order."""
+        return values[self._new_col]
+
+
+def _moved(by_index: dict[int, T], new_index: Indices) -> dict[int, T]:
+    return {int(new_index[index]): value for index, value in by_index.items()}

@@ -6,50 +6,59 @@ from importlib import import_module
 from typing import Any
 
 from pbo.core.decimals import Number
-from pbo.core.problem import Problem, Values
+from pbo.model.flat import FlatModel, Numbers
 from pbo.options import Options
-from pbo.search.incumbent import Incumbent
-from pbo.search.monitor import Monitor
 
 
 class Refused(Exception):
-    """The solver cannot represent the problem."""
+    """The solver cannot represent the model."""
 
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """What a solver claims, in the units of its `Problem`. The worker checks the point."""
+    """What a solver claims, in the model's own units. The worker checks the values."""
 
-    #: The search ended: the point is optimal or, if there is none, the problem is infeasible.
+    #: The search ended: the values are optimal or, if there are none, the model is infeasible.
     finished: bool
-    point: Values | None = None
-    #: No solution costs less.
-    bound: Number | None = None
+    #: By column: exact numbers, or floats.
+    values: Numbers | None = None
+    #: No solution is better.
+    bound: Number | float | None = None
     statistics: dict[str, Any] = field(default_factory=dict)
+    unbounded: bool = False
 
 
 #: The timed part of a run.
 Solve = Callable[[], Claim]
-#: Given a problem, a time limit and options, imports a solver and hands it the model.
-Loader = Callable[[Problem, float, dict[str, Any]], Solve]
+#: Given a model of hard linear rows, a time limit and options, imports a solver and hands it over.
+Loader = Callable[[FlatModel, float, dict[str, Any]], Solve]
 
 
-class _Strict(Monitor):
-    def on_warning(self, text: str) -> None:
-        raise RuntimeError(text)  # the run's time would mislead
+def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
+    """The time is that of a user's solve, from lowering to the check of each solution."""
+    from pbo.queries.context import Listener, SolveContext
+    from pbo.queries.limits import Limits
+    from pbo.queries.widening import search_model
 
-
-def load(problem: Problem, time_limit: float, options: dict[str, Any]) -> Solve:
-    from pbo.parallel.dispatch import dispatch
+    class Strict(Listener):
+        def on_warning(self, text: str) -> None:
+            if settings.threads > 1:
+                raise RuntimeError(text)  # with a worker lost, the run's time would mislead
 
     settings = Options(time_limit=time_limit, **options)
-    if settings.threads > 1:  # no solver's imports are timed
-        import_module("pbo.parallel.coordinator")
-        import_module("pbo.parallel.local")
+    # No solver's imports are timed.
+    needed = [
+        "parallel.dispatch",
+        *["parallel.coordinator", "parallel.local"] * (settings.threads > 1),
+    ]
+    for module in [*needed, *["model.lowering.box"] * bool(model.loose)]:
+        import_module(f"pbo.{module}")
 
     def solve() -> Claim:
-        outcome = dispatch(Incumbent(problem), settings, _Strict(time_limit))
-        finished = outcome.status not in ("feasible", "unknown")
-        return Claim(finished, outcome.point, outcome.bound, asdict(outcome.statistics))
+        context = SolveContext(model, settings, Limits(settings), Strict())
+        best, _ = search_model(context, None)
+        finished = best.status not in ("feasible", "unknown")
+        statistics = asdict(context.statistics)
+        return Claim(finished, best.values, best.bound, statistics, best.status == "unbounded")
 
     return solve

@@ -7,15 +7,21 @@ import re
 import sys
 import time
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+import numpy as np
+
+from pbo.bench.floats import TOLERANCE, FloatModel, Floats, is_whole
 from pbo.bench.results import Run
 from pbo.bench.solver import Claim, Loader, Refused
+from pbo.core.decimals import Number, parse
 from pbo.errors import InputError
 from pbo.formats.reading import read_model
-from pbo.model.encoding import Encoding
+from pbo.model.flat import FlatModel
+from pbo.model.linear import linearise
 
 #: Seconds for reading a file and handing it to the solver, on top of the time limit.
 LOADING = 120.0
@@ -30,15 +36,17 @@ def _exit_after(seconds: float) -> None:
 def run(order: dict[str, Any]) -> Run:
     time_limit = order["time_limit"]
     _exit_after(time_limit + LOADING)
-    encoding = Encoding(read_model(Path(order["path"]), order["options"].get("exact", False)))
-    problem, shuffled = encoding.problem, None
+    model = read_model(Path(order["path"]), order["options"].get("exact", False))
+    is_linear = not (model.soft or model.reified or model.unequal or len(model.products))
+    given = linear = model if is_linear and model.top is None else linearise(model).model
+    shuffled = None
     if order["shuffle"] is not None:
         from pbo.bench.shuffle import Shuffled
 
-        shuffled = Shuffled(problem, order["shuffle"])
-        problem = shuffled.problem
+        shuffled = Shuffled(linear, order["shuffle"])
+        given = shuffled.model
     load: Loader = resolve_name(order["loader"])
-    solve = load(problem, time_limit, order["options"])
+    solve = load(given, time_limit, order["options"])
     _exit_after(1.1 * time_limit + 2)
     started = time.perf_counter()
     answer = solve()
@@ -46,33 +54,53 @@ def run(order: dict[str, Any]) -> Run:
     _exit_after(LOADING)
     # The peak of this process says nothing of several workers.
     peak = _peak_mib() if order["options"].get("threads", 1) == 1 else None
-    if shuffled and answer.point is not None:
-        answer = replace(answer, point=shuffled.restore(answer.point))
+    if shuffled and answer.values is not None:
+        answer = replace(answer, values=shuffled.restore(answer.values))
     return replace(
-        checked(answer, encoding),
-        maximise=encoding.model.maximise,
+        checked(answer, model, linear),
+        maximise=model.maximise,
         seconds=seconds,
         peak_mib=peak,
         statistics=answer.statistics,
     )
 
 
-def checked(answer: Claim, encoding: Encoding) -> Run:
-    """The answer in the model's terms, its point checked against the model as read."""
-    point, bound = answer.point, answer.bound
-    if point is None and answer.finished:
-        return Run("infeasible")
-    if point is not None and answer.finished:
-        bound = encoding.problem.cost(point)
-    value = encoding.value(bound) if bound is not None and encoding.model.has_objective else None
-    if point is None:
-        return Run("unknown", bound=value)
-    objective, broken = encoding.model.evaluate(encoding.decode(point))
+def checked(answer: Claim, model: FlatModel, linear: FlatModel) -> Run:
+    """The answer with its values checked against the model as read: exactly, unless they are
+    floats and the model has fractions or continuous columns."""
+    values, bound = answer.values, answer.bound if model.has_objective else None
+    tolerance = TOLERANCE if isinstance(bound, float) else 0.0
+    bound = Fraction(bound) if isinstance(bound, float) else bound
+    if answer.unbounded or (values is None and answer.finished):
+        return Run("unbounded" if answer.unbounded else "infeasible")
+    if values is None:
+        return Run("unknown", bound=bound, tolerance=tolerance)
+    if values.dtype == float and not is_whole(linear):
+        objective, broken = _evaluate_floats(linear, values)
+        tolerance = TOLERANCE
+    else:
+        values = np.rint(values).astype(np.int64) if values.dtype == float else values
+        objective, broken = model.evaluate(values[: len(model.names)])
+        tolerance *= not answer.finished
+        if answer.finished and linear.objective is not None:
+            bound = linear.objective.value(values)
     if broken:
         return Run("wrong", note=f"its solution breaks {broken[0]}")
     if objective is None:
         return Run("satisfiable")
-    return Run("optimal" if answer.finished else "feasible", objective, value)
+    if answer.finished and tolerance:
+        bound = objective
+    return Run("optimal" if answer.finished else "feasible", objective, bound, tolerance=tolerance)
+
+
+def _evaluate_floats(model: FlatModel, values: Floats) -> tuple[Number | None, list[str]]:
+    floats = FloatModel.of(model)
+    point = np.where(floats.is_integer, np.rint(values), values)
+    broken = [f"bounds of {model.names[col]}" for col in floats.broken_bounds(point)]
+    broken += [model.row_name(int(row)) for row in floats.broken_rows(point)]
+    if broken or model.objective is None:
+        return None, broken
+    return parse(f"{floats.costs @ point + floats.offset:.12g}"), broken
 
 
 def _peak_mib() -> float | None:

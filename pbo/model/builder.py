@@ -9,7 +9,15 @@ from pbo.core.decimals import Number
 from pbo.core.problem import Rows
 from pbo.errors import quoted
 from pbo.model import algebra
-from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Limit, Objective, rounding_of, whole_row
+from pbo.model.flat import (
+    MAX_BOUND,
+    FlatModel,
+    Limit,
+    Objective,
+    StatedDomain,
+    rounding_of,
+    whole_row,
+)
 from pbo.model.rounded import Coefficient, Rounded, Rounding, written
 
 #: Guards what threads can share by way of a model: its builder, and the terms of its sums.
@@ -27,7 +35,7 @@ class _Additions:
     objective: Objective | None
     columns: dict[str, int] = field(default_factory=dict)
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
-    loose: dict[int, Domain] = field(default_factory=dict)
+    loose: dict[int, StatedDomain] = field(default_factory=dict)
     rows: list[tuple[dict[int, int], int, bool]] = field(default_factory=list)
     unequal: list[int] = field(default_factory=list)
     soft: dict[int, Number] = field(default_factory=dict)
@@ -48,13 +56,13 @@ class Builder:
         added = self._added
         return added.columns.get(name, added.base.columns.get(name))
 
-    def domain(self, col: int) -> Domain:
+    def domain(self, col: int) -> StatedDomain:
         added = self._added
         if col < len(added.base.names):
             return added.base.domain(col)
-        return added.loose.get(col) or Domain(*added.ranges.get(col, (0, 1)), True)
+        return added.loose.get(col) or StatedDomain(*added.ranges.get(col, (0, 1)), True)
 
-    def add_column(self, name: str, domain: Domain) -> int:
+    def add_column(self, name: str, domain: StatedDomain) -> int:
         with LOCK:
             if self.find(name) is not None:
                 raise ValueError(f"there is already a variable named {quoted(name)}")
@@ -126,7 +134,7 @@ class Builder:
             return base
 
 
-def domain_of(name: str, low: Limit, high: Limit, integer: bool) -> Domain:
+def domain_of(name: str, low: Limit, high: Limit, integer: bool) -> StatedDomain:
     """A stand-in for a missing bound becomes infinite."""
     low = -math.inf if written(low) <= -INFINITE else low
     high = math.inf if written(high) >= INFINITE else high
@@ -136,4 +144,4 @@ def domain_of(name: str, low: Limit, high: Limit, integer: bool) -> Domain:
     ):
         raise ValueError(f"the bounds of {quoted(name)} pass the limit of 10^18 in size")
     is_rounded = isinstance(low, Rounded) or isinstance(high, Rounded)
-    return Domain(lower, upper, integer, (low, high) if is_rounded else None)
+    return StatedDomain(lower, upper, integer, (low, high) if is_rounded else None)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pbo.core.decimals import Number
 from pbo.errors import InputError
 from pbo.model.builder import Builder, domain_of
-from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Limit
+from pbo.model.flat import MAX_BOUND, FlatModel, Limit, StatedDomain
 from pbo.model.floats import number
 from pbo.model.rounded import Coefficient, meant, written
 
@@ -48,10 +48,10 @@ def add_range(
 def with_columns(model: FlatModel, columns: StatedColumns) -> FlatModel:
     """The model with those bounds and kinds of column."""
     ranges: dict[int, tuple[int, int]] = {}
-    loose: dict[int, Domain] = {}
+    loose: dict[int, StatedDomain] = {}
     builder = Builder(model)
     # Most columns share their bounds with many others.
-    known: dict[tuple[Limit, Limit, bool], Domain] = {}
+    known: dict[tuple[Limit, Limit, bool], StatedDomain] = {}
     for col, (low, high, integer) in enumerate(zip(*columns[:3], strict=True)):
         if integer and type(low) is int and type(high) is int:
             if not low and high == 1:
@@ -79,7 +79,7 @@ def with_columns(model: FlatModel, columns: StatedColumns) -> FlatModel:
 
 def _split(
     name: str, low: Limit, high: Limit, integer: bool
-) -> tuple[Domain, list[tuple[str, Coefficient]]]:
+) -> tuple[StatedDomain, list[tuple[str, Coefficient]]]:
     """A domain, and as rows what it cannot say: bounds that cross or round in two ways."""
     rest: list[tuple[str, Coefficient]] = []
     if integer and not isinstance(low, float):

@@ -23,7 +23,7 @@ Limit = Coefficient | float
 Numbers = NDArray[Any]
 
 
-class Domain(NamedTuple):
+class StatedDomain(NamedTuple):
     """The values that a column may take. A missing bound is infinite."""
 
     lower: Number | float
@@ -112,7 +112,7 @@ class FlatModel:
     #: The bounds of the bounded integer columns that are not binary.
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
     #: The columns that are continuous or lack a bound. A model with any must be lowered.
-    loose: dict[int, Domain] = field(default_factory=dict)
+    loose: dict[int, StatedDomain] = field(default_factory=dict)
     #: In a lowered model, the columns that stand for continuous ones.
     implied: frozenset[int] = frozenset()
     rows: Rows = field(default_factory=lambda: Rows.of([]))
@@ -149,8 +149,8 @@ class FlatModel:
     def continuous(self) -> frozenset[int]:
         return frozenset(col for col, domain in self.loose.items() if not domain.integer)
 
-    def domain(self, col: int) -> Domain:
-        return self.loose.get(col) or Domain(*self.ranges.get(col, (0, 1)), True)
+    def domain(self, col: int) -> StatedDomain:
+        return self.loose.get(col) or StatedDomain(*self.ranges.get(col, (0, 1)), True)
 
     @cached_property
     def bounds(self) -> tuple[Integers, Integers]:

@@ -20,13 +20,13 @@ from pbo.model.expression import (
     parts_of,
     sides_of,
 )
-from pbo.model.flat import Domain, FlatModel, Limit, Objective
+from pbo.model.flat import FlatModel, Limit, Objective, StatedDomain
 from pbo.model.floats import number
 from pbo.model.rereading import reread
 from pbo.model.rounded import Coefficient, meant, written
 
 Shape = int | range | tuple[int | range, ...]
-_BINARY = Domain(0, 1, True)
+_BINARY = StatedDomain(0, 1, True)
 
 
 class Model:
@@ -149,7 +149,7 @@ class Model:
         flat = flatten(self)
         return f"<pbo.Model: {len(flat.columns)} variables, {len(flat.rows)} rows>"
 
-    def _declare(self, name: str, domain: Domain) -> Variable:
+    def _declare(self, name: str, domain: StatedDomain) -> Variable:
         _check_name(name)
         col = self._builder.add_column(name, domain)
         return Variable(self._builder, col, name)

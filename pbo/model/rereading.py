@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from pbo.core.decimals import Number, approximately, magnitude, show
 from pbo.errors import quoted
-from pbo.model.flat import Domain, FlatModel, Limit, Objective
+from pbo.model.flat import FlatModel, Limit, Objective, StatedDomain
 from pbo.model.meant_rows import MeantRows
 from pbo.model.rounded import Rounded
 
@@ -33,7 +33,7 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
         slack_rows = reader.slack_rows
     if rounded := {col: each.rounded for col, each in model.loose.items() if each.rounded}:
         domains = {
-            col: Domain(_reread_bound(low, reader), _reread_bound(high, reader), False)
+            col: StatedDomain(_reread_bound(low, reader), _reread_bound(high, reader), False)
             for col, (low, high) in rounded.items()
         }
         meant = replace(meant, loose=model.loose | domains)

@@ -78,7 +78,9 @@ class Schedule:
         turn.debt += spent / share
         turn.gain *= math.exp(-spent / _GAIN_WORK)
         if had_incumbent and subproblem.limit < bounds[1]:
-            turn.gain += (bounds[1] - subproblem.limit) / (1 + bounds[1] - min(bounds[0], subproblem.limit))
+            turn.gain += (bounds[1] - subproblem.limit) / (
+                1 + bounds[1] - min(bounds[0], subproblem.limit)
+            )
         if (subproblem.lower, subproblem.limit) != bounds:
             turn.success = turn.technique.work
         return spent

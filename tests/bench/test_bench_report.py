@@ -91,6 +91,19 @@ def test_a_table_of_expected_answers_as_a_spreadsheet_saves_it(tmp_path, encodin
     assert known[tmp_path.resolve() / "n.opb"].status == "infeasible"
 
 
+def test_a_table_of_floats_is_nearly_right_and_counts_for_the_primal_gap(tmp_path):
+    (tmp_path / "t").write_text("file\tbest\tstatus\nf\t33.33333\toptimal\ng\t80\topen\n")
+    known = {path.name: each for path, each in read_expected(tmp_path / "t").items()}
+    third, far = Fraction(100, 3), Fraction(334, 10)
+    row = {"near": Run("optimal", third, third), "far": Run("optimal", far, far)}
+    runs = {"f": row, "g": {"near": Run("feasible", 100), "far": Run("unknown")}}
+    judged = comparison(runs, known)
+    assert [(fault.file, fault.configuration) for fault in judged.faults] == [("f", "far")]
+    assert judged.primal_gaps("near") == pytest.approx([0, 0.2], abs=1e-6)
+    assert "| 10.0% |" in " ".join(report.primal_gaps(judged).split())
+    assert judged.primal_gaps("far") == [1, 1]
+
+
 def test_a_bad_expected_answer_is_named(tmp_path):
     (tmp_path / "known.tsv").write_text("file\tstatus\tobjective\nm.opb\toptimal\tfive\n")
     with pytest.raises(InputError, match=r"known\.tsv:2: 'five' is not a number"):

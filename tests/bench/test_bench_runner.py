@@ -1,7 +1,9 @@
+import io
 import json
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from bench_solvers import feasible_points
 
@@ -10,8 +12,12 @@ from pbo.bench.files import find_files
 from pbo.bench.results import ResultsFile, Run
 from pbo.bench.runner import execute, plan
 from pbo.bench.shuffle import Shuffled
-from pbo.core.problem import Problem, Rows, integers
+from pbo.bench.solver import Claim
+from pbo.bench.worker import checked
+from pbo.core.problem import Rows
 from pbo.errors import InputError
+from pbo.formats.reading import read_model
+from pbo.model.flat import FlatModel, Objective
 
 MODEL = "max: +1.5 x1 +2 x2 +4 x3 ;\n+1 x1 +1 x2 +1 x3 >= 1 ;\n+1 x2 +1 x3 <= 1 ;\n"
 
@@ -109,11 +115,45 @@ def test_shuffling_keeps_the_solutions_and_their_costs(seed):
         ({j: rng.randint(-3, 5) * scale for j in rng.sample(range(7), size)}, scale, size == 7)
         for size in (7, 3, 5)
     ]
-    costs = integers([rng.randint(-9, 9) for _ in range(7)])
-    problem = Problem(7, Rows.of([*rows, ({}, 0, False)]), costs, 4)
-    shuffled = Shuffled(problem, seed)
-    assert shuffled.problem.rows.cols.tolist() != problem.rows.cols.tolist()
+    objective = Objective.of({j: rng.randint(-9, 9) for j in range(7)}, 4, False)
+    model = FlatModel(list("abcdefg"), rows=Rows.of([*rows, ({}, 0, False)]), objective=objective)
+    shuffled = Shuffled(model, seed)
+    assert shuffled.model.rows.cols.tolist() != model.rows.cols.tolist()
     assert {
-        (shuffled.restore(point).tobytes(), shuffled.problem.cost(point))
-        for point in feasible_points(shuffled.problem)
-    } == {(point.tobytes(), problem.cost(point)) for point in feasible_points(problem)}
+        (shuffled.restore(point).tobytes(), shuffled.model.objective.value(point))
+        for point in feasible_points(shuffled.model)
+    } == {(point.tobytes(), objective.value(point)) for point in feasible_points(model)}
+
+
+MIXED = """Maximize
+ 2.5 x + 3 n + 1
+Subject To
+ room: x + 2 n <= 7.5
+Bounds
+ x <= 2.25
+General
+ n
+End
+"""
+
+
+@pytest.mark.parametrize("shuffle", [None, 1])
+def test_a_peer_gets_the_columns_and_bounds_that_were_written(tmp_path, shuffle):
+    (tmp_path / "mixed.lp").write_text(MIXED)
+    both = [parse_configuration("default"), Configuration("highs", "peers:highs", {}, "highspy")]
+    found = runs(plan(find_files([tmp_path]), both, 20, shuffle), parallel=2)
+    assert {(run.status, run.objective) for run in found.values()} == {("optimal", 13.75)}
+    assert (found["default"].tolerance, found["highs"].tolerance) == (0, 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("x", "n", "verdict"),
+    [(1.5 + 1e-9, 3 - 1e-9, ""), (1.501, 3, "room"), (2.26, 0, "bounds of x"), (2.2, 2.6, "room")],
+)
+def test_floats_are_checked_to_a_tolerance(x, n, verdict):
+    model = read_model(io.StringIO(MIXED))
+    run = checked(Claim(True, np.array([x, n])), model, model)
+    assert (run.status, run.note.removeprefix("its solution breaks ")) == (
+        "wrong" if verdict else "optimal",
+        verdict,
+    )

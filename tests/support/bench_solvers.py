@@ -9,20 +9,20 @@ import numpy as np
 from pbo.bench.solver import Claim, Refused
 
 
-def feasible_points(problem):
-    points = (np.array(bits, np.int64) for bits in product((0, 1), repeat=problem.num_vars))
-    return [point for point in points if not len(problem.rows.violated(point))]
+def feasible_points(model):
+    points = (np.array(bits, np.int64) for bits in product((0, 1), repeat=len(model.names)))
+    return [point for point in points if not model.evaluate(point)[1]]
 
 
-def load(problem, time_limit, options):
+def load(model, time_limit, options):
     def solve():
         print("a solver's own output")
-        points = sorted(feasible_points(problem), key=problem.cost)
+        points = sorted(feasible_points(model), key=model.objective.value, reverse=model.maximise)
         match options.get("fault"):
             case "worst":
                 return Claim(True, points[-1])
             case "zeros":
-                return Claim(True, np.zeros(problem.num_vars, np.int64))
+                return Claim(True, np.zeros(len(model.names), np.int64))
             case "hang":
                 time.sleep(60)
             case "crash":

@@ -9,7 +9,7 @@ import numpy as np
 from pbo.core.decimals import formattable, ratio
 from pbo.core.problem import WORD, Integers, Rows
 from pbo.model import algebra
-from pbo.model.flat import MAX_BOUND, Domain, FlatModel, Numbers, Objective
+from pbo.model.flat import MAX_BOUND, FlatModel, Numbers, Objective, StatedDomain
 from pbo.model.lowering.steps import Lattice, Ratio
 
 
@@ -69,11 +69,11 @@ class Scaling:
 
     def _domains(
         self, source: FlatModel, lattice: Lattice
-    ) -> tuple[dict[int, Domain], list[tuple[dict[int, int], int, bool]]]:
+    ) -> tuple[dict[int, StatedDomain], list[tuple[dict[int, int], int, bool]]]:
         """Bounds that cross once they are rounded, or pass the limit in size, become rows."""
         loose = dict(source.loose)
         rows: list[tuple[dict[int, int], int, bool]] = []
-        known: dict[tuple[Domain, Ratio], Domain] = {}
+        known: dict[tuple[StatedDomain, Ratio], StatedDomain] = {}
         for col, pair in lattice.steps.items():
             key = domain, _ = source.loose[col], pair
             if same := known.get(key):
@@ -89,7 +89,7 @@ class Scaling:
             ):
                 rows.append(({col: -1}, -int(high), False))
                 high = math.inf
-            loose[col] = Domain(low, high, True)
+            loose[col] = StatedDomain(low, high, True)
             if len(rows) == before:
                 known[key] = loose[col]
         return loose, rows

@@ -16,7 +16,6 @@ from pbo.lp.integrality import fractional
 from pbo.search.branch_and_cut.bounding import Bounder, Verdict
 from pbo.search.engine import Engine
 
-
 #: Beside a big-M, a fraction below this is mostly a flow that can go another way.
 _LITTLE = 0.3
 
@@ -28,7 +27,11 @@ def offer_if_integral(engine: Engine, point: Floats) -> bool:
     if (fractional(point) & ~program.implied).any():
         return False
     taken = subproblem.offer(rounded := point.round().astype(np.int64))
-    if not taken and program.has_deferred and program.objective.activity(rounded) <= subproblem.limit:
+    if (
+        not taken
+        and program.has_deferred
+        and program.objective.activity(rounded) <= subproblem.limit
+    ):
         taken = _follow(engine, rounded, np.argsort(program.deferred, kind="stable"))
     subproblem.incumbent.statistics.lp_solutions += taken
     return taken

@@ -124,6 +124,8 @@ def test_continuous_columns(lowerings):
             assert result.status == "unbounded", seed
         else:
             assert (result.status, sketch.sign * result.objective) == ("optimal", costs[0]), seed
+            listed = [sketch.sign * each.objective for each in result.solutions]
+            assert listed == (costs[:3] if seed % 2 else []), seed
             relaxed = (
                 pbo.bounds(sketch.model(), cuts="none").lp
                 if seed % 4 == 0
