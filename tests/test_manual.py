@@ -51,6 +51,7 @@ def test_python_blocks(page, monkeypatch):
         ("rostering", "optimal: penalty 1"),
         ("facility_location", "optimal: cost 796.5"),
         ("set_covering", "optimal: cost 75"),
+        ("lot_sizing", "optimal: cost 7384.50"),
     ],
 )
 def test_examples(name, first_line, capsys):

@@ -7,14 +7,16 @@ import numpy as np
 from pbo.errors import InputError
 from pbo.formats.header import arrange, cut_off, mismatches
 from pbo.formats.opb_scanner import OpbScanner
-from pbo.formats.pasted import plain_opb
 from pbo.model.flat import FlatModel
 
 _COMMENTS = re.compile(rb"(?:\s*+\*[^\n]*+)*+")
 
 
 def read(text: bytes) -> FlatModel:
-    text = plain_opb(text)
+    if not text.isascii():
+        from pbo.formats.pasted_names import plain_opb
+
+        text = plain_opb(text)
     scanner = OpbScanner(text)
     scanner.scan(by_line=not _has_semicolon(text))
     num_vars, num_rows = _declared(text, b"variable"), _declared(text, b"constraint")

@@ -192,7 +192,7 @@ def test_each_family_closes_its_textbook_gap(family, rows, costs, plain, after, 
             7,
             10,
         )
-        for family in ("flow-cover", "mir")
+        for family in ("flow-cover", "mir", "path")
     ]
     + [
         ("implied-bound", [({0: -1, 1: -1, 2: 18}, 0, False)], [9, 9, 1], [-2, 0, 24], -6, 0),

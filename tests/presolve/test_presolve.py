@@ -14,13 +14,16 @@ from models import (
     within,
 )
 
+from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.presolve.clique_merging import merge_cliques
 from pbo.presolve.dominated_columns import dual_fixings
 from pbo.presolve.dominated_rows import undominated_rows
+from pbo.presolve.elimination import eliminate
 from pbo.presolve.fixing import restricted
+from pbo.presolve.lattice import reformulate
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
@@ -149,3 +152,48 @@ def test_equations_cancel_terms_of_wide_rows_and_of_the_objective(size):
         shorter[0] += len(reduced.rows[-1]) < len(program.rows[-1])
         shorter[1] += len(reduced.objective) < len(program.objective)
     assert min(shorter) > 100
+
+
+def defined_problem(random, unit):
+    """Integers in equations, each of which has a coefficient of 1 or else none below 2."""
+    upper = [random.randint(16, 24) for _ in range(3)] + [1]
+    planted = [random.randint(0, top) for top in upper]
+    rows = []
+    for index in range(random.randint(1, 3)):
+        variables = random.sample(range(3 + unit), random.randint(2, 3))
+        terms = {var: random.choice([1, -1]) * random.randint(2, 30) for var in variables}
+        terms[variables[0]] = random.choice([1, -1]) if unit else terms[variables[0]]
+        rhs = sum(coef * planted[var] for var, coef in terms.items())
+        rows.append((terms, rhs, not index or random.random() < 0.3))
+    implied = np.array([unit and random.random() < 0.5 for _ in upper])
+    costs = integers([random.randint(-9, 9) for _ in upper])
+    return Problem(4, Rows.of(rows), costs, 0, np.array(upper), implied)
+
+
+@pytest.mark.parametrize("reduction", [eliminate, reformulate])
+def test_substitutions_through_equations_keep_every_solution(reduction):
+    random, fired = Random(5), 0
+    for _ in range(80):
+        problem = defined_problem(random, reduction is eliminate)
+        program, first = restricted(Program.of(problem), problem.domain)
+        if (reduced := reduction(program)) is None:
+            continue
+        program, embedding = reduced[0], first.then(reduced[1])
+        fired += program.num_vars < problem.num_vars
+        points = solutions(program.domain, program.rows)
+        restored = [embedding.restore(point) for point in points]
+        assert sorted(map(list, restored)) == feasible_points(problem).tolist()
+        for point, whole in zip(points, restored, strict=True):
+            assert np.array_equal(embedding.project(whole), point)
+            own = program.objective.activity(point)
+            assert problem.cost(whole) == embedding.scale * own + embedding.offset
+    assert fired > 30
+
+
+def test_a_big_m_falls_to_the_range_that_it_must_cover():
+    rows = [({0: -1, 1: 10**9}, 0, False), ({0: -1, 2: -1}, -40, False), ({0: 1, 2: 2}, 50, False)]
+    problem = Problem(3, Rows.of(rows), integers([-1, 50, 1]), 0, np.array([10**9, 1, 10**9]))
+    presolver = Presolver(Program.of(problem), False)
+    list(presolver.run(8))
+    assert presolver.program.num_vars == 3
+    assert max(row.bits for row in presolver.program.rows) <= 6

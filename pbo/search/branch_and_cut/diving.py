@@ -97,8 +97,9 @@ def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterato
         if verdict is Verdict.UNKNOWN:
             break
         if verdict is Verdict.SOLVED:
-            point = relaxation.point
-            candidates = np.flatnonzero(fractional(point) & bounder.domain.free & ~program.implied)
+            point, domain = relaxation.point, bounder.domain
+            inside = (domain.lower < point) & (point < domain.upper)
+            candidates = np.flatnonzero(fractional(point) & inside & ~program.implied)
             if not len(candidates):
                 offer_if_integral(engine, point)
                 break
