@@ -25,7 +25,8 @@ _WORD = re.compile(r'([-~]?)("(?:[^"\\]|\\.)*+"|[^\s=]+)(?:=(\S+))?|\S')
 _PAIR = re.compile(r'"?(.+?)"?(?:\s*+[=,;:]\s*+|\s++)"?([^\s=,;:"]+)"?')
 #: What SCIP, HiGHS, Gurobi, CBC and MIPLIB put around the values.
 _HEADING = re.compile(
-    r"#|solution status:|objective value:|model status$|objective \S+$|=obj="
+    r"#|solution status:|objective value:|model status$|=obj="
+    r"|(objective|objective_bound|mip_rel_gap) \S+$"
     r"|.* - objective value|(optimal|feasible|unknown|.* limit reached)$"
     r"|\W?(name|variable)\W+value\W?$",
     re.IGNORECASE,

@@ -275,6 +275,8 @@ SOLUTIONS = [
     "# Objective value = 1.85\nstools 4.9999999996\ntables 2e0\nlathe 1\n",
     "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1.85\n# Columns 3\n"
     "stools 5\ntables 2\nlathe 1\n# Rows 1\nwood 10\n",
+    "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1.85\n"
+    "Objective_bound 1.85\nMIP_rel_gap 0\n# Columns 3\nstools 5\ntables 2\nlathe 1\n",
     "Optimal - objective value 1.85\n 0 stools 5 0.1\n 1 tables 2 0.2\n 2 lathe 1 0\n",
     'name,value\n"stools",5\ntables;2;\n,\nlathe = 1\n',
 ]
