@@ -134,6 +134,8 @@ class FlatModel:
     #: The rows with numbers that may have been rounded. All else here is as written until `reread`.
     roundings: dict[int, Rounding] = field(default_factory=dict)
     is_reread: bool = False
+    #: After `reread`, the rows with a rounding error and, for a continuous column, no slack for it.
+    rigid: tuple[int, ...] = ()
     row_names: dict[int, str] = field(default_factory=dict)
     #: The line on which each row starts, for the rows that came from a file.
     lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))

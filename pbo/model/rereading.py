@@ -30,7 +30,7 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
                 reader.note(penalty)
                 soft[row] = penalty.meant
         meant = replace(meant, rows=rows, scales=reader.scales, spans=reader.spans, soft=soft)
-        slack_rows = reader.slack_rows
+        meant, slack_rows = replace(meant, rigid=tuple(_rigid_rows(model))), reader.slack_rows
     if rounded := {col: each.rounded for col, each in model.loose.items() if each.rounded}:
         domains = {
             col: StatedDomain(_reread_bound(low, reader), _reread_bound(high, reader), False)
@@ -38,6 +38,19 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
         }
         meant = replace(meant, loose=model.loose | domains)
     return meant, list(_notices(model, reader, slack_rows))
+
+
+def _rigid_rows(model: FlatModel) -> Iterator[int]:
+    if not model.continuous:
+        return
+    rows = model.rows
+    for row, rounding in model.roundings.items():
+        numbers = [*rounding.terms.values(), rounding.rhs]
+        is_noisy = rounding.error or any(each is not None and each.is_noisy for each in numbers)
+        if is_noisy and row not in model.soft:
+            cols = rows.cols[rows.starts[row] : rows.starts[row + 1]]
+            if not model.continuous.isdisjoint(cols.tolist()):
+                yield row
 
 
 def _reread_bound(bound: Limit, reader: MeantRows) -> Number | float:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
 from pbo.core.decimals import Number
+from pbo.errors import quoted
 from pbo.model.flat import FlatModel, Numbers
 from pbo.queries.context import SolveContext, solution_status
 from pbo.queries.widening import search_model
@@ -22,6 +23,7 @@ class Question:
 def answer(context: SolveContext, question: Question) -> Result:
     """The context must `keep_all` if the question asks for solutions."""
     best, point = search_model(context, question.start)
+    expired = context.limits.expired
     result = Result(status=best.status, bound=best.bound, complete=best.is_infeasible)
     if best.values is not None:
         result = found(context.model, best.objective, best.values, best.bound)
@@ -36,6 +38,12 @@ def answer(context: SolveContext, question: Question) -> Result:
             entries, finished = list_solutions(context, best, point, count)
             listed = [found(context.model, *entry, best.bound) for entry in entries]
         result = replace(result, solutions=tuple(listed), complete=finished)
+    if context.model.rigid and best.values is None and (best.is_infeasible or expired()):
+        name = quoted(context.model.row_name(context.model.rigid[0]))
+        context.listener.on_warning(
+            f"rounding errors may rule out every solution, as {name} has long numbers and, for a "
+            "continuous variable, no slack: round the data, so that sums that should agree do"
+        )
     if question.explain and result.status == "infeasible":
         from pbo.queries.conflict import minimal_conflict
 

@@ -23,6 +23,9 @@ def derive(
     scaling = Scaling(source, lattice)
     enclosure = Enclosure(scaling.model, lattice, wide, keep_all)
     enclosure.propagate()
+    if source.rows.equal[list(source.rigid)].any():
+        with until(expired):
+            enclosure.check_equations()
     enclosure.argue_dually()
     if not enclosure.open:
         return scaling, enclosure

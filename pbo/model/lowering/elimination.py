@@ -54,6 +54,18 @@ def eliminate(rows: Rows, most_work: int = _MAX_WORK) -> dict[int, Form] | None:
     return solved
 
 
+def contradict(rows: Rows) -> bool:
+    """Whether the rows, taken for equations, are shown to have no solution."""
+    if (solved := eliminate(rows)) is None:
+        return False
+    values = {col: form.get(ONE, 0) for col, form in solved.items()}
+    starts, cols, coefs = rows.starts.tolist(), rows.cols.tolist(), rows.coefs.tolist()
+    return any(
+        sum(coefs[k] * values.get(cols[k], 0) for k in range(*starts[row : row + 2])) != rhs
+        for row, rhs in enumerate(rows.rhs.tolist())
+    )
+
+
 def _substitute(target: Form, unknown: int, form: Form) -> int:
     """Returns the work done."""
     poll()

@@ -12,7 +12,7 @@ from pbo.core.loading import preload
 from pbo.core.problem import Integers, Rows, integers
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Numbers
-from pbo.model.lowering.elimination import eliminate
+from pbo.model.lowering.elimination import contradict, eliminate
 from pbo.model.lowering.propagation import cap, propagate
 from pbo.model.lowering.relaxed import costs_of, hard_rows, inequalities
 from pbo.model.lowering.steps import Lattice
@@ -149,6 +149,11 @@ class Enclosure:
         self.is_empty = self.is_empty or not propagate(self._propagated, self.lower, self.upper)
         if self.is_empty or self._missing() < before:
             self.arguments.add(argument)
+
+    def check_equations(self) -> None:
+        """Exactly, since no LP in floats sees a contradiction that is only a rounding error."""
+        equations = algebra.take(self._rows, np.flatnonzero(self._rows.equal))
+        self.is_empty = self.is_empty or contradict(equations)
 
     def argue_dually(self) -> None:
         movable = self._is_wide.copy()

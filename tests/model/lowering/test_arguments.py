@@ -141,6 +141,25 @@ def test_rounded_numbers_give_small_steps_and_no_slack():
     assert pbo.solve(model).objective == exact
 
 
+def test_sums_that_balance_only_as_floats_are_refuted_with_a_warning():
+    shares = np.random.default_rng(0).random((2, 10))
+    shares /= shares.sum(axis=1, keepdims=True)
+    model = pbo.Model()
+    flows = model.continuous_array("flow", (10, 10))
+    model.add(flows.sum(axis=1) == shares[0], "supply")
+    model.add(flows.sum(axis=0) == shares[1], "demand")
+    with pytest.warns(UserWarning, match=r"rounding errors may .* 'supply\[0\]'"):
+        assert pbo.solve(model, time_limit=20).status == "infeasible"
+
+
+def test_long_numbers_that_do_balance_are_solved():
+    model, amount = pbo.Model(), math.pi
+    flows = model.continuous_array("flow", 2)
+    model.add([flows.sum() == amount, -flows.sum() == -amount])
+    model.minimise(flows[0] + 2 * flows[1])
+    assert pbo.solve(model).objective == Fraction(repr(amount))
+
+
 def test_steps_too_fine_to_count_are_named():
     model = pbo.Model()
     t = model.continuous("t")
