@@ -20,6 +20,9 @@ def list_solutions(
     entries: Entries = [(best.objective, best.values)]
     if (box := context.lowered.box) is None:
         return (entries, False) if point is None else _rank(context, best, point, count)
+    if point is None:  # the best solution is a start that lies outside the box
+        context.use(context.lowered.around(best.values))
+        point = point_of(context, best)
     finished = False
     while not context.limits.expired():
         # All optimal solutions may be infinitely many, so there the proof comes first.

@@ -73,7 +73,9 @@ def _extend(
     point = context.encoding.encode(counts)
     given = np.flatnonzero(point != FREE)
     if whole and len(given) == len(point):
-        return point, ""
+        if context.problem.admits(point):
+            return point, ""
+        return None, _no_solution(context)
     seconds = max(min(MAX_SECONDS, context.limits.remaining() / 2), 0)
     problem = context.restricted(algebra.units(given, point[given]))
     monitor = SearchMonitor(context, seconds)
@@ -81,9 +83,11 @@ def _extend(
     outcome = context.search(incumbent, monitor)
     if outcome.status != "infeasible":
         return outcome.point, f"no solution with its values was found in {seconds:.3g} s"
-    return None, "no solution has its values" + " within the bounds tried" * bool(
-        context.lowered.box
-    )
+    return None, _no_solution(context)
+
+
+def _no_solution(context: SolveContext) -> str:
+    return "no solution has its values" + " within the bounds tried" * bool(context.lowered.box)
 
 
 def _some(names: Sequence[str], most: int = 5) -> str:

@@ -44,11 +44,12 @@ def widen(context: SolveContext) -> bool:
 
 
 def point_of(context: SolveContext, best: Best) -> Values | None:
-    """The best solution, as a point of the context's problem."""
+    """The best solution, as a point of the context's problem, unless that has none as good."""
     if best.values is None:
         return None
     values = best.values.tolist()
-    return complete(context, {col: values[col] for col in context.model.columns.values()})[0]
+    point, _ = complete(context, {col: values[col] for col in context.model.columns.values()})
+    return point if point is not None and context.checked(point)[0] == best.objective else None
 
 
 def lacking(context: SolveContext) -> str:

@@ -4,6 +4,7 @@ A box is a guess. What a search proves in it holds for the model only as far as 
 """
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -129,6 +130,11 @@ class Box:
     def can_be_fitted(self) -> bool:
         """Whether `widen` will make the last attempt at a proof succeed."""
         return not self._needed.open
+
+    def take_in(self, counts: Mapping[int, int]) -> None:
+        """Grows to hold those values, as far as bounds can."""
+        for col in self._radii.keys() & counts.keys():
+            self._radii[col] = max(self._radii[col], abs(counts[col]))
 
     def widen(self) -> bool:
         """To the bounds that the last attempt at a proof gave, or else by a factor. False if the

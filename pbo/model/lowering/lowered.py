@@ -38,6 +38,12 @@ class Lowered:
         """With the box made wider, if it can be."""
         return replace(self, flat=self.box.model()) if self.box and self.box.widen() else None
 
+    def around(self, values: Numbers) -> "Lowered":
+        """With the box grown to hold that point of `source`."""
+        assert self.box
+        self.box.take_in({c: v // self.step(c) for c, v in enumerate(values.tolist())})
+        return replace(self, flat=self.box.model())
+
     def step(self, col: int) -> Number:
         """What 1 in a column of `flat` is in `source`."""
         return self.scaling.steps.get(col, 1) if self.scaling else 1

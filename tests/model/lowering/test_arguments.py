@@ -77,6 +77,16 @@ def test_endless_optima_are_not_listed():
     assert [each.objective for each in pbo.solve(model, solutions=3).solutions] == [1, 1, 1]
 
 
+def test_a_list_from_a_start_outside_the_box():
+    model, n = pbo.Model(), 10**6
+    x, y, b = model.integer("x", None), model.integer("y", None), model.binary("b")
+    model.add([n * x - (n + 1) * y >= n * b, (n + 1) * x - (n + 2) * y <= 0])
+    model.maximise(b)
+    start = {"x": -(n + 2) * 10**7, "y": -(n + 1) * 10**7, "b": 1}
+    result = pbo.solve(model, start=start, solutions=3)
+    assert result.complete and [each.objective for each in result.solutions] == [1, 1, 1]
+
+
 def test_a_ray_needs_a_solution_too():
     assert pbo.solve(lp("max x", "2 x - 2 y = 1", "gen x y")).status == "infeasible"
     result = pbo.solve(lp("max x", "13 x - 17 y = 1", "gen x y"))
