@@ -116,18 +116,25 @@ class _Analysis:
             self._settle(col, self._step_from(row, col))
 
     def _set_totals_aside(self) -> None:
-        """A column of one row, whose bounds that row implies, leaves the row no say in the rest."""
+        """A column of one row, whose bounds that row implies, leaves the row no say in the rest.
+
+        If it alone has a cost, the best values of the rest also meet its bound on the dear side.
+        """
         cols = self.rows.cols
         entries = self.open[cols]
         counts = np.bincount(cols[entries], minlength=len(self.open))
         shared = np.bincount(self.owners[entries], minlength=len(self.rows)) > 1
         alone = counts[cols] == 1
         # An inequality is as good as an equation if the cost of such a column keeps it tight.
-        tight = alone & ((costs_of(self.model)[cols] * np.sign(self.rows.coefs)) >= 0)
+        costs = costs_of(self.model)
+        slopes = costs[cols] * np.sign(self.rows.coefs)
+        tight = alone & (slopes >= 0)
         entries &= (shared & self.hard)[self.owners] & (self.rows.equal[self.owners] | tight)
         if not (entries & alone).any():
             return
-        entries &= _is_implied_free(self.model)
+        is_sole = np.count_nonzero(costs[self.open]) == 1
+        exempt = is_sole & (slopes < 0), is_sole & (slopes > 0)
+        entries &= _is_implied_free(self.model, exempt)
         candidates = set(zip(cols[entries].tolist(), self.owners[entries].tolist(), strict=True))
         queue, gone = cols[entries & alone].tolist(), set[int]()
         for col in queue:
@@ -179,8 +186,11 @@ class _Analysis:
             yield from ((row, (number, 1)) for row, number in enumerate(data) if number)
 
 
-def _is_implied_free(model: FlatModel) -> NDArray[np.bool_]:
-    """For each non-zero: as an equation, its row and the others' bounds imply its column's."""
+def _is_implied_free(model: FlatModel, exempt: tuple[NDArray[np.bool_], ...]) -> NDArray[np.bool_]:
+    """For each non-zero: as an equation, its row and the others' bounds imply its column's.
+
+    `exempt` tells where the least value of the term need not be implied, and where the greatest.
+    """
     rows, (lower, upper) = model.rows, model.stated_bounds
     owners, rising = algebra.owners(rows), rows.coefs > 0
     missing, terms = [], []
@@ -194,7 +204,8 @@ def _is_implied_free(model: FlatModel) -> NDArray[np.bool_]:
         sums = np.concatenate([[0], np.cumsum(terms[others])])
         rest = np.diff(sums[rows.starts])[owners] - terms[others]
         gaps = np.bincount(owners[missing[others]], minlength=len(rows))[owners] > missing[others]
-        implied &= missing[own] | (~gaps & (sign * (rows.rhs[owners] - rest - terms[own]) >= 0))
+        follows = ~gaps & (sign * (rows.rhs[owners] - rest - terms[own]) >= 0)
+        implied &= missing[own] | exempt[own] | follows
     return implied
 
 

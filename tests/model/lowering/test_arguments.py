@@ -133,6 +133,15 @@ def test_an_even_cycle_and_a_total_are_taken():
     assert pbo.solve(lp("max t", rows)).objective == 4
 
 
+def test_an_objective_variable_may_have_a_bound_on_its_worse_side():
+    rows = "z - 3 a - 5 b - 4 c + 20 y = 0, a + b - 10 y <= 0, b + c <= 7.5"
+    assert pbo.solve(lp("max z", rows, "bin y")).objective == 40
+    assert pbo.solve(lp("max z", rows, "bounds,z >= 40.1,bin y")).status == "infeasible"
+    for objective, bound in (("max z", "z <= 39"), ("min z", "z >= 1"), ("max z - a", "z >= 1")):
+        with pytest.raises(pbo.InputError, match="is continuous"):
+            pbo.solve(lp(objective, rows, f"bounds,{bound},bin y"))
+
+
 def test_rounded_numbers_give_small_steps_and_no_slack():
     model = pbo.Model()
     t, n = model.continuous("t", upper=2 / 3), model.integer("n")
