@@ -77,6 +77,16 @@ def test_endless_optima_are_not_listed():
     assert [each.objective for each in pbo.solve(model, solutions=3).solutions] == [1, 1, 1]
 
 
+def test_a_list_from_a_start_outside_the_box():
+    model, n = pbo.Model(), 10**6
+    x, y, b = model.integer("x", None), model.integer("y", None), model.binary("b")
+    model.add([n * x - (n + 1) * y >= n * b, (n + 1) * x - (n + 2) * y <= 0])
+    model.maximise(b)
+    start = {"x": -(n + 2) * 10**7, "y": -(n + 1) * 10**7, "b": 1}
+    result = pbo.solve(model, start=start, solutions=3)
+    assert result.complete and [each.objective for each in result.solutions] == [1, 1, 1]
+
+
 def test_a_ray_needs_a_solution_too():
     assert pbo.solve(lp("max x", "2 x - 2 y = 1", "gen x y")).status == "infeasible"
     result = pbo.solve(lp("max x", "13 x - 17 y = 1", "gen x y"))
@@ -123,6 +133,15 @@ def test_an_even_cycle_and_a_total_are_taken():
     assert pbo.solve(lp("max t", rows)).objective == 4
 
 
+def test_an_objective_variable_may_have_a_bound_on_its_worse_side():
+    rows = "z - 3 a - 5 b - 4 c + 20 y = 0, a + b - 10 y <= 0, b + c <= 7.5"
+    assert pbo.solve(lp("max z", rows, "bin y")).objective == 40
+    assert pbo.solve(lp("max z", rows, "bounds,z >= 40.1,bin y")).status == "infeasible"
+    for objective, bound in (("max z", "z <= 39"), ("min z", "z >= 1"), ("max z - a", "z >= 1")):
+        with pytest.raises(pbo.InputError, match="is continuous"):
+            pbo.solve(lp(objective, rows, f"bounds,{bound},bin y"))
+
+
 def test_rounded_numbers_give_small_steps_and_no_slack():
     model = pbo.Model()
     t, n = model.continuous("t", upper=2 / 3), model.integer("n")
@@ -139,6 +158,25 @@ def test_rounded_numbers_give_small_steps_and_no_slack():
     model.minimise(t)
     exact = Fraction(str(math.sqrt(2))) - Fraction(str(math.pi / 10)) - Fraction(str(math.e / 10))
     assert pbo.solve(model).objective == exact
+
+
+def test_sums_that_balance_only_as_floats_are_refuted_with_a_warning():
+    shares = np.random.default_rng(0).random((2, 10))
+    shares /= shares.sum(axis=1, keepdims=True)
+    model = pbo.Model()
+    flows = model.continuous_array("flow", (10, 10))
+    model.add(flows.sum(axis=1) == shares[0], "supply")
+    model.add(flows.sum(axis=0) == shares[1], "demand")
+    with pytest.warns(UserWarning, match=r"rounding errors may .* 'supply\[0\]'"):
+        assert pbo.solve(model, time_limit=20).status == "infeasible"
+
+
+def test_long_numbers_that_do_balance_are_solved():
+    model, amount = pbo.Model(), math.pi
+    flows = model.continuous_array("flow", 2)
+    model.add([flows.sum() == amount, -flows.sum() == -amount])
+    model.minimise(flows[0] + 2 * flows[1])
+    assert pbo.solve(model).objective == Fraction(repr(amount))
 
 
 def test_steps_too_fine_to_count_are_named():
