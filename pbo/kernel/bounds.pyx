@@ -101,14 +101,14 @@ cdef class IntegerTrail:
         return 0
 
     cdef int unlink(self, vector[int8_t]& used) except -1:
-        """Frees the open order literals that are not used."""
+        """Frees the order literals that are not used."""
         cdef size_t side, k, kept
         cdef Rung rung
         for side in range(self.ladder.size()):
             kept = 0
             for k in range(self.ladder[side].size()):
                 rung = self.ladder[side][k]
-                if used[rung.literal >> 1] or self.trail.value[rung.literal] != OPEN:
+                if used[rung.literal >> 1]:
                     self.ladder[side][kept] = rung
                     kept += 1
                 elif not rung.literal & 1:

@@ -41,6 +41,7 @@ cdef class Solver:
     cdef vector[char] is_assumed  # by literal
     cdef vector[int] assumed  # assumed[k]: how many assumptions level k + 1 has passed
     cdef list exported
+    cdef int told  # the caller has taken the root's literals up to here
     cdef int export_glue, export_vars
 
     cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps, cleanups

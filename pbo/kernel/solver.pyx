@@ -6,7 +6,7 @@ from libc.stdint cimport int8_t
 import numpy as np
 
 from pbo.core.domain cimport Domain
-from pbo.kernel.bounds cimport floor_of, is_integer
+from pbo.kernel.bounds cimport floor_of, is_integer, is_order_literal
 from pbo.kernel.constraint cimport (
     CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, UNEXPLAINED, Tier, literals,
 )
@@ -14,7 +14,7 @@ from pbo.kernel.database cimport is_poll_due
 from pbo.kernel.explanation cimport Explainer
 from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.terms cimport Term
-from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
+from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size, unassign
 
 from pbo.kernel.carries import word_rows
 from pbo.kernel.learning import scheme_class
@@ -386,8 +386,10 @@ cdef class Solver:
         """The trail from a position on."""
         return [self.trail.lits[position] for position in range(start, self.trail.size)]
 
-    def root_literals(self, int start=0):
-        return [self.trail.lits[position] for position in range(start, root_size(self.trail))]
+    def take_root_literals(self):
+        """Those that have become true at the root since the last call."""
+        start, self.told = self.told, root_size(self.trail)
+        return [self.trail.lits[position] for position in range(start, self.told)]
 
     def path(self):
         """The decisions, in order."""
@@ -571,10 +573,40 @@ cdef int _clean_up_integers(Solver self) except -1:
             self.propagator.work += constraint.size
             for k in range(constraint.size):
                 used[literals(constraint)[k] >> 1] = True
+    if not self.trail.level:
+        _shorten_root(self, used)
+    for k in range(self.trail.size):
+        used[self.trail.lits[k] >> 1] = True
     self.bounds.unlink(used)
     for k in self.bounds.spare:
         self.order.bumped[k] = -1  # so that it is never decided
     self.literal_sweep = FIRST_SWEEP + 3 * self.bounds.order_literals // 2
+    return 0
+
+
+cdef int _shorten_root(Solver self, vector[int8_t]& used) except -1:
+    """Takes the unused order literals off the trail, as far as all have seen it. The root's
+    bounds say the same."""
+    cdef Trail trail = self.trail
+    cdef Propagator propagator = self.propagator
+    cdef int position, lit, kept = 0, told = 0, seen = min(propagator.head, self.linear.head)
+    if propagator.wide.rows:
+        seen = min(seen, propagator.wide.head)
+    for position in range(trail.size):
+        lit = trail.lits[position]
+        if position < seen and not used[lit >> 1] and is_order_literal(self.bounds, lit >> 1):
+            unassign(trail, lit)
+        else:
+            trail.lits[kept], trail.of[lit >> 1].position = lit, kept
+            kept += 1
+            told += position < self.told
+    cdef int freed = trail.size - kept
+    trail.size, self.told = kept, told
+    propagator.head -= freed
+    propagator.wide.head = max(0, propagator.wide.head - freed)
+    self.linear.head -= freed
+    self.simplified_size -= freed
+    self.bounds.root_changes += freed
     return 0
 
 

@@ -4,6 +4,7 @@ Branching and propagation creep along an equation with large coefficients, whose
 apart. In the new variables every point solves it (Aardal, Hurkens and Lenstra).
 """
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -37,8 +38,10 @@ def reformulate(program: Program) -> tuple[Program, Embedding] | None:
             continue
         columns, inverse = _basis(row.coefficients)
         bounds = [upper[var] for var in row.variables]
-        lows = [sum(min(c, 0) * u for c, u in zip(r, bounds, strict=True)) for r in inverse[1:]]
-        widths = [sum(abs(c) * u for c, u in zip(r, bounds, strict=True)) for r in inverse[1:]]
+        lows = [_least(weights, row, bounds) for weights in inverse[1:]]
+        highs = [-_least([-w for w in weights], row, bounds) for weights in inverse[1:]]
+        # A wider range does no harm, as the old variables' bounds become rows.
+        widths = [max(1, high - low) for low, high in zip(lows, highs, strict=True)]
         if max(widths) >> RANGE_BITS:
             continue
         fresh = range(len(new), len(new) + len(lows))
@@ -65,6 +68,17 @@ def _replaced(
     down = Substitution(preimage, np.zeros(len(domain)), program.domain, dict(enumerate(new)))
     implied = np.concatenate([np.zeros(len(new), bool), program.implied[kept]])
     return substituted(with_bounds(program, list(old)), up, down, implied)
+
+
+def _least(weights: list[int], row: PBRow, bounds: list[int]) -> int:
+    """A lower bound on `weights @ x` for an integer x that solves the equation: the best of
+    those that the Lagrangian multipliers at its breakpoints give."""
+    terms = list(zip(weights, row.coefficients, bounds, strict=True))
+    prices = (Fraction(weight, coef) for weight, coef, _ in terms)
+    return max(
+        math.ceil(price * row.rhs + sum(min(w - price * c, Fraction()) * u for w, c, u in terms))
+        for price in prices
+    )
 
 
 def _dot(a: list[int], b: list[int]) -> int:

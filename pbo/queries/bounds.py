@@ -7,6 +7,7 @@ from typing import Any
 
 from pbo.core.decimals import Number
 from pbo.core.loading import preload
+from pbo.cuts import FOR_INTEGERS
 from pbo.model.model import Model, as_meant
 from pbo.options import Options, changed, cut_families
 from pbo.queries.answer import Question, answer
@@ -78,6 +79,8 @@ class _Stage:
 
 def measure(context: SolveContext) -> Bounds:
     families = cut_families(context.options.cuts)
+    if context.options.cuts == "all" and context.problem.domain.largest <= 1:
+        families = tuple(family for family in families if family not in FOR_INTEGERS)
     # The shares of the time left keep one slow stage from starving the rest, or the solve.
     stages = {"lp": _stage(context, (), 1)}
     if families:

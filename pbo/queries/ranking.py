@@ -101,15 +101,15 @@ class Ranking:
     def _remainder(self) -> Problem:
         """The problem without the solutions found."""
         problem, size = self.context.problem, len(self._upper)
-        padding = (0, size - problem.num_vars)
+        zeros = np.zeros(size - problem.num_vars, np.int64)
         self._rows = [algebra.stack(self._rows)]
         return Problem(
             size,
             self._rows[0],
-            None if problem.costs is None else algebra.fit(np.pad(problem.costs, padding)),
+            None if problem.costs is None else np.append(problem.costs, zeros),
             problem.offset,
             np.array(self._upper, np.int64),
-            None if problem.implied is None else np.pad(problem.implied, padding),
+            None if problem.implied is None else np.append(problem.implied, zeros != 0),
         )
 
     def _exclusion(self, point: Values) -> Rows:

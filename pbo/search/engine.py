@@ -51,7 +51,6 @@ class Engine:
         self.restrictions: list[PBRow] = []
         #: The cost limit that the solver has.
         self.limit: int | None = None
-        self._shared = 0
         self._root, self._root_changes = self.program.domain, 0
         self._shared_root, self._settled = self.program.domain, 0.0
         self.tally = Tally(self.solver)
@@ -85,9 +84,7 @@ class Engine:
 
     def news(self) -> News:
         """Since the last call."""
-        fixed = self.solver.root_literals(self._shared)
-        self._shared += len(fixed)
-        fixed = [lit for lit in fixed if lit < 2 * self.program.num_vars]
+        fixed = [lit for lit in self.solver.take_root_literals() if lit < 2 * self.program.num_vars]
         fixings = [at_least(len(fixed), fixed)] if fixed else []
         if not self.program.is_binary:
             fixings += self._new_bounds()

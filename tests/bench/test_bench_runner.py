@@ -142,7 +142,8 @@ def test_a_peer_gets_the_columns_and_bounds_that_were_written(tmp_path, shuffle)
     (tmp_path / "mixed.lp").write_text(MIXED)
     both = [parse_configuration("default"), Configuration("highs", "peers:highs", {}, "highspy")]
     found = runs(plan(find_files([tmp_path]), both, 20, shuffle), parallel=2)
-    assert {(run.status, run.objective) for run in found.values()} == {("optimal", 13.75)}
+    assert {run.status for run in found.values()} == {"optimal"}
+    assert found["default"].objective == 13.75 == pytest.approx(float(found["highs"].objective))
     assert (found["default"].tolerance, found["highs"].tolerance) == (0, 1e-6)
 
 

@@ -123,3 +123,28 @@ def test_unused_order_literals_are_made_again():
             made += low < high and solver.order_literal(count, random.randint(low + 1, high)) > 0
     assert solver.refuted
     assert len(solver.values()) < made / 2
+
+
+def test_order_literals_that_the_root_has_passed_are_made_again():
+    """The one solution is far from both ends, and the root's bounds creep towards it."""
+    a, b, point = 581297053, 536870909, np.array([400_000, 600_000])
+    row = PBRow([0, 1], [a, b], a * 400_000 + b * 600_000, True)
+    solver = Solver(2, domain=Domain.up_to([10**6] * 2))
+    solver.debug_solution = point
+    solver.add_rows([row])
+    assert finish(solver) is SearchStatus.SOLUTION
+    assert solver.domain().lower.tolist() == point.tolist()
+    assert len(solver.values()) < solver.conflicts
+
+
+@pytest.mark.parametrize("bits", [62, 80, 130])
+def test_bounds_that_violate_a_huge_row_are_a_conflict(bits):
+    random = Random(bits)
+    for _ in range(30):
+        coefs = [random.choice([1, -1]) * random.getrandbits(bits) for _ in range(4)]
+        solver = Solver(4, domain=Domain.up_to([1000] * 4))
+        for var, coef in enumerate(coefs):
+            assert solver.probe(solver.order_literal(var, 500 + (coef > 0)) ^ (coef > 0))
+        solver.add_certificate(PBRow(range(4), coefs, 500 * sum(coefs) + 1))
+        solver.propagate()
+        assert solver.conflicts

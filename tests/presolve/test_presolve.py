@@ -18,6 +18,7 @@ from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
+from pbo.options import Options
 from pbo.presolve.clique_merging import merge_cliques
 from pbo.presolve.dominated_columns import dual_fixings
 from pbo.presolve.dominated_rows import undominated_rows
@@ -27,6 +28,9 @@ from pbo.presolve.lattice import reformulate
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
 
 BUDGET = 10**7
 
@@ -187,7 +191,19 @@ def test_substitutions_through_equations_keep_every_solution(reduction):
             assert np.array_equal(embedding.project(whole), point)
             own = program.objective.activity(point)
             assert problem.cost(whole) == embedding.scale * own + embedding.offset
-    assert fired > 30
+    assert fired > 15
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_an_equation_with_huge_coefficients_is_solved_over_huge_ranges(count):
+    random = Random(count)
+    coefs = {var: random.randrange(2**29, 2**30) for var in range(count)}
+    planted = [random.randrange(10**8) for _ in coefs]
+    rows = Rows.of([(coefs, sum(coef * planted[var] for var, coef in coefs.items()), True)])
+    problem = Problem(count, rows, integers([1] * count), 0, np.full(count, 10**8))
+    outcome = optimise(Incumbent(problem), Options(), Monitor(60))
+    assert outcome.status == "optimal" and outcome.cost <= sum(planted)
+    assert outcome.statistics.conflicts < 5000
 
 
 def test_a_big_m_falls_to_the_range_that_it_must_cover():

@@ -11,7 +11,9 @@ from scipy.optimize import linprog
 
 import pbo
 from pbo.cli import main
-from pbo.options import CUT_FAMILIES
+from pbo.cuts import FAMILIES, FOR_INTEGERS
+
+BINARY_FAMILIES = [family for family in FAMILIES if family not in FOR_INTEGERS]
 
 #: At most one of three: the LP has 1.5 times the weight, and one clique cut closes the gap.
 TRIANGLE = "max: +0.1 a +0.1 b +0.1 c ;\n+1 a +1 b <= 1 ;\n+1 b +1 c <= 1 ;\n+1 a +1 c <= 1 ;\n"
@@ -56,7 +58,7 @@ def test_bounds_lie_between_the_lp_and_the_optimum():
             7 + max(dot(costs, p) for p in points),
         )
         assert float(found.lp) == pytest.approx(lp)
-        assert list(found.cuts) == [*CUT_FAMILIES, "all"]
+        assert list(found.cuts) == [*BINARY_FAMILIES, "all"]
         assert all(found.objective <= bound <= lp + 1e-6 for bound in found.cuts.values())
         if lp - found.objective < 1e-6:
             assert found.gap_closed["all"] is None
@@ -87,7 +89,7 @@ def test_a_model_with_no_objective_has_no_bounds():
 def test_with_no_time_nothing_is_claimed():
     found = pbo.bounds(read(TRIANGLE), time_limit=0)
     assert (found.status, found.lp, found.objective) == ("unknown", None, None)
-    assert set(found.unfinished) == {"lp", "all", *CUT_FAMILIES}
+    assert set(found.unfinished) == {"lp", "all", *BINARY_FAMILIES}
 
 
 def test_json_is_a_line_a_file_and_its_bounds_stay_proven(bounds):

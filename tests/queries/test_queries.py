@@ -112,16 +112,16 @@ def test_the_gap_is_relative_to_the_best_solution():
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_list_cut_short_in_presolve_is_not_complete(sign, monkeypatch):
-    exclusions, calls = Ranking._exclusions, []
+    remainder, calls = Ranking._remainder, []
 
-    def stopping(ranking, points):
+    def stopping(ranking):
         calls.append(1)
         if len(calls) == 2:
             ranking.context.limits.stop()
-        return exclusions(ranking, points)
+        return remainder(ranking)
 
     monkeypatch.setattr("pbo.queries.incremental.PATIENCE", 0)
-    monkeypatch.setattr(Ranking, "_exclusions", stopping)
+    monkeypatch.setattr(Ranking, "_remainder", stopping)
     text = f"min: {sign} x1 {sign:+} x2 {sign:+} x3 ;\n+1 x1 +1 x2 +1 x3 = 1 ;\n"
     result = pbo.solve(pbo.read(io.BytesIO(text.encode())), solutions="optimal")
     assert (len(result.solutions), result.complete) == (1, False)
