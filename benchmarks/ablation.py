@@ -12,6 +12,8 @@ from pbo.bench.configuration import parse_configuration
 from pbo.cli.bench import run_flags
 from pbo.model.flat import FlatModel
 from pbo.search.heuristics import CLASSES
+from pbo.search.heuristics.completion import Completion
+from pbo.search.heuristics.feasibility_jump import FeasibilityJump
 from pbo.search.heuristics.meet_in_the_middle import MeetInTheMiddle
 from pbo.search.heuristics.subset_sum import SubsetSum
 from presets import run_preset
@@ -27,6 +29,7 @@ BY_OPTION = (
     "no conflict-driven search: lp=always",
     "no cuts: cuts=none",
     "no search cuts: cuts_at=root",
+    "no cuts for integers: cuts=gomory,clique,cover,mir,zero-half",
     "no presolve: presolve=off",
 )
 #: Techniques that have no option: what to replace, and with what.
@@ -42,6 +45,11 @@ BY_PATCH: dict[str, tuple[str, object]] = {
         "pbo.search.heuristics.CLASSES",
         [each for each in CLASSES if each not in (SubsetSum, MeetInTheMiddle)],
     ),
+    "no integer heuristics": (
+        "pbo.search.heuristics.CLASSES",
+        [each for each in CLASSES if each not in (Completion, FeasibilityJump)],
+    ),
+    "no substitution": ("pbo.presolve.presolver.Presolver._use_equations", lambda _: False),
     "no cancelling": ("pbo.presolve.presolver.Presolver._sparsify", lambda _: None),
     "no lazy rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
 }

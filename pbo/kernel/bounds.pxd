@@ -4,7 +4,7 @@
 from libc.stdint cimport int8_t, int64_t
 from libcpp.vector cimport vector
 
-from pbo.core.domain cimport int128
+from pbo.core.domain cimport Domain, int128
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.trail cimport Trail
 
@@ -64,6 +64,8 @@ cdef class IntegerTrail:
     cdef int grow(self, int num_vars) except -1
     cdef int declare(self, int var, int64_t span, bint deferred) except -1
     cdef int lower(self, int side, int64_t ceiling, LinearRow* row, int literal) except -1
+    cdef void fill(self, Domain domain, int level) noexcept
+    cdef list tightened(self, int num_vars)
     cdef int find(self, int side, int64_t ceiling) noexcept
     cdef int link(self, int var, int side, int64_t ceiling) except -1
     cdef int unlink(self, vector[int8_t]& used) except -1

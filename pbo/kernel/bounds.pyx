@@ -79,6 +79,33 @@ cdef class IntegerTrail:
         self.last[side] = self.changes.size() - 1
         return 0
 
+    cdef void fill(self, Domain domain, int level) noexcept:
+        """Gives the domain's variables their bounds as of a level."""
+        cdef Change change
+        cdef int var
+        for var in range(domain.size):
+            domain.low[var] = self.span[var] - self.root_ceiling[2 * var + 1]
+            domain.high[var] = self.root_ceiling[2 * var]
+        for change in self.changes:
+            var = change.side >> 1
+            if change.level > level:
+                break
+            if var < domain.size and change.side & 1:
+                domain.low[var] = self.span[var] - change.ceiling
+            elif var < domain.size:
+                domain.high[var] = change.ceiling
+
+    cdef list tightened(self, int num_vars):
+        cdef int k, side, var
+        found = []
+        for k in range(<int>self.changes.size()):
+            side = self.changes[k].side
+            var = side >> 1
+            if self.last[side] == k and var < num_vars and is_integer(self, var):
+                bound = floor_of(self, 2 * var) if side & 1 else self.ceiling[side]
+                found.append((var, bound, not side & 1))
+        return found
+
     cdef int find(self, int side, int64_t ceiling) noexcept:
         """The order literal that says just that, or -1."""
         cdef size_t k = _first_from(self.ladder[side], ceiling)

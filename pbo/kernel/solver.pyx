@@ -1,20 +1,20 @@
 """The conflict-driven search: decide, propagate, learn, jump back, restart."""
 
 cimport cython
-from libc.stdint cimport int8_t
 
 import numpy as np
 
 from pbo.core.domain cimport Domain
-from pbo.kernel.bounds cimport floor_of, is_integer, is_order_literal
+from pbo.kernel.bounds cimport floor_of, is_integer
 from pbo.kernel.constraint cimport (
-    CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, UNEXPLAINED, Tier, literals,
+    CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, UNEXPLAINED, Tier,
 )
 from pbo.kernel.database cimport is_poll_due
 from pbo.kernel.explanation cimport Explainer
 from pbo.kernel.learning.scheme cimport REFUTED
+from pbo.kernel.recycling cimport free_order_literals
 from pbo.kernel.terms cimport Term
-from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size, unassign
+from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
 
 from pbo.kernel.carries import word_rows
 from pbo.kernel.learning import scheme_class
@@ -331,31 +331,18 @@ cdef class Solver:
         return _domain(self, self.num_vars, level)
 
     def fill_domain(self, Domain domain, int level=-1):
-        cdef IntegerTrail bounds = self.bounds
-        cdef int var, position, lit, size = self.trail.size, count = domain.size
-        cdef int64_t* low = domain.low
-        cdef int64_t* high = domain.high
-        cdef size_t k
+        cdef int var, position, lit, size = self.trail.size
         if 0 <= level < self.trail.level:
             size = self.trail.starts[level]
-        for var in range(count):
-            low[var], high[var] = 0, 1
-        if bounds is not None:
-            for var in range(count):
-                low[var] = bounds.span[var] - bounds.root_ceiling[2 * var + 1]
-                high[var] = bounds.root_ceiling[2 * var]
-            for k in range(bounds.changes.size()):
-                var = bounds.changes[k].side >> 1
-                if var >= count or 0 <= level < bounds.changes[k].level:
-                    continue
-                if bounds.changes[k].side & 1:
-                    low[var] = bounds.span[var] - bounds.changes[k].ceiling
-                else:
-                    high[var] = bounds.changes[k].ceiling
+        if self.bounds is None:
+            for var in range(domain.size):
+                domain.low[var], domain.high[var] = 0, 1
+        else:
+            self.bounds.fill(domain, self.trail.level if level < 0 else level)
         for position in range(size):
             lit = self.trail.lits[position]
-            if lit >> 1 < count:
-                low[lit >> 1] = high[lit >> 1] = not lit & 1
+            if lit >> 1 < domain.size:
+                domain.low[lit >> 1] = domain.high[lit >> 1] = not lit & 1
 
     def range_of(self, int var):
         """The present lower and upper bound."""
@@ -365,16 +352,7 @@ cdef class Solver:
 
     def tightened(self):
         """(variable, bound, is an upper one) for the integers' bounds that are not the root's."""
-        cdef IntegerTrail bounds = self.bounds
-        cdef int k, side, var
-        found = []
-        for k in range(0 if bounds is None else bounds.changes.size()):
-            side = bounds.changes[k].side
-            var = side >> 1
-            if bounds.last[side] == k and var < self.num_vars and is_integer(bounds, var):
-                bound = floor_of(bounds, 2 * var) if side & 1 else bounds.ceiling[side]
-                found.append((var, bound, not side & 1))
-        return found
+        return [] if self.bounds is None else self.bounds.tightened(self.num_vars)
 
     def is_open(self, int lit):
         return self.trail.value[lit] == OPEN
@@ -556,57 +534,15 @@ cdef int _learn(Solver self) except -1:
 
 
 cdef int _clean_up_integers(Solver self) except -1:
-    """Forgets old sums of cycles, and the order literals that nothing mentions."""
-    cdef vector[int8_t] used
-    cdef Constraint* constraint
-    cdef size_t tier
-    cdef int k
+    cdef int var
     _keep_linear_within(self, LEARNED, CYCLE_SUMS)
     _keep_linear_within(self, TRANSIENT, LINEAR_CERTIFICATES)
-    if self.bounds.order_literals < self.literal_sweep:
-        return 0
-    used.resize(self.trail.num_vars)
-    for k in self.pinned:
-        used[k] = True
-    for tier in range(self.database.constraints.size()):
-        for constraint in self.database.constraints[tier]:
-            self.propagator.work += constraint.size
-            for k in range(constraint.size):
-                used[literals(constraint)[k] >> 1] = True
-    if not self.trail.level:
-        _shorten_root(self, used)
-    for k in range(self.trail.size):
-        used[self.trail.lits[k] >> 1] = True
-    self.bounds.unlink(used)
-    for k in self.bounds.spare:
-        self.order.bumped[k] = -1  # so that it is never decided
-    self.literal_sweep = FIRST_SWEEP + 3 * self.bounds.order_literals // 2
-    return 0
-
-
-cdef int _shorten_root(Solver self, vector[int8_t]& used) except -1:
-    """Takes the unused order literals off the trail, as far as all have seen it. The root's
-    bounds say the same."""
-    cdef Trail trail = self.trail
-    cdef Propagator propagator = self.propagator
-    cdef int position, lit, kept = 0, told = 0, seen = min(propagator.head, self.linear.head)
-    if propagator.wide.rows:
-        seen = min(seen, propagator.wide.head)
-    for position in range(trail.size):
-        lit = trail.lits[position]
-        if position < seen and not used[lit >> 1] and is_order_literal(self.bounds, lit >> 1):
-            unassign(trail, lit)
-        else:
-            trail.lits[kept], trail.of[lit >> 1].position = lit, kept
-            kept += 1
-            told += position < self.told
-    cdef int freed = trail.size - kept
-    trail.size, self.told = kept, told
-    propagator.head -= freed
-    propagator.wide.head = max(0, propagator.wide.head - freed)
-    self.linear.head -= freed
-    self.simplified_size -= freed
-    self.bounds.root_changes += freed
+    if self.bounds.order_literals >= self.literal_sweep:
+        free_order_literals(self.database, self.pinned, &self.told)
+        for var in self.bounds.spare:
+            self.order.bumped[var] = -1  # so that it is never decided
+        self.simplified_size = min(self.simplified_size, self.trail.size)
+        self.literal_sweep = FIRST_SWEEP + 3 * self.bounds.order_literals // 2
     return 0
 
 

@@ -21,7 +21,7 @@ from pbo.search.task import Task
 #: Work before the conflict-driven search is judged by its bound.
 _CONFLICT_HEAD_START = 2_500_000
 #: What the root of a mixed program gets on top of its share, and the work that halves that.
-_ROOT_SHARE, _ROOT_WORK = 3.0, 100_000_000
+_ROOT_SHARE, _ROOT_WORK = 3.0, 70_000_000
 #: Work before symmetry is sought, within which most searches end, and its share from then on.
 _SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
 

@@ -29,6 +29,8 @@ _ROUNDS, _BRIEF_ROUNDS = 50, 3
 _FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
 #: The share of all gain so far that is reason enough to go on. Big-Ms leave far more to gain.
 _STALL, _MIXED_STALL = 0.2, 0.02
+#: So that the rounds which this allows do not keep a large program from its dive and its tree.
+_MIXED_ROOT_WORK = 100_000_000
 
 
 class BranchAndCut:
@@ -164,11 +166,12 @@ class BranchAndCut:
             yield
         if self._cuts_root:
             rounds = _BRIEF_ROUNDS if self._brief else _ROUNDS
-            yield from self._cut_root(rounds, _FIRST_GAIN, math.inf)
+            work = _MIXED_ROOT_WORK if self._is_mixed else math.inf
+            yield from self._cut_root(rounds, _FIRST_GAIN, work)
             if self._is_mixed and (yield from self._solve_root()):
                 yield from self._seek_solutions()
-                if not self._brief:
-                    yield from self._cut_root(rounds, _FIRST_GAIN, self.work / 2)
+                if not self._brief and self._subproblem.has_incumbent:
+                    yield from self._cut_root(rounds, _FIRST_GAIN, min(work, self.work / 2))
         self.report("cuts")
 
     def _cut_root(self, rounds: int, share: float, work: float) -> Iterator[None]:
