@@ -6,10 +6,10 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-from pbo.core.domain cimport Domain, int128
+from pbo.core.domain cimport Domain, int128, width as span
 from pbo.lp.combination cimport Combination, entry
 from pbo.lp.multipliers cimport integer_multiplier
-from pbo.core.row cimport PBRow, bit_length, scaled_float
+from pbo.core.row cimport PBRow, bit_length, magnitude, scaled_float, to_int128
 
 
 cdef class Certificate:
@@ -99,6 +99,27 @@ cdef class Certificate:
         cdef int var, shift = max(0, self.scale.bit_length() + self.cost_bits - 60)
         for var in self.total.support:
             sizes[var] = fabs(scaled_float(entry[object](self.total, var, 0), shift))
+        return result
+
+    def tightened(self, Domain domain, limit):
+        """Reduced-cost fixing: the part of the domain that has all its solutions of cost at most
+        `limit`. Requires a bound that is within the limit."""
+        cdef Domain result = domain.copy()
+        cdef int128 coef, room
+        cdef int64_t steps
+        cdef int var
+        slack = self.total.slack(domain) + self.scale * (limit - self.offset)
+        if self.total.is_big or not 0 <= slack < (<object>1) << 124:
+            return result
+        room = to_int128(slack)
+        for var in self.total.support:
+            coef = self.total.words[var]
+            if coef and room // magnitude(coef) < span(domain, var):
+                steps = <int64_t>(room // magnitude(coef))
+                if coef > 0:
+                    result.low[var] = domain.high[var] - steps
+                else:
+                    result.high[var] = domain.low[var] + steps
         return result
 
     def is_violated(self, Domain domain):

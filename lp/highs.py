@@ -191,6 +191,15 @@ class Simplex:
     def restore(self, basis: highspy.HighsBasis) -> None:
         self._highs.setBasis(basis)
 
+    def crash(self, columns: list[int], tight: list[bool]) -> None:
+        """Starts from a guess: a column is at its lower bound (0), basic (1) or at its upper."""
+        kind, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+        statuses = [kind.kLower, kind.kBasic, kind.kUpper]
+        basis.col_status = [statuses[place] for place in columns]
+        basis.row_status = [statuses[not is_tight] for is_tight in tight]
+        basis.alien = True
+        self.restore(basis)
+
     def inherit(self, parent: "Simplex", columns: list[int], rows: list[int]) -> None:
         """Starts from the basis of an LP of which this one has those columns and rows."""
         basis = parent.basis()

@@ -99,6 +99,18 @@ class Relaxation:
         """Adds valid rows."""
         self._append([row for old in rows if (row := old.simplified(self.root))])
 
+    def start_from(self, point: Floats, reduced_costs: Floats, tight: set[PBRow]) -> None:
+        """Guesses a basis from a near-optimal point, and the rows that have duals there."""
+        self._append([row for row in self.dormant if row in tight])
+        self.dormant = [row for row in self.dormant if row not in tight]
+        self._dormant_size = sum(map(len, self.dormant))
+        variables, rows = self.columns.variables, [row in tight for row in self.rows]
+        below, above = (point - self.root.lower)[variables], (self.root.upper - point)[variables]
+        places = np.where(below > above, 2, 0)
+        order = np.lexsort((np.abs(reduced_costs[variables]), -np.minimum(below, above).round(2)))
+        places[order[: sum(rows)]] = 1
+        self.simplex.crash(places.tolist(), rows)
+
     def keep_cuts(self) -> None:
         """Makes the cuts that are in the LP the lasting ones."""
         self.retired += [row for row in self.dormant if row.family]

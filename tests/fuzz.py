@@ -16,7 +16,14 @@ import pytest
 sys.path += [str(Path(__file__).parents[1] / name) for name in ("benchmarks", "tests/support")]
 
 from models import brute_force, integer_problem, random_options, random_problem, symmetric_problem
-from solving import MortalPool, check, hurry, without_heuristics, without_the_wall_clock
+from solving import (
+    MortalPool,
+    as_if_large,
+    check,
+    hurry,
+    without_heuristics,
+    without_the_wall_clock,
+)
 
 from pbo.search import portfolio
 from pbo.search.branch_and_cut import branching
@@ -34,6 +41,8 @@ def run(seed, patch):
         patch.setattr(neighbourhood, "_LATE", 0)
         patch.setattr(portfolio, "_SYMMETRY_DELAY", -(10**9))
         patch.setattr(branching, "_STRONG_DELAY", 0)
+    if random.random() < 0.3:
+        as_if_large(patch)
     if random.random() < 0.5:
         without_heuristics(patch)
     debug = point if random.random() < 0.3 else None

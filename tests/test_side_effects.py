@@ -176,6 +176,6 @@ def test_compiled_loops_often_return_to_python(technique):
         elif technique == "probing":
             Prober(worker).run(work)
         else:
-            worker.run(0, work)
+            worker.run(0, 0, work)
     assert worker.work >= work
     assert max(b - a for a, b in pairwise([*readings, worker.work])) < 300_000

@@ -5,13 +5,20 @@ cimport cython
 import numpy as np
 
 
+cdef object _copied(bounds):
+    """Zeros take no memory until they are written."""
+    if len(bounds) > 100_000 and not np.any(bounds):
+        return np.zeros(len(bounds), np.int64)
+    return np.array(bounds, np.int64)
+
+
 @cython.final
 cdef class Domain:
     """No bound is negative, and no lower one is above its upper one."""
 
     def __init__(self, lower, upper):
         """Copies the bounds."""
-        self.lower, self.upper = np.array(lower, np.int64), np.array(upper, np.int64)
+        self.lower, self.upper = _copied(lower), _copied(upper)
         cdef int64_t[::1] low = self.lower, high = self.upper
         if low.shape[0] != high.shape[0]:
             raise ValueError("a domain has as many lower bounds as upper ones")

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.domain import Domain
+from pbo.core.sums import word_sums
 
 #: Exact integers: int64 with every entry below WORD in size, or else Python ints (dtype object).
 #: A sum of entries may still leave int64, so whoever adds them up checks first.
@@ -35,12 +36,9 @@ def largest(numbers: Integers) -> int:
     return max(int(numbers.max()), -int(numbers.min())) if len(numbers) else 0
 
 
-def _products(numbers: Integers, values: Values) -> Integers:
-    """In a type in which no sum of them overflows. FREE counts as 0."""
-    values = np.maximum(values, 0)
-    if numbers.dtype == object or (np.abs(numbers) * values.astype(np.float64)).sum() >= WORD:
-        return np.asarray(numbers.astype(object) * values.astype(object))
-    return np.asarray(numbers * values)
+def fit(numbers: Integers) -> Integers:
+    """Restores the type rule of `Integers`, as after one addition, which cannot overflow."""
+    return numbers.astype(np.int64 if largest(numbers) < WORD else object, copy=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +75,13 @@ class Rows:
     def __len__(self) -> int:
         return len(self.rhs)
 
-    def activities(self, point: Values) -> Integers:
+    def activities(self, point: Integers) -> Integers:
         """The exact left-hand side of each row at a point."""
-        terms = _products(self.coefs, point[self.cols])
-        sums = np.zeros(len(terms) + 1, terms.dtype)
-        np.cumsum(terms, out=sums[1:])
-        return np.diff(sums[self.starts])
+        if (words := word_sums(self.starts, self.cols, self.coefs, point)) is not None:
+            return words
+        sums = np.zeros(len(self.cols) + 1, object)
+        np.cumsum(self.coefs.astype(object) * point[self.cols].astype(object), out=sums[1:])
+        return fit(np.diff(sums[self.starts]))
 
     def violated(self, point: Values) -> NDArray[np.intp]:
         """The indices of the rows that a point breaks."""
@@ -110,12 +109,19 @@ class Problem:
     def domain(self) -> Domain:
         return Domain.binary(self.num_vars) if self.upper is None else Domain.up_to(self.upper)
 
+    @cached_property
+    def objective(self) -> Rows:
+        """The costs, as the left side of one row."""
+        costs = np.zeros(0, np.int64) if self.costs is None else self.costs
+        cols, zero = np.flatnonzero(costs).astype(np.int32), np.zeros(1, np.int64)
+        coefs = costs if len(cols) == len(costs) else costs[cols]
+        return Rows(np.array([0, len(cols)]), cols, coefs, zero, zero != 0)
+
     def admits(self, point: Values) -> bool:
         """Whether the point is a solution."""
-        return bool((self.domain.clip(point) == point).all()) and not len(self.rows.violated(point))
+        is_within = point.min(initial=0) >= 0 and bool((point <= self.domain.upper).all())
+        return is_within and not len(self.rows.violated(point))
 
     def cost(self, point: Values) -> int:
         """The exact objective value at a point."""
-        if self.costs is None:
-            return self.offset
-        return int(_products(self.costs, point).sum()) + self.offset
+        return int(self.objective.activities(point)[0]) + self.offset

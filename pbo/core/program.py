@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.domain import Domain
+from pbo.core.matrix import Matrix
 from pbo.core.problem import FREE, Problem, Rows, Values
 from pbo.core.row import PBRow, pack, unpack
 from pbo.core.substitution import Substitution
@@ -31,10 +32,13 @@ class Program:
     @classmethod
     def of(cls, problem: Problem) -> "Program":
         """The problem as it stands, less the objective's offset."""
-        costs = [] if problem.costs is None else problem.costs.tolist()
         implied = np.zeros(problem.num_vars, bool) if problem.implied is None else problem.implied
-        objective = PBRow(range(len(costs)), costs, 0)
+        [objective] = unpack(problem.objective)
         return cls(problem.domain, unpack(problem.rows), objective, implied)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        return Matrix(self.num_vars, self.rows, self.objective)
 
     def with_rows(self, rows: list[PBRow]) -> "Program":
         return replace(self, rows=rows)
@@ -74,9 +78,9 @@ class Program:
         return pack(self.rows)
 
     def cost_range(self) -> tuple[int, int]:
-        cheapest = self.cheapest_values()
-        dearest = np.where(cheapest == 0, self.domain.upper, 0)
-        return self.objective.activity(cheapest), self.objective.activity(dearest)
+        signs, upper = self.objective.signs(self.num_vars), self.domain.upper
+        activity = self.objective.activity
+        return activity(upper * (signs < 0)), activity(upper * (signs > 0))
 
     def cost_at_most(self, limit: int) -> PBRow:
         return self.objective.with_rhs(limit).negated()
@@ -90,9 +94,8 @@ class Program:
 
     def cheapest_values(self) -> Values:
         """The value that the objective prefers for each variable; FREE where it does not care."""
-        values = free_values(self.num_vars)
-        values[self.objective.variables] = [cost < 0 for cost in self.objective.coefficients]
-        return np.where(values == 1, self.domain.upper, values)
+        signs = self.objective.signs(self.num_vars)
+        return np.where(signs < 0, self.domain.upper, np.where(signs, 0, FREE))
 
 
 def _unpacked(domain: Domain, rows: Rows, objective: PBRow, implied: Mask) -> Program:

@@ -3,6 +3,8 @@
 cimport cython
 from libc.math cimport INFINITY, fabs, ldexp
 
+import math
+
 import numpy as np
 
 from pbo.core.domain cimport is_binary, is_fixed, width
@@ -135,6 +137,35 @@ cdef class PBRow:
         row.coefs = self.coefs
         row.big = self.big
         return row.seal(rhs, equal)
+
+    def primitive(self):
+        """(left side over its gcd, with a right side of 0; that gcd, or 1 if there is no term)."""
+        cdef PBRow row = PBRow.__new__(PBRow)
+        cdef int64_t coef, divisor = 0
+        if self.big is not None:
+            common = math.gcd(*self.big) or 1
+            return PBRow(self.cols, [number // common for number in self.big], 0), common
+        for coef in self.coefs:
+            if divisor != 1:
+                divisor = gcd[int64_t](magnitude(coef), divisor)
+        if divisor <= 1:
+            return self.with_rhs(0), 1
+        row.cols = self.cols
+        for coef in self.coefs:
+            row.coefs.push_back(coef // divisor)
+        return row.seal(0, False), divisor
+
+    def signs(self, int num_vars):
+        """Of each variable's coefficient: -1, 0 or 1."""
+        result = np.zeros(num_vars, np.int8)
+        cdef signed char[::1] signs = result
+        cdef size_t k
+        for k in range(self.cols.size()):
+            if self.big is None:
+                signs[self.cols[k]] = 1 if self.coefs[k] > 0 else -1
+            else:
+                signs[self.cols[k]] = 1 if self.big[k] > 0 else -1
+        return result
 
     def halves(self):
         """The `>=` rows that together say the same."""

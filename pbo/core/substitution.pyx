@@ -26,31 +26,45 @@ cdef class Substitution:
     cdef const int[::1] _image
     cdef const int64_t[::1] _shift
     cdef double largest_shift
+    cdef bint is_identity
 
     def __init__(self, image, shift, Domain domain, dict definitions=None):
-        self._image = self.image = np.array(image, np.int32)
-        self._shift = self.shift = np.array(shift, np.int64)
+        self._image = self.image = np.ascontiguousarray(image, np.int32)
+        self._shift = self.shift = np.ascontiguousarray(shift, np.int64)
         self.domain = domain
         self.definitions = definitions or {}
-        self.largest_shift = np.abs(self.shift).max(initial=0)
+        self.largest_shift = max(self.shift.max(initial=0), -self.shift.min(initial=0))
 
     @staticmethod
     def identity(Domain domain):
-        return Substitution(2 * np.arange(domain.size), np.zeros(domain.size), domain)
+        image = np.arange(0, 2 * domain.size, 2, np.int32)
+        cdef Substitution same = Substitution(image, np.zeros(domain.size, np.int64), domain)
+        same.is_identity = True
+        return same
 
     def __reduce__(self):
         return Substitution, (self.image, self.shift, self.domain, self.definitions)
 
     def values_at(self, point):
         cdef PBRow definition
-        # The constants index the 0 that is appended.
-        values = np.append(point, 0)[self.image >> 1] * (1 - 2 * (self.image & 1)) + self.shift
+        cdef const int64_t[:] inner = np.asarray(point, np.int64)
+        if inner.shape[0] < self.domain.size:
+            raise IndexError("the point is too short")
+        values = self.shift.copy()
+        cdef int64_t[::1] outer = values
+        cdef int v, lit
+        for v in range(outer.shape[0]):
+            lit = self._image[v]
+            if lit >= 0:
+                outer[v] += -inner[lit >> 1] if lit & 1 else inner[lit >> 1]
         for var, definition in self.definitions.items():
             values[var] = min(max(definition.activity(point) - definition.rhs, -1 << 62), 1 << 62)
         return values
 
     def then(self, Substitution inner):
         """This one, with `inner` put in for its y."""
+        if self.is_identity:
+            return inner
         cdef vector[int] place = vector[int](inner.domain.size, -1)
         cdef PBRow row
         is_plain, negated = self.image >= 0, self.image & 1
@@ -116,6 +130,8 @@ cdef PBRow _substituted(Substitution self, PBRow row, vector[int]& place, Int rh
             for j in range(definition.cols.size()):
                 term = coef * coefficient(definition, j, rhs)
                 _add(definition.cols[j], term, place, cols, words, numbers)
+    result.cols.reserve(cols.size())
+    result.coefs.reserve(words.size())
     for k in range(cols.size()):
         place[cols[k]] = -1
         if Int is object:

@@ -32,6 +32,8 @@ def arrange(scanner: Scanner, prefix: str, declared: int) -> tuple[list[str], ND
         added = np.flatnonzero(unused) + first
         names = names + [f"{prefix}{number}" for number in added.tolist()]
         numbers = np.concatenate([numbers, added])
+    if len(used) == len(numbers) and (numbers[:-1] < numbers[1:]).all():
+        return names, np.arange(len(names), dtype=np.int32)
     # As unsigned numbers, the helpers' -1 come last.
     order = np.argsort(numbers.view(np.uint64), kind="stable")
     places = np.empty(len(order), np.int32)

@@ -69,6 +69,8 @@ def _declared(text: bytes, what: bytes) -> int | None:
 
 def _case_clashes(names: list[str]) -> list[str]:
     """Names are case-sensitive, but two that differ in nothing else may be a slip."""
+    if "".join(names).islower():
+        return []
     capitalised = [name for name in names if name and not name.islower()]
     seen = {name: name for name in names if name.islower()} if capitalised else {}
     for name in capitalised:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from pbo.core.decimals import Number, show
 from pbo.model.flat import FlatModel
@@ -15,6 +16,8 @@ STATUS_LINES = {
     "unknown": "s UNKNOWN",
 }
 _PER_LINE = 12
+#: Words that are held at a time.
+_BATCH = 1000 * _PER_LINE
 
 
 def value_lines(model: FlatModel, solution: Mapping[str, Number]) -> Iterator[str]:
@@ -22,17 +25,25 @@ def value_lines(model: FlatModel, solution: Mapping[str, Number]) -> Iterator[st
 
     An odd name is a JSON string.
     """
-    names = list(solution)
-    if not _is_plain("".join(names)):
-        names = [name if _is_plain(name) else json.dumps(name) for name in names]
     general = {model.names[col] for col, (low, high) in model.ranges.items() if low < 0 or high > 1}
     general |= {model.names[col] for col in model.loose}
-    words = [
-        f"{word}={show(value)}" if name in general else word if value else f"-{word}"
-        for word, (name, value) in zip(names, solution.items(), strict=True)
-    ]
-    for first in range(0, len(words) or 1, _PER_LINE):
-        yield " ".join(["v", *words[first : first + _PER_LINE]])
+    if not solution:
+        yield "v"
+    all_names, all_values = iter(solution), iter(solution.values())
+    while names := list(islice(all_names, _BATCH)):
+        words = names
+        if not _is_plain("".join(names)):
+            words = [name if _is_plain(name) else json.dumps(name) for name in names]
+        words = [
+            f"{word}={show(value)}"
+            if general and name in general
+            else word
+            if value
+            else f"-{word}"
+            for word, name, value in zip(words, names, all_values, strict=False)
+        ]
+        for first in range(0, len(words), _PER_LINE):
+            yield " ".join(["v", *words[first : first + _PER_LINE]])
 
 
 def _is_plain(name: str) -> bool:

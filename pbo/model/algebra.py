@@ -7,14 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.problem import WORD, Integers, Rows, largest
+from pbo.core.problem import WORD, Integers, Rows, fit, largest
 
 Indices = NDArray[np.integer[Any]]
-
-
-def fit(numbers: Integers) -> Integers:
-    """Restores the type rule of `Integers`, as after one addition, which cannot overflow."""
-    return numbers.astype(np.int64 if largest(numbers) < WORD else object, copy=False)
 
 
 def times(left: Integers, right: Integers) -> Integers:
@@ -33,13 +28,8 @@ def row_sums(rows: Rows, terms: Integers) -> Integers:
     return fit(sums)
 
 
-def activities(rows: Rows, values: Integers) -> Integers:
-    """The left-hand side of each row at an integer point."""
-    return row_sums(rows, times(rows.coefs, values[rows.cols]))
-
-
 def holds(rows: Rows, values: Integers) -> NDArray[np.bool_]:
-    sums = activities(rows, values)
+    sums = rows.activities(values)
     return np.where(rows.equal, sums == rows.rhs, sums >= rows.rhs)
 
 

@@ -1,11 +1,13 @@
 """The `Problem` of a model, and the way back to the user's variables, sense and scale."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbo.core.decimals import Number, ratio
-from pbo.core.problem import FREE, RANGE_BITS, Integers, Problem, Rows, Values
+from pbo.core.problem import FREE, RANGE_BITS, Integers, Problem, Rows, Values, fit
 from pbo.model import algebra
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.linear import DEFINITION, linearise
@@ -19,28 +21,42 @@ class Encoding:
         self.model = model
         linear = linearise(model)
         self._lower, upper = linear.model.bounds
-        self._widths = np.ones(len(upper), np.int64)
-        spans = {col: high - low for col, (low, high) in model.ranges.items()}
-        self._widths[list(spans)] = [-(-s.bit_length() // digit_bits) for s in spans.values()]
-        self._firsts = algebra.offsets(self._widths)
-        self._weights = 1 << digit_bits * algebra.runs(np.zeros_like(self._widths), self._widths)
-        self._largest_digit = (1 << digit_bits) - 1
-        tops = np.repeat(upper - self._lower, self._widths) // self._weights
-        tops = np.minimum(tops, self._largest_digit)
-        capped = np.flatnonzero(self._widths > 1)
-        capped = capped[self._sums(tops)[capped] > upper[capped]]
+        self._digit_bits, self._largest_digit = digit_bits, (1 << digit_bits) - 1
+        tops, capped = upper, np.zeros(0, np.int64)
+        self._is_implied = implied = np.zeros(len(upper), np.bool_)
+        self._is_implied[list(model.implied)] = True
+        if model.ranges:
+            tops = np.repeat(upper - self._lower, self._widths) // self._weights
+            tops = np.minimum(tops, self._largest_digit)
+            capped = np.flatnonzero(self._widths > 1)
+            capped = capped[self._sums(tops)[capped] > upper[capped]]
+            implied = np.repeat(self._is_implied, self._widths)
+        self._num_vars = len(tops)
         caps = algebra.at_most(algebra.units(capped, upper[capped]))
         rows = self._expand(algebra.stack([linear.model.rows, caps]))
         objective = linear.model.objective
         self._scale = 1 if objective is None else objective.scale
         self._sign = -1 if model.maximise else 1
         costs, offset = (None, 0) if objective is None else self._costs(objective)
-        self._is_implied = np.zeros(len(upper), np.bool_)
-        self._is_implied[list(model.implied)] = True
-        implied = np.repeat(self._is_implied, self._widths)
         self.problem = Problem(len(tops), rows, costs, offset, tops, implied)
         #: For each row of the problem, the model's row that it enforces, or DEFINITION.
         self.origins = np.concatenate([linear.origins, np.full(len(capped), DEFINITION)])
+
+    @cached_property
+    def _widths(self) -> NDArray[np.int64]:
+        """The digits of each column. A search of a 0-1 model never asks."""
+        widths = np.ones(len(self._lower), np.int64)
+        spans = {col: high - low for col, (low, high) in self.model.ranges.items()}
+        widths[list(spans)] = [-(-s.bit_length() // self._digit_bits) for s in spans.values()]
+        return widths
+
+    @cached_property
+    def _firsts(self) -> NDArray[np.int64]:
+        return algebra.offsets(self._widths)
+
+    @cached_property
+    def _weights(self) -> NDArray[np.int64]:
+        return 1 << self._digit_bits * algebra.runs(np.zeros_like(self._widths), self._widths)
 
     def _expand(self, rows: Rows) -> Rows:
         if not self.model.ranges:
@@ -51,14 +67,14 @@ class Encoding:
             algebra.offsets(widths)[rows.starts],
             digits.astype(np.int32),
             algebra.times(np.repeat(rows.coefs, widths), self._weights[digits]),
-            algebra.fit(rows.rhs - algebra.activities(rows, self._lower)),
+            fit(rows.rhs - rows.activities(self._lower)),
             rows.equal,
         )
 
     def _costs(self, objective: Objective) -> tuple[Integers, int]:
         starts, zero = np.array([0, len(objective.cols)]), np.zeros(1, np.int64)
         row = self._expand(Rows(starts, objective.cols, objective.coefs, zero, zero != 0))
-        costs = np.zeros(len(self._weights), row.coefs.dtype)
+        costs = np.zeros(self._num_vars, row.coefs.dtype)
         costs[row.cols] = row.coefs * self._sign
         return costs, (objective.offset - int(row.rhs[0])) * self._sign
 
@@ -73,7 +89,7 @@ class Encoding:
 
     def decode(self, point: Values) -> Integers:
         """The value of each of the model's columns."""
-        values = self._sums(point) if self.model.ranges else point.astype(np.int64)
+        values = self._sums(point) if self.model.ranges else point.astype(np.int64, copy=False)
         return values[: len(self.model.names)]
 
     def encode(self, values: Mapping[int, int]) -> Values:

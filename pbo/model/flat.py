@@ -98,9 +98,9 @@ class Objective:
         return Rows(starts, self.cols, self.coefs, rhs, np.ones(1, np.bool_))
 
     def value(self, values: Numbers) -> Number:
-        whole, common = over_common_denominator(values[self.cols])
-        terms = algebra.times(self.coefs, whole)
-        return ratio(sum(terms.tolist()) + self.offset * common, self.scale * common)
+        whole, common = over_common_denominator(values)
+        total = int(self.equation().activities(whole)[0])
+        return ratio(total + self.offset * common, self.scale * common)
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,7 +195,9 @@ class FlatModel:
         return self.row_names.get(row) or f"row {row + 1}{line}"
 
     def solution(self, values: Numbers) -> dict[str, Number]:
-        return {name: v for name, v in zip(self.names, values.tolist(), strict=True) if name}
+        solution = dict(zip(self.names, values.tolist(), strict=True))
+        solution.pop("", None)
+        return solution
 
     def evaluate(self, values: Numbers) -> tuple[Number | None, list[str]]:
         """The objective value at a point, and the names of the bounds and rows that it breaks.
@@ -203,13 +205,13 @@ class FlatModel:
         Only the user's columns are read: products and penalties are worked out anew.
         """
         lower, upper = self.stated_bounds
-        values = values.copy()
         if len(self.products):
+            values = values.copy()
             values[self.product_cols] = algebra.holds(self.products, values).astype(np.int64)
         outside = np.flatnonzero((values < lower) | (values > upper))
         whole, common = over_common_denominator(values)
         rows, times = self.rows, integers([common])
-        excess = algebra.activities(rows, whole) - algebra.times(rows.rhs, times)
+        excess = rows.activities(whole) - algebra.times(rows.rhs, times)
         met = np.where(rows.equal, excess == 0, excess >= 0)
         if wide := list(self.spans):
             spans = algebra.times(integers(list(self.spans.values())), times)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.problem import Integers, Rows, integers
+from pbo.core.problem import Integers, Rows, fit, integers
 from pbo.model import algebra
 from pbo.model.algebra import Indices, at_least, at_most, take
 from pbo.model.flat import FlatModel, Objective
@@ -87,7 +87,7 @@ class _Lineariser:
         rows = tops = take(self.source.rows, which)
         if spans := self.source.spans:
             widths = integers([spans.get(row, 0) for row in which.tolist()])
-            tops = replace(rows, rhs=algebra.fit(rows.rhs + widths))
+            tops = replace(rows, rhs=fit(rows.rhs + widths))
         holds = self.unequal[which] != truth
         either, both = np.flatnonzero(~holds & rows.equal), np.flatnonzero(holds & rows.equal)
         above, below = np.flatnonzero(holds), np.flatnonzero(~holds & ~rows.equal)
@@ -132,7 +132,7 @@ class _Lineariser:
         costs[stated.cols] += stated.coefs.astype(object) * factor
         cols = np.flatnonzero(costs).astype(np.int32)
         offset = stated.offset * factor + sign * constant
-        return Objective(cols, algebra.fit(costs[cols]), offset, scale, stated.maximise)
+        return Objective(cols, fit(costs[cols]), offset, scale, stated.maximise)
 
     def _relax(self, soft: Indices, weights: Integers) -> tuple[Integers, int]:
         """Lets the soft rows break. Returns their cost: one for each column, and a constant."""

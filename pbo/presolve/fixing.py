@@ -1,13 +1,10 @@
 """Puts constants and equivalent literals in for variables, and numbers the rest afresh."""
 
-from math import gcd
-
 import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Mask, Program
-from pbo.core.row import PBRow
 from pbo.core.substitution import CONSTANT, Substitution
 
 
@@ -18,6 +15,13 @@ def restricted(
 
     A representative stands for itself, and has a value if any variable of its class does.
     """
+    if representatives is None and not domain.lower.any() and domain.upper.all():
+        return substituted(
+            program,
+            Substitution.identity(domain),
+            Substitution.identity(program.domain),
+            program.implied,
+        )
     own = 2 * np.arange(program.num_vars, dtype=np.int32)
     if representatives is None:
         representatives = own
@@ -38,7 +42,6 @@ def substituted(
 ) -> tuple[Program, Embedding]:
     """The program in new variables, with the objective divided by its gcd."""
     costs = up.row(program.objective)
-    scale = gcd(*costs.coefficients) or 1
-    objective = PBRow(costs.variables, [cost // scale for cost in costs.coefficients], 0)
+    objective, scale = costs.primitive()
     reduced = Program(up.domain, up.rows(program.rows), objective, implied)
     return reduced, Embedding(up, down, scale, -costs.rhs)

@@ -18,10 +18,9 @@ from pbo.presolve.lattice import reformulate
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
 
-#: The budgets would not get the reductions through a larger program once.
-_MAX_NONZEROS = 1_000_000
-#: Work that one reduction may do in one round, and that probing does between looks at its yield.
-_BUDGET = 3_000_000
+#: Work that one reduction may do in one round, and for each non-zero where that is more.
+_BUDGET, _BUDGET_PER_NONZERO = 3_000_000, 10
+#: Work that probing does between looks at its yield.
 _PROBING_SLICE = 2_000_000
 
 
@@ -39,28 +38,32 @@ class Presolver:
         self.work = 0
         self._dual = dual
 
+    @property
+    def _budget(self) -> int:
+        return max(_BUDGET, _BUDGET_PER_NONZERO * self.program.nonzeros)
+
     def fix(self, domain: Domain, representatives: NDArray[np.int32] | None = None) -> None:
         self._reduce(*restricted(self.program, domain, representatives))
 
     def _reduce(self, program: Program, embedding: Embedding) -> None:
-        self.work += 20 * self.program.nonzeros + 200 * len(self.program.rows)
+        self.work += (
+            4 * self.program.nonzeros + 16 * program.nonzeros + 200 * len(self.program.rows)
+        )
         self.program = program
         self.embedding = self.embedding.then(embedding)
 
     def run(self, rounds: int) -> Iterator[None]:
-        if self.program.nonzeros > _MAX_NONZEROS:
-            return
         for round_ in range(rounds):
             before = self.program
             yield from self._probe(round_ < rounds // 3)
             if not self.program.num_vars:
                 return
-            self._replace_rows(*undominated_rows(self.program, _BUDGET))
+            self._replace_rows(*undominated_rows(self.program, self._budget))
             yield
             if round_ == 0 and rounds > 1:
                 self._sparsify()
             if self._dual:
-                domain, work = dual_fixings(self.program, _BUDGET)
+                domain, work = dual_fixings(self.program, self._budget)
                 self.work += work
                 if (domain.upper - domain.lower < self.program.domain.upper).any():
                     self.fix(domain)
@@ -70,7 +73,7 @@ class Presolver:
                 break
         if rounds > 1:
             self.unmerged = self.program
-            self._replace_rows(*merge_cliques(self.program, 3 * _BUDGET))
+            self._replace_rows(*merge_cliques(self.program, 3 * self._budget))
 
     def _use_equations(self) -> bool:
         """Returns whether variables were replaced, whose bounds are now rows to be propagated."""
@@ -86,7 +89,7 @@ class Presolver:
         self.program = self.program.with_rows(rows)
 
     def _sparsify(self) -> None:
-        program, offset, work = sparsify(self.program, 3 * _BUDGET)
+        program, offset, work = sparsify(self.program, 3 * self._budget)
         if work:
             self.work += work
             self.program = program
@@ -103,7 +106,7 @@ class Presolver:
             fully
             and self.program.num_vars
             and slices < 1 + min(15, 50 * prober.found // self.program.num_vars)
-            and prober.run(_PROBING_SLICE)
+            and prober.run(max(_PROBING_SLICE, 2 * self.program.nonzeros))
         ):
             slices += 1
             yield

@@ -105,7 +105,7 @@ class ModelIncumbent(Incumbent):
         objective, values = self._context.checked(point)
         self._best.offer(objective, values)
         if objective == self._best.objective:
-            self.best_point = point.copy()
+            self.best_point = point
         self._update()
 
     def on_bound(self, bound: int) -> None:

@@ -9,10 +9,12 @@ from pbo.presolve.symmetry import Symmetry
 from pbo.search import heuristics
 from pbo.search.branch_and_cut.branching import Branch
 from pbo.search.branch_and_cut.tree import BranchAndCut
+from pbo.search.components import Components
 from pbo.search.conflict_driven.alternation import ConflictDriven
 from pbo.search.conflict_driven.scheme_choice import choose_scheme
 from pbo.search.engine import Engine, News
 from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
+from pbo.search.lagrangian import LagrangianBound
 from pbo.search.schedule import Schedule, Subsearch, Turn
 from pbo.search.state import SearchState
 from pbo.search.subproblem import Subproblem
@@ -20,10 +22,17 @@ from pbo.search.task import Task
 
 #: Work before the conflict-driven search is judged by its bound.
 _CONFLICT_HEAD_START = 2_500_000
+#: Work on the root LP after which the first-order method joins it.
+_SIMPLEX_HEAD_START = 20_000_000
+#: With so many columns, one cold pivot can take seconds in its ratio test. With so few rows, any
+#: basis is quick to factorise, so the first-order method gets this work a non-zero to guess one.
+_MANY_COLUMNS, _FEW_ROWS, _BASIS_WORK = 15_000, 1500, 200
 #: What the root of a mixed program gets on top of its share, and the work that halves that.
 _ROOT_SHARE, _ROOT_WORK = 3.0, 70_000_000
 #: Work before symmetry is sought, within which most searches end, and its share from then on.
 _SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
+#: The same for the search of components apart, which ends at once if there is only one.
+_COMPONENTS_DELAY, _COMPONENTS_SHARE = 15_000_000, 20.0
 
 
 class Portfolio:
@@ -33,20 +42,45 @@ class Portfolio:
         subproblem: Subproblem,
         state: SearchState,
         subsearch: Callable[[Values], Subsearch],
+        complete: bool = True,
     ) -> None:
+        """Unless it is `complete`, it has only the heuristics and the Lagrangian bound."""
         self.subproblem = subproblem
         self._state = state
         self.schedule = Schedule(subproblem)
         self.engines: list[Engine] = []
-        self._conflict_driven = (
-            None if state.options.lp == "always" else self._add_conflict_driven()
+        program = subproblem.program
+        #: Whether branch and cut waits for the first-order method to suggest its first basis.
+        self._awaits_basis = (
+            complete
+            and task.whole
+            and subproblem.has_objective
+            and state.options.lp != "off"
+            and program.num_vars > _MANY_COLUMNS
+            and len(program.rows) < _FEW_ROWS
         )
-        self.branch_and_cut = None if state.options.lp == "off" else self._add_branch_and_cut(task)
+        lp = state.options.lp
+        self._conflict_driven = self._add_conflict_driven() if complete and lp != "always" else None
+        self.branch_and_cut = self._add_branch_and_cut(task) if complete and lp != "off" else None
+        self.lagrangian = LagrangianBound(subproblem)
         self.restrict(task.restrictions)
         if task.whole:
-            context = HeuristicContext(subproblem, state, self.branch_and_cut, subsearch)
+            context = HeuristicContext(
+                subproblem, state, self.branch_and_cut, self.lagrangian, subsearch
+            )
             for heuristic in heuristics.CLASSES:
                 self._add_heuristic(heuristic(context))
+            if lp != "off" and subproblem.has_objective:
+                self.schedule.add(self.lagrangian, self._lagrangian_share)
+
+    def _lagrangian_share(self, _: Turn) -> float:
+        lp = self.branch_and_cut
+        is_slow = (
+            lp is None
+            or self._awaits_basis
+            or (lp.root_point is None and lp.work > _SIMPLEX_HEAD_START)
+        )
+        return self.lagrangian.share() if is_slow else 0
 
     def _add_conflict_driven(self) -> ConflictDriven:
         state, alone = self._state, self._state.options.lp != "auto"
@@ -71,6 +105,8 @@ class Portfolio:
         share *= 1 if alone else state.role.branch_and_cut
 
         def claim(_: Turn) -> float:
+            if self._awaits_basis:
+                return 0
             if search.tree_work or not task.program.is_mixed:
                 return share
             lead = _ROOT_SHARE * max(1, self.conflict_share())
@@ -89,6 +125,11 @@ class Portfolio:
             return turn.fading(claim * state.role.heuristics, patience, state.work)
 
         self.schedule.add(heuristic, share)
+
+    def add_components(self, components: Components) -> None:
+        state = self._state
+        due = state.work + _COMPONENTS_DELAY
+        self.schedule.add(components, lambda _: _COMPONENTS_SHARE * (state.work > due))
 
     def add_symmetry(self, symmetry: Symmetry) -> None:
         state = self._state
@@ -127,6 +168,8 @@ class Portfolio:
         for engine in self.engines:
             engine.solver.export(self._state.role.shared_glue, engine.program.num_vars)
         self._state.work += self.schedule.step()
+        if self._awaits_basis:
+            self._suggest_basis()
         if self.branch_and_cut is not None:
             self.branch_and_cut.count()
         told = []
@@ -135,6 +178,16 @@ class Portfolio:
             told.append(news := engine.news())
             self.pass_on(news.learned + news.fixings, engine)
         return told
+
+    def _suggest_basis(self) -> None:
+        lagrangian, program = self.lagrangian, self.subproblem.program
+        if lagrangian.share() == 1 and lagrangian.work < _BASIS_WORK * program.nonzeros:
+            return
+        self._awaits_basis = False
+        if (lp := lagrangian.lp) is not None and self.branch_and_cut is not None:
+            rows = zip(program.matrix.rows, lp.duals.tolist(), strict=True)
+            tight = {row for row, dual in rows if dual or row.equal}
+            self.branch_and_cut.relaxation.start_from(lp.point, lp.reduced_costs, tight)
 
     def pass_on(self, rows: list[PBRow], source: Engine | None = None) -> None:
         """Takes rows that hold for every solution within the incumbent's limit."""

@@ -10,6 +10,8 @@ from pbo.search.subproblem import Subproblem
 
 #: What a step costs in the interpreter alone.
 _STEP_WORK = 5000
+#: What a step counts for if every technique rests, so that a wait for work comes to its end.
+_IDLE_WORK = 1_000_000
 #: The part of its share that a heuristic does not lose, and the work in which that rises by 1.
 _FIRST_FLOOR, _LAST_FLOOR, _FLOOR_WORK = 0.02, 0.4, 1_500_000_000
 #: What a gain adds to a share, and the work in which it is forgotten.
@@ -67,6 +69,8 @@ class Schedule:
         """Runs one slice of the technique that is furthest behind its share. Returns its work."""
         subproblem = self._subproblem
         shares = [(turn, share) for turn in self._turns if (share := turn.share(turn)) > 0]
+        if not shares:
+            return _IDLE_WORK
         turn, share = min(shares, key=lambda pair: pair[0].debt)
         # A technique earns no credit while it rests.
         self._now = turn.debt = max(self._now, turn.debt)

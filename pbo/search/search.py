@@ -1,6 +1,6 @@
 """The search of one task: presolve, run a portfolio, and presolve again once much is fixed."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +11,10 @@ from pbo.core.row import PBRow, bound_row
 from pbo.options import Options
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.symmetry import Symmetry
+from pbo.search.components import Components
 from pbo.search.engine import News
 from pbo.search.incumbent import Incumbent
+from pbo.search.opening import run_opening, wants_opening
 from pbo.search.portfolio import Portfolio
 from pbo.search.state import SearchState
 from pbo.search.subproblem import Subproblem
@@ -39,7 +41,7 @@ class Search:
         self.state = SearchState(options, random, role or Role())
         self._incumbent = incumbent
         self.subproblem: Subproblem | None = None
-        #: None during a presolve, and after the end.
+        #: None during the opening or a presolve, and after the end.
         self.portfolio: Portfolio | None = None
         self._symmetry: Symmetry | None = None
         #: What the last slice has learned, in the variables of `task`.
@@ -55,8 +57,10 @@ class Search:
 
     def run(self) -> Iterator[None]:
         """Yields between short slices of work, and ends when the task is done."""
+        while wants_opening(self.task, self.state) and (yield from self._open()):
+            pass
         while not self.closed:
-            yield from self._presolve()
+            yield from self._presolve(self.task.rounds)
             assert self.subproblem is not None
             if self.closed:
                 break
@@ -71,9 +75,28 @@ class Search:
                 portfolio.schedule.clear()
                 self.portfolio, self.news = None, []
 
+    def _open(self) -> Generator[None, None, bool]:
+        """Returns whether it has fixed so much that the rest is worth an opening of its own."""
+        task = self.task
+        if task.domain is task.program.domain:
+            self.subproblem = Subproblem(self._incumbent, task.program, task.embedding)
+        else:
+            yield from self._presolve(0)
+        assert self.subproblem is not None
+        if self.closed or not wants_opening(self.task, self.state):
+            return False
+        portfolio = Portfolio(self.task, self.subproblem, self.state, self._subsearch, False)
+        try:
+            self.task = replace(self.task, domain=(yield from run_opening(portfolio, self.state)))
+        finally:
+            portfolio.schedule.clear()
+        return not self.closed and bool(self.task.domain.free.mean() < 1 / 2)
+
     def _work(self, portfolio: Portfolio) -> Iterator[None]:
         if self._symmetry is not None:
             portfolio.add_symmetry(self._symmetry)
+        if self.task.whole and self.state.options.presolve:
+            portfolio.add_components(Components(portfolio.subproblem, self._search_apart))
         while not self.closed and not self._has_fixed_much(portfolio):
             self._step(portfolio)
             yield
@@ -86,7 +109,7 @@ class Search:
     def _narrow(self) -> None:
         self.task = replace(self.remainder(), rounds=1 if self.task.brief else _LATER_ROUNDS)
 
-    def _presolve(self) -> Iterator[None]:
+    def _presolve(self, rounds: int) -> Iterator[None]:
         task, earlier, state = self.task, self.subproblem, self.state
         # Not beside restrictions: the optimum that they keep, another reduction might drop.
         drops = not state.role.follows and not task.restrictions
@@ -95,7 +118,7 @@ class Search:
         presolver.fix(task.domain)
         yield
         if state.options.presolve:
-            yield from presolver.run(task.rounds)
+            yield from presolver.run(rounds)
         state.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
         cuts, restrictions = step.up.rows(task.cuts), step.up.rows(task.restrictions)
@@ -125,15 +148,18 @@ class Search:
 
     def _subsearch(self, values: Values) -> "Search":
         program, portfolio = self.task.program, self.portfolio
-        assert portfolio is not None
-        lp = portfolio.branch_and_cut
+        lp = None if portfolio is None else portfolio.branch_and_cut
         root = program.domain if lp is None else lp.engine.solver.domain(0)
         cuts = [] if lp is None or not program.is_mixed else lp.root_cuts
         task = Task(program, self.task.embedding, root.fixing(values), False, 1, True, cuts)
         role = Role()
-        if program.is_mixed:
+        if program.is_mixed and portfolio is not None:
             role = Role(conflict_driven=min(1.0, portfolio.conflict_share()))
         return Search(task, self._incumbent, self.state.options, self.state.random, role)
+
+    def _search_apart(self, incumbent: Incumbent) -> "Search":
+        task = replace(Task.of(incumbent.problem), rounds=_LATER_ROUNDS)
+        return Search(task, incumbent, self.state.options, self.state.random)
 
     def _has_fixed_much(self, portfolio: Portfolio) -> bool:
         """Whether presolving again is worth more than what has been learned."""

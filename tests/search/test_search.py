@@ -53,7 +53,7 @@ def test_random_integer_models_with_random_options(heuristics, monkeypatch):
         problem = integer_problem(random, points=5000) if seed % 8 else flow_problem(random)
         optimum, point = brute_force(problem)
         counts += check(problem, random_options(random), optimum, point if seed % 2 else None)
-    assert counts["conflicts"] and counts["bound_conflicts"] and counts["mir"]
+    assert counts["conflicts"] and counts["bound_conflicts"] and (heuristics or counts["mir"])
 
 
 @pytest.mark.parametrize("lp", ["auto", "always", "off"])

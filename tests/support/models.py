@@ -246,6 +246,23 @@ def knapsacks(random, num_vars, scale=1):
     return Problem(num_vars, Rows.of(rows), integers([-p for p in profits])), -int(best[-1, -1])
 
 
+def side_by_side(problems, random):
+    """The problems as the components of one, with their variables shuffled."""
+    size = sum(problem.num_vars for problem in problems)
+    places, rows, costs, upper = random.sample(range(size), size), [], [0] * size, [1] * size
+    for problem in problems:
+        own, places = places[: problem.num_vars], places[problem.num_vars :]
+        program = Program.of(problem)
+        for row in program.rows:
+            terms = {own[j]: a for j, a in zip(row.variables, row.coefficients, strict=True)}
+            rows.append((terms, row.rhs, row.equal))
+        for j, place in enumerate(own):
+            costs[place] = 0 if problem.costs is None else int(problem.costs[j])
+            upper[place] = int(problem.domain.upper[j])
+    offset = sum(problem.offset for problem in problems)
+    return Problem(size, Rows.of(rows), integers(costs), offset, np.array(upper))
+
+
 def market_split(random, count, num_vars):
     """Equations that are hard for any search, with slack that costs. The text of an OPB file."""
     slacks = [[f"s{i}_{k}" for k in range(12)] for i in range(count)]

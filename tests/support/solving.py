@@ -8,9 +8,10 @@ from dataclasses import asdict
 
 from pbo.parallel import coordinator, roles, worker
 from pbo.parallel.messages import Report
-from pbo.search import heuristics
+from pbo.search import heuristics, lagrangian, opening, portfolio
 from pbo.search.branch_and_cut import tree
 from pbo.search.conflict_driven import alternation
+from pbo.search.heuristics import local_search
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
@@ -67,6 +68,22 @@ def without_heuristics(monkeypatch):
     """They would solve a tiny model before the technique under test has its turn."""
     monkeypatch.setattr(heuristics, "CLASSES", [])
     monkeypatch.setattr(tree.BranchAndCut, "_seek_solutions", lambda _: iter(()))
+
+
+def as_if_large(monkeypatch):
+    """Gives a small program the techniques of a large one."""
+    for module, name, value in [
+        (opening, "_LARGE", 1),
+        (opening, "_LEAST_PATIENCE", 3000),
+        (opening, "_MOST_PATIENCE", 3000),
+        (lagrangian, "_SLICE", 2000),
+        (local_search, "_LARGE", 0),
+        (local_search, "_SLICE", 3000),
+        (portfolio, "_MANY_COLUMNS", 0),
+        (portfolio, "_BASIS_WORK", 3000),
+        (portfolio, "_COMPONENTS_DELAY", -1),
+    ]:
+        monkeypatch.setattr(module, name, value)
 
 
 def hurry(monkeypatch, stall=0):

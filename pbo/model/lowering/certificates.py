@@ -11,7 +11,7 @@ import numpy as np
 
 from pbo.core.decimals import Number, to_float
 from pbo.core.pace import expired
-from pbo.core.problem import Integers, Rows, largest
+from pbo.core.problem import Integers, Rows, fit, largest
 from pbo.lp.highs import Floats, LpStatus
 from pbo.lp.oneshot import Guess, minimise
 from pbo.model import algebra
@@ -89,7 +89,7 @@ def _solve(
         1 << max((low * high).bit_length() // 2, high.bit_length() - 30)
         for low, high in zip(*ends, strict=True)
     ]
-    sizes = algebra.fit(sizes)
+    sizes = fit(sizes)
     cost_size = 1 << max(largest(costs).bit_length() - 10, 0)
     sides = _floats(rows.rhs, sizes)
     matrix = (
@@ -99,7 +99,7 @@ def _solve(
         rows.cols,
         _floats(rows.coefs, np.repeat(sizes, lengths)),
     )
-    scaled_costs = _floats(costs, algebra.fit(np.full(len(costs), cost_size, object)))
+    scaled_costs = _floats(costs, fit(np.full(len(costs), cost_size, object)))
     guess = minimise(scaled_costs, lower.astype(float), upper.astype(float), matrix)
     return guess, sizes.tolist(), cost_size
 
@@ -127,7 +127,7 @@ def _transposed(rows: Rows, rhs: Integers) -> Rows:
 def _excess(rows: Rows, whole: Integers, common: int) -> Integers:
     """By how much each left side passes its right side at `whole / common`, times `common`."""
     sides = algebra.times(rows.rhs, np.array([common], object))
-    return algebra.fit(algebra.activities(rows, whole) - sides)
+    return fit(rows.activities(whole) - sides)
 
 
 def _sharpened(

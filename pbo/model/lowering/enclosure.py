@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pbo.core.decimals import Number
 from pbo.core.loading import preload
-from pbo.core.problem import Integers, Rows, integers
+from pbo.core.problem import Integers, Rows, fit, integers
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Numbers
 from pbo.model.lowering.elimination import contradict, eliminate
@@ -60,7 +60,7 @@ class Enclosure:
         wide = self._is_wide[rows.cols]
         lower, upper = self._narrow
         ends = np.where((rows.coefs > 0) == best, upper[rows.cols], lower[rows.cols])
-        rhs = algebra.fit(rows.rhs - algebra.row_sums(rows, algebra.times(rows.coefs, ends)))
+        rhs = fit(rows.rhs - algebra.row_sums(rows, algebra.times(rows.coefs, ends)))
         folded = replace(algebra.only(rows, wide), rhs=rhs)
         return algebra.take(
             folded, np.flatnonzero((np.diff(folded.starts) > 0) | (best & (rhs > 0)))
@@ -284,5 +284,5 @@ def _conditional_rows(model: FlatModel) -> Rows:
     which = sorted({*model.soft, *model.reified, *model.unequal})
     rows = algebra.take(model.rows, np.array(which, np.int64))
     spans = integers([model.spans.get(row, 0) for row in which])
-    tops = replace(rows, rhs=algebra.fit(rows.rhs + spans))
+    tops = replace(rows, rhs=fit(rows.rhs + spans))
     return algebra.stack([algebra.at_least(tops, 1), algebra.at_most(rows, 1)])

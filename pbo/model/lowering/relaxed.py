@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbo.core.decimals import Number, ratio
-from pbo.core.problem import Integers, Rows, integers
+from pbo.core.problem import Integers, Rows, fit, integers
 from pbo.model import algebra
 from pbo.model.flat import FlatModel
 from pbo.model.linear import linearise
@@ -21,7 +21,7 @@ def hard_rows(model: FlatModel) -> Rows:
     hard[spanned] = False
     rows = algebra.take(model.rows, np.array(spanned, np.int64))
     spans = integers([model.spans[row] for row in spanned])
-    tops = replace(rows, rhs=algebra.fit(rows.rhs + spans))
+    tops = replace(rows, rhs=fit(rows.rhs + spans))
     plain = model.rows if hard.all() else algebra.take(model.rows, np.flatnonzero(hard))
     return algebra.stack([plain, algebra.at_least(rows), algebra.at_most(tops)])
 
@@ -37,7 +37,7 @@ def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
     """The model with `0 >= 0` in place of those rows."""
     rows, kept = model.rows, np.ones(len(model.rows), np.bool_)
     kept[list(dropped)] = False
-    rows = replace(rows, rhs=algebra.fit(rows.rhs * kept), equal=rows.equal & kept)
+    rows = replace(rows, rhs=fit(rows.rhs * kept), equal=rows.equal & kept)
     return replace(
         model,
         rows=algebra.only(rows, kept[algebra.owners(rows)]),

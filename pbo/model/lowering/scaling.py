@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from pbo.core.decimals import formattable, ratio
-from pbo.core.problem import WORD, Integers, Rows
+from pbo.core.problem import WORD, Integers, Rows, fit
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Numbers, Objective, StatedDomain
 from pbo.model.lowering.steps import Lattice, Ratio
@@ -20,7 +20,7 @@ def _reduced(rows: Rows, factors: Integers) -> Rows:
     divisors[lengths > 0] = np.gcd.reduceat(rows.coefs, rows.starts[:-1][lengths > 0])
     divisors = np.where(factors > 1, np.gcd(divisors, rows.rhs), 1)
     coefs, rhs = rows.coefs // np.repeat(divisors, lengths), rows.rhs // divisors
-    return replace(rows, coefs=algebra.fit(coefs), rhs=algebra.fit(rhs))
+    return replace(rows, coefs=fit(coefs), rhs=fit(rhs))
 
 
 class Scaling:
@@ -33,7 +33,7 @@ class Scaling:
         self._tops, self._bottoms = (np.ones(len(source.names), object) for _ in range(2))
         self._tops[list(steps)] = [top for top, _ in steps.values()]
         self._bottoms[list(steps)] = [bottom for _, bottom in steps.values()]
-        self._tops, self._bottoms = algebra.fit(self._tops), algebra.fit(self._bottoms)
+        self._tops, self._bottoms = fit(self._tops), fit(self._bottoms)
         equal = source.rows.equal.copy()
         equal[list(lattice.totals.values())] = True
         rows, objective = replace(source.rows, equal=equal), source.objective

@@ -6,9 +6,11 @@ from pbo.search.heuristics.heuristic import Heuristic
 
 #: The module and class of each. Where two are equally due, the earlier runs.
 HEURISTICS = [
+    ("greedy", "Greedy"),
     ("local_search", "LocalSearch"),
     ("completion", "Completion"),
     ("feasibility_jump", "FeasibilityJump"),
+    ("first_order_dive", "FirstOrderDive"),
     ("rins", "Rins"),
     ("mutation", "Mutation"),
     ("region", "Region"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pbo.core.problem import Values
 from pbo.search.branch_and_cut.tree import BranchAndCut
+from pbo.search.lagrangian import LagrangianBound
 from pbo.search.schedule import Subsearch
 from pbo.search.state import SearchState
 from pbo.search.subproblem import Subproblem
@@ -16,8 +17,10 @@ class HeuristicContext:
     #: Has the program, and takes solutions by `offer`, which checks them.
     subproblem: Subproblem
     state: SearchState
-    #: Has the LP's points. None if the options turn the LP off.
+    #: Has the LP's points. None in the opening, or if the options turn the LP off.
     branch_and_cut: BranchAndCut | None
+    #: Has a first-order method's point, where the simplex is slow.
+    lagrangian: LagrangianBound
     #: Starts a search of the program with those variables fixed, within the root's bounds.
     subsearch: Callable[[Values], Subsearch]
 

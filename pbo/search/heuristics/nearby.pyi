@@ -1,3 +1,4 @@
-from pbo.presolve.occurrences import Occurrences
+from pbo.core.matrix import Matrix
+from pbo.core.program import Mask
 
-def region(matrix: Occurrences, size: int, seed: int) -> list[int]: ...
+def region(matrix: Matrix, allowed: Mask, size: int, seed: int) -> list[int]: ...

@@ -1,39 +1,42 @@
 """Sets of variables that are near each other, in steps along rows."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from pbo.presolve.occurrences cimport Entry, Occurrences
+from pbo.core.matrix cimport Matrix, RowView
 from pbo.core.rng cimport below, seeded
 
 
-def region(Occurrences matrix, size_t size, uint64_t seed):
-    """That many variables, or all, by a breadth-first walk that takes a random few from each
-    long row."""
-    cdef size_t num_vars = matrix.in_big_row.size(), head = 0, k
-    cdef vector[int] found
-    cdef vector[char] seen = vector[char](num_vars), walked = vector[char](matrix.rows.size())
-    cdef Entry entry
-    cdef int lit, var
-    cdef size_t length
+def region(Matrix matrix, const unsigned char[::1] allowed, size_t size, uint64_t seed):
+    """That many of the allowed variables, of which there must be enough, by a breadth-first walk
+    that takes a random few from each long row."""
+    cdef size_t head = 0
+    cdef vector[int] found, fresh
+    cdef vector[char] seen = vector[char](matrix.num_vars)
+    cdef vector[char] walked = vector[char](matrix.views.size())
+    cdef RowView view
+    cdef int64_t k
+    cdef int var, j
     cdef uint64_t state = seeded(seed)
-    size = min(size, num_vars)
     while found.size() < size:
         if head == found.size():
-            var = below(&state, num_vars)
-            while seen[var]:
-                var = (var + 1) % num_vars
+            var = below(&state, matrix.num_vars)
+            while seen[var] or not allowed[var]:
+                var = (var + 1) % matrix.num_vars
             seen[var] = True
             found.push_back(var)
         head += 1
-        for lit in range(2 * found[head - 1], 2 * found[head - 1] + 2):
-            for entry in matrix.columns[lit]:
-                length = 0 if walked[entry.index] else matrix.rows[entry.index].size()
-                walked[entry.index] = True
-                for k in range(length):
-                    var = matrix.rows[entry.index][k].index >> 1
-                    if not seen[var] and below(&state, length) < 10 + size // 20:
-                        seen[var] = True
-                        found.push_back(var)
+        for k in range(matrix.starts[found[head - 1]], matrix.starts[found[head - 1] + 1]):
+            if walked[matrix.indices[k]]:
+                continue
+            view, walked[matrix.indices[k]] = matrix.views[matrix.indices[k]], True
+            fresh.clear()
+            for j in range(view.size):
+                if allowed[view.cols[j]]:
+                    fresh.push_back(view.cols[j])
+            for var in fresh:
+                if not seen[var] and below(&state, fresh.size()) < (10 + size // 20) << view.equal:
+                    seen[var] = True
+                    found.push_back(var)
     found.resize(size)
     return found

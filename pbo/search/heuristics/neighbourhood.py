@@ -11,6 +11,8 @@ from pbo.search.heuristics.heuristic import Heuristic
 _BUDGET = 3_000_000
 #: Work before the neighbourhoods start that only help searches which will not finish soon.
 _LATE = 80_000_000
+#: With more non-zeros, the first neighbourhoods are smaller, and come later.
+_LARGE, _WAIT_PER_NONZERO = 100_000, 100
 
 
 @dataclass
@@ -37,10 +39,17 @@ class NeighbourhoodSearch(Heuristic):
     def choose(self, size: float) -> Values:
         """Values, with FREE for what is to be searched: the more, the nearer the size is to 1."""
 
+    def has_waited(self, work: int) -> bool:
+        """Setting one up takes a pass over the program, so on a large one the wait is longer."""
+        state = self.context.state
+        work = max(work, _WAIT_PER_NONZERO * (self.subproblem.program.nonzeros - _LARGE))
+        return state.work * state.role.heuristics >= work
+
     def share(self) -> float:
-        state, subproblem = self.context.state, self.subproblem
-        is_late = state.work * state.role.heuristics > _LATE
-        return 0.1 * (is_late and subproblem.has_incumbent and subproblem.has_objective)
+        subproblem = self.subproblem
+        return 0.1 * (
+            self.has_waited(_LATE) and subproblem.has_incumbent and subproblem.has_objective
+        )
 
     def best(self) -> Values:
         point = self.subproblem.point()
@@ -49,14 +58,20 @@ class NeighbourhoodSearch(Heuristic):
 
     def run(self) -> Iterator[None]:
         context, subproblem, program = self.context, self.subproblem, self.subproblem.program
-        size = context.state.memory.setdefault(type(self), _Size(self.first_odds))
+        odds = self.first_odds * min(1, _LARGE / (1 + program.nonzeros)) ** 0.5
+        size = context.state.memory.setdefault(type(self), _Size(odds))
         while True:
             values = self.choose(size.odds / (1 + size.odds))
             if not program.deferred.all():
                 values[program.deferred] = FREE
             search = context.subsearch(values)
             done, limit = self.work + 20 * program.num_vars, subproblem.limit
-            budget = _BUDGET + 100 * program.nonzeros + self.work // 50
+            budget = (
+                _BUDGET
+                + 85 * min(program.nonzeros, 2 * _LARGE)
+                + 15 * program.nonzeros
+                + self.work // 50
+            )
             for _ in search.run():
                 self.work = done + search.work
                 yield

@@ -3,10 +3,11 @@
 import numpy as np
 
 from pbo.core.problem import FREE, Values
+from pbo.lp.highs import Floats
 from pbo.search.heuristics.neighbourhood import NeighbourhoodSearch
 
 #: A variable this near to a whole number is fixed there, even if it counts as fractional.
-_NEAR = 1e-4
+_NEAR, _ROUGHLY_NEAR = 1e-4, 1e-2
 
 
 class Rins(NeighbourhoodSearch):
@@ -16,17 +17,25 @@ class Rins(NeighbourhoodSearch):
     def share(self) -> float:
         lp = self.context.branch_and_cut
         has_point = lp is not None and lp.root_point is not None
-        return 0.2 * (has_point and self.subproblem.has_objective)
+        has_point |= self.context.lagrangian.lp is not None
+        return 0.2 * (has_point and self.subproblem.has_objective and self.has_waited(0))
+
+    def _guide(self) -> tuple[Floats, Floats, float]:
+        """An LP's point, the sizes of its reduced costs, and what is near enough to whole."""
+        lp, first_order = self.context.branch_and_cut, self.context.lagrangian.lp
+        if lp is None or lp.root_point is None:
+            assert first_order is not None
+            return first_order.point, np.abs(first_order.reduced_costs), _ROUGHLY_NEAR
+        at_root = not self._used_rens or self.context.state.random.random() < 0.5
+        return lp.root_point if at_root else lp.relaxation.point, lp.reduced_costs, _NEAR
 
     def choose(self, size: float) -> Values:
         """Frees what is fractional (RENS, the first time) or also differs from the best solution
         (RINS), and then the variables whose reduced costs, with some noise, are least."""
-        lp, random = self.context.branch_and_cut, self.context.state.random
-        assert lp is not None and lp.root_point is not None
-        at_root = not self._used_rens or random.random() < 0.5
-        point = lp.root_point if at_root else lp.relaxation.point
+        random = self.context.state.random
+        point, reduced_costs, near = self._guide()
         values = point.round().astype(np.int64)
-        free = np.abs(point - values) > _NEAR
+        free = np.abs(point - values) > near
         if self.subproblem.has_incumbent and self._used_rens:
             free |= values != self.best()
             values = self.best()
@@ -35,7 +44,7 @@ class Rins(NeighbourhoodSearch):
         wanted = int(max(20, len(core)) * size / (1 - size))
         self._used_rens = True
         if wanted >= len(core):
-            rank = (lp.reduced_costs + 1e-9) * random.lognormal(0, 0.7, len(point))
+            rank = (reduced_costs + 1e-9) * random.lognormal(0, 0.7, len(point))
             rank[free | deferred] = np.inf
             free[np.argsort(rank)[: wanted - len(core)]] = True
         else:

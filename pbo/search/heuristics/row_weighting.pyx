@@ -47,6 +47,12 @@ cdef class RowWeighting:
     cdef int cost_shift
     cdef double samples  # to choose a saving from: about as much work as its flip
 
+    # The last solution that it passed, and the variables that have been flipped since.
+    cdef vector[int8_t] best, is_changed
+    cdef vector[int] changed
+    cdef double cost_unit
+    cdef int64_t next_descent
+
     cdef int64_t step
     cdef bint stuck  # the last flips did not simply improve, so weights are to rise
     cdef uint64_t random
@@ -54,6 +60,9 @@ cdef class RowWeighting:
 
     def __init__(self, int num_vars, PBRow objective, seed):
         cdef size_t k
+        cdef double cost
+        self.best.resize(num_vars)
+        self.is_changed.resize(num_vars)
         self.columns.resize(num_vars)
         self.value.resize(num_vars)
         self.score.resize(num_vars)
@@ -62,12 +71,16 @@ cdef class RowWeighting:
         self.paying_place.resize(num_vars, -1)
         self.random = seeded(seed)
         self.cost_shift = max(0, objective.bits - 40)
+        self.cost_unit = scaled_float(1, self.cost_shift)
         self.samples = 60
         self.limit = self.least_cost = INFINITY
-        for var, cost in zip(objective.variables, objective.coefficients):
-            k = var
-            self.costs[k] = scaled_float(cost, self.cost_shift)
-            self.least_cost = min(self.least_cost, max(1e-6, fabs(self.costs[k])))
+        for k in range(objective.cols.size()):
+            if objective.big is None:
+                cost = objective.coefs[k] * self.cost_unit
+            else:
+                cost = scaled_float(objective.big[k], self.cost_shift)
+            self.costs[objective.cols[k]] = cost
+            self.least_cost = min(self.least_cost, max(1e-6, fabs(cost)))
         if objective.cols.empty():
             self.least_cost = 1
 
@@ -86,6 +99,7 @@ cdef class RowWeighting:
             unit = row.cols.size() / total if total else 1
             for sign in range(1, -2 if row.equal else 0, -2):
                 self.rows.resize(self.rows.size() + 1)
+                self.rows.back().reserve(row.cols.size())
                 for k in range(row.cols.size()):
                     self.rows.back().push_back(
                         FloatEntry(row.cols[k], sign * unit * row.weights[k])
@@ -104,7 +118,7 @@ cdef class RowWeighting:
         self.cost = 0
         self.paying.clear()
         for i in range(values.shape[0]):
-            self.value[i] = values[i] == 1
+            self.best[i] = self.value[i] = values[i] == 1
             self.cost += self.costs[i] * self.value[i]
             self.score[i] = 0
             self.paying_place[i] = -1
@@ -118,13 +132,24 @@ cdef class RowWeighting:
             _add_scores(self, i, self.sides[i].weight)
             _file_row(self, i)
 
-    def run(self, limit, int64_t work):
-        """Returns a point that seems to be a solution of cost at most `limit`, or else None."""
+    def point(self):
+        """The last solution that `run` has found."""
+        cdef int64_t[::1] point = np.empty(self.best.size(), np.int64)
+        cdef size_t var
+        for var in range(self.best.size()):
+            point[var] = self.best[var]
+        return np.asarray(point)
+
+    def run(self, limit, lower, int64_t work):
+        """Returns whether it has passed what seems to be a better solution, of cost at most
+        `limit`. It stops at one that costs `lower`."""
         cdef int var, row
+        cdef bint found = False
+        cdef double least = scaled_float(lower, self.cost_shift)
         cdef int64_t next_poll = self.work + POLL_WORK
-        self.limit = scaled_float(limit, self.cost_shift) + EPSILON
+        self.limit = min(self.limit, scaled_float(limit, self.cost_shift) + EPSILON)
         work += self.work
-        while self.work < work:
+        while self.work < work and self.limit >= least:
             if self.work > next_poll:
                 next_poll = self.work + POLL_WORK
                 poll()
@@ -134,8 +159,13 @@ cdef class RowWeighting:
                 self.stuck = True
                 continue
             if self.violated.empty():
+                if self.cost > self.limit:
+                    self.work = work  # nothing is cheaper, as far as floats can tell
+                    break
                 _descend(self, work)
-                return np.array(self.value, np.int64)
+                _keep(self)
+                found = True
+                continue
             self.step += 1
             # A pass over many violated rows is worth it only now and then.
             if self.stuck and below(&self.random, self.violated.size()) < MANY_VIOLATED:
@@ -146,7 +176,17 @@ cdef class RowWeighting:
             self.stuck = var < 0 or self.score[var] <= EPSILON
             if var >= 0:
                 _flip(self, var)
-        return None
+        return found
+
+
+cdef int _keep(RowWeighting self) except -1:
+    """Takes the present point as the best, in time that does not grow with the program."""
+    cdef int var
+    for var in self.changed:
+        self.best[var], self.is_changed[var] = self.value[var], False
+    self.changed.clear()
+    self.limit = self.cost - max(self.cost_unit, 1e-14 * fabs(self.cost), 4 * EPSILON) + EPSILON
+    return 0
 
 
 cdef inline double _negative_part(double number) noexcept:
@@ -224,6 +264,9 @@ cdef int _flip(RowWeighting self, int var) except -1:
             )
         _file_row(self, occurrence.index)
     self.value[var] ^= 1
+    if not self.is_changed[var]:
+        self.is_changed[var] = True
+        self.changed.push_back(var)
     self.score[var] = -score
     self.flipped[var] = self.step
     return _file_variable(self, var)
@@ -276,8 +319,11 @@ cdef int _best_repair(RowWeighting self, int row) noexcept:
 
 cdef int _descend(RowWeighting self, int64_t until) except -1:
     """Makes every flip that lowers the cost and violates nothing."""
+    if self.work < self.next_descent:
+        return 0
     cdef vector[int] candidates = self.paying
     cdef int var
+    self.next_descent = self.work + 5 * candidates.size()
     self.work += 200 + candidates.size()
     for var in candidates:
         if self.score[var] > -1e-7 and self.work < until:

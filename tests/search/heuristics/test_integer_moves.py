@@ -48,7 +48,7 @@ def test_an_lp_gives_a_schedule_its_earliest_times():
     incumbent, program = Incumbent(problem), Program.of(problem)
     assert incumbent.offer(best + 5000 * program.implied)
     subproblem = Subproblem(incumbent, program, Embedding.identity(program.domain))
-    completion = Completion(HeuristicContext(subproblem, None, object(), None))
+    completion = Completion(HeuristicContext(subproblem, None, object(), None, None))
     assert completion.share() > 0
     next(completion.run())
     assert incumbent.cost == optimum and completion.share() == 0

@@ -16,9 +16,8 @@ def test_local_search_reaches_the_optimum_of_most_small_models():
         walk = RowWeighting(10, program.objective, seed)
         walk.add_rows(program.rows)
         walk.move_to(program.cheapest_values())
-        point = walk.run((optimum or 0) - problem.offset, 100_000)
         tried += optimum is not None
-        if point is not None:
-            assert not len(problem.rows.violated(point)) and problem.cost(point) == optimum
-            reached += 1
+        if walk.run(program.cost_range()[1], (optimum or 0) - problem.offset, 100_000):
+            assert problem.admits(walk.point())
+            reached += problem.cost(walk.point()) == optimum
     assert reached > 0.8 * tried

@@ -36,7 +36,7 @@ def alone(problem, heuristic, random=None):
     incumbent = Incumbent(problem)
     subproblem = Subproblem(incumbent, Program.of(problem), Embedding.identity(problem.domain))
     state = SearchState(Options(), random, Role())
-    list(heuristic(HeuristicContext(subproblem, state, None, None)).run())
+    list(heuristic(HeuristicContext(subproblem, state, None, None, None)).run())
     return subproblem.closed, incumbent.cost
 
 

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.core.row import PBRow
+
+class Matrix:
+    rows: list[PBRow]
+    num_vars: int
+    nonzeros: int
+    costs: NDArray[np.float64]
+    cost_shift: int
+    def __init__(self, num_vars: int, rows: list[PBRow], objective: PBRow) -> None: ...
+    def in_floats(self, cost: int) -> float: ...

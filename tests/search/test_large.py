@@ -1,0 +1,132 @@
+"""The techniques for large programs: on small ones against brute force, and then at size."""
+
+from collections import Counter
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+import pytest
+from models import any_problem, brute_force, knapsacks, random_options, side_by_side
+from solving import Witness, as_if_large, check, spy, without_heuristics
+
+import large
+from pbo.core.problem import Problem, Rows
+from pbo.core.program import Program
+from pbo.lp.first_order import FirstOrder
+from pbo.lp.relaxation import Relaxation
+from pbo.options import Options
+from pbo.search import components, portfolio
+from pbo.search.branch_and_cut.root_bounds import root_bounds
+from pbo.search.heuristics.construction import Construction
+from pbo.search.heuristics.first_order_dive import FirstOrderDive
+from pbo.search.lagrangian import LagrangianBound
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
+
+
+def generated(kind, nonzeros):
+    costs, rows = large.KINDS[kind](nonzeros, np.random.default_rng(0))
+    rows = [
+        (dict(zip(r.cols.tolist(), r.coefs.tolist(), strict=True)), r.rhs, r.relation == "=")
+        for r in rows
+    ]
+    return Problem(len(costs), Rows.of(rows), costs)
+
+
+@pytest.mark.parametrize("magnitude", [None, 2**40, 2**90])
+def test_the_opening_against_brute_force(magnitude, monkeypatch):
+    as_if_large(monkeypatch)
+    random, counts = Random(magnitude or 0), Counter()
+    spied = [(LagrangianBound, "_certify"), (FirstOrderDive, "_dive"), (Relaxation, "start_from")]
+    for owner, name in spied:
+        spy(monkeypatch, counts, owner, name)
+    tightened = LagrangianBound.tightened
+
+    def counting(self):
+        domain = tightened(self)
+        counts["fixed"] += int((~domain.free).sum())
+        return domain
+
+    monkeypatch.setattr(LagrangianBound, "tightened", counting)
+    for seed in range(150):
+        problem = any_problem(random, magnitude)
+        optimum, point = brute_force(problem)
+        check(problem, random_options(random), optimum, point if seed % 2 else None)
+    for seed in range(5):
+        problem, optimum = knapsacks(random, 30)
+        check(problem, Options(seed=seed), optimum)
+    assert all(counts[key] for key in [*spied, "fixed"]), counts
+
+
+def test_components_against_brute_force(monkeypatch):
+    monkeypatch.setattr(portfolio, "_COMPONENTS_DELAY", -1)
+    monkeypatch.setattr(portfolio, "_COMPONENTS_SHARE", 10**6)
+    monkeypatch.setattr(components, "_GROUPS", 3)
+    without_heuristics(monkeypatch)
+    random, counts, statuses = Random(0), Counter(), set()
+    spy(monkeypatch, counts, components.Components, "_combine")
+    for _ in range(120):
+        parts, optima = [], []
+        while len(parts) < 5:
+            optimum = brute_force(part := any_problem(random))[0]
+            if optimum is not None or random.random() < 0.1:
+                parts.append(part)
+                optima.append(optimum)
+        statuses.add(None in optima)
+        optimum = None if None in optima else sum(optima)
+        check(side_by_side(parts, random), random_options(random, presolve=True), optimum)
+    assert counts[components.Components, "_combine"] > 50 and len(statuses) == 2
+
+
+def test_components_add_their_trees_where_one_search_would_multiply_them():
+    random = Random(1)
+    parts, optima = zip(*(knapsacks(random, 25) for _ in range(20)), strict=True)
+    apart = sum(check(p, Options(), o)["conflicts"] for p, o in zip(parts, optima, strict=True))
+    together = check(side_by_side(parts, random), Options(), sum(optima))["conflicts"]
+    assert together < 3 * apart + 5000
+
+
+@pytest.mark.parametrize("kind", large.KINDS)
+def test_the_first_order_method_reaches_the_lp_value(kind):
+    problem = generated(kind, 40_000)
+    program, [value] = Program.of(problem), root_bounds(problem, (), Monitor())
+    lp = FirstOrder(program.matrix, program.domain)
+    while lp.iterations < 3000:
+        lp.advance(10**6)
+    assert abs(Fraction(lp.value) - value) < abs(value) / 1000
+    assert kind == "knapsacks" or lp.promising().mean() < 1
+
+
+def test_greedy_is_the_textbook_rule_on_covering():
+    problem = generated("covering", 20_000)
+    costs = problem.costs + np.random.default_rng(0).random(problem.num_vars)
+    program = Program.of(problem)
+    covers = np.zeros((len(program.rows), problem.num_vars), int)
+    for i, row in enumerate(program.rows):
+        covers[i, row.variables] = 1
+    wanted = np.zeros(problem.num_vars, np.int64)
+    while (missing := covers @ wanted == 0).any():
+        wanted[np.argmax(covers[missing].sum(axis=0) / costs)] = 1
+    construction = Construction(program.matrix, program.domain)
+    construction.complete(costs)
+    assert (construction.domain.lower == wanted).all()
+    point = construction.improved()
+    assert problem.admits(point) and point.sum() < wanted.sum()
+    assert (covers[covers @ point == 1].sum(axis=0) >= point).all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "gap"), [("covering", 0.07), ("assignment", 0), ("knapsacks", 0.002)]
+)
+def test_a_large_model_gets_a_small_gap_before_any_simplex(kind, gap):
+    class UntilClose(Monitor):
+        def on_progress(self, statistics):
+            assert not statistics.lp_solves
+            if incumbent.cost and incumbent.cost - incumbent.bound <= max(
+                30, gap * abs(incumbent.cost)
+            ):
+                self.stop()
+
+    incumbent = Witness(generated(kind, 400_000), None)
+    outcome = optimise(incumbent, Options(), UntilClose())
+    assert outcome.cost - outcome.bound <= max(30, gap * abs(outcome.cost))
