@@ -22,7 +22,9 @@ _MAX_WAITING = 2000
 class CutPool:
     """Runs the separators, and keeps rows that are out of the LP for a while."""
 
-    def __init__(self, families: tuple[str, ...]) -> None:
+    def __init__(self, families: tuple[str, ...], thorough: bool = False) -> None:
+        """Unless it is `thorough`, a family whose cuts are not taken sits out some rounds."""
+        self._thorough = thorough
         self._families = families
         self._waiting: list[PBRow] = []
         self._rounds = 0
@@ -59,7 +61,7 @@ class CutPool:
         for family in tried:
             failed = all(cut.family != family for cut in fresh)
             self._failures[family] = self._failures[family] + 1 if failed else 0
-            self._next_round[family] = self._rounds + self._failures[family]
+            self._next_round[family] = self._rounds + self._failures[family] * (not self._thorough)
         for row in self._waiting:
             row.age += 1
         self._waiting = [row for row in self._waiting if row not in taken and row.age < _MAX_AGE]

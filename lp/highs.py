@@ -42,6 +42,7 @@ _SETTINGS: dict[str, bool | int | float | str] = {
     "simplex_scale_strategy": 0,
 }
 _INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+_INTERIOR_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackIpmInterrupt
 #: Where steepest-edge weights get dear: in rows, and in rows times non-zeros.
 _MANY_ROWS, _HUGE = 800, 100_000_000
 #: Pivots times rows that a run may go without a look at the clock: a few tenths of a second.
@@ -107,6 +108,13 @@ class Simplex:
     def change_bounds(self, count: int, columns: Indices, lower: Floats, upper: Floats) -> None:
         self._edit(self._highs.changeColsBounds(count, columns, lower, upper))
 
+    def change_costs(self, costs: Floats) -> None:
+        """From then on, HiGHS takes the primal simplex wherever its basis is feasible."""
+        self._edit(
+            self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        )
+        self.set("simplex_strategy", 0)
+
     def run(self, iterations: int, long: bool) -> tuple[LpStatus, int]:
         """Returns the status and the pivots made. `long` says that many are expected."""
         self._rest -= 1
@@ -135,6 +143,27 @@ class Simplex:
         self._longest_run = max(self._longest_run, pivots)
         self._edited = False
         return status, pivots
+
+    def run_interior(self, steps: int) -> int:
+        """Seeks an optimal basis by the interior-point method and crossover, and keeps the old
+        one if that fails. Returns the steps taken, each of which is about a pass over the LP."""
+        highs, runner, basis = self._highs, self._runner, self.basis()
+        if self._broken:
+            return 0
+        runner.calls, runner.last_call = 0, steps
+        self.set("solver", "ipx")
+        _require(highs.startCallback(_INTERIOR_INTERRUPT), "the interrupt callback")
+        try:
+            runner.call(highs, highs.run)
+        finally:
+            runner.last_call = -1
+            self.set("solver", "simplex")
+        if highs.getModelStatus() == HighsModelStatus.kOptimal and self.basis().valid:
+            basis = self.basis()
+        highs.clearSolver()
+        self.restore(basis)
+        self._longest_run, self._edited = 0, True
+        return runner.calls
 
     def _rearm_callback(self) -> None:
         """HiGHS calls back only once a run is longer than any since its solver was cleared."""

@@ -18,6 +18,9 @@ _FEW_ROWS = 100
 _MANY_NONZEROS = 1_000_000
 #: Work after which a solve returns unfinished, so that others get a turn.
 _SLICE = 10_000_000
+#: Work on the first solve after which the interior-point method gets its one try, the work that it
+#: may do, and the size past which that would not be enough.
+_SIMPLEX_FIRST, _INTERIOR_WORK, _INTERIOR_NONZEROS = 35_000_000, 500_000_000, 400_000
 _MANY_PIVOTS = 200
 _MANY_WAKINGS = 8
 _REFINEMENTS = 2
@@ -33,6 +36,8 @@ class Relaxation:
     def __init__(self, rows: list[PBRow], objective: PBRow, root: Domain) -> None:
         self._whole_objective = objective
         self.solves = 0
+        #: No solve has come to its end yet, and the interior-point method has not been tried.
+        self._is_first = True
         self.iterations = 0
         #: On the scale of the kernel's work.
         self.work = 0
@@ -101,9 +106,7 @@ class Relaxation:
 
     def start_from(self, point: Floats, reduced_costs: Floats, tight: set[PBRow]) -> None:
         """Guesses a basis from a near-optimal point, and the rows that have duals there."""
-        self._append([row for row in self.dormant if row in tight])
-        self.dormant = [row for row in self.dormant if row not in tight]
-        self._dormant_size = sum(map(len, self.dormant))
+        self._wake(tight)
         variables, rows = self.columns.variables, [row in tight for row in self.rows]
         below, above = (point - self.root.lower)[variables], (self.root.upper - point)[variables]
         places = np.where(below > above, 2, 0)
@@ -160,6 +163,9 @@ class Relaxation:
         """
         if 4 * self._stale > len(self.rows) + 40 and self.solves % 16 == 0:
             self.purge(self._stale_age)
+        if self._is_first and self.work > _SIMPLEX_FIRST:
+            self._is_first = False
+            self._solve_interior()
         until = self.work + self._slice
         while True:
             status = self._run(domain, limit, 20 + self._slice // self._pivot_work)
@@ -174,11 +180,26 @@ class Relaxation:
                 break
             if self.work > until:
                 return LpStatus.UNFINISHED
+        self._is_first &= status is LpStatus.UNFINISHED
         self._solved = status is LpStatus.OPTIMAL
         self._wakings = 0
         # Each return from HiGHS loses some of its progress, so a long solve gets longer slices.
         self._slice = min(3 * self._slice, 9 * _SLICE) if status is LpStatus.UNFINISHED else _SLICE
         return status
+
+    def _solve_interior(self) -> None:
+        """Leaves an optimal basis of all the rows, unless that takes too long."""
+        size = self.nonzeros + self._dormant_size
+        if size > _INTERIOR_NONZEROS or not len(self._objective):
+            return
+        self._wake(set(self.dormant))
+        step_work = 1 + (size + 5 * (len(self.rows) + len(self.columns))) // 20
+        self.work += step_work * self.simplex.run_interior(_INTERIOR_WORK // step_work)
+
+    def _wake(self, rows: set[PBRow]) -> None:
+        self._append([row for row in self.dormant if row in rows])
+        self.dormant = [row for row in self.dormant if row not in rows]
+        self._dormant_size = sum(map(len, self.dormant))
 
     def estimate(self, domain: Domain, limit: int | None, iterations: int) -> LpStatus:
         """A few pivots on the rows that are in the LP, for `value` and the certificate alone."""

@@ -13,10 +13,16 @@ cdef class Runner:
     """Also HiGHS's interrupt callback, which must never raise: HiGHS cannot be unwound."""
 
     cdef object error
+    #: Callbacks so far, and the count at which it stops HiGHS.
+    cdef public long long calls, last_call
+
+    def __init__(self):
+        self.last_call = -1
 
     def __call__(self, kind, message, progress, request, data):
         cdef bint stop = True
-        if self.error is None:
+        self.calls += 1
+        if self.error is None and not 0 <= self.last_call <= self.calls:
             try:
                 PyErr_CheckSignals()
                 stop = expired()

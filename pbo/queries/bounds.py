@@ -1,12 +1,14 @@
 """`pbo.bounds`: what each family of cuts adds to the plain LP bound."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from pbo.core.decimals import Number
 from pbo.core.loading import preload
+from pbo.core.row import PBRow
 from pbo.cuts import FOR_INTEGERS
 from pbo.model.model import Model, as_meant
 from pbo.options import Options, changed, cut_families
@@ -71,6 +73,8 @@ class _Stage:
     infeasible: bool = False
     unfinished: bool = True
     seconds: float = 0.0
+    #: Those of the last round's LP.
+    cuts: list[PBRow] = field(default_factory=list)
 
     @property
     def bound(self) -> Number | None:
@@ -86,8 +90,10 @@ def measure(context: SolveContext) -> Bounds:
     if families:
         stages["all"] = _stage(context, families, 1 / 2)
     for done, family in enumerate(families):
-        share = 1 / (len(families) - done + 1)
+        share = 1 / (len(families) - done + 2)
         stages[family] = stages["all"] if len(families) == 1 else _stage(context, (family,), share)
+    if families:
+        stages["all"] = _united(context, stages["all"], {name: stages[name] for name in families})
     in_box = context.lowered.box is not None
     is_refuted = stages["lp"].infeasible or (
         not in_box and any(s.infeasible for s in stages.values())
@@ -119,15 +125,34 @@ def measure(context: SolveContext) -> Bounds:
     )
 
 
-def _stage(context: SolveContext, families: tuple[str, ...], share: float) -> _Stage:
+def _united(context: SolveContext, whole: _Stage, parts: dict[str, _Stage]) -> _Stage:
+    """Rounds are greedy, so one family alone may get further than all did. Then all go on from
+    the cuts of both, which prove at least that family's bound."""
+    sign = -1 if context.model.maximise else 1
+    if whole.infeasible or any(part.infeasible for part in parts.values()):
+        return replace(whole, infeasible=True, unfinished=False)
+    found = [part for part in (whole, *parts.values()) if part.rounds]
+    best = max(found, key=lambda part: sign * part.rounds[-1], default=whole)
+    if best is whole:
+        return whole
+    more = _stage(context, tuple(parts), 1 / 2, whole.cuts + best.cuts)
+    further = [bound for bound in more.rounds if sign * bound > sign * best.rounds[-1]]
+    rounds = [*(whole.rounds or best.rounds[:1]), best.rounds[-1], *further]
+    return replace(more, rounds=rounds, seconds=whole.seconds + more.seconds)
+
+
+def _stage(
+    context: SolveContext, families: tuple[str, ...], share: float, start: Sequence[PBRow] = ()
+) -> _Stage:
     preload("pbo.search.branch_and_cut.root_bounds")
     from pbo.search.branch_and_cut.root_bounds import root_bounds
 
     if context.limits.expired():
         return _Stage([])
     monitor = SearchMonitor(context, share * context.limits.remaining())
+    cuts = list(start)
     if families:
-        costs = root_bounds(context.problem, families, monitor)
+        costs = root_bounds(context.problem, families, monitor, cuts)
         found = [None if cost is None else context.encoding.value(cost) for cost in costs]
     else:
         found = plain_lp_bound(context, monitor)
@@ -137,6 +162,7 @@ def _stage(context: SolveContext, families: tuple[str, ...], share: float) -> _S
         infeasible,
         (monitor.expired() or not (found or has_ray)) and not infeasible,
         time.monotonic() - monitor.started,
+        cuts,
     )
 
 

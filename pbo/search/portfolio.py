@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pbo.core.domain import Domain
 from pbo.core.problem import Values
 from pbo.core.row import PBRow
+from pbo.lp.highs import Floats
 from pbo.presolve.symmetry import Symmetry
 from pbo.search import heuristics
 from pbo.search.branch_and_cut.branching import Branch
@@ -23,7 +24,7 @@ from pbo.search.task import Task
 #: Work before the conflict-driven search is judged by its bound.
 _CONFLICT_HEAD_START = 2_500_000
 #: Work on the root LP after which the first-order method joins it.
-_SIMPLEX_HEAD_START = 20_000_000
+_SIMPLEX_HEAD_START = 15_000_000
 #: With so many columns, one cold pivot can take seconds in its ratio test. With so few rows, any
 #: basis is quick to factorise, so the first-order method gets this work a non-zero to guess one.
 _MANY_COLUMNS, _FEW_ROWS, _BASIS_WORK = 15_000, 1500, 200
@@ -73,6 +74,12 @@ class Portfolio:
             if lp != "off" and subproblem.has_objective:
                 self.schedule.add(self.lagrangian, self._lagrangian_share)
 
+    def _lp_point(self) -> Floats | None:
+        lp, first_order = self.branch_and_cut, self.lagrangian.lp
+        if lp is not None and lp.root_point is not None:
+            return lp.root_point
+        return None if first_order is None else first_order.point
+
     def _lagrangian_share(self, _: Turn) -> float:
         lp = self.branch_and_cut
         is_slow = (
@@ -80,13 +87,15 @@ class Portfolio:
             or self._awaits_basis
             or (lp.root_point is None and lp.work > _SIMPLEX_HEAD_START)
         )
-        return self.lagrangian.share() if is_slow else 0
+        if not is_slow and (self.lagrangian.lp is not None or not self.lagrangian.work):
+            return 0
+        return self.lagrangian.share()
 
     def _add_conflict_driven(self) -> ConflictDriven:
         state, alone = self._state, self._state.options.lp != "auto"
         learning = state.role.learning or choose_scheme(self.subproblem.incumbent.problem)
         self.engines.append(engine := Engine(self.subproblem, state.options, learning))
-        search = ConflictDriven(engine, state.random)
+        search = ConflictDriven(engine, state.random, self._lp_point)
         self.schedule.add(
             search, lambda _: self.conflict_share() * (1 if alone else state.role.conflict_driven)
         )

@@ -33,7 +33,10 @@ class Cutter:
         families: tuple[str, ...],
         rule: str,
         statistics: Statistics,
+        thorough: bool = False,
     ) -> None:
+        """A `thorough` one is for many rounds. It tries every family, and keeps no slack cut."""
+        self._root_age = 0 if thorough else _ROOT_AGE
         self._program = program
         self._solver = solver
         self.relaxation = relaxation
@@ -43,7 +46,7 @@ class Cutter:
         needs_graph = "clique" in families or "implied-bound" in families
         self._graph = ConflictGraph(program.num_vars) if needs_graph else None
         self._node = Node(relaxation, program, self._graph, rule)
-        self.pool = CutPool(families)
+        self.pool = CutPool(families, thorough)
         #: The new cuts among the last round's rows.
         self.made: list[PBRow] = []
 
@@ -52,21 +55,27 @@ class Cutter:
         return self._node.work
 
     def build_graph(self, probing: Solver) -> None:
-        """Fills the conflict graph from the rows, and by probing with a solver at its root."""
+        """Fills the conflict graph from the rows, and by probing with a solver at its root.
+
+        A literal that fails is in conflict with itself, and the solver learns that.
+        """
         graph, program = self._graph, self._program
         if graph is None:
             return
         graph.add_rows(program.rows, probing.domain(0))
         room, until = 10_000 + 2 * program.nonzeros, probing.work + _PROBING_WORK
-        for lit in range(2 * program.num_vars if not probing.refuted else 0):
-            if room < 0 or probing.work + graph.work + 300 * lit > until:
+        for lit in range(2 * program.num_vars):
+            if probing.refuted or room < 0 or probing.work + graph.work + 300 * lit > until:
                 break
             if probing.is_open(lit):
                 start = probing.assigned + 1
                 if probing.probe(lit):
                     room -= graph.add_implications(lit, probing.literals(start))
                     graph.add_bounds(lit, probing.tightened())
-                probing.backtrack(0)
+                    probing.backtrack(0)
+                else:
+                    probing.learn()
+                    probing.propagate()
         self._node.work += graph.work
 
     def round(self, limit: int, nonzeros: int) -> bool:
@@ -79,7 +88,7 @@ class Cutter:
             counts[cut.family] = counts.get(cut.family, 0) + 1
             solver.check(cut)
         if chosen:
-            self.relaxation.purge(_NODE_AGE if solver.level else _ROOT_AGE)
+            self.relaxation.purge(_NODE_AGE if solver.level else self._root_age)
             self.relaxation.add(chosen)
         return bool(chosen)
 

@@ -1,23 +1,30 @@
 """Core-guided and solution-improving search in turns."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from pbo.core.problem import FREE
 from pbo.core.program import free_values
 from pbo.kernel.status import SearchStatus
+from pbo.lp.highs import Floats
 from pbo.search.conflict_driven.cores import Reformulation
 from pbo.search.engine import Engine
 
 _SLICE = 1_000_000
 _FIRST_TURN = 2_000_000
 _TURNS_TO_CLOSE = 20
+#: The conflicts that a value of 1 at the LP's point counts for in the order of decisions.
+_GUIDANCE = 100
 
 
 class ConflictDriven:
-    def __init__(self, engine: Engine, random: np.random.Generator) -> None:
+    def __init__(
+        self, engine: Engine, random: np.random.Generator, guide: Callable[[], Floats | None]
+    ) -> None:
+        """`guide` gives an LP's point, once there is one."""
+        self._guide = guide
         self.engine = engine
         self._solver = engine.solver
         self._subproblem = engine.subproblem
@@ -52,6 +59,8 @@ class ConflictDriven:
             yield from self._improve(self.work + turn // 2)
             if not self._subproblem.has_incumbent:
                 yield from self._improve(self.work + 2 * turn)
+            if (point := self._guide()) is not None:
+                yield from self._follow(point, self.work + turn)
             lower = None
             # Once there is a solution, cores keep the turn for as long as they raise the bound.
             while len(program.objective) and (lower is None or self._has_risen_from(lower)):
@@ -89,6 +98,20 @@ class ConflictDriven:
             self._search(_SLICE)
             yield
         solver.set_phases(free_values(self.engine.program.num_vars), target=True)
+
+    def _follow(self, point: Floats, until: int) -> Iterator[None]:
+        """Looks near the LP's point, deciding its largest values first."""
+        solver, program = self._solver, self.engine.program
+        values = np.floor(point + self._random.uniform(0.5, 0.9)).astype(np.int64)
+        values[program.deferred] = FREE
+        solver.assume([])
+        solver.backtrack(0)
+        solver.set_phases(values, target=True)
+        solver.bump(_GUIDANCE * np.minimum(point, 1) * ~program.deferred)
+        while self.work < until and self._search(_SLICE) is SearchStatus.PAUSED:
+            yield
+        yield
+        solver.set_phases(free_values(program.num_vars), target=True)
 
     def _aim(self) -> None:
         point = self._subproblem.point()

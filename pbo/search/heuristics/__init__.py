@@ -11,6 +11,7 @@ HEURISTICS = [
     ("completion", "Completion"),
     ("feasibility_jump", "FeasibilityJump"),
     ("first_order_dive", "FirstOrderDive"),
+    ("feasibility_pump", "FeasibilityPump"),
     ("rins", "Rins"),
     ("mutation", "Mutation"),
     ("region", "Region"),

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.domain import Domain
+from pbo.core.problem import FREE, Values
+from pbo.core.program import free_values
 from pbo.lp.first_order import FirstOrder
 from pbo.search.heuristics.construction import Construction
 from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
@@ -14,6 +16,8 @@ from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
 #: Each later one is slower by the factor.
 _PACE, _ITERATIONS, _SLOWER = 0.3, 20, 1.6
 _LITTLE = 0.02
+#: Dives in a row with no solution after which it gives up, and the work for a search after one.
+_FAILURES, _BUDGET = 4, 10_000_000
 
 
 def _unsettled(lp: FirstOrder, domain: Domain) -> NDArray[np.intp]:
@@ -26,40 +30,43 @@ def _unsettled(lp: FirstOrder, domain: Domain) -> NDArray[np.intp]:
 class FirstOrderDive(Heuristic):
     def __init__(self, context: HeuristicContext) -> None:
         super().__init__(context)
-        self.patience = 10_000_000 + 100 * self.subproblem.program.nonzeros
-        self._dives = 0
+        self.patience = 5_000_000 + 50 * self.subproblem.program.nonzeros
+        #: The second counts those in a row that ended in no solution.
+        self._dives = self._failures = 0
 
     def share(self) -> float:
         if self.context.lagrangian.lp is None:
             return 0
-        return 0.5 if self._dives else 5
+        return (0.5 if self.context.branch_and_cut is None else 0.2) * (1 if self._dives else 10)
 
     def run(self) -> Iterator[None]:
         pace, iterations = _PACE, float(_ITERATIONS)
-        while (root := self.context.lagrangian.lp) is not None:
+        while (root := self.context.lagrangian.lp) is not None and self._failures < _FAILURES:
             yield from self._dive(root.copy(), pace, int(iterations))
             self._dives += 1
             pace, iterations = max(0.02, pace / _SLOWER), min(400, iterations * _SLOWER)
 
     def _dive(self, lp: FirstOrder, pace: float, iterations: int) -> Iterator[None]:
-        program, random, done = self.subproblem.program, self.context.state.random, self.work
+        program, done = self.subproblem.program, self.work
         construction = Construction(program.matrix, program.domain)
         domain, least = construction.domain, 0.0
+        rounds: list[NDArray[np.intp]] = []
         lp.restrict(domain)
         while len(candidates := _unsettled(lp, domain)):
-            heights = lp.point[candidates] - domain.lower[candidates]
-            fractions = heights - np.ceil(heights - _LITTLE) + 1
             if program.has_deferred and (decided := ~program.deferred[candidates]).any():
-                candidates, fractions = candidates[decided], fractions[decided]
-            noisy = fractions * random.uniform(0.95, 1, len(fractions))
+                candidates = candidates[decided]
+            fractions = lp.point[candidates] - np.ceil(lp.point[candidates] - _LITTLE) + 1
             whole = fractions > 1 - _LITTLE
             wanted = pace * fractions[~whole].sum()
             # So that the last few fractions do not take as many rounds as all the rest.
             least = least or wanted / 30
-            count = 1 + int(whole.sum() + max(wanted, least))
-            construction.follow(candidates[np.argsort(-noisy - whole)[:count]], lp.point)
+            noise = self.context.state.random.uniform(0.95, 1, len(fractions))
+            order = np.argsort(-fractions * noise - whole)
+            chosen = candidates[order[: 1 + int(whole.sum() + max(wanted, least))]]
+            construction.follow(chosen, lp.point)
             if construction.failures:
                 break
+            rounds.append(chosen[domain.lower[chosen] > 0])
             lp.follow_domain()
             lp.iterate(iterations)
             done += 5000 + program.num_vars // 2
@@ -67,8 +74,22 @@ class FirstOrderDive(Heuristic):
             yield
         lp.restrict(domain)
         construction.complete(np.maximum(lp.reduced_costs, 0) + 1e-3 * np.abs(program.matrix.costs))
+        limit, root = self.subproblem.limit, self.context.lagrangian.lp
         if not construction.violated:
-            root = self.context.lagrangian.lp
             self.subproblem.offer(construction.improved(None if root is None else root.duals))
         self.work = done + lp.work + construction.work
         yield
+        if construction.violated:
+            yield from self._search_below(rounds, domain.lower)
+        has_failed = construction.violated and limit == self.subproblem.limit
+        self._failures = self._failures + 1 if has_failed else 0
+
+    def _search_below(self, rounds: list[NDArray[np.intp]], point: Values) -> Iterator[None]:
+        """After a dead end, searches from further and further up the dive."""
+        program, limit = self.subproblem.program, self.subproblem.limit
+        while rounds and limit == self.subproblem.limit:
+            values, raised = free_values(program.num_vars), np.concatenate(rounds)
+            values[raised] = np.where(program.deferred[raised], FREE, point[raised])
+            if not (yield from self.search_within(values, _BUDGET + 100 * program.nonzeros)):
+                return
+            rounds = rounds[: 2 * len(rounds) // 3]

@@ -1,7 +1,7 @@
 """What a heuristic is given, and what it must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
 from pbo.core.problem import Values
@@ -37,6 +37,17 @@ class Heuristic(ABC):
         self.subproblem = context.subproblem
         #: Counted so far. A unit is about one access to memory.
         self.work = 0
+
+    def search_within(self, values: Values, budget: int) -> Generator[None, None, bool]:
+        """Searches what those values leave FREE, as its own work. Returns whether it finished."""
+        search, done = self.context.subsearch(values), self.work + 20 * len(values)
+        for _ in search.run():
+            self.work = done + search.work
+            yield
+            if search.work > budget:
+                break
+        self.work = done + search.work
+        return search.closed
 
     @abstractmethod
     def share(self) -> float:

@@ -60,24 +60,13 @@ class NeighbourhoodSearch(Heuristic):
         context, subproblem, program = self.context, self.subproblem, self.subproblem.program
         odds = self.first_odds * min(1, _LARGE / (1 + program.nonzeros)) ** 0.5
         size = context.state.memory.setdefault(type(self), _Size(odds))
+        budget = _BUDGET + 85 * min(program.nonzeros, 2 * _LARGE) + 15 * program.nonzeros
         while True:
             values = self.choose(size.odds / (1 + size.odds))
             if not program.deferred.all():
                 values[program.deferred] = FREE
-            search = context.subsearch(values)
-            done, limit = self.work + 20 * program.num_vars, subproblem.limit
-            budget = (
-                _BUDGET
-                + 85 * min(program.nonzeros, 2 * _LARGE)
-                + 15 * program.nonzeros
-                + self.work // 50
-            )
-            for _ in search.run():
-                self.work = done + search.work
-                yield
-                if search.work > budget:
-                    break
-            self.work = done + search.work
-            if limit == subproblem.limit or not search.closed:
-                size.adjust(search.closed)
+            limit = subproblem.limit
+            closed = yield from self.search_within(values, budget + self.work // 50)
+            if limit == subproblem.limit or not closed:
+                size.adjust(closed)
             yield
