@@ -11,7 +11,9 @@ from pbo.cuts.node cimport Node, distance, is_inside
 from pbo.cuts.rounding cimport Aggregation, is_complemented
 from pbo.core.row cimport PBRow
 
-cdef size_t MAX_ROWS = 3000
+from pbo.cuts.odd_cycles import odd_cycles
+
+cdef size_t MAX_ROWS = 3000  # for the elimination; past that, cycles are sought among them all
 cdef double MAX_COST = 0.95  # the cut's violation is half of (1 - cost)
 
 
@@ -27,8 +29,56 @@ cdef class System:
 
 def separate(Node node):
     cdef list rows = _tight_rows(node)
-    if not rows:
-        return []
+    if <size_t>len(rows) > MAX_ROWS:
+        return _by_cycles(node, rows) + _by_elimination(node, rows[:MAX_ROWS])
+    return _by_elimination(node, rows) if rows else []
+
+
+cdef list _by_cycles(Node node, list rows):
+    """Of the rows with one or two odd variables that are at no bound (Caprara and Fischetti)."""
+    cdef list edges = [], sources = [], cuts = []
+    cdef Aggregation aggregation = Aggregation(node)
+    cdef vector[int] ends
+    cdef PBRow row
+    cdef size_t k
+    cdef int var, ground = node.point.shape[0]
+    for row in rows:
+        ends.clear()
+        for k in range(row.cols.size()):
+            var = row.cols[k]
+            if row.coefs[k] & 1 and is_inside(node, var):
+                ends.push_back(var)
+        if ends.size() == 1:
+            ends.push_back(ground)
+        if ends.size() == 2:
+            edges.append((ends[0], ends[1], _is_odd(node, row), _slack(node, row)))
+            sources.append(row)
+    walks, work = odd_cycles(edges, ground + 1, node.limit, 30_000 * node.limit)
+    node.work += work
+    for walk in walks:
+        aggregation.clear()
+        for edge in walk:
+            aggregation.add(sources[edge], 1)
+        cut = aggregation.cut(2, False)
+        if cut is not None:
+            cuts.append(cut)
+    return cuts
+
+
+cdef bint _is_odd(Node node, PBRow row) except -1:
+    """The parity of its right side, with each variable taken from its nearer bound."""
+    cdef bint odd = row.word_rhs & 1
+    cdef size_t k
+    cdef int var
+    for k in range(row.cols.size()):
+        var = row.cols[k]
+        odd ^= 1 & row.coefs[k] & (
+            node.root.high[var] if is_complemented(node, var, 0) else node.root.low[var]
+        )
+    return odd
+
+
+cdef list _by_elimination(Node node, list rows):
     cdef vector[pair[double, int]] fractional
     cdef int var, i, j, w, item, count = len(rows)
     for var in range(node.point.shape[0]):
@@ -95,7 +145,7 @@ cdef list _tight_rows(Node node):
                     ranked.push_back(pair[double, int](slack + 1e-6 * row.cols.size(), i))
                     break
     sort(ranked.begin(), ranked.end())
-    return [rows[ranked[i].second] for i in range(min(ranked.size(), MAX_ROWS))]
+    return [rows[ranked[i].second] for i in range(ranked.size())]
 
 
 cdef inline double _slack(Node node, PBRow row) except? -1:
@@ -117,16 +167,12 @@ cdef System _system(Node node, list rows, vector[pair[double, int]]& fractional)
     for i in range(<size_t>len(rows)):
         row = rows[i]
         system.costs.push_back(_slack(node, row))
-        system.odd.push_back(row.rhs & 1)
+        system.odd.push_back(_is_odd(node, row))
         flip(&system.bits[i * system.words], fractional.size() + i)
         for k in range(row.cols.size()):
-            if row.coefs[k] & 1:
-                var = row.cols[k]
-                system.odd[i] ^= 1 & (
-                    node.root.high[var] if is_complemented(node, var, 0) else node.root.low[var]
-                )
-                if item_of[var] >= 0:
-                    flip(&system.bits[i * system.words], item_of[var])
+            var = row.cols[k]
+            if row.coefs[k] & 1 and item_of[var] >= 0:
+                flip(&system.bits[i * system.words], item_of[var])
     return system
 
 

@@ -21,6 +21,8 @@ _SLICE = 10_000_000
 #: Work on the first solve after which the interior-point method gets its one try, the work that it
 #: may do, and the size past which that would not be enough.
 _SIMPLEX_FIRST, _INTERIOR_WORK, _INTERIOR_NONZEROS = 35_000_000, 500_000_000, 400_000
+#: It waits longer on a large LP: for about a third of what it is likely to take.
+_SIMPLEX_PER_ENTRY = 400
 _MANY_PIVOTS = 200
 _MANY_WAKINGS = 8
 _REFINEMENTS = 2
@@ -163,7 +165,7 @@ class Relaxation:
         """
         if 4 * self._stale > len(self.rows) + 40 and self.solves % 16 == 0:
             self.purge(self._stale_age)
-        if self._is_first and self.work > _SIMPLEX_FIRST:
+        if self._is_first and self.work > max(_SIMPLEX_FIRST, _SIMPLEX_PER_ENTRY * self._size):
             self._is_first = False
             self._solve_interior()
         until = self.work + self._slice
@@ -184,16 +186,22 @@ class Relaxation:
         self._solved = status is LpStatus.OPTIMAL
         self._wakings = 0
         # Each return from HiGHS loses some of its progress, so a long solve gets longer slices.
-        self._slice = min(3 * self._slice, 9 * _SLICE) if status is LpStatus.UNFINISHED else _SLICE
+        longest = (3 if self._is_first else 9) * _SLICE
+        self._slice = min(3 * self._slice, longest) if status is LpStatus.UNFINISHED else _SLICE
         return status
+
+    @property
+    def _size(self) -> int:
+        """With all rows in, in entries that take a pass as long as a non-zero does."""
+        lines = len(self.rows) + len(self.dormant) + len(self.columns)
+        return self.nonzeros + self._dormant_size + 5 * lines
 
     def _solve_interior(self) -> None:
         """Leaves an optimal basis of all the rows, unless that takes too long."""
-        size = self.nonzeros + self._dormant_size
-        if size > _INTERIOR_NONZEROS or not len(self._objective):
+        if self.nonzeros + self._dormant_size > _INTERIOR_NONZEROS or not len(self._objective):
             return
         self._wake(set(self.dormant))
-        step_work = 1 + (size + 5 * (len(self.rows) + len(self.columns))) // 20
+        step_work = 1 + self._size // 20
         self.work += step_work * self.simplex.run_interior(_INTERIOR_WORK // step_work)
 
     def _wake(self, rows: set[PBRow]) -> None:
