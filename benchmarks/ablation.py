@@ -51,6 +51,12 @@ BY_PATCH: dict[str, tuple[str, object]] = {
     ),
     "no substitution": ("pbo.presolve.presolver.Presolver._use_equations", lambda _: False),
     "no cancelling": ("pbo.presolve.presolver.Presolver._sparsify", lambda _: None),
+    "no greedy": ("pbo.search.heuristics.greedy.Greedy.run", _idle),
+    "no first-order method": ("pbo.search.lagrangian.LagrangianBound.share", lambda _: 0),
+    "no interior point": ("pbo.lp.relaxation._INTERIOR_NONZEROS", 0),
+    "no pump": ("pbo.search.heuristics.feasibility_pump.FeasibilityPump.run", _idle),
+    "no LP phases": ("pbo.search.conflict_driven.alternation.ConflictDriven._follow", _idle),
+    "no components": ("pbo.search.components.Components.run", _idle),
     "no lazy rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
 }
 

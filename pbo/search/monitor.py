@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pbo.core.problem import Problem
 from pbo.search.statistics import Statistics
 
-_SECONDS_PER_NONZERO = 2e-7
+_SECONDS_PER_NONZERO, _SECONDS_PER_VARIABLE = 2e-7, 8e-7
 
 
 class Monitor:
@@ -39,8 +39,9 @@ class Monitor:
 
     def clock_for(self, problem: Problem) -> Callable[[], bool]:
         """`expired`, but early enough for the steps that grow with a huge problem and cannot be
-        interrupted: a call of HiGHS, and freeing the memory."""
+        interrupted: a call of HiGHS, freeing the memory, and giving the solution by name."""
         margin = _SECONDS_PER_NONZERO * len(problem.rows.cols) - 0.25
+        margin += _SECONDS_PER_VARIABLE * problem.num_vars
         if margin <= 0:
             return self.expired
         return lambda: self.expired() or self.remaining() < margin

@@ -28,6 +28,8 @@ _SIMPLEX_HEAD_START = 15_000_000
 #: With so many columns, one cold pivot can take seconds in its ratio test. With so few rows, any
 #: basis is quick to factorise, so the first-order method gets this work a non-zero to guess one.
 _MANY_COLUMNS, _FEW_ROWS, _BASIS_WORK = 15_000, 1500, 200
+#: With more non-zeros a proof is ever less likely, so the heuristics get more of the work.
+_MANY_NONZEROS = 400_000
 #: What the root of a mixed program gets on top of its share, and the work that halves that.
 _ROOT_SHARE, _ROOT_WORK = 3.0, 70_000_000
 #: Work before symmetry is sought, within which most searches end, and its share from then on.
@@ -51,6 +53,7 @@ class Portfolio:
         self.schedule = Schedule(subproblem)
         self.engines: list[Engine] = []
         program = subproblem.program
+        self._emphasis = max(1, program.nonzeros / _MANY_NONZEROS) if complete else 1
         #: Whether branch and cut waits for the first-order method to suggest its first basis.
         self._awaits_basis = (
             complete
@@ -89,13 +92,13 @@ class Portfolio:
         )
         if not is_slow and (self.lagrangian.lp is not None or not self.lagrangian.work):
             return 0
-        return self.lagrangian.share()
+        return self.lagrangian.share() * self._emphasis
 
     def _add_conflict_driven(self) -> ConflictDriven:
         state, alone = self._state, self._state.options.lp != "auto"
         learning = state.role.learning or choose_scheme(self.subproblem.incumbent.problem)
         self.engines.append(engine := Engine(self.subproblem, state.options, learning))
-        search = ConflictDriven(engine, state.random, self._lp_point)
+        search = ConflictDriven(engine, state.random)
         self.schedule.add(
             search, lambda _: self.conflict_share() * (1 if alone else state.role.conflict_driven)
         )
@@ -131,7 +134,7 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None:
                 return claim
-            return turn.fading(claim * state.role.heuristics, patience, state.work)
+            return turn.fading(claim * state.role.heuristics * self._emphasis, patience, state.work)
 
         self.schedule.add(heuristic, share)
 
@@ -176,6 +179,8 @@ class Portfolio:
         """Runs one slice. Returns what the engines have learned in it, and passed to each other."""
         for engine in self.engines:
             engine.solver.export(self._state.role.shared_glue, engine.program.num_vars)
+        if self._conflict_driven is not None:
+            self._conflict_driven.guide = self._lp_point()
         self._state.work += self.schedule.step()
         if self._awaits_basis:
             self._suggest_basis()

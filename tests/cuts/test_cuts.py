@@ -22,6 +22,7 @@ from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.cuts.node import Node
+from pbo.cuts.odd_cycles import odd_cycles
 from pbo.cuts.pool import SEPARATORS, CutPool
 from pbo.cuts.selection import select
 from pbo.kernel.solver import Solver
@@ -250,3 +251,46 @@ def test_rows_that_always_hold_do_no_harm(idle, alone):
     rows = [idle] if alone else [idle, ({0: 2, 1: 2, 2: 2}, 1, False)]
     bounds = root_bounds(Problem(3, Rows.of(rows), integers([1, 2, 3])), CUT_FAMILIES, Monitor())
     assert bounds[-1] == (0 if alone else 1)
+
+
+def test_odd_cycles_among_more_rows_than_the_elimination_takes():
+    """Vertex cover of two cycles of 3001 edges: one cut for each closes the gap."""
+    size = 3001
+    rows = [
+        ({at + j: 1, at + (j + 1) % size: 1}, 1, False) for at in (0, size) for j in range(size)
+    ]
+    problem = Problem(2 * size, Rows.of(rows), integers([1] * 2 * size))
+    bounds = root_bounds(problem, ("zero-half",), Monitor())
+    assert (round(bounds[0]), round(bounds[-1])) == (size, size + 1) and bounds[-1] <= size + 1
+
+
+def test_odd_cycles_against_brute_force():
+    random, found = Random(0), 0
+    for _ in range(300):
+        edges = [
+            (*random.sample(range(6), 2), random.random() < 0.5, random.choice([0, 0.2, 0.5]))
+            for _ in range(8)
+        ]
+
+        def is_light_and_odd(walk, edges=edges):
+            ends = Counter(end for i in walk for end in edges[i][:2])
+            is_closed = not any(count % 2 for count in ends.values())
+            return (
+                is_closed
+                and sum(edges[i][2] for i in walk) % 2
+                and sum(edges[i][3] for i in walk) < 0.85
+            )
+
+        walks, _ = odd_cycles(edges, 6, 10, 10**6)
+        subsets = ([i for i in range(8) if mask >> i & 1] for mask in range(256))
+        assert all(map(is_light_and_odd, walks))
+        assert bool(walks) == any(map(is_light_and_odd, subsets))
+        found += len(walks)
+    assert found > 100
+
+
+def test_gomory_rounds_the_bound_up_to_the_objectives_step():
+    rows = [({0: 1, 1: 1}, 1, False), ({1: 1, 2: 1}, 1, False), ({0: 1, 2: 1}, 1, False)]
+    problem = Problem(3, Rows.of(rows), integers([10, 10, 10]), 7)
+    assert root_bounds(problem, ("gomory",), Monitor())[:2] == [22, 27]
+    assert root_bounds(problem, ("cover",), Monitor()) == [22]

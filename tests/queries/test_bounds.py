@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 import pbo
 from pbo.cli import main
 from pbo.cuts import FAMILIES, FOR_INTEGERS
+from pbo.search.branch_and_cut import root_bounds
 
 BINARY_FAMILIES = [family for family in FAMILIES if family not in FOR_INTEGERS]
 
@@ -127,3 +128,29 @@ def test_the_plot_is_written(bounds):
     pytest.importorskip("matplotlib")
     assert bounds("triangle.opb", "--plot", "rounds.svg")[0] == 0
     assert "zero-half" in Path("rounds.svg").read_text()
+
+
+@pytest.mark.parametrize("sense", ["minimise", "maximise"])
+def test_all_families_do_at_least_as_well_as_each(sense, monkeypatch):
+    """With one cut a round and few rounds, the greedy choice among all often falls behind."""
+    monkeypatch.setattr(root_bounds, "_MAX_ROUNDS", 4)
+    monkeypatch.setattr(root_bounds, "_CUTS", 1)
+    original, restarts = root_bounds.root_bounds, []
+
+    def noting(problem, families, monitor, cuts=None):
+        restarts.append(bool(cuts))
+        return original(problem, families, monitor, cuts)
+
+    monkeypatch.setattr(root_bounds, "root_bounds", noting)
+    rng, sign = random.Random(0), 1 if sense == "minimise" else -1
+    for _ in range(15):
+        model = pbo.Model()
+        x = model.binaries("x", 15)
+        for _ in range(3):
+            model.add(x @ [rng.randint(5, 60) for _ in range(15)] <= 200)
+        getattr(model, sense)(x @ [-sign * rng.randint(100, 900) for _ in range(15)])
+        found = pbo.bounds(model)
+        assert found.cuts["all"] == found.rounds["all"][-1]
+        for bound in found.cuts.values():
+            assert sign * bound <= sign * found.cuts["all"] <= sign * found.objective
+    assert any(restarts)

@@ -6,18 +6,25 @@ from random import Random
 
 import numpy as np
 import pytest
-from models import any_problem, brute_force, knapsacks, random_options, side_by_side
+from models import any_problem, brute_force, flow_problem, knapsacks, random_options, side_by_side
 from solving import Witness, as_if_large, check, spy, without_heuristics
 
 import large
 from pbo.core.problem import Problem, Rows
 from pbo.core.program import Program
+from pbo.lp import relaxation
 from pbo.lp.first_order import FirstOrder
+from pbo.lp.highs import LpStatus, Simplex
 from pbo.lp.relaxation import Relaxation
 from pbo.options import Options
-from pbo.search import components, portfolio
+from pbo.search import components, heuristics, portfolio
+from pbo.search.branch_and_cut import tree
 from pbo.search.branch_and_cut.root_bounds import root_bounds
+from pbo.search.conflict_driven import alternation
+from pbo.search.conflict_driven.alternation import ConflictDriven
+from pbo.search.heuristics import feasibility_pump
 from pbo.search.heuristics.construction import Construction
+from pbo.search.heuristics.feasibility_pump import FeasibilityPump
 from pbo.search.heuristics.first_order_dive import FirstOrderDive
 from pbo.search.lagrangian import LagrangianBound
 from pbo.search.monitor import Monitor
@@ -130,3 +137,42 @@ def test_a_large_model_gets_a_small_gap_before_any_simplex(kind, gap):
     incumbent = Witness(generated(kind, 400_000), None)
     outcome = optimise(incumbent, Options(), UntilClose())
     assert outcome.cost - outcome.bound <= max(30, gap * abs(outcome.cost))
+
+
+def test_the_pump_lp_phases_and_the_interior_point_method_against_brute_force(monkeypatch):
+    for module, name, value in [
+        (relaxation, "_SIMPLEX_FIRST", -1),
+        (relaxation, "_SIMPLEX_PER_ENTRY", -1),
+        (feasibility_pump, "_DELAY", 0),
+        (heuristics, "CLASSES", [FeasibilityPump]),
+        (tree.BranchAndCut, "_seek_solutions", lambda _: iter([None] * 20)),
+        (alternation, "_SLICE", 50),
+        (alternation, "_FIRST_TURN", 100),
+    ]:
+        monkeypatch.setattr(module, name, value)
+    random, counts = Random(0), Counter()
+    spied = [(Simplex, "run_interior"), (Simplex, "change_costs"), (ConflictDriven, "_follow")]
+    for owner, name in spied:
+        spy(monkeypatch, counts, owner, name)
+    for seed in range(300):
+        problem = any_problem(random) if seed % 5 else flow_problem(random)
+        optimum, point = brute_force(problem)
+        check(problem, random_options(random), optimum, point if seed % 2 else None)
+    assert all(counts[key] for key in spied), counts
+
+
+@pytest.mark.parametrize("work", [10**5, 10**9])
+def test_the_interior_point_method_leaves_an_optimal_basis_or_the_old_one(work, monkeypatch):
+    program = Program.of(generated("covering", 20_000))
+    plain = Relaxation(program.rows, program.objective, program.domain)
+    assert plain.solve(program.domain, None) is LpStatus.OPTIMAL
+    for name, value in [
+        ("_SIMPLEX_FIRST", -1),
+        ("_SIMPLEX_PER_ENTRY", -1),
+        ("_INTERIOR_WORK", work),
+    ]:
+        monkeypatch.setattr(relaxation, name, value)
+    other = Relaxation(program.rows, program.objective, program.domain)
+    assert other.solve(program.domain, None) is LpStatus.OPTIMAL
+    assert other.value == pytest.approx(plain.value)
+    assert (other.iterations < plain.iterations / 10) == (work == 10**9)

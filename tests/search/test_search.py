@@ -107,6 +107,7 @@ def test_ended_searches_are_freed_without_the_cycle_collector():
     with (
         mock.patch.object(Relaxation, "__init__", init),
         mock.patch.object(neighbourhood, "_LATE", 0),
+        mock.patch.object(tree, "_SLICE", 50_000),
     ):
         gc.disable()
         try:

@@ -19,6 +19,8 @@ _LOOKAHEAD = 5
 _STRONG_PIVOTS = 30
 #: Its share of the LP's work. It waits out the delay, within which small trees finish sooner.
 _STRONG_SHARE, _STRONG_DELAY = 0.1, 30_000_000
+#: In a larger LP, those few pivots may take seconds, and cannot be interrupted.
+_STRONG_NONZEROS = 500_000
 
 
 class Branch(NamedTuple):
@@ -86,6 +88,7 @@ class Brancher:
         before, work = relaxation.value, relaxation.work
         var: int | None = candidates[0]
         affordable = self._strong_work < _STRONG_SHARE * (work - _STRONG_DELAY)
+        affordable &= relaxation.nonzeros < _STRONG_NONZEROS
         if affordable and not self._costs.observed(candidates[0]) and len(candidates) > 1:
             var = self._strong_branch(candidates, before)
             self._strong_work += relaxation.work - work

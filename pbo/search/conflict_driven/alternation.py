@@ -1,7 +1,7 @@
 """Core-guided and solution-improving search in turns."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -20,11 +20,9 @@ _GUIDANCE = 100
 
 
 class ConflictDriven:
-    def __init__(
-        self, engine: Engine, random: np.random.Generator, guide: Callable[[], Floats | None]
-    ) -> None:
-        """`guide` gives an LP's point, once there is one."""
-        self._guide = guide
+    def __init__(self, engine: Engine, random: np.random.Generator) -> None:
+        #: An LP's point, once there is one.
+        self.guide: Floats | None = None
         self.engine = engine
         self._solver = engine.solver
         self._subproblem = engine.subproblem
@@ -59,8 +57,8 @@ class ConflictDriven:
             yield from self._improve(self.work + turn // 2)
             if not self._subproblem.has_incumbent:
                 yield from self._improve(self.work + 2 * turn)
-            if (point := self._guide()) is not None:
-                yield from self._follow(point, self.work + turn)
+            if self.guide is not None:
+                yield from self._follow(self.guide, self.work + turn)
             lower = None
             # Once there is a solution, cores keep the turn for as long as they raise the bound.
             while len(program.objective) and (lower is None or self._has_risen_from(lower)):

@@ -14,7 +14,10 @@ from pbo.search.heuristics.heuristic import Heuristic
 
 #: What is left of the objective's weight after each round, and the rounds before a fresh start.
 _DECAY, _ROUNDS = 0.7, 40
+#: The variables that are flipped, on average, when a rounding comes up again.
 _FLIPS = 20
+#: Work of branch and cut, within which its dive mostly has a solution.
+_DELAY = 5_000_000
 #: With no larger share of fractional variables, a search settles the rest, with this much work.
 _FEW, _BUDGET = 0.02, 5_000_000
 
@@ -26,7 +29,7 @@ class FeasibilityPump(Heuristic):
         lp = self.context.branch_and_cut
         if lp is None or lp.root_point is None or self.subproblem.has_incumbent:
             return 0
-        return 1.0 * self.subproblem.has_objective * (lp.work > _BUDGET)
+        return 1.0 * self.subproblem.has_objective * (lp.work > _DELAY)
 
     def run(self) -> Iterator[None]:
         lp, program = self.context.branch_and_cut, self.subproblem.program
