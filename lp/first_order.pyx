@@ -19,6 +19,8 @@ from pbo.core.row cimport PBRow
 
 from pbo.core.pace import poll
 
+cdef double LARGE = 1e38  # infinite scores mark the columns that are in or out anyway
+
 cdef enum:
     PER_ROW = 4  # columns of each row that pricing takes
     FEW_COLUMNS = 1000
@@ -154,13 +156,13 @@ cdef class FirstOrder:
         count = min(2 * self.columns.size(), <size_t>len(sizes) - 1)
         return sizes <= np.partition(sizes, count)[count]
 
-    def view_duals(self, own, PBRow objective):
+    def view_duals(self, own):
         """Duals of its own as those of the rows' float views, as a `Certificate` takes them."""
         cdef double[::1] duals = own.copy()
         cdef PBRow row
         cdef int i
         for i, row in enumerate(self.matrix.rows):
-            duals[i] = ldexp(duals[i], row.shift + self.matrix.cost_shift - objective.shift)
+            duals[i] = ldexp(duals[i], row.shift)
         return np.asarray(duals)
 
 
@@ -297,7 +299,8 @@ cdef int _price(FirstOrder self) except -1:
         else:
             # The factor breaks ties, which would otherwise go to the first columns.
             reduced *= 1 + 1e-12 * <uint32_t>(var * 2654435761U)
-            scores[var] = (reduced if point[var] == domain.low[var] else -reduced) / norm
+            reduced = (reduced if point[var] == domain.low[var] else -reduced) / norm
+            scores[var] = min(max(reduced, -LARGE), LARGE)
             wanting += scores[var] < 0
             for k in range(matrix.starts[var], matrix.starts[var + 1]):
                 if self.rows[matrix.indices[k]].scale:

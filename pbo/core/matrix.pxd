@@ -22,3 +22,4 @@ cdef class Matrix:
     cdef readonly object costs
     cdef double* cost
     cdef readonly int cost_shift
+    cdef readonly object objective  # with that shift in its float view

@@ -9,5 +9,6 @@ class Matrix:
     nonzeros: int
     costs: NDArray[np.float64]
     cost_shift: int
+    objective: PBRow
     def __init__(self, num_vars: int, rows: list[PBRow], objective: PBRow) -> None: ...
     def in_floats(self, cost: int) -> float: ...

@@ -44,6 +44,10 @@ cdef class Matrix:
         self.costs = np.zeros(num_vars)
         cdef double[::1] costs = self.costs
         self.cost, self.cost_shift = &costs[0], max(0, objective.bits - COST_BITS)
+        if self.cost_shift:
+            objective = objective.with_rhs(0)
+            objective.scale(self.cost_shift)
+        self.objective = objective
         cdef double unit = scaled_float(1, self.cost_shift)
         for k in range(objective.cols.size()):
             if objective.big is None:

@@ -15,6 +15,7 @@ from pbo.presolve.dominated_rows import undominated_rows
 from pbo.presolve.elimination import eliminate
 from pbo.presolve.fixing import restricted
 from pbo.presolve.lattice import reformulate
+from pbo.presolve.parity import parity_rows
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
 
@@ -55,6 +56,9 @@ class Presolver:
     def run(self, rounds: int) -> Iterator[None]:
         for round_ in range(rounds):
             before = self.program
+            if round_ == 0 and rounds > 1:
+                rows, work = parity_rows(before, _BUDGET)
+                self._replace_rows(before.rows + rows, work)
             yield from self._probe(round_ < rounds // 3)
             if not self.program.num_vars:
                 return

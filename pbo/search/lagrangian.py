@@ -89,8 +89,8 @@ class LagrangianBound:
         assert self._lp is not None
         program = self._subproblem.program
         certificate = Certificate(program.domain)
-        duals = self._lp.view_duals(self._duals, program.objective)
-        certificate.derive(program.matrix.rows, duals, program.objective)
+        duals = self._lp.view_duals(self._duals)
+        certificate.derive(program.matrix.rows, duals, program.matrix.objective)
         numerator, denominator = certificate.bound(program.domain)
         self._subproblem.raise_bound(-(-numerator // denominator))
         self._own_work += program.nonzeros + 5 * program.num_vars

@@ -1,6 +1,7 @@
 """The techniques for large programs: on small ones against brute force, and then at size."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
@@ -10,7 +11,7 @@ from models import any_problem, brute_force, flow_problem, knapsacks, random_opt
 from solving import Witness, as_if_large, check, spy, without_heuristics
 
 import large
-from pbo.core.problem import Problem, Rows
+from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
 from pbo.lp import relaxation
 from pbo.lp.first_order import FirstOrder
@@ -26,9 +27,12 @@ from pbo.search.heuristics import feasibility_pump
 from pbo.search.heuristics.construction import Construction
 from pbo.search.heuristics.feasibility_pump import FeasibilityPump
 from pbo.search.heuristics.first_order_dive import FirstOrderDive
+from pbo.search.incumbent import Incumbent
 from pbo.search.lagrangian import LagrangianBound
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
+from pbo.search.subproblem import Subproblem
+from pbo.search.task import Task
 
 
 def generated(kind, nonzeros):
@@ -176,3 +180,18 @@ def test_the_interior_point_method_leaves_an_optimal_basis_or_the_old_one(work, 
     assert other.solve(program.domain, None) is LpStatus.OPTIMAL
     assert other.value == pytest.approx(plain.value)
     assert (other.iterations < plain.iterations / 10) == (work == 10**9)
+
+
+@pytest.mark.parametrize("digits", [0, 35, 400])
+def test_the_lagrangian_bound_does_not_depend_on_the_size_of_the_costs(digits):
+    problem = generated("covering", 20_000)
+    [value] = root_bounds(problem, (), Monitor())
+    costs = integers([cost * 10**digits + (digits > 0) for cost in problem.costs.tolist()])
+    problem = replace(problem, costs=costs)
+    task = Task.of(problem)
+    subproblem = Subproblem(Incumbent(problem), task.program, task.embedding)
+    bound = LagrangianBound(subproblem)
+    for _ in bound.run():
+        if not bound.share():
+            break
+    assert 0.99 < Fraction(subproblem.lower, 10**digits) / value < 1.01

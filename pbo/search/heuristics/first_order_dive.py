@@ -1,5 +1,6 @@
 """Diving on the first-order LP, which goes on from its last point at little cost."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -73,6 +74,9 @@ class FirstOrderDive(Heuristic):
             self.work = done + lp.work + construction.work
             yield
         lp.restrict(domain)
+        if not math.isfinite(lp.value):
+            self._failures = _FAILURES
+            return
         construction.complete(np.maximum(lp.reduced_costs, 0) + 1e-3 * np.abs(program.matrix.costs))
         limit, root = self.subproblem.limit, self.context.lagrangian.lp
         if not construction.violated:
