@@ -30,6 +30,8 @@ _SIMPLEX_HEAD_START = 15_000_000
 _MANY_COLUMNS, _FEW_ROWS, _BASIS_WORK = 15_000, 1500, 200
 #: With more non-zeros a proof is ever less likely, so the heuristics get more of the work.
 _MANY_NONZEROS = 400_000
+#: The factor on the heuristics once a search of that length is all but closed.
+_NEAR_SHARE, _NEAR_WORK = 4, 150_000_000
 #: What the root of a mixed program gets on top of its share, and the work that halves that.
 _ROOT_SHARE, _ROOT_WORK = 3.0, 70_000_000
 #: Work before symmetry is sought, within which most searches end, and its share from then on.
@@ -134,9 +136,15 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None:
                 return claim
-            return turn.fading(claim * state.role.heuristics * self._emphasis, patience, state.work)
+            return turn.fading(claim * state.role.heuristics * self._emphasis * self._nearness(), patience, state.work)
 
         self.schedule.add(heuristic, share)
+
+    def _nearness(self) -> float:
+        """A bound that stays a step or two from the incumbent is often the optimum."""
+        subproblem = self.subproblem
+        is_near = subproblem.has_incumbent and subproblem.limit - subproblem.lower <= 1
+        return _NEAR_SHARE if is_near and self._state.work > _NEAR_WORK else 1
 
     def add_components(self, components: Components) -> None:
         state = self._state
