@@ -136,7 +136,11 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None:
                 return claim
-            return turn.fading(claim * state.role.heuristics * self._emphasis * self._nearness(), patience, state.work)
+            return turn.fading(
+                claim * state.role.heuristics * self._emphasis * self._nearness(),
+                patience,
+                state.work,
+            )
 
         self.schedule.add(heuristic, share)
 

@@ -23,6 +23,8 @@ _NODE_WORK = 4000
 _DIVE_CONFLICTS, _MIXED_DIVE_CONFLICTS = 10, 40
 #: Conflicts before the first restart; the interval then doubles.
 _FIRST_RESTART = 200
+#: The same in work, where nodes are dear: by then a better incumbent makes more cuts worth while.
+_RESTART_WORK = 40_000_000
 #: Rounds of cuts at the root of the whole problem, and of a part of it.
 _ROUNDS, _BRIEF_ROUNDS = 50, 3
 #: The share of the gap that two rounds must close: at first, and once the tree has proved large.
@@ -104,11 +106,11 @@ class BranchAndCut:
         self._solver.set_phases(self.engine.program.cheapest_values())
         yield from self._root()
         self._tree_start = self.work
-        interval = _FIRST_RESTART
+        interval, patience = _FIRST_RESTART, max(_RESTART_WORK, self.work // 2)
         while self.branches:
             start = self.work
-            yield from self._descend(self._solver.conflicts + interval)
-            interval *= 2
+            yield from self._descend(self._solver.conflicts + interval, start + patience)
+            interval, patience = 2 * interval, 3 * patience
             yield from self._restart(self.work - start)
 
     def _propagate(self) -> bool:
@@ -211,12 +213,12 @@ class BranchAndCut:
         if self._cuts_root and self._subproblem.whole:
             yield from self._cut_root(_ROUNDS, _LATER_GAIN, work / 2)
 
-    def _descend(self, conflicts: int) -> Iterator[None]:
-        """Searches until the solver has had that many conflicts."""
+    def _descend(self, conflicts: int, work: int) -> Iterator[None]:
+        """Searches until it has reached that many conflicts, or that much work."""
         solver, relaxation, brancher = self._solver, self.relaxation, self._brancher
         pause, jumped = self.work + _SLICE, False
         self.engine.follow_incumbent()
-        while (before := solver.conflicts) < conflicts:
+        while (before := solver.conflicts) < conflicts and self.work < work:
             if self.work > pause:
                 yield
                 pause = self.work + _SLICE
