@@ -8,6 +8,8 @@ from pbo.core.problem import Problem
 from pbo.search.statistics import Statistics
 
 _SECONDS_PER_NONZERO, _SECONDS_PER_VARIABLE = 2e-7, 8e-7
+#: For the slice of work under way, which stops growing with the problem at about this length.
+_LONGEST_STEP = 0.6
 
 
 class Monitor:
@@ -41,6 +43,7 @@ class Monitor:
         """`expired`, but early enough for the steps that grow with a huge problem and cannot be
         interrupted: a call of HiGHS, freeing the memory, and giving the solution by name."""
         margin = _SECONDS_PER_NONZERO * len(problem.rows.cols) - 0.25
+        margin += min(_LONGEST_STEP, 1.5 * _SECONDS_PER_NONZERO * len(problem.rows.cols))
         margin += _SECONDS_PER_VARIABLE * problem.num_vars
         if margin <= 0:
             return self.expired

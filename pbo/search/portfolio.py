@@ -32,6 +32,8 @@ _MANY_COLUMNS, _FEW_ROWS, _BASIS_WORK = 15_000, 1500, 200
 _MANY_NONZEROS = 400_000
 #: The factor on the heuristics once a search of that length is all but closed.
 _NEAR_SHARE, _NEAR_WORK = 4, 150_000_000
+#: A gap is small below one part in this many of the cost.
+_SMALL_GAP = 25
 #: What the root of a mixed program gets on top of its share, and the work that halves that.
 _ROOT_SHARE, _ROOT_WORK = 3.0, 70_000_000
 #: Work before symmetry is sought, within which most searches end, and its share from then on.
@@ -136,13 +138,17 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None:
                 return claim
-            return turn.fading(
-                claim * state.role.heuristics * self._emphasis * self._nearness(),
-                patience,
-                state.work,
-            )
+            claim *= state.role.heuristics * self._emphasis * self._nearness()
+            return turn.fading(claim, patience, int(state.work * self._room()))
 
         self.schedule.add(heuristic, share)
+
+    def _room(self) -> float:
+        """Less than 1 where the gap is small: heuristics have little to gain there."""
+        cost, bound = self.subproblem.incumbent.cost, self.subproblem.incumbent.bound
+        if cost is None or bound is None or _SMALL_GAP * (cost - bound) >= abs(cost):
+            return 1
+        return _SMALL_GAP * (cost - bound) / abs(cost) if self._nearness() == 1 else 1
 
     def _nearness(self) -> float:
         """A bound that stays a step or two from the incumbent is often the optimum."""
