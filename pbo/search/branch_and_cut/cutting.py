@@ -55,27 +55,21 @@ class Cutter:
         return self._node.work
 
     def build_graph(self, probing: Solver) -> None:
-        """Fills the conflict graph from the rows, and by probing with a solver at its root.
-
-        A literal that fails is in conflict with itself, and the solver learns that.
-        """
+        """Fills the conflict graph from the rows, and by probing with a solver at its root."""
         graph, program = self._graph, self._program
         if graph is None:
             return
         graph.add_rows(program.rows, probing.domain(0))
         room, until = 10_000 + 2 * program.nonzeros, probing.work + _PROBING_WORK
-        for lit in range(2 * program.num_vars):
-            if probing.refuted or room < 0 or probing.work + graph.work + 300 * lit > until:
+        for lit in range(2 * program.num_vars if not probing.refuted else 0):
+            if room < 0 or probing.work + graph.work + 300 * lit > until:
                 break
             if probing.is_open(lit):
                 start = probing.assigned + 1
                 if probing.probe(lit):
                     room -= graph.add_implications(lit, probing.literals(start))
                     graph.add_bounds(lit, probing.tightened())
-                    probing.backtrack(0)
-                else:
-                    probing.learn()
-                    probing.propagate()
+                probing.backtrack(0)
         self._node.work += graph.work
 
     def round(self, limit: int, nonzeros: int) -> bool:

@@ -36,9 +36,16 @@ class FirstOrderDive(Heuristic):
         self._dives = self._failures = 0
 
     def share(self) -> float:
+        simplex = self.context.branch_and_cut
         if self.context.lagrangian.lp is None:
             return 0
-        return (0.5 if self.context.branch_and_cut is None else 0.2) * (1 if self._dives else 10)
+        if (
+            simplex is not None
+            and simplex.root_point is not None
+            and self.subproblem.program.is_mixed
+        ):
+            return 0  # branch and cut dives by itself there, with exact values for the flows
+        return (0.5 if simplex is None else 0.2) * (1 if self._dives else 10)
 
     def run(self) -> Iterator[None]:
         pace, iterations = _PACE, float(_ITERATIONS)
