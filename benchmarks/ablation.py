@@ -68,13 +68,17 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver
 
 
 @click.command(params=run_flags(), help=__doc__)
-def main(**values: Any) -> None:
+@click.option("--only", multiple=True, metavar="NAME", help="Just this one, beside the default.")
+def main(only: tuple[str, ...], **values: Any) -> None:
     configurations = list(map(parse_configuration, BY_OPTION))
     configurations += [
         replace(configurations[0], name=name, loader="ablation:load", options={"patch": name})
         for name in BY_PATCH
     ]
-    run_preset(values, configurations, [report.proved, report.time_ratios])
+    if unknown := set(only) - {each.name for each in configurations}:
+        raise click.BadParameter(f"there is no {min(unknown)!r}", param_hint="--only")
+    chosen = [each for each in configurations if not only or each.name in ("default", *only)]
+    run_preset(values, chosen, [report.proved, report.time_ratios, report.primal_gaps])
 
 
 if __name__ == "__main__":
