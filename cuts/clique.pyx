@@ -14,8 +14,12 @@ from pbo.cuts.bits cimport flip, insert, lowest_bit, test, words_for
 from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
 from pbo.cuts.node cimport Node, truth
 from pbo.lp.integrality cimport is_fractional
-from pbo.lp.combination cimport add_term
+from pbo.core.combination cimport add_term
 from pbo.core.row cimport PBRow
+
+from functools import partial
+
+from pbo.proof.cliques import LocalClique
 
 cdef size_t MAX_VERTICES = 4000
 cdef double MIN_WEIGHT = 1.01
@@ -45,11 +49,10 @@ def separate(Node node):
     if size < 2:
         return []
     cdef long long work = graph.work
-    cdef list sources = []  # the row of each local clique
     _connect(support, graph)
     support.lasting = support.edges
     if node.path:
-        local = _local_graph(node, sources)
+        local = _local_graph(node)
         _connect(support, local)
 
     cdef bint barred
@@ -77,7 +80,7 @@ def separate(Node node):
             clique.push_back(support.lits[lit])
         needed = _local_cliques(support, local) if node.path else []
         graph.extend(clique, priority.data(), 100_000)
-        cut = _cut(node, clique, local, needed, sources)
+        cut = _cut(node, clique, local, needed)
         if cut is not None:
             cuts.append(cut)
     node.work += support.work + graph.work - work
@@ -129,7 +132,7 @@ cdef int _connect(Support support, ConflictGraph graph) except -1:
     return 0
 
 
-cdef ConflictGraph _local_graph(Node node, list sources):
+cdef ConflictGraph _local_graph(Node node):
     """The cliques of the model's rows that have a variable fixed below the root."""
     cdef ConflictGraph local = ConflictGraph(node.point.shape[0])
     cdef PBRow row, half
@@ -144,7 +147,6 @@ cdef ConflictGraph _local_graph(Node node, list sources):
         if touched and fractional >= 2:
             for half in row.halves():
                 local.add_row(half, node.domain)
-                sources += [half] * (len(local) - len(sources))
     node.work += local.work
     return local
 
@@ -208,29 +210,42 @@ cdef list _local_cliques(Support support, ConflictGraph local):
     return needed
 
 
-cdef PBRow _cut(Node node, vector[int]& clique, ConflictGraph local, list needed, list sources):
+cdef PBRow _cut(Node node, vector[int]& clique, ConflictGraph local, list needed):
     cdef PBRow cut = clique_row(clique)
-    if not needed:
-        return cut if node.rule != "decisions" else node.globalise(cut, [])
-    if node.rule != "lifted":
-        return node.globalise(cut, [(sources[index], 1) for index in needed])
-    # If a false literal of a row turns true, that row's t members may be true together: the
-    # literal pays for t - 1 of them.
+    cdef list parts = []
+    if needed:
+        cut = _lifted(node, cut, set(clique), local, needed, parts)
+    if node.space is not None:
+        node.cliques.prove(cut, clique, parts)
+    if not needed and node.rule != "decisions":
+        return cut
+    used = [(part.row, 1) for part in parts]
+    return node.globalise(cut, used, partial(_prove, node, cut))
+
+
+def _prove(Node node, PBRow lifted, PBRow cut, _domain):
+    if cut is not lifted:
+        node.space.derive(cut, None, [(lifted.step, 1)])
+    return True
+
+
+cdef PBRow _lifted(Node node, PBRow cut, set members, ConflictGraph local, list needed, list parts):
+    """If a false literal of a row turns true, that row's t members may be true together: the
+    literal pays for t - 1 of them. Lists the local cliques in `parts`."""
     cdef vector[int] dependencies
-    cdef int lit, k
+    cdef int lit
     cdef int64_t share
-    members = set(clique)
     node.scratch.clear()
     node.scratch.add(cut, 1)
     for index in needed:
-        share = -1
-        for k in range(local.starts[index], local.starts[index + 1]):
-            share += local.members[k] in members
+        inside = [lit for lit in local.clique(index) if lit in members]
+        share = len(inside) - 1
         dependencies.clear()
-        node.false_literals(sources[index], 1, dependencies)
+        node.false_literals(local.sources[index], 1, dependencies)
+        parts.append(LocalClique(inside, local.sources[index], dependencies))
         node.scratch.reserve(share * dependencies.size())
         for lit in dependencies:
             add_term[int64_t](node.scratch, lit >> 1, -share if lit & 1 else share)
             if lit & 1:
                 node.scratch.big_rhs -= share
-    return node.scratch.to_row(30, None, &node.point[0]).simplified(node.root)
+    return node.scratch.as_row()

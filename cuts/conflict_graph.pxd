@@ -20,9 +20,12 @@ cdef class ConflictGraph:
     cdef vector[int64_t] literal_stamps, clique_stamps
     cdef int64_t stamp
     cdef vector[ImpliedBound] implied_bounds
+    # For a proof. By clique: its row, or the step of its implication. By implied bound: its step.
+    cdef readonly list sources
+    cdef list bound_steps
     cdef readonly long long work
 
-    cdef int add_clique(self, vector[int]& clique) except -1
+    cdef int add_clique(self, vector[int]& clique, source) except -1
     cdef int add_row(self, PBRow row, Domain domain) except -1
     cdef int neighbours(self, int lit, vector[int]& result) except -1
     cdef int keep_neighbours(self, int lit, vector[int]& candidates) except -1

@@ -2,6 +2,7 @@
 
 cimport cython
 from libcpp.algorithm cimport sort
+from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 
 from pbo.core.domain cimport is_binary, is_fixed
@@ -18,6 +19,7 @@ cdef class ConflictGraph:
         self.cliques_of.resize(2 * num_vars)
         self.literal_stamps.resize(2 * num_vars)
         self.starts.push_back(0)
+        self.sources, self.bound_steps = [], []
 
     def __len__(self):
         return self.starts.size() - 1
@@ -29,28 +31,67 @@ cdef class ConflictGraph:
             for half in row.halves():
                 self.add_row(half, domain)
 
-    def add_implications(self, int lit, vector[int] implied):
-        """Adds the edges that are new among those from a literal to what it makes false."""
-        cdef vector[int] known, edge = [lit, lit]
-        cdef int other, added = 0
+    def add_implications(self, int lit, vector[int] implied, prove=None):
+        """Adds the edges that are new among those from a literal to what it makes false, and
+        counts them. `prove` gives the step that the literal implies a list of others."""
+        cdef vector[int] known, new, edge = [lit, lit]
+        cdef int other
         self.neighbours(lit, known)
         for other in implied:
             if other >= self.literal_stamps.size():
                 continue  # an order literal
             if self.literal_stamps[other ^ 1] != self.stamp and other >> 1 != lit >> 1:
-                edge[1] = other ^ 1
-                self.add_clique(edge)
-                added += 1
-        return added
+                new.push_back(other)
+        step = prove(new) if prove is not None and new.size() else None
+        for other in new:
+            edge[1] = other ^ 1
+            self.add_clique(edge, step)
+        return new.size()
 
-    def add_bounds(self, int lit, list bounds):
-        """Notes what a literal does to integer variables: (variable, bound, is an upper one)."""
+    def add_bounds(self, int lit, list bounds, prove=None):
+        """Notes what a literal does to integer variables: (variable, bound, is an upper one).
+        `prove` gives the step of one."""
         for var, bound, is_upper in bounds:
             self.implied_bounds.push_back(ImpliedBound(bound, lit, var, is_upper))
+            if prove is not None:
+                self.bound_steps.append(prove(var, bound, is_upper))
         self.work += 30 * len(bounds)
 
-    cdef int add_clique(self, vector[int]& clique) except -1:
+    def clique(self, int index):
+        return [self.members[k] for k in range(self.starts[index], self.starts[index + 1])]
+
+    def covering(self, int lit, vector[int] others):
+        """Cliques that have the literal, and between them all the others."""
+        cdef list found = []
+        cdef int clique, k, other, before, left = others.size()
+        self.stamp += 1
+        for other in others:
+            self.literal_stamps[other] = self.stamp
+        for clique in self.cliques_of[lit]:
+            before = left
+            for k in range(self.starts[clique], self.starts[clique + 1] if left else 0):
+                if self.literal_stamps[self.members[k]] == self.stamp:
+                    self.literal_stamps[self.members[k]] = 0
+                    left -= 1
+            if left < before:
+                found.append(clique)
+        return found
+
+    def most_of(self, vector[int] literals):
+        """The clique that has the most of them, or -1 if none has three."""
+        cdef unordered_map[int, int] counts
+        cdef int lit, clique, best = -1, most = 2
+        for lit in literals:
+            for clique in self.cliques_of[lit]:
+                if self.starts[clique + 1] - self.starts[clique] > 2:
+                    counts[clique] += 1
+                    if counts[clique] > most:
+                        best, most = clique, counts[clique]
+        return best
+
+    cdef int add_clique(self, vector[int]& clique, source) except -1:
         cdef int lit
+        self.sources.append(source)
         for lit in clique:
             self.cliques_of[lit].push_back(self.starts.size() - 1)
             self.members.push_back(lit)
@@ -176,7 +217,7 @@ cdef int _add_row(ConflictGraph self, PBRow row, Domain domain, Int slack) excep
         for k in range(row.cols.size()):
             if _is_open(domain, row.cols[k]):
                 clique.push_back(2 * row.cols[k] + (coefficient(row, k, slack) > 0))
-        return self.add_clique(clique)
+        return self.add_clique(clique, row)
     cdef list terms = []
     for k in range(row.cols.size()):
         coef = coefficient(row, k, slack)
@@ -189,13 +230,13 @@ cdef int _add_row(ConflictGraph self, PBRow row, Domain domain, Int slack) excep
     while size < <size_t>len(terms) and terms[size - 1][0] + terms[size][0] > slack:
         clique.push_back(terms[size][1])
         size += 1
-    self.add_clique(clique)
+    self.add_clique(clique, row)
     # Each lighter literal makes a clique with a prefix of the heavy ones.
     for weight, lit in terms[size:]:
         while terms[clique.size() - 1][0] + weight <= slack:
             clique.pop_back()
         clique.push_back(lit)
-        self.add_clique(clique)
+        self.add_clique(clique, row)
         listed += clique.size()
         clique.pop_back()
         if listed > MAX_SIDE_MEMBERS:

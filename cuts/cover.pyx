@@ -10,6 +10,11 @@ from pbo.cuts.node cimport Node, truth
 from pbo.lp.integrality cimport is_fractional
 from pbo.cuts.selection cimport efficacy
 from pbo.core.row cimport PBRow, bit_length, magnitude, push_literal
+from pbo.proof.space cimport simplified
+
+from functools import partial
+
+from pbo.proof.knapsack import prove_cover
 
 cdef int64_t HEAVY = (<int64_t>1) << 62  # more than any set of items weighs
 cdef int64_t MAX_TABLE = 4000
@@ -47,13 +52,14 @@ def separate(Node node):
             if half.big is not None:
                 node.scratch.clear()
                 node.scratch.add(half, 1)
-                half = node.scratch.to_row(58 - bit_length(len(half)), None, &node.point[0])
+                cut = node.scratch.to_row(58 - bit_length(len(half)), None, &node.point[0])
+                half = _implied_by(node, cut, half, node.scratch.divisor)
             if half.big is not None:
                 continue  # only its right side is: it always holds, or never
             for order in range(3):
                 cut = _lifted_cover(node, half, order)
                 if cut is not None and efficacy(cut, &node.point[0]) > 0:
-                    cut = node.globalise(cut, [(whole, 1)])
+                    cut = node.globalise(cut, [(whole, 1)], partial(_prove, node, half))
                     if cut is not None:
                         cuts.append(cut)
         if node.work > budget:
@@ -61,10 +67,21 @@ def separate(Node node):
     return cuts
 
 
+def _prove(Node node, PBRow row, PBRow cut, _domain):
+    return cut.big is None and prove_cover(node.space, row, cut)
+
+
+cdef PBRow _implied_by(Node node, PBRow row, PBRow source, divisor):
+    if node.space is not None:
+        node.space.derive(row, None, [(node.space.step(source), 1)], divisor)
+    return row
+
+
 cdef PBRow _binary_part(Node node, PBRow row):
     """The row with each integer variable at its most helpful. None if that says nothing."""
     if row.is_binary_in(node.root):
-        return row
+        # To a proof, an integer that the root has fixed at 0 or 1 is no literal.
+        return row if node.space is None else node.space.simplified(row, node.root)
     cdef PBRow part = PBRow.__new__(PBRow)
     cdef int var
     rhs = row.rhs
@@ -74,7 +91,7 @@ cdef PBRow _binary_part(Node node, PBRow row):
             part.push(var, coef)
         else:
             rhs -= coef * (node.root.high[var] if coef > 0 else node.root.low[var])
-    return part.seal(rhs, False).simplified(node.root)
+    return simplified(node.space, _implied_by(node, part.seal(rhs, False), row, 1), node.root)
 
 
 cdef PBRow _lifted_cover(Node node, PBRow row, int order):

@@ -68,10 +68,12 @@ cdef PBRow _cover_cut(Substituted floats):
     cdef pair[double, int] entry
     cdef vector[int] flipped
     cdef double coef, depth, best = 1e-4
-    cdef int k, source = -1, tried = 0
+    cdef int k, var, source = -1, tried = 0
     for k in range(<int>floats.terms.size()):
         coef = floats.terms[k].coef
-        if coef and is_binary(node.root, floats.terms[k].var):
+        var = floats.terms[k].var
+        # The dependency rules take a variable of the node as measured from its value.
+        if coef and is_binary(node.root, var) and not node.is_local(var):
             ranked.push_back(pair[double, int]((1 - 2 * floats.terms[k].value) / fabs(coef), k))
     sort(ranked.begin(), ranked.end())
     node.work += 10 * ranked.size()

@@ -12,9 +12,11 @@ def separate(Node node):
     cdef ConflictGraph graph = node.graph
     cdef ImpliedBound implied
     cdef dict deepest = {}  # by variable and direction
+    cdef size_t k
     cdef double height, step, violation
     node.work += 3 * graph.implied_bounds.size()
-    for implied in graph.implied_bounds:
+    for k in range(graph.implied_bounds.size()):
+        implied = graph.implied_bounds[k]
         if is_fixed(node.root, implied.lit >> 1):
             continue
         if implied.is_upper:
@@ -27,15 +29,17 @@ def separate(Node node):
         if 0 < step <= width(node.root, implied.var) and violation > MIN_VIOLATION * step:
             key = (implied.var, implied.is_upper)
             if key not in deepest or violation > deepest[key][0]:
-                deepest[key] = violation, _cut(node, implied)
+                deepest[key] = violation, _cut(node, graph, k)
                 node.work += 100
     return [cut for _, cut in deepest.values()]
 
 
-cdef PBRow _cut(Node node, ImpliedBound implied):
+cdef PBRow _cut(Node node, ConflictGraph graph, size_t k):
+    cdef ImpliedBound implied = graph.implied_bounds[k]
     cdef PBRow cut = PBRow.__new__(PBRow)
     sign = -1 if implied.is_upper else 1
     anyway = node.root.high[implied.var] if implied.is_upper else node.root.low[implied.var]
     cut.push(implied.var, sign)
     rhs = push_literal[object](cut, implied.lit, sign * (anyway - implied.bound), sign * anyway)
-    return cut.seal(rhs, False)
+    cut.seal(rhs, False)
+    return cut if node.space is None else node.space.derive(cut, None, [(graph.bound_steps[k], 1)])

@@ -8,7 +8,7 @@ from math import gcd
 from pbo.cuts.node cimport Node, distance, is_inside
 from pbo.cuts.rounding cimport Aggregation
 from pbo.cuts.substituted cimport Substituted, is_variable_bound
-from pbo.lp.combination cimport entry
+from pbo.core.combination cimport entry
 from pbo.core.row cimport PBRow, coefficient
 
 # Rows in one sum, of binary variables and of any.

@@ -2,8 +2,9 @@ from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
 from pbo.core.domain cimport Domain
-from pbo.lp.combination cimport Combination
+from pbo.core.combination cimport Combination
 from pbo.core.row cimport PBRow
+from pbo.proof.space cimport Space
 
 
 cdef class Node:
@@ -23,9 +24,15 @@ cdef class Node:
     cdef public long long work
     cdef Combination scratch
 
+    # Where a proof is written.
+    cdef readonly Space space
+    cdef object cliques  # their proof
+    cdef object implication  # gives the step that the decisions imply some literals
+    cdef object from_top  # by variable: the point is nearer to the root's upper bound
+
     cdef bint is_local(self, int var) noexcept
     cdef int false_literals(self, PBRow row, int sign, vector[int]& literals) except -1
-    cdef PBRow globalise(self, PBRow cut, list used)
+    cdef PBRow globalise(self, PBRow cut, list used, prove)
     cdef PBRow guarded(self, PBRow cut, vector[int]& dependencies)
 
 

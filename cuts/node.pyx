@@ -15,6 +15,9 @@ import numpy as np
 
 from pbo.core.domain cimport is_false, is_fixed
 from pbo.core.row cimport bit_length, coefficient, push_literal
+from pbo.proof.space cimport simplified
+
+from pbo.proof.cliques import CliqueProof
 
 #: A mixed program takes cuts of up to this many terms, and one more for so many variables.
 LONG, LONG_SHARE = 100, 7
@@ -22,7 +25,7 @@ LONG, LONG_SHARE = 100, 7
 
 @cython.final
 cdef class Node:
-    def __init__(self, relaxation, program, graph, str rule):
+    def __init__(self, relaxation, program, graph, str rule, Space space=None, implication=None):
         self.relaxation = relaxation
         self.rows = program.rows
         self.implied = program.implied.view(np.uint8)
@@ -32,6 +35,9 @@ cdef class Node:
         self.graph = graph
         self.rule = rule
         self.scratch = Combination(program.domain)
+        self.space, self.implication = space, implication
+        if space is not None and graph is not None:
+            self.cliques = CliqueProof(space, graph)
 
     def move(self, Domain domain, Domain root, list path, int limit):
         """Goes to the node whose LP was solved last."""
@@ -42,6 +48,8 @@ cdef class Node:
         self.round += 1
         self.path = path
         self.limit = limit
+        if self.space is not None:
+            self.from_top = (2 * self.relaxation.point > root.lower + root.upper).view(np.uint8)
 
     cdef bint is_local(self, int var) noexcept:
         return is_fixed(self.domain, var) and not is_fixed(self.root, var)
@@ -57,35 +65,64 @@ cdef class Node:
                     literals.push_back(2 * row.cols[k] + negated)
         return 0
 
-    cdef PBRow globalise(self, PBRow cut, list used):
+    cdef PBRow globalise(self, PBRow cut, list used, prove):
         """Applies the dependency rule to a lifted cut from `used`, a list of (row, multiplier).
-
         None if the cut says nothing.
+
+        In a proof, `prove(row, domain)` gives its step to the lifted cut, with no domain, or to a
+        row that holds by the false literals of `used` in that domain. It returns whether it could.
         """
         cdef vector[int] dependencies
         cdef PBRow row
         if self.rule == "lifted" or not self.path:
-            return cut.simplified(self.root)
+            if self.space is not None and not prove(cut, None):
+                return None
+            return simplified(self.space, cut, self.root)
         # An order literal is no column of the LP, so a path with one cannot guard a cut.
-        if self.rule == "decisions" and max(self.path) < 2 * self.root.size:
+        cdef bint by_decisions = self.rule == "decisions" and max(self.path) < 2 * self.root.size
+        if by_decisions:
             dependencies = [lit ^ 1 for lit in self.path]
         else:
             for row, multiplier in used:
                 self.false_literals(row, -1 if multiplier < 0 and row.equal else 1, dependencies)
-        return self.guarded(cut.simplified(self.domain), dependencies)
+        row = self.guarded(cut, dependencies)
+        if row is not None and self.space is not None:
+            if not (prove(cut, None) if by_decisions else prove(row, self.domain)):
+                return None
+            if by_decisions:
+                _prove_by_decisions(self, row, cut)
+            else:
+                self.space.derive(row, "tight", [(row.step, 1)])
+        return None if row is None else simplified(self.space, row, self.root)
 
     cdef PBRow guarded(self, PBRow cut, vector[int]& dependencies):
-        """The local cut, and each dependency with a coefficient that satisfies it alone."""
-        if cut is None:
-            return None
+        """The cut with the node's values put in, and each dependency with a coefficient that
+        satisfies that alone."""
         cdef PBRow result = PBRow.__new__(PBRow)
-        cdef int lit
+        cdef int lit, var
         rhs = degree = cut.rhs
         for var, coef in zip(cut.variables, cut.coefficients):
-            result.push(var, coef)
-            degree -= coef * (self.root.high[var] if coef < 0 else self.root.low[var])
+            least = coef * (self.domain.high[var] if coef < 0 else self.domain.low[var])
+            degree -= least
+            if is_fixed(self.domain, var):
+                rhs -= least
+            else:
+                result.push(var, coef)
+        if degree <= 0:
+            return None
         sort(dependencies.begin(), dependencies.end())
         dependencies.erase(unique(dependencies.begin(), dependencies.end()), dependencies.end())
         for lit in dependencies:
             rhs = push_literal[object](result, lit, degree, rhs)
         return result.seal(rhs, False)
+
+
+cdef int _prove_by_decisions(Node self, PBRow guarded, PBRow lifted) except -1:
+    cdef vector[int] literals
+    self.false_literals(lifted, 1, literals)
+    implied = list({lit ^ 1 for lit in literals}.difference(self.path))
+    summands = [(lifted.step, 1)]
+    if implied:
+        summands.append((self.implication(implied), max(map(abs, lifted.coefficients))))
+    self.space.derive(guarded, "decisions", summands)
+    return 0

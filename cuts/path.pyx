@@ -10,6 +10,7 @@ first kind reach b[i], and the second kind pay for every later rise.
 
 cimport cython
 from libc.stdint cimport int64_t
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from pbo.core.domain cimport is_binary, is_fixed
@@ -17,7 +18,10 @@ from pbo.core.row cimport PBRow, magnitude
 from pbo.cuts.node cimport Node, is_inside, truth
 from pbo.cuts.rounding cimport is_complemented
 from pbo.cuts.substituted cimport is_variable_bound
-from pbo.lp.combination cimport WORD, Combination, add_term
+from pbo.core.combination cimport WORD, Combination, add_term
+from pbo.proof.space cimport simplified
+
+from pbo.proof.path import PathProof
 
 cdef int MAX_ROWS = 24
 cdef int PATIENCE = 4  # rows that may be added with no gain
@@ -41,8 +45,10 @@ cdef class Path:
     cdef list rows  # the tight ones
     cdef vector[vector[Incidence]] rows_of  # by deferred variable that is at no bound
     cdef vector[int] switch  # by side: the least true literal that it needs to leave 0, or -1
+    cdef dict switch_rows  # by side
     cdef Combination total
-    cdef vector[int] used
+    cdef vector[Incidence] used  # with their multipliers
+    cdef vector[pair[int, int64_t]] sums  # those that count: their number of rows, and right side
     cdef vector[Help] helps, best
     cdef vector[int] place  # by side: in `helps`, or -1
 
@@ -50,6 +56,7 @@ cdef class Path:
         cdef PBRow row
         cdef size_t k
         self.node, self.rows, self.total = node, [], Combination(node.root)
+        self.switch_rows = {}
         self.rows_of.resize(node.root.size)
         self.switch.resize(2 * node.root.size, -1)
         self.place.resize(2 * node.root.size, -1)
@@ -109,7 +116,7 @@ cdef int _note_switch(Path self, PBRow row) except -1:
     slack += row.coefs[place] * (node.root.high[var] if side & 1 else node.root.low[var])
     if slack < magnitude(row.coefs[place]):
         if self.switch[side] < 0 or truth(node, lit) < truth(node, self.switch[side]):
-            self.switch[side] = lit
+            self.switch[side], self.switch_rows[side] = lit, row
     return 0
 
 
@@ -131,7 +138,8 @@ cdef PBRow _deepest_cut(Path self, int start, int sign):
     cdef int side, idle = 0
     self.total.clear()
     self.total.add(self.rows[start], sign)
-    self.used.assign(1, start)
+    self.used.assign(1, Incidence(start, sign))
+    self.sums.clear()
     while self.total.size_class() == WORD:
         reached = _take_sum(self, reached)
         violation = reached
@@ -160,6 +168,7 @@ cdef int64_t _take_sum(Path self, int64_t reached) except? -1:
         rhs -= coef * (node.root.high[var] if _side(node, var) & 1 else node.root.low[var])
     if rhs <= reached:
         return reached
+    self.sums.push_back(pair[int, int64_t](self.used.size(), rhs))
     for var in self.total.support:
         side = _side(node, var)
         coef = <int64_t>self.total.words[var] * (1 - 2 * (side & 1))
@@ -175,10 +184,10 @@ cdef int64_t _take_sum(Path self, int64_t reached) except? -1:
 
 cdef bint _extend(Path self) except -1:
     """Adds a row that cancels the variable whose leaving out costs the sum most."""
-    cdef Incidence other, chosen = Incidence(-1, 0)
+    cdef Incidence other, earlier, chosen = Incidence(-1, 0)
     cdef double loss, most = 0
     cdef int64_t coef
-    cdef int var, row
+    cdef int var
     for var in self.total.support:
         coef = <int64_t>self.total.words[var]
         loss = -coef * _height(self.node, 2 * var)
@@ -188,14 +197,14 @@ cdef bint _extend(Path self) except -1:
             self.node.work += 5
             if coef % other.coef or (other.coef < 0 and not (<PBRow>self.rows[other.row]).equal):
                 continue
-            for row in self.used:
-                if row == other.row:
+            for earlier in self.used:
+                if earlier.row == other.row:
                     break
             else:
                 chosen, most = Incidence(other.row, -coef // other.coef), loss
                 break
     if chosen.row >= 0:
-        self.used.push_back(chosen.row)
+        self.used.push_back(chosen)
         self.total.add(self.rows[chosen.row], chosen.coef)
     return chosen.row >= 0
 
@@ -215,5 +224,27 @@ cdef PBRow _cut(Path self, int64_t reached):
         add_term(cut, side >> 1, coef)
         cut.big_rhs += <object>coef * (node.root.high if side & 1 else node.root.low)[side >> 1]
     node.work += 200 + 30 * self.best.size()
+    cdef PBRow row = cut.as_row()
+    if node.space is not None:
+        _prove(self, row, reached)
     # It rests on none of the node's values.
-    return cut.as_row().simplified(node.root)
+    return simplified(node.space, row, node.root)
+
+
+cdef int _prove(Path self, PBRow cut, int64_t reached) except -1:
+    cdef Help help
+    cdef int64_t coef
+    cdef int side
+    cdef dict largest = {}, rising = {}
+    for help in self.best:
+        _worth(self, help, &side, &coef)
+        if side != help.side:
+            rising[help.side] = side, self.switch_rows[help.side]
+        elif coef < help.largest:
+            rising[side] = side, None
+        else:
+            largest[side] = coef
+    rows = [(self.rows[each.row], each.coef) for each in self.used]
+    sums = [entry for entry in self.sums if entry.second <= reached]
+    PathProof(self.node.space, self.node.root, rows, sums, largest, rising).prove(cut)
+    return 0

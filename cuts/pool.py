@@ -50,6 +50,9 @@ class CutPool:
             poll()
             for cut in SEPARATORS[family](node):
                 cut.family = family
+                if node.space is not None:
+                    step = node.space.step(cut)
+                    step.kind = f"{family} cut {step.kind or ''}"
                 if len(cut) <= node.longest:
                     made.append(cut)
         candidates = self._waiting + made

@@ -2,7 +2,7 @@ from libc.stdint cimport int8_t
 from libcpp.vector cimport vector
 
 from pbo.cuts.node cimport Node
-from pbo.lp.combination cimport Combination
+from pbo.core.combination cimport Combination
 from pbo.core.row cimport PBRow
 
 
@@ -12,6 +12,7 @@ cdef class Aggregation:
     cdef Combination base
     cdef list used  # (row, multiplier)
     cdef vector[int8_t] flipped  # by variable; all zero between cuts
+    cdef vector[int] flips  # the same, as a list
 
     cdef int clear(self) except -1
     cdef int add(self, PBRow row, object multiplier) except -1

@@ -10,8 +10,10 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from pbo.core.domain cimport Domain, int128
-from pbo.lp.combination cimport PYTHON, WORD, Width, add_term, entry
+from pbo.core.combination cimport PYTHON, WORD, Width, add_term, entry
 from pbo.core.row cimport Sum, ceil_div, floor_div, to_int, to_int128
+
+from pbo.proof.rounding import Rounding
 
 # Finer coefficients would add little strength, and cost the LP precision. A step of an
 # integer variable is a small part of its range, and needs that many bits more.
@@ -49,14 +51,23 @@ cdef class Aggregation:
             _round[object](self, divisor, mixed, self.base.rhs())
         self.node.work += 200 + 10 * result.support.size()
         cdef int bits = min(CUT_BITS + self.node.range_bits, MAX_CUT_BITS)
-        return self.node.globalise(result.to_row(bits, None, &self.node.point[0]), self.used)
+        cdef Node node = self.node
+        row, prove = result.to_row(bits, None, &node.point[0]), None
+        if node.space is not None:
+            prove = Rounding(
+                node.space, self.used, divisor, mixed, result.divisor, node.root, node.from_top,
+                self.flips,
+            )
+        return node.globalise(row, self.used, prove)
 
     cdef PBRow flipped_cut(self, object divisor, vector[int]& variables):
         """The MIR cut with those variables measured from their further bounds."""
         cdef int var
         for var in variables:
             self.flipped[var] = True
+        self.flips = variables
         cut = self.cut(divisor, True)
+        self.flips.clear()
         for var in variables:
             self.flipped[var] = False
         return cut

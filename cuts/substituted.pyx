@@ -13,7 +13,7 @@ from pbo.core.domain cimport width
 from pbo.core.row cimport scaled_float
 from pbo.cuts.node cimport distance
 from pbo.cuts.rounding cimport is_complemented
-from pbo.lp.combination cimport Combination, entry
+from pbo.core.combination cimport Combination, entry
 
 cdef double TIE = 1e-6
 

@@ -3,6 +3,9 @@ from pbo.core.row import PBRow
 from pbo.lp.highs import Floats, Indices
 
 class Certificate:
+    scale: int
+    divisor: int
+    multipliers: dict[PBRow, int]
     def __init__(self, root: Domain) -> None: ...
     def derive(
         self,

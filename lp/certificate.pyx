@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 import numpy as np
 
 from pbo.core.domain cimport Domain, int128, width as span
-from pbo.lp.combination cimport Combination, entry
+from pbo.core.combination cimport Combination, entry
 from pbo.lp.multipliers cimport integer_multiplier
 from pbo.core.row cimport PBRow, bit_length, magnitude, scaled_float, to_int128
 
@@ -17,8 +17,9 @@ cdef class Certificate:
 
     cdef Combination total
     cdef Domain root
-    cdef object scale, offset
-    cdef dict multipliers  # by row; kept by a precise derivation only
+    cdef readonly object scale
+    cdef object offset
+    cdef readonly dict multipliers  # by row
     cdef int cost_bits, range_bits
 
     def __init__(self, Domain root):
@@ -66,8 +67,7 @@ cdef class Certificate:
             multiplier = integer_multiplier(duals[i], bits + shift - row.shift)
             if multiplier:
                 self.total.add(row, multiplier)
-                if precise:
-                    self.multipliers[i] = multiplier
+                self.multipliers[row] = self.multipliers.get(row, 0) + multiplier
 
     def residuals(self, const int[::1] variables):
         """Their entries over 2^exponent, with 0 for a negative index, and that exponent."""
@@ -82,9 +82,9 @@ cdef class Certificate:
         cdef int i
         for i in range(min(len(rows), step.shape[0])):
             if 1e-15 < fabs(step[i]) < 1e30:
-                row, before = rows[i], self.multipliers.get(i, 0)
+                row, before = rows[i], self.multipliers.get(rows[i], 0)
                 after = before + integer_multiplier(step[i], exponent - row.shift)
-                after = self.multipliers[i] = after if row.equal else max(after, 0)
+                after = self.multipliers[row] = after if row.equal else max(after, 0)
                 if after != before:
                     self.total.add(row, after - before)
 
@@ -121,6 +121,11 @@ cdef class Certificate:
                 else:
                     result.high[var] = domain.low[var] + steps
         return result
+
+    @property
+    def divisor(self):
+        """By which the last `row` was divided."""
+        return self.total.divisor
 
     def is_violated(self, Domain domain):
         """Whether a Farkas combination refutes the domain."""

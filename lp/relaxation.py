@@ -10,6 +10,7 @@ from pbo.core.row import PBRow
 from pbo.lp.certificate import Certificate
 from pbo.lp.highs import Floats, LpStatus, Simplex
 from pbo.lp.view import Columns, age_rows, in_float_units, take_violated, to_array
+from pbo.proof.space import Space
 
 #: Solves without a dual after which a row leaves the LP.
 _STALE_AGE, _MAX_STALE_AGE = 30, 10_000
@@ -35,8 +36,9 @@ class Relaxation:
     columns, and an inequality is in it only while it matters.
     """
 
-    def __init__(self, rows: list[PBRow], objective: PBRow, root: Domain) -> None:
+    def __init__(self, rows: list[PBRow], objective: PBRow, root: Domain, space: Space | None = None) -> None:
         self._whole_objective = objective
+        self._simplified = PBRow.simplified if space is None else space.simplified
         self.solves = 0
         #: No solve has come to its end yet, and the interior-point method has not been tried.
         self._is_first = True
@@ -88,8 +90,9 @@ class Relaxation:
     def shrink(self, root: Domain) -> None:
         """Drops the columns that the root has fixed, and the rows that this satisfies."""
         parent, columns = self.simplex, np.flatnonzero(root.free[self.columns.variables])
-        kept = {i: row for i, old in enumerate(paced(self.rows)) if (row := old.simplified(root))}
-        dormant = [row for old in paced(self.dormant) if (row := old.simplified(root))]
+        rows = enumerate(paced(self.rows))
+        kept = {i: row for i, old in rows if (row := self._simplified(old, root))}
+        dormant = [row for old in paced(self.dormant) if (row := self._simplified(old, root))]
         self._build(root, list(kept.values()), dormant)
         self.simplex.inherit(parent, columns.tolist(), list(kept))
 
@@ -104,7 +107,7 @@ class Relaxation:
 
     def add(self, rows: list[PBRow]) -> None:
         """Adds valid rows."""
-        self._append([row for old in rows if (row := old.simplified(self.root))])
+        self._append([row for old in rows if (row := self._simplified(old, self.root))])
 
     def start_from(self, point: Floats, reduced_costs: Floats, tight: set[PBRow]) -> None:
         """Guesses a basis from a near-optimal point, and the rows that have duals there."""

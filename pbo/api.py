@@ -1,5 +1,6 @@
 """`pbo.read` and `pbo.solve`."""
 
+import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -48,6 +49,8 @@ def solve(
     solutions: int | Literal["optimal"] | None = None,
     explain: bool = False,
     client: "Client | None" = None,
+    proof: str | os.PathLike[str] | None = None,
+    proof_formula: str | os.PathLike[str] | None = None,
     **changes: Any,
 ) -> Result:
     """Finds the best solution and proves it so. Any field of `Options` may be given by name.
@@ -58,8 +61,10 @@ def solve(
     solutions: also list that many of the best solutions, or all "optimal" ones.
     explain: if the model is infeasible, also find a minimal set of conflicting rows.
     client: a Dask `Client`, whose workers join the search.
+    proof: a file for a VeriPB proof of the answer. proof_formula: one for the OPB that it is about.
 
-    Raises `InputError` for a continuous variable that is not an integer in effect.
+    Raises `InputError` for a continuous variable that is not an integer in effect. If the proof
+    cannot be written to its end, the solve goes on, and then raises an `OSError` with the `result`.
     """
     options = changed(options or Options(), changes)
     solutions = plain(solutions)
@@ -69,16 +74,23 @@ def solve(
         raise ValueError("solutions are ranked by proof, so they cannot be listed with a gap")
     if client is not None and (not hasattr(client, "nthreads") or client.asynchronous):
         raise TypeError(f"client must be a Dask Client that is not asynchronous, not {client!r}")
-    limits = Limits(options)
+    limits, files = Limits(options), None
+    if proof is not None or proof_formula is not None:
+        from pbo.queries.proving import proof_files
+
+        files = proof_files(proof, proof_formula, options.threads > 1 or client is not None)
     flat, notices = as_meant(model, options.exact)
     flat = _assuming(flat, _by_column(model, flat, assume or {}))
     listener = _Callback(model, flat, limits, on_solution)
     for notice in notices:
         listener.on_warning(notice)
-    question = Question(_by_column(model, flat, start or {}), solutions, explain)
+    question = Question(_by_column(model, flat, start or {}), solutions, explain, files)
     context = SolveContext(flat, options, limits, listener, client, solutions is not None)
     result = answer(context, question)
     listener.warn()
+    if files is not None and files.error is not None:
+        files.error.result = result  # type: ignore[attr-defined]
+        raise files.error
     return result
 
 

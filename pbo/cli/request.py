@@ -13,6 +13,8 @@ class Request:
     output: str | None
     solutions: int | Literal["optimal"] | None
     explain: bool
+    proof: str | None
+    proof_formula: str | None
     plot: str | None
     scheduler: str | None
     json: bool

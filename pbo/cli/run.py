@@ -4,15 +4,19 @@ import os
 import time
 from contextlib import ExitStack
 from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import click
 
 from pbo.cli import report, terminal
 from pbo.cli.progress import Progress
 from pbo.cli.request import Request
 from pbo.cli.scheduler import connection
 from pbo.cli.signals import Interrupts, Stopped
-from pbo.cli.solution_file import SolutionFile, check_writable
+from pbo.cli.solution_file import SolutionFile
 from pbo.core.decimals import Number
 from pbo.errors import naming
+from pbo.formats.saving import check_writable
 from pbo.model.flat import FlatModel
 from pbo.options import Options
 from pbo.queries.answer import Question, answer
@@ -21,6 +25,9 @@ from pbo.queries.limits import OUT_OF_MEMORY
 from pbo.result import Result, Status
 from pbo.search.monitor import Monitor
 from pbo.search.statistics import Statistics
+
+if TYPE_CHECKING:
+    from pbo.queries.proving import ProofFiles
 
 #: A cautious guess at how many non-zeros an LP takes in per second.
 _LOADING_RATE = 1_000_000
@@ -34,17 +41,17 @@ def run(request: Request, options: Options, interrupts: Interrupts) -> Status:
 def _run(
     request: Request, options: Options, interrupts: Interrupts, resources: ExitStack
 ) -> Status:
-    for target in (request.output, request.plot):
+    for target in (request.output, request.plot, request.proof, request.proof_formula):
         if target is not None:
             terminal.refuse_overwriting(target, request.file)
             check_writable(target)
-    limits = interrupts.limits()
+    proof, limits = _proof_files(request, options), interrupts.limits()
     progress = Progress(limits.started, json=request.json, quiet=request.quiet)
     relaxed = None
     try:
         with interrupts.abortable():
             model = terminal.read_with_warnings(request.file, options.exact)
-            question = Question(_start(request, model), request.solutions, request.explain)
+            question = Question(_start(request, model), request.solutions, request.explain, proof)
             client = resources.enter_context(connection(request.scheduler))
             with naming(request.file):
                 keep_all = request.solutions is not None
@@ -52,6 +59,8 @@ def _run(
     except Stopped:
         model = FlatModel()
         progress.comment("stopped before the search began")
+        if proof is not None:
+            terminal.warn("no proof was written, as the search had not begun")
         if limits.out_of_memory:
             terminal.warn(OUT_OF_MEMORY)
         seconds = time.monotonic() - limits.started
@@ -76,7 +85,25 @@ def _run(
         plot_progress(history, request.plot, os.path.basename(request.file))
     if progress.solution_file and progress.solution_file.error:
         raise progress.solution_file.error
+    if proof and proof.error:
+        raise proof.error
     return result.status
+
+
+def _proof_files(request: Request, options: Options) -> "ProofFiles | None":
+    if request.proof is None and request.proof_formula is None:
+        return None
+    from pbo.queries.proving import proof_files
+
+    ours = {os.path.realpath(path) for path in (request.proof, request.proof_formula) if path}
+    others = (request.start, request.output, request.plot)
+    if not ours.isdisjoint(map(os.path.realpath, filter(None, others))):
+        raise click.UsageError("a proof and its formula each need a file of their own")
+    has_workers = options.threads > 1 or request.scheduler is not None
+    try:
+        return proof_files(request.proof, request.proof_formula, has_workers, terminal.warn)
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
 
 
 def _start(request: Request, model: FlatModel) -> dict[int, Number] | None:

@@ -1,7 +1,5 @@
 """`--output`: a file that holds the best solution so far."""
 
-import errno
-import os
 import time
 
 from pbo.cli import terminal
@@ -13,19 +11,6 @@ from pbo.result import Result
 
 #: A burst of solutions waits, so that saving takes at most one part in this many of the time.
 _PAUSE = 10
-
-
-def check_writable(path: str) -> None:
-    """Fails now, and not after the search, if the file could not be saved."""
-    folder = os.path.dirname(os.path.realpath(path))
-    for failed, code in (
-        (os.path.isdir(path) or not os.path.basename(path), errno.EISDIR),
-        (not is_device(path) and not os.path.isdir(folder), errno.ENOENT),
-        (not is_device(path) and not os.access(folder, os.W_OK), errno.EACCES),
-        (os.path.exists(path) and not os.access(path, os.W_OK), errno.EACCES),
-    ):
-        if failed:
-            raise OSError(code, os.strerror(code), path)
 
 
 class SolutionFile:

@@ -52,6 +52,8 @@ def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> st
     help="List the K best solutions, or all optimal ones.",
 )
 @click.option("--explain", is_flag=True, help="If infeasible, name a minimal set of rows at fault.")
+@click.option("--proof", metavar="FILE", help="Write a VeriPB proof of the answer.")
+@click.option("--proof-formula", metavar="FILE", help="Write the OPB that the proof is about.")
 @click.option(
     "--plot",
     metavar="FILE",

@@ -37,6 +37,10 @@ cdef class PBRow:
     cdef public str family  # of a cut; None in a row of the model
     cdef public int age
 
+    # Where a proof is written: the steps that derive its `>=` half and an equation's `<=` half.
+    # None if the proven bounds of its variables imply the row.
+    cdef public object step, opposite_step
+
     cdef int push(self, int col, object coef) except -1
     cdef PBRow seal(self, object rhs, bint equal)
     cdef int approximate(self) except -1

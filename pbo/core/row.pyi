@@ -5,10 +5,13 @@ from numpy.typing import NDArray
 
 from pbo.core.domain import Domain
 from pbo.core.problem import Rows, Values
+from pbo.proof.log import Step
 
 class PBRow:
     family: str | None
     age: int
+    step: Step | None
+    opposite_step: Step | None
     # The rest are read-only.
     rhs: int
     equal: bool

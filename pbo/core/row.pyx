@@ -129,6 +129,7 @@ cdef class PBRow:
             row.coefs.push_back(-coef)
         if self.big is not None:
             row.big = [-number for number in self.big]
+        row.step = self.opposite_step
         return row.seal(-self.rhs, False)
 
     def with_rhs(self, rhs, bint equal=False):
@@ -136,6 +137,8 @@ cdef class PBRow:
         row.cols = self.cols
         row.coefs = self.coefs
         row.big = self.big
+        if self.step is not None and rhs == self.rhs:
+            row.step = self.step
         return row.seal(rhs, equal)
 
     def primitive(self):

@@ -83,15 +83,21 @@ cdef class Substitution:
         cdef vector[int] place = vector[int](self.domain.size, -1)
         return _put_in(self, row, place)
 
-    def rows(self, list rows):
-        """The rows over the y, simplified; those that always hold are left out."""
+    def rows(self, list rows, on_row=None):
+        """The rows over the y, simplified; those that always hold are left out.
+
+        `on_row` hears of each: as it was, with the y put in, and simplified.
+        """
         cdef vector[int] place = vector[int](self.domain.size if rows else 0, -1)
         cdef list result = []
-        cdef PBRow row
-        for row in paced(rows):
-            row = _put_in(self, row, place).simplified(self.domain)
-            if row is not None:
-                result.append(row)
+        cdef PBRow old, plain, new
+        for old in paced(rows):
+            plain = _put_in(self, old, place)
+            new = plain.simplified(self.domain)
+            if new is not None:
+                result.append(new)
+                if on_row is not None:
+                    on_row(old, plain, new)
         return result
 
 

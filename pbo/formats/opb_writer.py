@@ -67,19 +67,24 @@ def lines_of(lowered: Lowered) -> Iterator[str]:
     )
     if factor > 1:
         yield f"* the objective is {factor} times the model's"
-    for name, col in model.columns.items():
-        (least, spelt), step = encoding.spelling(col), lowered.step(col)
-        terms = [(bit, weight * step) for bit, weight in spelt]
-        if least or step != 1 or len(terms) != 1 or name != f"x{terms[0][0] + 1}":
-            parts = [show(least * step)] if least or not terms else []
-            parts += [_sum(terms)] if terms else []
-            yield f"* {printable(name)} is {' '.join(parts)}"
+    yield from legend(lowered, encoding)
     if problem.costs is not None:
         yield f"{'max' if model.maximise else 'min'}: {_sum(costs)} ;"
     for row, rhs in enumerate(rows.rhs.tolist()):
         span = slice(rows.starts[row], rows.starts[row + 1])
         left = _sum(zip(rows.cols[span].tolist(), rows.coefs[span].tolist(), strict=True))
         yield f"{left} {'=' if rows.equal[row] else '>='} {show(rhs)} ;"
+
+
+def legend(lowered: Lowered, encoding: Encoding) -> Iterator[str]:
+    """Comments that give the model's variables in terms of an encoding's bits."""
+    for name, col in lowered.flat.columns.items():
+        (least, spelt), step = encoding.spelling(col), lowered.step(col)
+        terms = [(bit, weight * step) for bit, weight in spelt]
+        if least or step != 1 or len(terms) != 1 or name != f"x{terms[0][0] + 1}":
+            parts = [show(least * step)] if least or not terms else []
+            parts += [_sum(terms)] if terms else []
+            yield f"* {printable(name)} is {' '.join(parts)}"
 
 
 def _sum(terms: Iterable[tuple[int, Number]]) -> str:

@@ -1,5 +1,6 @@
 """Writes a file so that it is never seen half written."""
 
+import errno
 import os
 import stat
 from collections.abc import Iterable, Iterator
@@ -23,6 +24,19 @@ def save(path: str, lines: Iterable[str]) -> None:
                 stream.writelines(encoded)
     except OSError as error:
         raise OSError(error.errno, error.strerror, path) from None
+
+
+def check_writable(path: str) -> None:
+    """Fails now, and not after the search, if the file could not be saved."""
+    folder = os.path.dirname(os.path.realpath(path))
+    for failed, code in (
+        (os.path.isdir(path) or not os.path.basename(path), errno.EISDIR),
+        (not is_device(path) and not os.path.isdir(folder), errno.ENOENT),
+        (not is_device(path) and not os.access(folder, os.W_OK), errno.EACCES),
+        (os.path.exists(path) and not os.access(path, os.W_OK), errno.EACCES),
+    ):
+        if failed:
+            raise OSError(code, os.strerror(code), path)
 
 
 def is_device(path: str) -> bool:

@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
+from pbo.proof.rules cimport Derivation
 
 
 cdef class Accumulator:
@@ -12,6 +13,7 @@ cdef class Accumulator:
     cdef vector[int] support  # every variable with an entry, and some whose entry cancelled
     cdef vector[int8_t] listed  # by variable: is in `support`
     cdef int64_t degree
+    cdef Derivation derivation  # if a proof is written
     cdef double total  # at least the sum of the coefficients and the degree
     cdef int64_t largest  # at least the largest coefficient
 

@@ -11,6 +11,8 @@ from pbo.kernel.trail cimport FALSE, Assignment
 cdef class Accumulator:
     def __init__(self, Trail trail):
         self.trail = trail
+        if trail.space is not None:
+            self.derivation = Derivation(trail.space.log)
 
     cdef int load(self, Terms terms) except -1:
         """Becomes the terms, and focuses on their last level."""
@@ -25,6 +27,8 @@ cdef class Accumulator:
         self.degree = self.largest = self.largest_current = self.slack_before = 0
         self.total = 0
         self.level = self.trail.level
+        if self.derivation is not None:
+            self.derivation.start(None)
         self.add(terms, 1)
         if self.slack_before < 0:
             self.focus()
@@ -34,6 +38,8 @@ cdef class Accumulator:
         cdef int var
         terms.terms.resize(self.support.size())
         terms.degree = self.degree
+        if self.derivation is not None:
+            terms.derivation.assign(self.derivation)
         cdef Term* end = terms.terms.data()
         for var in self.support:
             end.coef = llabs(self.coefs[var])
@@ -114,6 +120,10 @@ cdef class Accumulator:
         self.degree = degree
         self.slack_before = slack
         self.total += <double>multiplier * total
+        if self.derivation is not None:
+            self.derivation.add_derivation(terms.derivation, multiplier)
+            if max(self.largest, largest) > degree:
+                self.derivation.saturate()
         if self.largest > degree:
             for var in self.support:
                 _saturate(self, var)
@@ -128,6 +138,8 @@ cdef class Accumulator:
         cdef int var
         for var in self.support:
             self.coefs[var] *= multiplier
+        if self.derivation is not None:
+            self.derivation.multiply_by(multiplier)
         self.degree *= multiplier
         self.total *= multiplier
         self.largest *= multiplier

@@ -13,6 +13,10 @@ cdef class CycleSum:
     cdef vector[int] support
     cdef int128 rhs
     cdef double norm  # at least the sum of the coefficients' sizes
-    cdef bint is_violated  # of the last sum
+
+    # Of the last sum.
+    cdef bint is_violated
+    cdef vector[int64_t] multipliers
+    cdef int64_t divisor
 
     cdef PBRow of(self, vector[int]& sides, vector[LinearRow*]& rows)

@@ -36,6 +36,8 @@ cdef bint _add_all(CycleSum self, vector[int]& sides, vector[LinearRow*]& rows) 
     cdef int64_t ours, theirs, common
     cdef size_t k
     cdef int j, var
+    self.multipliers.assign(rows.size(), 0)
+    self.multipliers[0] = 1
     if not _add(self, rows[0], 1):
         return False
     for k in range(1, rows.size()):
@@ -54,6 +56,9 @@ cdef bint _add_all(CycleSum self, vector[int]& sides, vector[LinearRow*]& rows) 
             self.rhs *= theirs // common
             for var in self.support:
                 self.coefs[var] *= theirs // common
+            for j in range(<int>k):
+                self.multipliers[j] *= theirs // common
+        self.multipliers[k] = ours // common
         if not _add(self, rows[k], ours // common):
             return False
     return True
@@ -91,7 +96,7 @@ cdef PBRow _row(CycleSum self):
     cdef int var
     for var in self.support:
         divisor = gcd(magnitude(self.coefs[var]), divisor) if divisor != 1 else 1
-    divisor = max(divisor, 1)
+    self.divisor = divisor = max(divisor, 1)
     self.rhs = ceil_div[int128](self.rhs, divisor)
     slack = -self.rhs
     for var in self.support:

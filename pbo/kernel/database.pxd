@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport UNEXPLAINED, Constraint, Tier
 from pbo.kernel.explanation cimport Explainer
+from pbo.kernel.proof cimport KernelProof
 from pbo.kernel.propagator cimport Propagator
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
@@ -12,6 +13,7 @@ from pbo.core.row cimport PBRow
 cdef class Database:
     cdef Trail trail
     cdef Propagator propagator
+    cdef KernelProof proof
     cdef Explainer explainer  # None if every variable is binary
     cdef vector[vector[Constraint*]] constraints  # by tier
     cdef int64_t learned_literals

@@ -11,6 +11,7 @@ from pbo.kernel.constraint cimport (
     CARDINALITY, CLAUSE, COUNTER, LEARNED, NUM_TIERS, PERMANENT, TRANSIENT, WATCHED, WIDE, Kind,
     Weights, coefs_of, degree_of, literals, weights,
 )
+from pbo.kernel.proof cimport step_of
 from pbo.kernel.trail cimport FALSE, TRUE, root_size
 
 ROLE_NAMES = ("permanent", "learned", "transient", "companion")
@@ -54,7 +55,7 @@ cdef bint _more_useful(Constraint* a, Constraint* b) noexcept nogil:
 @cython.final
 cdef class Database:
     def __init__(self, Propagator propagator, double watch_share):
-        self.propagator = propagator
+        self.propagator, self.proof = propagator, propagator.proof
         self.trail = propagator.trail
         self.constraints.resize(NUM_TIERS)
         self.watch_share = watch_share
@@ -91,6 +92,8 @@ cdef class Database:
     cdef int use(self, Constraint* constraint, int pivot, Terms terms) except -1:
         """Loads, in words, the reason of `pivot`, or with pivot -1 a violated constraint."""
         self.bump(constraint)
+        if terms.derivation is not None:
+            terms.derivation.start(step_of(self.proof, constraint))
         if constraint.kind == WIDE:
             self.propagator.work += 50 * constraint.size
             return self.propagator.wide.load(constraint, pivot, terms)
@@ -245,5 +248,7 @@ cdef int _collect(Database self, Tier tier) except -1:
     for constraint in removed:
         if tier == LEARNED:
             self.learned_literals -= constraint.size
+        if self.proof is not None:
+            self.proof.forget(constraint)
         _free(constraint)
     return 0

@@ -4,9 +4,11 @@ from libcpp.vector cimport vector
 
 from pbo.core.domain cimport int128
 from pbo.kernel.bounds cimport IntegerTrail
+from pbo.kernel.chain cimport Chain
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.linear cimport LinearPropagator
 from pbo.kernel.order cimport VariableOrder
+from pbo.proof.log cimport Step
 
 # A term that had fallen below its root's ceiling when its row implied something.
 cdef struct Fallen:
@@ -28,6 +30,8 @@ cdef class Explainer:
     cdef priority_queue[int] open_changes
     cdef vector[int64_t] needed  # by change: the ceiling that it must explain, or -1
     cdef vector[Fallen] fallen
+    cdef Chain chain  # if a proof is written
 
     cdef Constraint* conflict(self) except NULL
     cdef Constraint* reason(self, int literal) except NULL
+    cdef Step bound(self, int side)

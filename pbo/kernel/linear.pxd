@@ -6,6 +6,7 @@ from pbo.core.row cimport PBRow
 from pbo.kernel.bounds cimport IntegerTrail, LinearRow
 from pbo.kernel.constraint cimport Tier
 from pbo.kernel.cycles cimport CycleSum
+from pbo.kernel.proof cimport KernelProof
 from pbo.kernel.trail cimport Trail
 
 cdef struct Occurrence:
@@ -27,6 +28,7 @@ cdef struct Falls:
 cdef class LinearPropagator:
     cdef Trail trail
     cdef IntegerTrail bounds
+    cdef KernelProof proof
     cdef vector[vector[LinearRow*]] rows  # by tier
     cdef vector[size_t] reasons  # by tier: the rows that outlasted the last clean-up as reasons
     cdef vector[vector[Occurrence]] occurrences  # by side

@@ -12,6 +12,7 @@ from pbo.core.domain cimport int128
 from pbo.core.row cimport magnitude, to_int128
 from pbo.kernel.bounds cimport Change, LinearTerm, Meaning, floor_of, room_of
 from pbo.kernel.constraint cimport LEARNED, NUM_TIERS, PERMANENT, TRANSIENT
+from pbo.kernel.proof cimport step_of
 
 cdef int LONG = 24  # terms, from which on a row waits for the short ones
 # A ceiling creeps if it falls by less than this share of its range, again and again.
@@ -31,8 +32,8 @@ cdef inline bint _used_later(LinearRow* a, LinearRow* b) noexcept nogil:
 
 @cython.final
 cdef class LinearPropagator:
-    def __init__(self, IntegerTrail bounds):
-        self.bounds = bounds
+    def __init__(self, IntegerTrail bounds, KernelProof proof):
+        self.bounds, self.proof = bounds, proof
         self.trail = bounds.trail
         self.rows.resize(NUM_TIERS)
         self.reasons.resize(NUM_TIERS)
@@ -91,6 +92,8 @@ cdef class LinearPropagator:
         if row.size:
             row.reach = row.terms[0].reach
         self.work += 20 + 8 * row.size
+        if self.proof is not None:
+            self.proof.keep_linear(row, source)
         _enqueue(self, row)
         if self.trail.level:
             self.late.push_back(LateRow(row, self.trail.level))
@@ -104,6 +107,8 @@ cdef class LinearPropagator:
         cdef LinearRow* row
         cdef int literal
         cdef int64_t until = self.work + SLICE
+        if _proves_root(self):
+            self.proof.prove_root()
         while self.head < self.trail.size:
             literal = self.trail.lits[self.head]
             if self.trail.level and self.head == self.trail.starts.back():
@@ -128,6 +133,8 @@ cdef class LinearPropagator:
             row.queued = False
             if row.slack < 0:
                 self.violated = row
+                if _proves_root(self):
+                    self.proof.refute_linear(row)
                 return False
             _examine(self, row)
         return True
@@ -195,6 +202,10 @@ cdef class LinearPropagator:
         return _collect(self, TRANSIENT)
 
 
+cdef inline bint _proves_root(LinearPropagator self) noexcept:
+    return self.proof is not None and not self.trail.level
+
+
 cdef inline int _enqueue(LinearPropagator self, LinearRow* row) except -1:
     if row.slack < row.reach and not row.queued:
         row.queued = True
@@ -238,6 +249,8 @@ cdef int _examine(LinearPropagator self, LinearRow* row) except -1:
                 _lower(self, side, floor_of(bounds, side) + left, row, -1)
         term += 1
     self.work += 4 + (term - row.terms)
+    if _proves_root(self):
+        self.proof.prove_bounds(row)
     if suspect >= 0:
         _sum_cycle(self, suspect)
     return 0
@@ -295,6 +308,13 @@ cdef int _sum_cycle(LinearPropagator self, int side) except -1:
     cdef PBRow total = self.cycle_sum.of(sides, rows)
     if total is not None:
         self.cycles += 1
+        if self.proof is not None:
+            summands = [
+                (step_of(self.proof, rows[k]), self.cycle_sum.multipliers[k])
+                for k in range(<int>rows.size())
+                if self.cycle_sum.multipliers[k]
+            ]
+            self.proof.space.derive(total, "cycle", summands, self.cycle_sum.divisor)
         # A violated sum is needed only until its conflict has been learned from.
         row = self.add(total, TRANSIENT if self.cycle_sum.is_violated else LEARNED)
         if row and row.slack < 0:
@@ -336,6 +356,8 @@ cdef int _collect(LinearPropagator self, Tier tier) except -1:
     _sweep_queue(self.long_rows)
     self.epoch = self.time
     for row in removed:
+        if self.proof is not None:
+            self.proof.forget(row)
         free(row)
     return 0
 

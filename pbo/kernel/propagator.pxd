@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.linear cimport LinearPropagator
+from pbo.kernel.proof cimport KernelProof
 from pbo.kernel.trail cimport Trail
 from pbo.kernel.wide cimport Wide
 
@@ -37,6 +38,7 @@ cdef struct Late:
 cdef class Propagator:
     cdef Trail trail
     cdef Wide wide
+    cdef KernelProof proof  # None unless one is written
     cdef LinearPropagator linear  # None if every variable is binary
     cdef vector[Watchers] watchers  # by literal
     cdef int head  # the watchers have seen the trail up to here

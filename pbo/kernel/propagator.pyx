@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int8_t
 
 from pbo.kernel.constraint cimport (
-    WATCHED, WIDE, Weights, degree_of, has_tally, literals, watched_flags, weights,
+    UNEXPLAINED, WATCHED, WIDE, Weights, degree_of, has_tally, literals, watched_flags, weights,
 )
 from pbo.kernel.linear cimport is_waiting
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, assign, lateness, unassign
@@ -20,6 +20,8 @@ cdef class Propagator:
         self.trail = trail
         self.depth_first = depth_first
         self.wide = Wide(trail)
+        if trail.space is not None:
+            self.proof = KernelProof(trail)
 
     cdef int propagate(self) except -1:
         """Propagates to a fixed point (True) or to `self.conflict` (False)."""
@@ -39,8 +41,12 @@ cdef class Propagator:
             elif self.linear is not None and is_waiting(self.linear):
                 _propagate_bounds(self)
             else:
-                return True
-        return False
+                break
+        if self.proof is not None and not trail.level:
+            self.proof.prove_root()
+            if self.conflict and self.conflict.kind != UNEXPLAINED:
+                self.proof.refute(self.conflict)
+        return self.conflict == NULL
 
     cdef int backtrack(self, int level) except -1:
         """Undoes every level above `level`, which is below the current one."""

@@ -9,6 +9,7 @@ from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
 from pbo.kernel.learning.scheme cimport Scheme
 from pbo.kernel.linear cimport LinearPropagator
 from pbo.kernel.order cimport VariableOrder
+from pbo.kernel.proof cimport KernelProof
 from pbo.kernel.propagator cimport Propagator
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
@@ -24,6 +25,7 @@ cdef class Solver:
     cdef CuttingPlanes core_scheme  # derives cores, whatever the scheme
     cdef HeuristicJumps jumps  # None if every jump goes to the level of assertion
     cdef Terms terms
+    cdef KernelProof proof  # None unless one is written
     cdef IntegerTrail bounds  # these two are None if every variable is binary
     cdef readonly LinearPropagator linear
     cdef readonly int num_vars  # that it started with

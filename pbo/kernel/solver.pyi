@@ -10,12 +10,14 @@ from pbo.core.row import PBRow
 from pbo.kernel.linear import LinearPropagator
 from pbo.kernel.status import SearchStatus
 from pbo.kernel.trail import Trail
+from pbo.proof.space import Space
 
 class Solver:
     debug_solution: Values | None
     transient_limit: int
     # The rest are read-only.
     trail: Trail
+    space: Space | None
     linear: LinearPropagator | None
     num_vars: int
     changes: int
@@ -43,6 +45,7 @@ class Solver:
         propagation: str = "auto",
         implication_order: str = "bfs",
         backtrack: str = "asserting",
+        space: Space | None = None,
     ) -> None: ...
     def add_variable(self) -> int: ...
     def order_literal(self, var: int, value: int) -> int: ...

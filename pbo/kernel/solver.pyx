@@ -15,6 +15,8 @@ from pbo.kernel.learning.scheme cimport REFUTED
 from pbo.kernel.recycling cimport free_order_literals
 from pbo.kernel.terms cimport Term
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
+from pbo.proof.log cimport Step
+from pbo.proof.space cimport Space, simplified
 
 from pbo.kernel.carries import word_rows
 from pbo.kernel.learning import scheme_class
@@ -62,12 +64,16 @@ cdef class Solver:
         str propagation="auto",
         str implication_order="bfs",
         str backtrack="asserting",
+        Space space=None,
     ):
         """The variables are binary, or else range from 0 to the domain's upper bounds. The
-        `deferred` ones, a mask, are integers to be decided after all others."""
+        `deferred` ones, a mask, are integers to be decided after all others. Given the variables'
+        `space`, it logs its steps, and gives one to each row that it hands out."""
         self.num_vars = num_vars
         self.trail = Trail()
+        self.trail.space = None if space is None else space.copy()
         self.propagator = Propagator(self.trail, implication_order == "dfs")
+        self.proof = self.propagator.proof
         self.database = Database(self.propagator, WATCH_SHARES[propagation])
         self.order = VariableOrder(self.trail)
         self.scheme = scheme_class(learning)(self.database, self.order)
@@ -82,7 +88,9 @@ cdef class Solver:
         self.exported = []
         if domain is not None and domain.largest > 1:
             self.order.bounds = self.bounds = IntegerTrail(self.trail)
-            self.propagator.linear = self.linear = LinearPropagator(self.bounds)
+            self.propagator.linear = self.linear = LinearPropagator(self.bounds, self.proof)
+            if self.proof is not None:
+                self.proof.bounds = self.bounds
             self.database.explainer = Explainer(self.linear, self.order)
             self.literal_sweep = FIRST_SWEEP
         _grow(self, num_vars)
@@ -112,6 +120,8 @@ cdef class Solver:
         bounds.spare.pop_back()
         bounds.link(new, 2 * var + 1, bounds.span[var] - value)
         self.order.bumped[new] = -1
+        if self.proof is not None:
+            self.proof.define(new, var, value)
         self.propagator.work += 50
         if self.debug_solution is not None:
             self.note_debug_value(new, self.debug_solution[var] >= value)
@@ -378,6 +388,11 @@ cdef class Solver:
         return self.database.census()
 
     @property
+    def space(self):
+        """With the variables that it has added."""
+        return self.trail.space
+
+    @property
     def level(self):
         return self.trail.level
 
@@ -459,14 +474,18 @@ cdef bint _has_integer(Solver self, PBRow row) except -1:
     return found
 
 
+cdef PBRow _within_root(Solver self, PBRow row):
+    return simplified(self.trail.space, row.with_rhs(row.rhs), _domain(self, self.trail.num_vars, 0))
+
+
 cdef vector[LinearRow*] _add_linear(Solver self, PBRow row, Tier tier) except *:
     cdef vector[LinearRow*] added
     cdef LinearRow* stored
     self.check(row)
     parts = [row]
     if row.big is not None:
-        row = (<PBRow>row.with_rhs(row.rhs)).simplified(_domain(self, self.trail.num_vars, 0))
-        parts = [] if row is None else word_rows(row, self._span, self._new_carry)
+        row = _within_root(self, row)
+        parts = [] if row is None else word_rows(row, self._span, self._new_carry, self.trail.space)
     for row in parts:
         stored = self.linear.add(row, tier)
         if stored:
@@ -482,22 +501,50 @@ cdef Constraint* _add(Solver self, PBRow row, Tier tier) except? NULL:
         return NULL
     self.check(row)
     if row.big is not None:
-        row = (<PBRow>row.with_rhs(row.rhs)).simplified(_domain(self, self.trail.num_vars, 0))
+        row = _within_root(self, row)
         if row is None:
             return NULL
-        if row.big is not None:
-            return self.database.add_wide(row, tier)
+    step = None if self.proof is None else self.trail.space.step(row)
+    cdef Constraint* constraint
+    if row.big is not None:
+        constraint = self.database.add_wide(row, tier)
+        if step is not None:
+            self.proof.keep(constraint, step)
+        return constraint
+    if step is not None:
+        self.terms.derivation.start(step)
     self.terms.load_row(row)
-    return _store(self, self.terms, tier)
+    constraint = _store(self, self.terms, tier)
+    if constraint and step is not None:
+        self.proof.keep(constraint, self.terms.derivation.deferred())
+        if step.stand_in is not None:
+            self.proof.stand_ins[<size_t>constraint] = step.stand_in
+    return constraint
 
 
 cdef Constraint* _store(Solver self, Terms terms, Tier tier) except? NULL:
     terms.normalise()
     if terms.total() < terms.degree:
-        self.refuted = True
+        _refute(self, terms)
     elif terms.degree:
         return self.database.add(terms, tier)
     return NULL
+
+
+cdef int _refute(Solver self, Terms contradiction) except -1:
+    self.refuted = True
+    if self.proof is not None:
+        self.proof.log.refute(contradiction.derivation.finish())
+    return 0
+
+
+cdef PBRow _handed_out(Solver self, Terms terms, Step step):
+    cdef PBRow row = terms.to_row()
+    if step is not None:
+        row.step = step
+        if step.row is None:
+            step.row = self.trail.space.lift(row)
+    return row
 
 
 cdef int _learn(Solver self) except -1:
@@ -510,6 +557,8 @@ cdef int _learn(Solver self) except -1:
             self.propagator.conflict = self.database.explainer.conflict()
         level = self.scheme.analyze(self.propagator.conflict)
     if level == REFUTED:
+        if start:
+            _refute(self, learned)
         self.backtrack(0)
         self.refuted = True
         return 0
@@ -530,6 +579,8 @@ cdef int _learn(Solver self) except -1:
         _record(self, self.scheme.companion, COMPANION)
     if self.linear is not None:
         _clean_up_integers(self)
+    if self.proof is not None:
+        self.proof.log.tidy()
     return 0
 
 
@@ -541,6 +592,8 @@ cdef int _clean_up_integers(Solver self) except -1:
         free_order_literals(self.database, self.pinned, &self.told)
         for var in self.bounds.spare:
             self.order.bumped[var] = -1  # so that it is never decided
+        if self.proof is not None:
+            self.proof.proven = root_size(self.trail)
         self.simplified_size = min(self.simplified_size, self.trail.size)
         self.literal_sweep = FIRST_SWEEP + 3 * self.bounds.order_literals // 2
     return 0
@@ -549,16 +602,23 @@ cdef int _clean_up_integers(Solver self) except -1:
 cdef int _record(Solver self, Terms learned, Tier tier) except -1:
     cdef Constraint* constraint = _store(self, learned, tier)
     cdef Term term
+    cdef Step step = None
     if self.debug_solution is not None:
         _check(self, learned.to_row(), "a learned constraint")
     if constraint == NULL:
         return 0
+    if self.proof is not None:
+        # Only an annotated proof has a use for what it says.
+        row = self.trail.space.lift(learned.to_row()) if self.proof.log.is_annotated else None
+        self.proof.log.note("learned")
+        step = learned.derivation.finish(row)
+        self.proof.keep(constraint, step)
     constraint.glue = self.database.glue(constraint)
     if constraint.glue <= self.export_glue:
         for term in learned.terms:
             if term.lit >= 2 * self.export_vars:
                 return 0
-        self.exported.append(learned.to_row())
+        self.exported.append(_handed_out(self, learned, step))
     return 0
 
 
@@ -626,11 +686,15 @@ cdef int _extract_core(Solver self, int assumption) except -1:
     else:
         self.core_scheme.explain(assumption, self.assumptions)
         if core.total() < core.degree:
-            self.refuted = True
+            _refute(self, core)
             self.core = PBRow((), (), 1)
         else:
             core.reduce_to_cardinality()
-            self.core = core.to_row()
+            if self.proof is not None:
+                self.proof.log.note("core")
+            self.core = _handed_out(
+                self, core, None if self.proof is None else core.derivation.finish()
+            )
         if self.debug_solution is not None:
             _check(self, self.core, "a core")
     self.assumed.pop_back()

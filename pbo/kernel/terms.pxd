@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.trail cimport Trail
 from pbo.core.row cimport Int, PBRow
+from pbo.proof.rules cimport Derivation
 
 cdef struct Term:
     int64_t coef
@@ -15,7 +16,9 @@ cdef class Terms:
     cdef Trail trail
     cdef vector[Term] terms
     cdef int64_t degree
+    cdef Derivation derivation  # of just these terms, if a proof is written. A load adds to it.
 
+    cdef int assign(self, Terms other) except -1
     cdef int load(self, Constraint* constraint) except -1
     cpdef int load_row(self, PBRow row) except -1
     cpdef PBRow to_row(self)
@@ -28,7 +31,7 @@ cdef class Terms:
     cdef void weaken(self, size_t k) noexcept
     cdef void saturate(self) noexcept
     cpdef void divide(self, int64_t divisor, int pivot) noexcept
-    cdef void round(self, int64_t divisor, int pivot) noexcept
+    cdef int round(self, int64_t divisor, int pivot) except -1
     cdef void shrink(self, int bits, int pivot) noexcept
     cdef void normalise(self) noexcept
     cdef void weaken_non_false(self, int pivot) noexcept

@@ -8,13 +8,16 @@ from libcpp.utility cimport pair
 from pbo.kernel.constraint cimport coefs_of, degree_of, literals
 from pbo.kernel.trail cimport FALSE, TRUE
 from pbo.core.row cimport ceil_div, gcd, push_literal
+from pbo.proof.log cimport unit as unit_step
+from pbo.proof.rules cimport Subproof
+from pbo.proof.space cimport logged_literal
 
 
 cdef inline bint _heavier(const Term& a, const Term& b) noexcept nogil:
     return (a.coef > b.coef) | ((a.coef == b.coef) & (a.lit < b.lit))
 
 
-cdef inline Term* _append(Terms self, Term* end, int64_t coef, int lit) noexcept:
+cdef inline Term* _append(Terms self, Term* end, int64_t coef, int lit) except NULL:
     """Writes a term at `end`, unless its literal is fixed at the root. Returns the new end."""
     if self.trail.of[lit >> 1].level:
         end.coef = coef
@@ -22,13 +25,70 @@ cdef inline Term* _append(Terms self, Term* end, int64_t coef, int lit) noexcept
         return end + 1
     if self.trail.value[lit] == TRUE:
         self.degree -= coef
+    if self.derivation is not None:
+        _log_fixed(self, coef, lit)
     return end
+
+
+cdef int _log_fixed(Terms self, int64_t coef, int lit) except -1:
+    cdef int logged = logged_literal(self.trail.space, lit)
+    if self.trail.value[lit] == TRUE:
+        self.derivation.weaken(logged >> 1)
+    elif not self.derivation.log.is_finished:
+        self.derivation.add(unit_step(self.derivation.log, logged ^ 1), coef)
+    return 0
+
+
+cdef inline void _log_weakening(Terms self, Term term, int64_t amount) noexcept:
+    if amount and amount == term.coef:
+        self.derivation.weaken(self.trail.space.variables[term.lit >> 1])
+    elif amount:
+        self.derivation.add_literal(logged_literal(self.trail.space, term.lit) ^ 1, amount)
+
+
+cdef bint _log_remainders(Terms self, int64_t divisor, int pivot, int64_t most) noexcept:
+    """Weakens the non-false literals but the pivot to multiples, if that takes at most `most`.
+    Returns whether it did for all."""
+    cdef Term term
+    cdef bint is_complete = True
+    for term in self.terms:
+        if self.trail.value[term.lit] != FALSE and term.lit != pivot:
+            if term.coef % divisor <= most:
+                _log_weakening(self, term, term.coef % divisor)
+            else:
+                is_complete = False
+    return is_complete
+
+
+cdef int _log_rounding(Terms self, int64_t divisor, int64_t unit) except -1:
+    """The checker's own rounding complements no literal. This is `proof/rounding.pyx`'s proof."""
+    cdef Subproof subproof = Subproof(self.derivation.log)
+    cdef Derivation inner = Derivation(self.derivation.log, subproof)
+    self.derivation.log.note("complemented MIR")
+    negation = subproof.deny(self.trail.space.lift(self.to_row()))
+    inner.add_derivation(self.derivation, 1)
+    inner.add(negation, 1)
+    inner.divide_by(divisor - unit)
+    inner.multiply_by(unit)
+    inner.add(negation, 1)
+    inner.finish()
+    self.derivation.start(subproof.close())
+    return 0
 
 
 @cython.final
 cdef class Terms:
     def __init__(self, Trail trail):
         self.trail = trail
+        self.terms.reserve(1)
+        if trail.space is not None:
+            self.derivation = Derivation(trail.space.log)
+
+    cdef int assign(self, Terms other) except -1:
+        self.terms, self.degree = other.terms, other.degree
+        if self.derivation is not None:
+            self.derivation.assign(other.derivation)
+        return 0
 
     cdef int load(self, Constraint* constraint) except -1:
         """Copies a word-sized constraint."""
@@ -63,7 +123,8 @@ cdef class Terms:
         cdef int64_t rhs = self.degree
         cdef Term term
         for term in self.terms:
-            rhs = push_literal[int64_t](row, term.lit, term.coef, rhs)
+            if term.coef:
+                rhs = push_literal[int64_t](row, term.lit, term.coef, rhs)
         return row.seal(rhs, False)
 
     cdef int64_t total(self) noexcept:
@@ -96,6 +157,8 @@ cdef class Terms:
 
     cdef void weaken(self, size_t k) noexcept:
         """Takes term k as satisfied. It stays, with coefficient 0, until `saturate`."""
+        if self.derivation is not None:
+            _log_weakening(self, self.terms[k], self.terms[k].coef)
         self.degree -= self.terms[k].coef
         self.terms[k].coef = 0
 
@@ -104,6 +167,10 @@ cdef class Terms:
         cdef Term* terms = self.terms.data()
         cdef int64_t coef, degree = max(self.degree, 0)
         cdef size_t k, kept = 0
+        for k in range(self.terms.size() if self.derivation is not None else 0):
+            if terms[k].coef > degree:
+                self.derivation.saturate()
+                break
         for k in range(self.terms.size()):
             coef = min(terms[k].coef, degree)
             terms[kept].lit = terms[k].lit
@@ -122,6 +189,9 @@ cdef class Terms:
         cdef Term* term
         cdef bint is_false
         cdef int64_t quotient, degree = self.degree
+        if self.derivation is not None:
+            _log_remainders(self, divisor, pivot, divisor)
+            self.derivation.divide_by(divisor)
         for k in range(self.terms.size()):
             term = &self.terms[k]
             is_false = (value[term.lit] == FALSE) | (term.lit == pivot)
@@ -131,7 +201,7 @@ cdef class Terms:
         self.degree = ceil_div(degree, divisor)
         self.saturate()
 
-    cdef void round(self, int64_t divisor, int pivot) noexcept:
+    cdef int round(self, int64_t divisor, int pivot) except -1:
         """Mixed-integer rounding, with each non-false literal but the pivot complemented.
 
         It keeps what `divide` keeps, and is at least as strong. No coefficient grows.
@@ -145,6 +215,10 @@ cdef class Terms:
             missing -= term.coef * ((value[term.lit] != FALSE) & (term.lit != pivot))
         cdef int64_t steps = ceil_div(missing, divisor)
         cdef int64_t unit = missing - (steps - 1) * divisor
+        cdef bint is_logged = self.derivation is None or unit == divisor
+        if not is_logged and _log_remainders(self, divisor, pivot, divisor - unit):
+            self.derivation.round_by(divisor)
+            is_logged = True
         self.degree = steps * unit
         for k in range(self.terms.size()):
             term = &self.terms[k]
@@ -155,7 +229,10 @@ cdef class Terms:
             else:
                 term.coef = quotient * unit + max(rest + unit - divisor, 0)
                 self.degree += term.coef
+        if not is_logged:
+            _log_rounding(self, divisor, unit)
         self.saturate()
+        return 0
 
     cdef void shrink(self, int bits, int pivot) noexcept:
         """Divides, if need be, so that the coefficients sum to at most 2^bits plus their number."""
@@ -177,6 +254,8 @@ cdef class Terms:
         if divisor == 0:
             divisor = self.degree
         if divisor > 1:
+            if self.derivation is not None:
+                self.derivation.divide_by(divisor)
             for k in range(self.terms.size()):
                 self.terms[k].coef = divided(self.terms[k].coef, divisor, True)
             self.degree = ceil_div(self.degree, divisor)
@@ -224,7 +303,14 @@ cdef class Terms:
         needed += 1
         while self.terms.size() > needed and reached + self.terms.back().coef < self.degree:
             reached += self.terms.back().coef
+            if self.derivation is not None:
+                _log_weakening(self, self.terms.back(), self.terms.back().coef)
             self.terms.pop_back()
+        if self.derivation is not None:
+            reached = self.terms[needed - 1].coef
+            for k in range(needed):
+                _log_weakening(self, self.terms[k], self.terms[k].coef - reached)
+            self.derivation.divide_by(reached)
         for k in range(self.terms.size()):
             self.terms[k].coef = 1
         self.degree = needed

@@ -2,6 +2,7 @@ from libc.stdint cimport int8_t
 from libcpp.vector cimport vector
 
 from pbo.kernel.constraint cimport Constraint
+from pbo.proof.space cimport Space
 
 cdef enum:
     FALSE = -1
@@ -17,6 +18,7 @@ cdef struct Assignment:
 
 cdef class Trail:
     cdef int num_vars
+    cdef Space space  # its variables in the proof, if one is written
     cdef vector[int8_t] value  # by literal
     cdef vector[Assignment] of  # by variable; of an open one, only the level counts
     cdef vector[int] lits  # the first `size` are true, in order of assignment

@@ -7,6 +7,8 @@ from pbo.kernel.constraint cimport literals
 from pbo.kernel.terms cimport Term, divided
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, assign
 from pbo.core.row cimport ceil_div
+from pbo.proof.rules cimport Derivation
+from pbo.proof.space cimport logged_literal
 
 
 @cython.final
@@ -98,13 +100,17 @@ cdef class Wide:
         cdef bint is_false
         cdef int k, lit
         cdef list kept = []
+        cdef Derivation derivation = terms.derivation
         degree = wide.degree
         for k in range(constraint.size):
             lit = lits[k]
             if self.trail.of[lit >> 1].level:
                 kept.append((lit, wide.coefs[k]))
-            elif self.trail.value[lit] == TRUE:
+                continue
+            if self.trail.value[lit] == TRUE:
                 degree -= wide.coefs[k]
+            if derivation is not None:
+                _log_weakening(self, derivation, lit, wide.coefs[k])
         divisor = (sum([entry[1] for entry in kept]) >> 58) + 1
         for lit, coef in kept:
             if lit == pivot:
@@ -115,8 +121,25 @@ cdef class Wide:
             quotient = divided[object](coef, divisor, is_false)
             if not is_false:
                 degree -= coef - quotient * divisor
+                if derivation is not None:
+                    _log_weakening(self, derivation, lit, coef - quotient * divisor)
             terms.terms.push_back(Term(quotient, lit))
         # A degree past every sum says the same as any other such degree.
-        terms.degree = min(ceil_div[object](degree, divisor), terms.total() + 1)
+        degree = ceil_div[object](degree, divisor)
+        terms.degree = min(degree, terms.total() + 1)
+        if derivation is not None:
+            derivation.divide(divisor)
+            derivation.lower(degree - terms.degree)
         terms.saturate()
         return 0
+
+
+cdef int _log_weakening(Wide self, Derivation derivation, int lit, amount) except -1:
+    """Takes that much off a literal's coefficient, and off the degree unless the root has it
+    false. What else the proof knows of the literal must not count."""
+    cdef int logged = logged_literal(self.trail.space, lit)
+    if self.trail.value[lit] == FALSE:
+        derivation.add_bound(logged >> 1, amount if lit & 1 else -amount)
+    elif amount:
+        derivation.add_large_literal(logged ^ 1, amount)
+    return 0

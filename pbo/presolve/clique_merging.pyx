@@ -9,9 +9,10 @@ from pbo.cuts.conflict_graph cimport ConflictGraph, clique_row
 from pbo.core.row cimport PBRow
 
 from pbo.core.pace import paced
+from pbo.proof.cliques import CliqueProof
 
 
-def merge_cliques(program, int64_t budget):
+def merge_cliques(program, int64_t budget, space=None):
     """Returns rows with the same solutions, and the work done."""
     cdef ConflictGraph graph = ConflictGraph(program.num_vars)
     cdef ConflictGraph kept = ConflictGraph(program.num_vars)
@@ -20,7 +21,7 @@ def merge_cliques(program, int64_t budget):
     cdef PBRow row
     cdef size_t size
     graph.add_rows(program.rows, program.domain)
-    candidates = []
+    candidates, proof = [], None if space is None else CliqueProof(space, graph)
     for row in paced(program.rows):
         is_clique = _as_clique(row, clique) and row.is_binary_in(program.domain)
         (candidates if is_clique else rows).append(row)
@@ -37,8 +38,12 @@ def merge_cliques(program, int64_t budget):
         if graph.work < budget:
             graph.extend(clique, NULL, budget // 50)
         if clique.size() > 2:
-            kept.add_clique(clique)
-        rows.append(row if clique.size() == size else clique_row(clique))
+            kept.add_clique(clique, None)
+        if clique.size() > size:
+            row = clique_row(clique)
+            if space is not None:
+                proof.prove(row, clique)
+        rows.append(row)
     return rows, graph.work + kept.work + 30 * program.nonzeros
 
 

@@ -7,9 +7,15 @@ from pbo.core.domain cimport Domain, is_binary, width
 from pbo.core.row cimport ceil_div
 from pbo.presolve.occurrences cimport Entry, Occurrences, signature
 
+from pbo.proof.dual import Domination
 
-def dual_fixings(program, int64_t budget):
-    """Returns a domain that has an optimal solution, and the work done.
+cdef enum:
+    NO = -2
+    SUFFICES = -1
+
+
+def dual_fixings(program, int64_t budget, list dominations=None):
+    """Returns a domain that has an optimal solution, and the work done. May list the dominations.
 
     A literal is set false if no row needs it and it costs nothing to lose (dual fixing), or if a
     solution that has it can always take another literal in its place (a dominated column). An
@@ -20,7 +26,8 @@ def dual_fixings(program, int64_t budget):
     cdef list costs = program.literal_costs()
 
     cdef vector[uint64_t] signatures
-    cdef int lit, other, shortest
+    cdef vector[char] is_raised = vector[char](len(costs))  # has taken another's place
+    cdef int lit, other, shortest, why
     cdef Entry entry
     cdef int64_t work = 0
     for lit in range(len(costs)):
@@ -45,13 +52,26 @@ def dual_fixings(program, int64_t budget):
                 continue
             if other == lit or matrix.spans[other >> 1] > 1:
                 continue
-            if _is_settled(matrix, domain, other >> 1):
+            if _is_settled(matrix, domain, other >> 1) or is_raised[other ^ 1]:
                 continue
             work += 10 + matrix.columns[other].size()
-            if costs[other] <= costs[lit] and _replaces(matrix, other, lit, costs[lit] >= 0):
+            if costs[other] > costs[lit]:
+                continue
+            why = _replaces(matrix, other, lit, costs[lit] >= 0)
+            if why != NO:
                 _limit(domain, lit, 0)
+                is_raised[other] = True
+                if dominations is not None:
+                    dominations.append(Domination(lit, other, _half(program, matrix, why)))
                 break
     return domain, work + 30 * program.nonzeros
+
+
+cdef object _half(program, Occurrences matrix, int index):
+    if index == SUFFICES:
+        return None
+    row = program.rows[matrix.sources[index]]
+    return row.negated() if index and matrix.sources[index - 1] == matrix.sources[index] else row
 
 
 cdef inline bint _is_settled(Occurrences matrix, Domain domain, int var) noexcept:
@@ -73,17 +93,18 @@ cdef void _limit(Domain domain, int lit, int64_t most) noexcept:
         domain.high[lit >> 1] = min(most, domain.high[lit >> 1])
 
 
-cdef bint _replaces(Occurrences matrix, int better, int worse, bint costs_to_keep) noexcept:
-    """Whether trading `worse` for `better` hurts no row, and no solution needs both."""
+cdef int _replaces(Occurrences matrix, int better, int worse, bint costs_to_keep) noexcept:
+    """Unless NO, trading `worse` for `better` hurts no row, and no solution needs both: `better`
+    SUFFICES for the rows of `worse`, or they exclude each other in the row that it returns."""
     cdef vector[Entry]* ours = &matrix.columns[better]
     cdef vector[Entry]* theirs = &matrix.columns[worse]
     if not _covers(ours[0], theirs[0], NULL):
-        return False
+        return NO
     if not _covers(matrix.columns[worse ^ 1], matrix.columns[better ^ 1], NULL):
-        return False
+        return NO
     if costs_to_keep and _covers(ours[0], theirs[0], matrix.degrees.data()):
-        return True
-    return _exclude_each_other(matrix, better, worse)
+        return SUFFICES
+    return _exclusion(matrix, better, worse)
 
 
 cdef bint _covers(vector[Entry]& large, vector[Entry]& small, int64_t* degrees) noexcept:
@@ -101,8 +122,8 @@ cdef bint _covers(vector[Entry]& large, vector[Entry]& small, int64_t* degrees) 
     return True
 
 
-cdef bint _exclude_each_other(Occurrences matrix, int a, int b) noexcept:
-    """Whether they share a row that cannot hold with both true."""
+cdef int _exclusion(Occurrences matrix, int a, int b) noexcept:
+    """A row that cannot hold with both true, or NO."""
     cdef int64_t left
     cdef vector[Entry]* others = &matrix.columns[b ^ 1]
     cdef size_t k = 0
@@ -113,5 +134,5 @@ cdef bint _exclude_each_other(Occurrences matrix, int a, int b) noexcept:
         if k < others.size() and others[0][k].index == entry.index:
             left = matrix.totals[entry.index] - entry.coef - others[0][k].coef
             if left < matrix.degrees[entry.index]:
-                return True
-    return False
+                return entry.index
+    return NO

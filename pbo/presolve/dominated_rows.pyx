@@ -79,7 +79,9 @@ cdef list _join_opposites(list rows):
                 result[index] = earlier if earlier.equal else row
                 continue
             if _same(earlier, row.negated()):
-                result[index] = earlier.with_rhs(earlier.rhs, True)
+                if not earlier.equal:
+                    result[index] = earlier.with_rhs(earlier.rhs, True)
+                    result[index].opposite_step = row.step
                 continue
         result.append(row)
     return result

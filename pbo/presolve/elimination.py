@@ -10,12 +10,13 @@ from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow, bound_row, pack
 from pbo.core.substitution import DEFINED, Substitution
 from pbo.presolve.fixing import substituted
+from pbo.proof.reduction import Reduction
 
 #: The non-zeros that one substitution may add.
 _MAX_FILL = 10
 
 
-def eliminate(program: Program) -> tuple[Program, Embedding] | None:
+def eliminate(program: Program, proof: Reduction | None = None) -> tuple[Program, Embedding] | None:
     """A variable with coefficient 1 or -1 in an equation is whole if the others are. It goes if
     that leaves the program about as sparse; its bounds become rows. None if no variable goes."""
     counts = np.bincount(pack(program.rows).cols, minlength=program.num_vars).tolist()
@@ -39,8 +40,10 @@ def eliminate(program: Program) -> tuple[Program, Embedding] | None:
             if _pays(definition, count, upper[var], program.domain):
                 equations[var] = definition
                 needed.update(variables)
+                if proof is not None:
+                    proof.eliminate(var, row)
                 break
-    return _without(program, equations) if equations else None
+    return _without(program, equations, proof) if equations else None
 
 
 def _definition(row: PBRow, var: int, coef: int) -> PBRow:
@@ -58,7 +61,7 @@ def _pays(definition: PBRow, count: int, upper: int, domain: Domain) -> bool:
     return fill <= _MAX_FILL if not bounds else bounds == count == 1
 
 
-def _without(program: Program, definitions: dict[int, PBRow]) -> tuple[Program, Embedding]:
+def _without(program: Program, definitions: dict[int, PBRow], proof: Reduction | None) -> tuple[Program, Embedding]:
     kept = np.ones(program.num_vars, bool)
     kept[list(definitions)] = False
     image, zeros = np.where(kept, 2 * np.cumsum(kept) - 2, DEFINED), np.zeros(len(kept), np.int64)
@@ -68,7 +71,7 @@ def _without(program: Program, definitions: dict[int, PBRow]) -> tuple[Program, 
     }
     up = Substitution(image, zeros, Domain.up_to(program.domain.upper[kept]), renamed)
     down = Substitution(2 * np.flatnonzero(kept), zeros[kept], program.domain)
-    return substituted(with_bounds(program, list(definitions)), up, down, program.implied[kept])
+    return substituted(with_bounds(program, list(definitions)), up, down, program.implied[kept], proof)
 
 
 def with_bounds(program: Program, variables: list[int]) -> Program:

@@ -6,10 +6,11 @@ from numpy.typing import NDArray
 from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Mask, Program
 from pbo.core.substitution import CONSTANT, Substitution
+from pbo.proof.reduction import Reduction
 
 
 def restricted(
-    program: Program, domain: Domain, representatives: NDArray[np.int32] | None = None
+    program: Program, domain: Domain, representatives: NDArray[np.int32] | None = None, proof: Reduction | None = None
 ) -> tuple[Program, Embedding]:
     """The program within the domain, with binary variable v replaced by `representatives[v]`.
 
@@ -21,6 +22,7 @@ def restricted(
             Substitution.identity(domain),
             Substitution.identity(program.domain),
             program.implied,
+            proof,
         )
     own = 2 * np.arange(program.num_vars, dtype=np.int32)
     if representatives is None:
@@ -34,14 +36,18 @@ def restricted(
         Domain.up_to((domain.upper - domain.lower)[kept]),
     )
     down = Substitution(own[kept], -domain.lower[kept], program.domain)
-    return substituted(program, up, down, program.implied[kept])
+    return substituted(program, up, down, program.implied[kept], proof)
 
 
 def substituted(
-    program: Program, up: Substitution, down: Substitution, implied: Mask
+    program: Program, up: Substitution, down: Substitution, implied: Mask, proof: Reduction | None
 ) -> tuple[Program, Embedding]:
     """The program in new variables, with the objective divided by its gcd."""
     costs = up.row(program.objective)
     objective, scale = costs.primitive()
-    reduced = Program(up.domain, up.rows(program.rows), objective, implied)
+    if proof is not None:
+        proof.substitute(up, down)
+        proof.set_objective(objective, scale, -costs.rhs)
+    rows = up.rows(program.rows, None if proof is None else proof.carry)
+    reduced = Program(up.domain, rows, objective, implied)
     return reduced, Embedding(up, down, scale, -costs.rhs)

@@ -5,6 +5,7 @@ apart. In the new variables every point solves it (Aardal, Hurkens and Lenstra).
 """
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -16,6 +17,7 @@ from pbo.core.row import PBRow
 from pbo.core.substitution import DEFINED, Substitution
 from pbo.presolve.elimination import with_bounds
 from pbo.presolve.fixing import substituted
+from pbo.proof.reduction import Reduction
 
 Matrix = list[list[int]]
 
@@ -24,7 +26,7 @@ _MAX_VARIABLES, _MAX_EQUATIONS = 8, 50
 _MIN_RANGE = 16
 
 
-def reformulate(program: Program) -> tuple[Program, Embedding] | None:
+def reformulate(program: Program, proof: Reduction | None = None) -> tuple[Program, Embedding] | None:
     """None if no equation suits: a short one over true integers, with no coefficient of 1."""
     suits = ((program.domain.upper >= _MIN_RANGE) & ~program.implied).tolist()
     upper = program.domain.upper.tolist()
@@ -38,25 +40,32 @@ def reformulate(program: Program) -> tuple[Program, Embedding] | None:
             continue
         columns, inverse = _basis(row.coefficients)
         bounds = [upper[var] for var in row.variables]
-        lows = [_least(weights, row, bounds) for weights in inverse[1:]]
-        highs = [-_least([-w for w in weights], row, bounds) for weights in inverse[1:]]
+        lows, low_prices = zip(*(_least(r, row, bounds) for r in inverse[1:]), strict=True)
+        tops, top_prices = zip(
+            *(_least([-w for w in r], row, bounds) for r in inverse[1:]), strict=True
+        )
         # A wider range does no harm, as the old variables' bounds become rows.
-        widths = [max(1, high - low) for low, high in zip(lows, highs, strict=True)]
+        widths = [max(1, -top - low) for low, top in zip(lows, tops, strict=True)]
         if max(widths) >> RANGE_BITS:
             continue
         fresh = range(len(new), len(new) + len(lows))
+        new += [PBRow(row.variables, r, low) for r, low in zip(inverse[1:], lows, strict=True)]
+        spans += widths
+        if proof is not None:
+            for var, *prices in zip(fresh, low_prices, top_prices, strict=True):
+                proof.add_coordinate(var, new[var], spans[var], row, prices)
         for var, (particular, *steps) in zip(
             row.variables, zip(*columns, strict=True), strict=True
         ):
             constant = particular * row.rhs + _dot(steps, lows)
             old[var] = PBRow(fresh, steps, -constant)
-        new += [PBRow(row.variables, r, low) for r, low in zip(inverse[1:], lows, strict=True)]
-        spans += widths
-    return _replaced(program, old, new, spans) if old else None
+            if proof is not None:
+                proof.express(var, old[var], row, particular)
+    return _replaced(program, old, new, spans, proof) if old else None
 
 
 def _replaced(
-    program: Program, old: dict[int, PBRow], new: list[PBRow], spans: list[int]
+    program: Program, old: dict[int, PBRow], new: list[PBRow], spans: list[int], proof: Reduction | None
 ) -> tuple[Program, Embedding]:
     """The new variables come first."""
     kept = np.ones(program.num_vars, bool)
@@ -67,21 +76,21 @@ def _replaced(
     preimage = np.concatenate([np.full(len(new), DEFINED), 2 * np.flatnonzero(kept)])
     down = Substitution(preimage, np.zeros(len(domain)), program.domain, dict(enumerate(new)))
     implied = np.concatenate([np.zeros(len(new), bool), program.implied[kept]])
-    return substituted(with_bounds(program, list(old)), up, down, implied)
+    return substituted(with_bounds(program, list(old)), up, down, implied, proof)
 
 
-def _least(weights: list[int], row: PBRow, bounds: list[int]) -> int:
+def _least(weights: list[int], row: PBRow, bounds: list[int]) -> tuple[int, Fraction]:
     """A lower bound on `weights @ x` for an integer x that solves the equation: the best of
-    those that the Lagrangian multipliers at its breakpoints give."""
+    those that the Lagrangian multipliers at its breakpoints give. Also that multiplier."""
     terms = list(zip(weights, row.coefficients, bounds, strict=True))
     prices = (Fraction(weight, coef) for weight, coef, _ in terms)
     return max(
-        math.ceil(price * row.rhs + sum(min(w - price * c, Fraction()) * u for w, c, u in terms))
+        (math.ceil(price * row.rhs + sum(min(w - price * c, Fraction()) * u for w, c, u in terms)), price)
         for price in prices
     )
 
 
-def _dot(a: list[int], b: list[int]) -> int:
+def _dot(a: Sequence[int], b: Sequence[int]) -> int:
     return sum(x * y for x, y in zip(a, b, strict=True))
 
 

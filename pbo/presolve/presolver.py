@@ -1,9 +1,6 @@
 """Runs the reductions until they stall."""
 
-from collections.abc import Iterator
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterator, Sequence
 
 from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Program
@@ -18,6 +15,10 @@ from pbo.presolve.lattice import reformulate
 from pbo.presolve.parity import parity_rows
 from pbo.presolve.probing import Prober
 from pbo.presolve.sparsify import sparsify
+from pbo.proof.dual import Domination, DualProof
+from pbo.proof.program import ProgramProof
+from pbo.proof.reduction import Reduction
+from pbo.proof.space import Space
 
 #: Work that one reduction may do in one round, and for each non-zero where that is more.
 _BUDGET, _BUDGET_PER_NONZERO = 3_000_000, 10
@@ -28,11 +29,14 @@ _PROBING_SLICE = 2_000_000
 class Presolver:
     """Reduces `program`, in steps after each of which it and `embedding` are of use.
 
-    With `dual` on, solutions may be dropped as long as an optimal one stays.
+    With `dual` on, solutions may be dropped as long as an optimal one stays. `cuts` are implied
+    rows, which go along into the new variables.
     """
 
-    def __init__(self, program: Program, dual: bool) -> None:
+    def __init__(self, program: Program, dual: bool, cuts: Sequence[PBRow] = (), proof: ProgramProof | None = None) -> None:
         self.program = program
+        self.cuts = list(cuts)
+        self.proof = proof
         self.embedding = Embedding.identity(program.domain)
         #: The same program before its cliques were merged, greedily, which hides symmetry.
         self.unmerged: Program | None = None
@@ -43,10 +47,23 @@ class Presolver:
     def _budget(self) -> int:
         return max(_BUDGET, _BUDGET_PER_NONZERO * self.program.nonzeros)
 
-    def fix(self, domain: Domain, representatives: NDArray[np.int32] | None = None) -> None:
-        self._reduce(*restricted(self.program, domain, representatives))
+    @property
+    def _space(self) -> Space | None:
+        return None if self.proof is None else self.proof.space
 
-    def _reduce(self, program: Program, embedding: Embedding) -> None:
+    def _reduction(self) -> Reduction | None:
+        return None if self.proof is None else Reduction(self.proof)
+
+    def fix(self, domain: Domain) -> None:
+        proof = self._reduction()
+        self._reduce(*restricted(self.program, domain, None, proof), proof)
+
+    def _reduce(self, program: Program, embedding: Embedding, proof: Reduction | None) -> None:
+        if proof is None:
+            self.cuts = embedding.up.rows(self.cuts)
+        else:
+            self.cuts = embedding.up.rows(list(filter(proof.keeps, self.cuts)), proof.carry)
+            self.proof = proof.after
         self.work += (
             4 * self.program.nonzeros + 16 * program.nonzeros + 200 * len(self.program.rows)
         )
@@ -57,7 +74,7 @@ class Presolver:
         for round_ in range(rounds):
             before = self.program
             if round_ == 0 and rounds > 1:
-                rows, work = parity_rows(before, _BUDGET)
+                rows, work = parity_rows(before, _BUDGET, self._space)
                 self._replace_rows(before.rows + rows, work)
             yield from self._probe(round_ < rounds // 3)
             if not self.program.num_vars:
@@ -67,25 +84,33 @@ class Presolver:
             if round_ == 0 and rounds > 1:
                 self._sparsify()
             if self._dual:
-                domain, work = dual_fixings(self.program, self._budget)
-                self.work += work
-                if (domain.upper - domain.lower < self.program.domain.upper).any():
-                    self.fix(domain)
+                self._fix_dually()
                 yield
             substitutes = rounds > 1 and round_ + 1 < rounds and self._use_equations()
             if self.program.num_vars > 0.98 * before.num_vars and not substitutes:
                 break
         if rounds > 1:
             self.unmerged = self.program
-            self._replace_rows(*merge_cliques(self.program, 3 * self._budget))
+            self._replace_rows(*merge_cliques(self.program, 3 * self._budget, self._space))
+
+    def _fix_dually(self) -> None:
+        dominations: list[Domination] = []
+        old, proof = self.program.domain, None
+        domain, work = dual_fixings(self.program, self._budget, dominations if self.proof else None)
+        self.work += work
+        if (domain.upper - domain.lower < old.upper).any():
+            if self.proof is not None:
+                proof = Reduction(self.proof, DualProof(self.proof.space, old, domain, dominations))
+            self._reduce(*restricted(self.program, domain, None, proof), proof)
 
     def _use_equations(self) -> bool:
         """Returns whether variables were replaced, whose bounds are now rows to be propagated."""
         if self.program.is_binary:
             return False
         self.work += 100 * self.program.nonzeros
-        if reduction := eliminate(self.program) or reformulate(self.program):
-            self._reduce(*reduction)
+        proof = self._reduction()
+        if reduction := eliminate(self.program, proof) or reformulate(self.program, proof):
+            self._reduce(*reduction, proof)
         return reduction is not None
 
     def _replace_rows(self, rows: list[PBRow], work: int) -> None:
@@ -93,7 +118,7 @@ class Presolver:
         self.program = self.program.with_rows(rows)
 
     def _sparsify(self) -> None:
-        program, offset, work = sparsify(self.program, 3 * self._budget)
+        program, offset, work, self.proof = sparsify(self.program, 3 * self._budget, self.proof)
         if work:
             self.work += work
             self.program = program
@@ -102,7 +127,7 @@ class Presolver:
 
     def _probe(self, fully: bool) -> Iterator[None]:
         """Propagates at the root and, if `fully`, probes for as long as that finds things."""
-        solver = Solver(self.program.num_vars, domain=self.program.domain)
+        solver = Solver(self.program.num_vars, domain=self.program.domain, space=self._space)
         yield from solver.load(self.program.rows)
         prober = Prober(solver)
         slices = 0
@@ -119,5 +144,8 @@ class Presolver:
             self._replace_rows([PBRow((), (), 1)], 0)
             self.fix(self.program.domain.fixing(self.program.domain.lower))
         elif solver.changes or prober.found:
-            self.fix(solver.domain(), prober.representatives())
+            if (proof := self._reduction()) is not None:
+                proof.equate(prober.implications)
+            reduced = restricted(self.program, solver.domain(), prober.representatives(), proof)
+            self._reduce(*reduced, proof)
         yield

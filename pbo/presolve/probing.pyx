@@ -9,6 +9,8 @@ from pbo.kernel.solver cimport Solver
 from pbo.kernel.trail cimport OPEN
 
 from pbo.core.row import at_least, bound_row
+from pbo.kernel.implications import bound_implication, implication, prove_failure
+from pbo.proof.probing import prove_common, refute_equivalence
 
 
 cdef class Prober:
@@ -19,9 +21,10 @@ cdef class Prober:
     cdef vector[int] implied_by  # by literal: the last variable whose truth implied it
     cdef readonly int next_var
     cdef readonly int found
+    cdef readonly list implications  # behind the equivalences, for a proof: (if, then, step)
 
     def __init__(self, Solver solver):
-        self.solver = solver
+        self.solver, self.implications = solver, []
         self.parent = range(0, 2 * solver.num_vars, 2)
         self.implied_by.resize(2 * solver.num_vars, -1)
 
@@ -40,32 +43,64 @@ cdef class Prober:
 
     cdef int probe(self, int var) except -1:
         cdef Solver solver = self.solver
-        cdef vector[int] units
+        cdef vector[int] units, equivalent  # the second are true just where the variable is
         cdef int lit, position, other
-        cdef list tightened = []
+        cdef list tightened = [], bounds = []
         for lit in range(2 * var, 2 * var + 2):
             if not solver.probe(lit):
+                if solver.proof is not None:
+                    prove_failure(solver)
                 solver.backtrack(0)
-                units.assign(1, lit ^ 1)
-                break
+                self.found += 1
+                solver.add_rows([at_least(1, [lit ^ 1])])
+                return 0
             for position in range(solver.trail.starts[0] + 1, solver.trail.size):
                 other = solver.trail.lits[position]
                 if not lit & 1:
                     self.implied_by[other] = var
                 elif self.implied_by[other] == var:
                     units.push_back(other)
-                elif self.implied_by[other ^ 1] == var:
-                    self.unite(lit, other)
+                elif self.implied_by[other ^ 1] == var and self.find(lit) != self.find(other):
+                    equivalent.push_back(other ^ 1)
             if solver.bounds is not None:
                 tightened.append(solver.tightened())
                 solver.propagator.work += 20 * len(tightened[lit & 1])
             solver.backtrack(0)
-        if len(tightened) == 2 and tightened[0] and tightened[1]:
-            solver.add_rows(_common_bounds(*tightened))
+        if tightened and tightened[0] and tightened[1]:
+            bounds = _common_bounds(*tightened)
+        if not (units.size() or equivalent.size() or bounds):
+            return 0
+        if solver.proof is not None and not self.prove(var, units, equivalent, bounds):
+            return 0
+        for other in equivalent:
+            self.unite(2 * var, other)
         self.found += units.size()
-        if units.size():
-            solver.add_rows([at_least(1, [lit]) for lit in units])
+        solver.add_rows([bound_row(*bound) for bound in bounds])
+        solver.add_rows([at_least(1, [lit]) for lit in units])
         return 0
+
+    cdef bint prove(self, int var, list units, list equivalent, list bounds) except -1:
+        """Probes again, now that it knows what matters. Returns whether that found the same."""
+        cdef Solver solver = self.solver
+        cdef list literal_steps = [], bound_steps = []
+        cdef int lit
+        for lit in range(2 * var, 2 * var + 2):
+            implied = units + [other ^ (lit & 1) for other in equivalent]
+            is_same = solver.probe(lit) and all([solver.is_true(other) for other in implied])
+            for integer, bound, is_upper in bounds if is_same else ():
+                low, high = solver.range_of(integer)
+                is_same &= high <= bound if is_upper else low >= bound
+            if is_same:
+                literal_steps.append(implication(solver, implied) if implied else None)
+                bound_steps.append([bound_implication(solver, *bound) for bound in bounds])
+            solver.backtrack(0)
+            if not is_same:
+                return False
+        prove_common(solver.space, var, units, literal_steps, bounds, bound_steps)
+        for other in equivalent:
+            self.implications.append((2 * var, other, literal_steps[0]))
+            self.implications.append((2 * var + 1, other ^ 1, literal_steps[1]))
+        return True
 
     cdef int find(self, int lit) noexcept:
         cdef int var
@@ -79,6 +114,8 @@ cdef class Prober:
         a, b = sorted([self.find(a), self.find(b)])
         if a == b ^ 1:
             self.solver.refuted = True
+            if self.solver.proof is not None:
+                refute_equivalence(self.solver.space, a, self.implications)
         elif a != b:
             self.parent[b >> 1] = a ^ (b & 1)
             self.found += 1
@@ -99,7 +136,7 @@ def _common_bounds(list first, list second):
     """The weaker of each two bounds on the same side of a variable."""
     known = {(var, is_upper): bound for var, bound, is_upper in first}
     return [
-        bound_row(var, (max if is_upper else min)(bound, known[var, is_upper]), is_upper)
+        (var, (max if is_upper else min)(bound, known[var, is_upper]), is_upper)
         for var, bound, is_upper in second
         if (var, is_upper) in known
     ]

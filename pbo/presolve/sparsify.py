@@ -10,23 +10,35 @@ from heapq import heapify, heappop, heappush
 from pbo.core.pace import paced
 from pbo.core.program import Program
 from pbo.core.row import PBRow
+from pbo.proof.equations import prove_difference, with_costs
+from pbo.proof.program import ProgramProof
 
 _WIDE_BITS = 20
 _WORK_PER_TERM = 100
 
 
-def sparsify(program: Program, budget: int) -> tuple[Program, int, int]:
-    """Returns a program with the same solutions, what to add to its costs, and the work done."""
+def sparsify(
+    program: Program, budget: int, proof: ProgramProof | None = None
+) -> tuple[Program, int, int, ProgramProof | None]:
+    """Returns a program with the same solutions, what to add to its costs, the work done, and
+    the proof for that program."""
     equations = [row for row in program.rows if row.equal and not _is_wide(row)]
     pass_work, work = _WORK_PER_TERM * sum(map(len, equations)), 0
-    rows = []
-    for row in (program.objective, *program.rows):
-        if equations and work + pass_work <= budget and _is_wide(row):
-            work += pass_work
-            row = min(row, _remainder(row, equations), key=len)
-        rows.append(row)
+    rows = [program.objective, *program.rows]
+    for index, row in enumerate(rows):
+        if not (equations and work + pass_work <= budget and _is_wide(row)):
+            continue
+        work += pass_work
+        shorter, taken = _remainder(row, equations)
+        if len(shorter) < len(row):
+            rows[index] = shorter
+            if proof is not None and index:
+                prove_difference(proof.space, shorter, row, taken)
+            elif proof is not None:
+                proof = with_costs(proof, shorter, taken)
     objective = rows.pop(0)
-    return replace(program, rows=rows, objective=objective.with_rhs(0)), -objective.rhs, work
+    program = replace(program, rows=rows, objective=objective.with_rhs(0))
+    return program, -objective.rhs, work, proof
 
 
 def _is_wide(row: PBRow) -> bool:
@@ -35,11 +47,14 @@ def _is_wide(row: PBRow) -> bool:
     return row.bits - min(map(abs, row.coefficients)).bit_length() >= _WIDE_BITS
 
 
-def _remainder(row: PBRow, equations: list[PBRow]) -> PBRow:
+def _remainder(row: PBRow, equations: list[PBRow]) -> tuple[PBRow, list[tuple[PBRow, int]]]:
     """Gaussian elimination with no fill among the equations: a variable that is in only one of
-    those not yet used settles that one's multiplier. Large coefficients go first."""
+    those not yet used settles that one's multiplier. Large coefficients go first.
+
+    Also returns the multiples that it has taken.
+    """
     terms = defaultdict(int, zip(row.variables, row.coefficients, strict=True))
-    rhs = row.rhs
+    rhs, taken = row.rhs, []
     unused: dict[int, dict[int, int]] = defaultdict(dict)  # variable -> equation -> coefficient
     for index, equation in enumerate(paced(equations)):
         for var, coef in zip(equation.variables, equation.coefficients, strict=True):
@@ -54,9 +69,10 @@ def _remainder(row: PBRow, equations: list[PBRow]) -> PBRow:
         multiplier, rest = divmod(terms[pivot], coef)
         if rest:
             continue
+        taken.append((equations[index], multiplier))
         rhs -= multiplier * equations[index].rhs
         for var in equations[index].variables:
             terms[var] -= multiplier * unused[var].pop(index)
             if len(unused[var]) == 1:
                 heappush(pivots, (-abs(terms[var]), var))
-    return PBRow(terms.keys(), terms.values(), rhs, row.equal)
+    return PBRow(terms.keys(), terms.values(), rhs, row.equal), taken

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pbo.core.decimals import Number
 from pbo.errors import quoted
@@ -12,17 +12,21 @@ from pbo.queries.context import SolveContext, solution_status
 from pbo.queries.widening import search_model
 from pbo.result import Result
 
+if TYPE_CHECKING:
+    from pbo.queries.proving import ProofFiles
+
 
 @dataclass(frozen=True)
 class Question:
     start: Mapping[int, Number] | None = None
     solutions: int | Literal["optimal"] | None = None
     explain: bool = False
+    proof: "ProofFiles | None" = None
 
 
 def answer(context: SolveContext, question: Question) -> Result:
     """The context must `keep_all` if the question asks for solutions."""
-    best, point = search_model(context, question.start)
+    best, point = search_model(context, question.start, question.proof)
     expired = context.limits.expired
     result = Result(status=best.status, bound=best.bound, complete=best.is_infeasible)
     if best.values is not None:

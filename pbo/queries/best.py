@@ -82,7 +82,7 @@ class ModelIncumbent(Incumbent):
         best, closed = self._best, False
         if start is not None:
             self.offer(start)
-        if not self._monitor.expired() and not best.is_enough:
+        if not self._monitor.expired() and not self._is_enough:
             closed = self._context.search(self, self._monitor).status not in ("feasible", "unknown")
         is_empty = closed and self.point is None
         if self._box and not best.is_enough:
@@ -100,6 +100,16 @@ class ModelIncumbent(Incumbent):
     def _inside(self) -> Number | None:
         """The bound of the lowered model."""
         return None if self.bound is None else self._context.encoding.value(self.bound)
+
+    @property
+    def _is_enough(self) -> bool:
+        """A proof knows only this search's own solution, which may overpay, and its own bound."""
+        if self.formula is None or not self._best.is_enough:
+            return self._best.is_enough
+        if self.cost is None or self._inside is None:
+            return self.cost is not None and self.problem.costs is None
+        value = self._context.encoding.value(self.cost)
+        return within_gap(value, self._inside, self._context.options)
 
     def on_solution(self, cost: int, point: Values) -> None:
         objective, values = self._context.checked(point)
@@ -122,7 +132,7 @@ class ModelIncumbent(Incumbent):
             if self._box and self._box.bound(inside) != inside:
                 self._justify_in_passing()
             best.prove(self._box.bound(inside) if self._box else inside)
-        if best.is_enough:
+        if self._is_enough:
             self._monitor.stop()
 
     def _justify_in_passing(self) -> None:

@@ -1,6 +1,8 @@
 """Searches a model to a proof, in wider and wider boxes if its bounds are guesses."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number, to_float
 from pbo.core.pace import until
@@ -10,19 +12,23 @@ from pbo.queries.best import Best, ModelIncumbent
 from pbo.queries.context import SolveContext
 from pbo.queries.start import complete, starting_point
 
+if TYPE_CHECKING:
+    from pbo.queries.proving import ProofFiles
+
 #: With more steps than this to a unit, a bound is likely missing for the limit on its size.
 _FINE = 10**9
 
 
 def search_model(
-    context: SolveContext, start: Mapping[int, Number] | None
+    context: SolveContext, start: Mapping[int, Number] | None, proof: "ProofFiles | None" = None
 ) -> tuple[Best, Values | None]:
     """Also returns a best point of the context's problem, which may by then be another."""
     best = Best(context)
     point = starting_point(context, start, best) if start else None
     while True:
         incumbent = ModelIncumbent(context, best)
-        closed, box = incumbent.search(point), context.lowered.box
+        with proof.writing(incumbent, context.lowered, context.encoding) if proof else nullcontext():
+            closed, box = incumbent.search(point), context.lowered.box
         if box and context.model.reified and best.values is not None and not best.is_enough:
             from pbo.model.lowering.rays import has_ray
 

@@ -10,6 +10,7 @@ from pbo.core.program import Mask
 from pbo.core.row import PBRow, at_least, bound_row
 from pbo.kernel.solver import Solver
 from pbo.options import Options
+from pbo.proof.space import Space
 from pbo.search.statistics import Tally
 from pbo.search.subproblem import Subproblem
 
@@ -18,7 +19,7 @@ _MAX_INBOX = 10_000
 _NARROWER = 8
 
 
-def kernel(domain: Domain, options: Options, learning: str, deferred: Mask | None = None) -> Solver:
+def kernel(domain: Domain, options: Options, learning: str, deferred: Mask | None = None, space: Space | None = None) -> Solver:
     """`learning` is the scheme unless the options name one."""
     return Solver(
         len(domain),
@@ -28,6 +29,7 @@ def kernel(domain: Domain, options: Options, learning: str, deferred: Mask | Non
         propagation=options.propagation,
         implication_order=options.implication_order,
         backtrack=options.backtrack,
+        space=space,
     )
 
 
@@ -44,13 +46,14 @@ class Engine:
     def __init__(self, subproblem: Subproblem, options: Options, learning: str) -> None:
         self.subproblem = subproblem
         self.program = subproblem.program
-        self.solver = kernel(self.program.domain, options, learning, self.program.deferred)
+        self.solver = kernel(self.program.domain, options, learning, self.program.deferred, subproblem.space)
         self.solver.debug_solution = subproblem.debug_solution
         self._inbox: list[PBRow] = []
         #: Rows that break symmetry or bound a cube. The solver must never forget them.
         self.restrictions: list[PBRow] = []
         #: The cost limit that the solver has.
         self.limit: int | None = None
+        self.limit_row: PBRow | None = None
         self._root, self._root_changes = self.program.domain, 0
         self._shared_root, self._settled = self.program.domain, 0.0
         self.tally = Tally(self.solver)
@@ -65,8 +68,8 @@ class Engine:
             return False
         if subproblem.debug_solution is None:
             self.solver.debug_solution = None
-        self.limit = subproblem.limit
-        self.solver.bound_objective(self.program.cost_at_most(self.limit))
+        self.limit, self.limit_row = subproblem.limit, subproblem.limit_row()
+        self.solver.bound_objective(self.limit_row)
         return True
 
     def post(self, rows: list[PBRow]) -> None:

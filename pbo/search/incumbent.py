@@ -5,6 +5,7 @@ from typing import Literal
 
 from pbo.core.problem import Problem, Values
 from pbo.kernel.status import UnsoundError
+from pbo.proof.formula import Formula
 from pbo.search.statistics import Statistics
 
 Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unknown"]
@@ -35,6 +36,8 @@ class Incumbent:
         self.problem = problem
         self.statistics = Statistics()
         self.debug_solution = debug_solution
+        #: Given one, a search with one worker writes a proof about it.
+        self.formula: Formula | None = None
         self.point: Values | None = None
         self.cost: int | None = None
         self.bound: int | None = None

@@ -92,7 +92,9 @@ class LagrangianBound:
         duals = self._lp.view_duals(self._duals)
         certificate.derive(program.matrix.rows, duals, program.matrix.objective)
         numerator, denominator = certificate.bound(program.domain)
-        self._subproblem.raise_bound(-(-numerator // denominator))
+        space = self._subproblem.space
+        reason = space and (space.terms(certificate.multipliers.items()), denominator)
+        self._subproblem.raise_bound(-(-numerator // denominator), reason)
         self._own_work += program.nonzeros + 5 * program.num_vars
         return certificate
 
@@ -115,4 +117,9 @@ class LagrangianBound:
         subproblem, domain = self._subproblem, self._subproblem.program.domain
         if not len(self._duals) or not subproblem.has_incumbent:
             return domain
-        return self._certify().tightened(domain, subproblem.limit)
+        certificate = self._certify()
+        tightened = certificate.tightened(domain, subproblem.limit)
+        if (proof := subproblem.proof) is not None:
+            rows = [*certificate.multipliers.items(), (subproblem.limit_row(), certificate.scale)]
+            proof.tighten(proof.space.terms(rows), domain, tightened)
+        return tightened

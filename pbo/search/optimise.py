@@ -15,7 +15,7 @@ def optimise(incumbent: Incumbent, options: Options, monitor: Monitor) -> Outcom
     random = np.random.default_rng(options.seed)
     closed = False
     with until(monitor.clock_for(incumbent.problem)):
-        search = Search(Task.of(incumbent.problem), incumbent, options, random)
+        search = Search(Task.of(incumbent.problem, incumbent.formula), incumbent, options, random)
         for _ in search.run():
             monitor.on_progress(incumbent.statistics)
             if search.portfolio is not None and monitor.take_shed_request():

@@ -79,7 +79,7 @@ class Search:
         """Returns whether it has fixed so much that the rest is worth an opening of its own."""
         task = self.task
         if task.domain is task.program.domain:
-            self.subproblem = Subproblem(self._incumbent, task.program, task.embedding)
+            self.subproblem = Subproblem(self._incumbent, task.program, task.embedding, True, task.proof)
         else:
             yield from self._presolve(0)
         assert self.subproblem is not None
@@ -95,7 +95,7 @@ class Search:
     def _work(self, portfolio: Portfolio) -> Iterator[None]:
         if self._symmetry is not None:
             portfolio.add_symmetry(self._symmetry)
-        if self.task.whole and self.state.options.presolve:
+        if self.task.whole and self.state.options.presolve and self.task.proof is None:
             portfolio.add_components(Components(portfolio.subproblem, self._search_apart))
         while not self.closed and not self._has_fixed_much(portfolio):
             self._step(portfolio)
@@ -114,26 +114,29 @@ class Search:
         # Not beside restrictions: the optimum that they keep, another reduction might drop.
         drops = not state.role.follows and not task.restrictions
         drops = drops and self._incumbent.debug_solution is None
-        presolver = Presolver(task.program, dual=drops)
+        presolver = Presolver(task.program, drops, task.cuts, task.proof)
         presolver.fix(task.domain)
         yield
         if state.options.presolve:
             yield from presolver.run(rounds)
         state.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
-        cuts, restrictions = step.up.rows(task.cuts), step.up.rows(task.restrictions)
         embedding = task.embedding.then(step)
         self.task = replace(
             task,
             program=program,
             embedding=embedding,
             domain=program.domain,
-            cuts=cuts,
-            restrictions=restrictions,
+            cuts=presolver.cuts,
+            restrictions=step.up.rows(task.restrictions),
+            proof=presolver.proof,
         )
-        self.subproblem = subproblem = Subproblem(self._incumbent, program, embedding, task.whole)
-        self._symmetry = Symmetry(presolver.unmerged) if drops and presolver.unmerged else None
-        if earlier:
+        subproblem = Subproblem(self._incumbent, program, embedding, task.whole, presolver.proof)
+        self.subproblem, self._symmetry = subproblem, None
+        if drops and presolver.unmerged and task.proof is None:
+            self._symmetry = Symmetry(presolver.unmerged)
+        # A proof has the earlier bound for the cost, which may be more than the new objective.
+        if earlier and task.proof is None:
             subproblem.take_bound(earlier.in_problem_units(earlier.lower))
         if not program.num_vars:
             if not program.rows:
@@ -142,6 +145,8 @@ class Search:
 
     def _step(self, portfolio: Portfolio) -> None:
         self.news = portfolio.step()
+        if self.task.proof is not None:
+            self.task.proof.log.tidy()
         if self._symmetry is not None and self._symmetry.rows:
             self.restrict(self._symmetry.rows)
             self._symmetry = None

@@ -2,7 +2,9 @@
 
 from pbo.core.problem import Values
 from pbo.core.program import Embedding, Program
+from pbo.core.row import PBRow
 from pbo.kernel.status import UnsoundError
+from pbo.proof.program import BoundReason, ProgramProof
 from pbo.search.incumbent import Incumbent
 
 
@@ -13,12 +15,14 @@ class Subproblem:
     """
 
     def __init__(
-        self, incumbent: Incumbent, program: Program, embedding: Embedding, whole: bool = True
+        self, incumbent: Incumbent, program: Program, embedding: Embedding, whole: bool = True, proof: ProgramProof | None = None
     ) -> None:
         self.incumbent = incumbent
         self.program = program
         self.embedding = embedding
         self.whole = whole
+        self.proof = proof
+        self.space = None if proof is None else proof.space
         self.has_objective = len(program.objective) > 0
         self.lowest, self._highest = program.cost_range()
         #: No solution within `limit` costs less.
@@ -67,9 +71,22 @@ class Subproblem:
     def in_problem_units(self, cost: int) -> int:
         return self.embedding.scale * cost + self.embedding.offset
 
-    def raise_bound(self, bound: int) -> None:
+    def limit_row(self) -> PBRow:
+        """That the objective is within `limit`. Requires a solution."""
+        row = self.program.cost_at_most(self.limit)
+        if self.proof is not None:
+            assert self.incumbent.cost is not None
+            self.proof.limit(row, self.incumbent.cost)
+        return row
+
+    def raise_bound(self, bound: int, reason: BoundReason | None = None) -> None:
+        """A proof needs the reason, unless the variables' bounds are enough."""
         if bound > self.lower:
             self.lower = bound
+            if self.proof is not None:
+                self.proof.raise_bound(bound, reason)
+                if self.closed and not self.has_incumbent:
+                    self.proof.refute_by_bound(bound, reason)
             if self.whole and (bound <= self.limit or self.has_incumbent):
                 self.incumbent.raise_bound(self.in_problem_units(bound))
 
@@ -81,4 +98,6 @@ class Subproblem:
         """No solution is within `limit`."""
         if self.debug_solution is not None:
             raise UnsoundError("a refutation excludes the debug solution")
+        if self.proof is not None and not self.closed:
+            self.proof.formula.refute()
         self.raise_bound(self.limit + 1)

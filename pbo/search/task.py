@@ -6,6 +6,8 @@ from pbo.core.domain import Domain
 from pbo.core.problem import Problem
 from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
+from pbo.proof.formula import Formula
+from pbo.proof.program import ProgramProof
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +27,14 @@ class Task:
     cuts: list[PBRow] = field(default_factory=list)
     #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.
     restrictions: list[PBRow] = field(default_factory=list)
+    #: Where its search logs its steps, if anywhere.
+    proof: ProgramProof | None = None
 
     @classmethod
-    def of(cls, problem: Problem) -> "Task":
-        embedding = Embedding.identity(problem.domain, problem.offset)
-        return cls(Program.of(problem), embedding, problem.domain)
+    def of(cls, problem: Problem, formula: Formula | None = None) -> "Task":
+        program, embedding = Program.of(problem), Embedding.identity(problem.domain, problem.offset)
+        proof = None if formula is None else ProgramProof.of(formula, program, problem.offset)
+        return cls(program, embedding, problem.domain, proof=proof)
 
 
 @dataclass(frozen=True)

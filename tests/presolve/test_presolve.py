@@ -148,7 +148,7 @@ def test_equations_cancel_terms_of_wide_rows_and_of_the_objective(size):
         ]
         equations = [side.with_rhs(side.activity(planted), True) for side in sides]
         program = binary_program(10, [*equations, combination()], combination().with_rhs(0))
-        reduced, offset, _ = sparsify(program, BUDGET)
+        reduced, offset, *_ = sparsify(program, BUDGET)
         points = solutions(program.domain, program.rows)
         assert np.array_equal(solutions(program.domain, reduced.rows), points)
         for point in points:

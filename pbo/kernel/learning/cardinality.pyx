@@ -17,14 +17,11 @@ cdef class Cardinality(Division):
         cdef bint has_open
         while True:
             learned.normalise()
-            trial.terms = learned.terms
-            trial.degree = learned.degree
+            trial.assign(learned)
             trial.reduce_to_cardinality()
             self.database.propagator.work += 2 * learned.terms.size()
             if _implies(trial):
-                learned.terms.swap(trial.terms)
-                learned.degree = trial.degree
-                return 0
+                return learned.assign(trial)
             spare.clear()
             has_open = False
             for k in range(learned.terms.size()):

@@ -3,17 +3,23 @@
 from libc.stdint cimport int64_t
 
 from pbo.kernel.constraint cimport CARDINALITY, CLAUSE, Constraint, TRANSIENT, literals
-from pbo.kernel.database cimport reason_for
+from pbo.kernel.database cimport Database, reason_for
 from pbo.kernel.learning.scheme cimport REFUTED
-from pbo.kernel.order cimport bump
+from pbo.kernel.order cimport VariableOrder, bump
 from pbo.kernel.terms cimport Term
 from pbo.kernel.trail cimport FALSE, unassign
 
 
 cdef class ClauseLearning(Scheme):
+    def __init__(self, Database database, VariableOrder order):
+        super().__init__(database, order)
+        self.reason.derivation = None  # the reasons propagate the clause
+
     cdef int analyze(self, Constraint* conflict) except -2:
         cdef int var
         self.marks.resize(self.trail.num_vars)
+        if self.proof is not None:
+            self.proof.note_reason(conflict, self.trail.size)
         self.mark_reason(conflict, -1)
         self.uip = _find_uip(self)
         self.learned.terms.clear()
@@ -23,11 +29,12 @@ cdef class ClauseLearning(Scheme):
                 self.marks[var] = False
                 self.learned.terms.push_back(Term(1, 2 * var + (self.trail.value[2 * var] > 0)))
         self.marked.clear()
-        if self.uip < 0:
-            return REFUTED
-        unassign(self.trail, self.uip)
-        self.minimise()
-        return self.assertion_level(self.learned)
+        if self.uip >= 0:
+            unassign(self.trail, self.uip)
+            self.minimise()
+        if self.proof is not None:
+            self.proof.derive_by_reasons(self.learned, False)
+        return REFUTED if self.uip < 0 else self.assertion_level(self.learned)
 
     cdef int mark_false(self, Constraint* constraint) except -1:
         cdef int* lits = literals(constraint)
@@ -96,5 +103,7 @@ cdef int _find_uip(ClauseLearning self) except -2:
             return lit ^ 1
         self.marks[lit >> 1] = False
         unresolved -= 1
+        if self.proof is not None:
+            self.proof.note_reason(reason_for(self.database, lit), position)
         self.mark_reason(reason_for(self.database, lit), lit)
         unassign(self.trail, lit)

@@ -62,6 +62,7 @@ cdef class CuttingPlanes(Scheme):
                     break
                 unassign(self.trail, lit)
             self.resolve(lit)
+        resolvent.store(self.learned)
         return REFUTED
 
     cdef int start(self, Constraint* conflict) except -1:
@@ -153,8 +154,13 @@ cdef int _finish(CuttingPlanes self, int position) except -2:
     if self.learned.slack() < 0:
         return level
     self.reduce_learned()
+    cdef size_t size = self.learned.terms.size()
     if self.learned.is_clause():
         self.minimise()
+    if self.proof is not None:
+        if self.learned.terms.size() < size:
+            self.proof.derive_by_reasons(self.learned, True)
+        self.proof.reasons.clear()
     return self.assertion_level(self.learned)
 
 

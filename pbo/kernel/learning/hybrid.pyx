@@ -63,4 +63,7 @@ cdef class Hybrid(ClauseLearning):
             return level
         for term in companion.terms:
             self.order.boost(term.lit >> 1, <double>term.coef / companion.degree)
-        return min(level, self.assertion_level(companion))
+        level = min(level, self.assertion_level(companion))
+        if level == REFUTED:
+            self.learned.assign(companion)
+        return level

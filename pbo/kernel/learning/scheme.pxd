@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 from pbo.kernel.constraint cimport Constraint
 from pbo.kernel.database cimport Database
 from pbo.kernel.order cimport VariableOrder
+from pbo.kernel.proof cimport KernelProof
 from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
 
@@ -15,6 +16,7 @@ cdef class Scheme:
     cdef Trail trail
     cdef Database database
     cdef VariableOrder order
+    cdef KernelProof proof
     cdef Terms learned
     cdef Terms reason
     cdef Terms companion  # learned too; None in a scheme that learns one constraint

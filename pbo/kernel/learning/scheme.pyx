@@ -14,7 +14,7 @@ cdef enum:
 
 cdef class Scheme:
     def __init__(self, Database database, VariableOrder order):
-        self.database = database
+        self.database, self.proof = database, database.proof
         self.order = order
         self.trail = database.trail
         self.learned = Terms(self.trail)
@@ -22,7 +22,7 @@ cdef class Scheme:
 
     cdef int analyze(self, Constraint* conflict) except -2:
         """Derives `learned` from a violated constraint. Returns an earlier level, at which
-        `learned` implies a literal or is violated again, or REFUTED.
+        `learned` implies a literal or is violated again; or REFUTED, if it is a contradiction.
 
         It may open variables above that level: the caller backtracks at once.
         """
@@ -33,7 +33,8 @@ cdef class Scheme:
         return 0
 
     cdef int minimise(self) except -1:
-        """Drops from `learned`, a clause, the false literals that its others imply."""
+        """Drops from `learned`, a clause, the false literals that its others imply. A proof gets
+        the reasons."""
         cdef size_t k
         cdef int var
         cdef Term term
@@ -105,4 +106,6 @@ cdef int _is_implied(Scheme self, int var, int depth) except -1:
             self.database.propagator.work += 2 + (k >> 1)
             return False
     self.database.propagator.work += 2 + (reason.size >> 1)
+    if self.proof is not None:
+        self.proof.note_reason(reason, of[var].position)
     return True

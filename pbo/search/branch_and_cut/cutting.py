@@ -1,13 +1,18 @@
 """Rounds of cuts, at the root and below it, and when to stop making them."""
 
 import math
+from functools import partial
 
+import numpy as np
+
+from pbo.core.domain import Domain
 from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.cuts import FOR_INTEGERS
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.cuts.node import Node
 from pbo.cuts.pool import CutPool
+from pbo.kernel.implications import bound_implication, implication
 from pbo.kernel.solver import Solver
 from pbo.lp.relaxation import Relaxation
 from pbo.search.statistics import Statistics
@@ -45,7 +50,8 @@ class Cutter:
             families = tuple(family for family in families if family not in FOR_INTEGERS)
         needs_graph = "clique" in families or "implied-bound" in families
         self._graph = ConflictGraph(program.num_vars) if needs_graph else None
-        self._node = Node(relaxation, program, self._graph, rule)
+        self._implication = solver.space and partial(implication, solver)
+        self._node = Node(relaxation, program, self._graph, rule, solver.space, self._implication)
         self.pool = CutPool(families, thorough)
         #: The new cuts among the last round's rows.
         self.made: list[PBRow] = []
@@ -59,7 +65,8 @@ class Cutter:
         graph, program = self._graph, self._program
         if graph is None:
             return
-        graph.add_rows(program.rows, probing.domain(0))
+        graph.add_rows(program.rows, self._root(probing))
+        prove_bound = probing.space and partial(bound_implication, probing)
         room, until = 10_000 + 2 * program.nonzeros, probing.work + _PROBING_WORK
         for lit in range(2 * program.num_vars if not probing.refuted else 0):
             if room < 0 or probing.work + graph.work + 300 * lit > until:
@@ -67,15 +74,23 @@ class Cutter:
             if probing.is_open(lit):
                 start = probing.assigned + 1
                 if probing.probe(lit):
-                    room -= graph.add_implications(lit, probing.literals(start))
-                    graph.add_bounds(lit, probing.tightened())
+                    room -= graph.add_implications(lit, probing.literals(start), self._implication)
+                    graph.add_bounds(lit, probing.tightened(), prove_bound)
                 probing.backtrack(0)
         self._node.work += graph.work
+
+    def _root(self, solver: Solver) -> Domain:
+        """In a proof, an integer that the root has left with the values 0 and 1 is no literal."""
+        root = solver.domain(0)
+        if solver.space is not None:
+            is_narrow = (root.upper == 1) & root.free & (self._program.domain.upper > 1)
+            np.putmask(root.upper, is_narrow, 2)
+        return root
 
     def round(self, limit: int, nonzeros: int) -> bool:
         """Adds up to `limit` rows to the LP. Returns whether there were any."""
         solver, counts = self._solver, self._statistics.cuts
-        self._node.move(solver.domain(), solver.domain(0), solver.path(), limit)
+        self._node.move(solver.domain(), self._root(solver), solver.path(), limit)
         chosen, self.made = self.pool.separate(self._node, nonzeros)
         for cut in self.made:
             assert cut.family is not None

@@ -129,14 +129,15 @@ class ConflictDriven:
         if reformulation.cores and subproblem.has_incumbent and gap != self._hardened_gap:
             self._hardened_gap = gap
             self._own_work += 30 * len(reformulation)
-            self._solver.bound_objective(reformulation.cost_at_most(subproblem.limit), True)
+            row = reformulation.cost_at_most(subproblem.limit, self.engine.limit_row)
+            self._solver.bound_objective(row, True)
 
     def _find_cores(self, until: int) -> Iterator[None]:
         solver, reformulation = self._solver, self._reformulation
         pause = self.work + _SLICE
         while self.work < until:
             reformulation.assume()
-            self._subproblem.raise_bound(reformulation.lower)
+            self._subproblem.raise_bound(reformulation.lower, (reformulation.ledger, 1))
             self._own_work += 3000 + 10 * len(reformulation)
             if self.work > pause or self._subproblem.closed:
                 yield

@@ -7,7 +7,8 @@ from pbo.kernel.solver cimport Solver
 from pbo.kernel.trail cimport OPEN, TRUE
 from pbo.core.row cimport PBRow, scaled_float
 
-from pbo.core.row import over_literals
+from pbo.core.row import bound_row, over_literals
+from pbo.proof.cores import CounterProof, Ledger, Unary
 
 cdef size_t SORTED = 200  # a core is nearly always found among the first assumptions
 
@@ -28,7 +29,7 @@ cdef class Counter:
 
     cdef list lits, digits
     cdef int least
-    cdef object weight
+    cdef object weight, proof
 
     def __init__(self, list lits, int least, weight):
         self.lits, self.least, self.weight, self.digits = lits, least, weight, []
@@ -39,7 +40,7 @@ cdef class Steps:
     One order literal stands for the next step."""
 
     cdef int var
-    cdef object weight, cheapest, paid
+    cdef object weight, cheapest, paid, proof
 
 
 cdef class Reformulation:
@@ -56,6 +57,7 @@ cdef class Reformulation:
     cdef double stratum  # lighter literals are not assumed yet
     cdef readonly object lower
     cdef readonly int cores
+    cdef readonly object ledger  # empty unless a proof is written
 
     def __init__(self, Solver solver, PBRow objective):
         """Requires a solver with no rows yet."""
@@ -63,7 +65,7 @@ cdef class Reformulation:
         self.solver = solver
         self.weights, self.counter_of, self.steps_of, self.waiting = {}, {}, {}, []
         self.shift = max(0, objective.bits - 500)
-        self.lower = 0
+        self.lower, self.ledger = 0, Ledger()
         for var, cost in zip(objective.variables, objective.coefficients):
             span = solver.range_of(var)[1]
             if span > 1:
@@ -71,6 +73,10 @@ cdef class Reformulation:
                 steps.var, steps.weight, steps.paid = var, cost, 0
                 steps.cheapest = span * (cost < 0)
                 self.waiting.append(steps)
+                if solver.proof is not None:
+                    start = solver.trail.space.step(bound_row(var, steps.cheapest, cost < 0))
+                    steps.proof = Unary(solver.proof.log, start)
+                    self.ledger.entries.append((steps.proof, abs(cost)))
             else:
                 self.lits.push_back(2 * var + (cost < 0))
                 self.weigh(self.lits.back(), abs(cost))
@@ -100,6 +106,8 @@ cdef class Reformulation:
         least, most = sorted([abs(end - steps.cheapest) for end in self.solver.range_of(steps.var)])
         if least > steps.paid:
             self.lower += (least - steps.paid) * abs(steps.weight)
+            if steps.proof is not None:
+                steps.proof.skip(least - steps.paid)
             steps.paid = least
         if steps.paid >= most:
             return 0
@@ -109,6 +117,8 @@ cdef class Reformulation:
         else:
             lit = self.solver.order_literal(steps.var, steps.cheapest - steps.paid) ^ 1
         self.solver.pin(lit)
+        if steps.proof is not None:
+            steps.proof.add_digit(self.solver.space.literal(lit), self.solver.proof.meanings[lit])
         self.steps_of[lit] = steps
         self.lits.push_back(lit)
         return self.weigh(lit, abs(steps.weight))
@@ -170,7 +180,11 @@ cdef class Reformulation:
         self.solver.add_rows([core])
         for lit in lits:
             self.weigh(lit, self.weights[lit] - weight)
-        self.add_digit(Counter(lits, least, weight))
+        cdef Counter counter = Counter(lits, least, weight)
+        if self.solver.proof is not None:
+            counter.proof = CounterProof(self.solver.space, core)
+            self.ledger.entries.append((counter.proof, weight))
+        self.add_digit(counter)
 
     cdef int add_digit(self, Counter counter) except -1:
         cdef int size = len(counter.lits), reached = counter.least + len(counter.digits)
@@ -190,12 +204,18 @@ cdef class Reformulation:
         ]
         for lit in earlier[len(earlier) - 1:]:
             rows.append(over_literals([(1, lit), (1, digit ^ 1)], 1))
+        if counter.proof is not None:
+            counter.proof.extend(digit >> 1, rows)
         self.solver.add_rows(rows)
         earlier.append(digit)
         self.counter_of[digit] = counter
         self.lits.push_back(digit)
         return self.weigh(digit, counter.weight)
 
-    def cost_at_most(self, limit):
+    def cost_at_most(self, limit, PBRow limit_row=None):
+        """A proof needs the row that says the same of the objective."""
         terms = [(weight, lit ^ 1) for lit, weight in self.weights.items()]
-        return over_literals(terms, sum(self.weights.values()) + self.lower - limit)
+        row = over_literals(terms, sum(self.weights.values()) + self.lower - limit)
+        if self.solver.proof is not None:
+            self.solver.space.derive(row, "hardening", [(limit_row.step, 1), *self.ledger])
+        return row

@@ -14,7 +14,7 @@ _MAX_CANDIDATES = 5000
 
 
 class MeetInTheMiddle(Heuristic):
-    """It sees every solution, so it ends with a proof."""
+    """It sees every solution, so it ends the search, unless that must log its steps."""
 
     patience = None
 
@@ -51,7 +51,8 @@ class MeetInTheMiddle(Heuristic):
                 bits = (subset | high_order[match] << half) >> np.arange(size) & 1
                 subproblem.offer(bits.astype(np.int64))
                 yield
-        subproblem.refute()
+        if subproblem.proof is None:
+            subproblem.refute()
 
 
 def _sums(start: int, weights: list[int]) -> NDArray[np.uint64]:

@@ -40,7 +40,8 @@ class SubsetSum(Heuristic):
             return
         taken = yield from self._subset(weights, target)
         if taken is None:
-            self.subproblem.refute()
+            if self.subproblem.proof is None:
+                self.subproblem.refute()
             return
         point = self.subproblem.program.cheapest_values().clip(0)
         point[row.variables] = np.array(taken) ^ complement ^ [c < 0 for c in row.coefficients]

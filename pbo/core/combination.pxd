@@ -22,6 +22,7 @@ cdef class Combination:
     cdef int128 word_rhs
     cdef object big_rhs  # the right side is the sum of these two
     cdef double norm  # at least the sum of the entries' sizes, while in words
+    cdef object divisor  # by which the last row that it gave was divided
 
     cdef int clear(self) except -1
     cdef int reserve(self, double norm) except -1

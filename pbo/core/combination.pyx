@@ -1,4 +1,4 @@
-"""Exact sums of integer multiples of rows: the start of every certificate and cut."""
+"""Exact sums of integer multiples of rows: the start of every certificate, cut and proof step."""
 
 cimport cython
 from libc.math cimport INFINITY, fabs
@@ -98,8 +98,13 @@ cdef class Combination:
     cdef PBRow as_row(self):
         cdef PBRow row = PBRow.__new__(PBRow)
         cdef int var
+        self.divisor = 1
         for var in self.support:
-            row.push(var, entry[object](self, var, 0))
+            if self.is_big or self.norm >= WORD_ROOM:
+                row.push(var, entry[object](self, var, 0))
+            elif self.words[var]:
+                row.cols.push_back(var)
+                row.coefs.push_back(<int64_t>self.words[var])
         return row.seal(self.rhs(), False)
 
     cdef PBRow to_row(self, int bits, Domain domain, const double* point):
@@ -158,7 +163,9 @@ cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* poin
     cdef Sum cap = max(degree, 0)
     divisor = (min(divisor, cap) >> bits) + 1
     if Sum is object:
-        shift = divisor.bit_length()
+        shift, self.divisor = divisor.bit_length(), divisor
+    else:
+        self.divisor = to_int(divisor)
     row.cols.reserve(self.support.size())
     row.coefs.reserve(self.support.size())
     for var in self.support:

@@ -1,0 +1,34 @@
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from pbo.kernel.bounds cimport LinearRow
+from pbo.kernel.proof cimport KernelProof
+from pbo.proof.log cimport Step
+
+cdef enum Ground:
+    ROOT  # a side's ceiling there
+    LITERAL  # a true one
+    CHANGE  # an earlier one, which has a link of its own
+
+cdef struct Premise:
+    int64_t coef
+    int index
+    Ground ground
+
+# A row, with all its terms but one cancelled by the premises from `first` on.
+cdef struct Link:
+    LinearRow* row
+    int64_t divisor
+    size_t first
+    int change
+
+
+cdef class Chain:
+    cdef KernelProof proof
+    cdef vector[Link] links
+    cdef vector[Premise] premises
+
+    cdef void clear(self) noexcept
+    cdef void link(self, LinearRow* row, int change) noexcept
+    cdef void use(self, Ground ground, int index, int64_t coef) noexcept
+    cdef Step derive(self)

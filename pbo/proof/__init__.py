@@ -1,0 +1,1 @@
+"""The proof log: every derivation of the search, in the VeriPB format."""

@@ -1,0 +1,25 @@
+# The words of a proof. Each is written with a space before it.
+
+from libc.stdint cimport int64_t, uint64_t
+from libcpp.string cimport string
+
+
+cdef inline void put(string& text, const char* word) noexcept:
+    text.append(word)
+
+
+cdef inline void put_word(string& text, int64_t number) noexcept:
+    cdef char[24] digits
+    cdef int first = 24
+    cdef uint64_t rest = -number if number < 0 else number
+    while True:
+        first -= 1
+        digits[first] = 48 + rest % 10
+        rest //= 10
+        if not rest:
+            break
+    if number < 0:
+        first -= 1
+        digits[first] = b"-"
+    digits[first - 1] = b" "
+    text.append(&digits[first - 1], 25 - first)

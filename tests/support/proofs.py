@@ -1,0 +1,115 @@
+"""Solves a problem with an annotated proof, and has the outside checker judge that."""
+
+import math
+import os
+import re
+from collections import Counter
+from dataclasses import replace
+from random import Random
+
+import pytest
+from models import (
+    brute_force,
+    flow_problem,
+    integer_problem,
+    job_shop,
+    knapsacks,
+    random_options,
+    random_problem,
+    symmetric_problem,
+)
+from solving import as_if_large, hurry, without_heuristics
+
+from pbo.core.decimals import show
+from pbo.proof.checker import INSTALL, find_checker, run_checker
+from pbo.proof.formula import Formula
+from pbo.search.branch_and_cut import branching
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
+
+CHECKER = find_checker()
+#: CI sets the variable, so that there a missing checker is a failure.
+needs_checker = pytest.mark.skipif(
+    CHECKER is None and not os.environ.get("PBO_NEEDS_CHECKER"),
+    reason=f"the proof tests need VeriPB: {INSTALL}",
+)
+
+
+class Countdown(Monitor):
+    """Expires after it has been asked so often."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self._looks = looks
+
+    def expired(self):
+        self._looks -= 1
+        return self._looks < 0
+
+
+def write_proof(problem, options, folder, looks=math.inf, is_annotated=True):
+    """Returns the outcome, and the paths of the formula and the proof."""
+    chunks, incumbent = [], Incumbent(problem)
+    incumbent.formula = formula = Formula(problem, chunks.append, None, is_annotated)
+    (folder / "formula.opb").write_text("\n".join(formula.lines()) + "\n")
+    outcome = optimise(incumbent, options, Countdown(looks))
+    formula.conclude(outcome.cost, outcome.point)
+    formula.release()
+    (folder / "proof.pbp").write_bytes(b"".join(chunks))
+    return outcome, str(folder / "formula.opb"), str(folder / "proof.pbp")
+
+
+def certify(problem, options, folder, looks=math.inf, is_annotated=True):
+    """Returns the outcome, which the checker has confirmed, and a count of each kind of step."""
+    outcome, formula, proof = write_proof(problem, options, folder, looks, is_annotated)
+    report = run_checker(CHECKER, formula, proof)
+    assert report.fault is None, options
+    if problem.costs is None:
+        claims = {"satisfiable": "SATISFIABLE", "infeasible": "UNSATISFIABLE"}
+        assert outcome.status == "unknown" or report.claim == claims[outcome.status]
+    else:
+        assert report.upper == (None if outcome.cost is None else show(outcome.cost))
+        if outcome.status == "infeasible":
+            assert report.lower is None
+        elif outcome.bound is not None and report.lower is not None:
+            assert int(report.lower) >= outcome.bound
+    text = (folder / "proof.pbp").read_text()
+    assert not re.search(r"^(a |rup >= 1;)", text, re.MULTILINE), "a step was not logged"
+    notes = re.findall(r"^% (.*?) *$", text, re.MULTILINE)
+    kinds = Counter(part for note in notes for part in re.split(r"(?<= cut) ", note))
+    return outcome, kinds + Counter(deletion=text.count("\ndel id"))
+
+
+def some_problem(random):
+    """A problem and its optimum."""
+    kind = random.choice(["binary"] * 5 + ["integer"] * 5 + ["flow", "symmetric", "shop", "sacks"])
+    if kind == "shop":
+        return job_shop(random, 3, random.randint(2, 3), random.choice([300, 10**9]))
+    if kind == "sacks":
+        return knapsacks(random, random.randint(10, 15), random.choice([1, 1, 2**70]))
+    make = {"binary": random_problem, "integer": integer_problem, "flow": flow_problem}
+    problem = make.get(kind, symmetric_problem)(random)
+    return problem, brute_force(problem)[0]
+
+
+def certify_seed(seed, folder, patch):
+    """A random problem with random options, which is now and then stopped early."""
+    random = Random(seed)
+    problem, optimum = some_problem(random)
+    if random.random() < 0.5:
+        hurry(patch)
+        patch.setattr(branching, "_STRONG_DELAY", 0)
+    if random.random() < 0.2:
+        as_if_large(patch)
+    if random.random() < 0.7:
+        without_heuristics(patch)
+    options = random_options(random)
+    if random.random() < 0.3:
+        options = replace(options, lp="always", cuts="all")
+    looks = random.randrange(12) if random.random() < 0.1 else math.inf
+    outcome, kinds = certify(problem, options, folder, looks, random.random() < 0.9)
+    if looks == math.inf:
+        assert outcome.cost == optimum
+        assert outcome.status in ("optimal", "satisfiable", "infeasible")
+    return kinds
