@@ -17,6 +17,12 @@ class Node:
     longest: int
     work: int
     def __init__(
-        self, relaxation: Relaxation, program: Program, graph: ConflictGraph | None, rule: str, space: Space | None = None, implication: Callable[[list[int]], Step] | None = None
+        self,
+        relaxation: Relaxation,
+        program: Program,
+        graph: ConflictGraph | None,
+        rule: str,
+        space: Space | None = None,
+        implication: Callable[[list[int]], Step] | None = None,
     ) -> None: ...
     def move(self, domain: Domain, root: Domain, path: list[int], limit: int) -> None: ...

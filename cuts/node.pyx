@@ -49,7 +49,7 @@ cdef class Node:
         self.path = path
         self.limit = limit
         if self.space is not None:
-            self.from_top = (2 * self.relaxation.point > root.lower + root.upper).view(np.uint8)
+            self.from_top = (2 * self.relaxation.point > root.lower + root.upper).tobytes()
 
     cdef bint is_local(self, int var) noexcept:
         return is_fixed(self.domain, var) and not is_fixed(self.root, var)

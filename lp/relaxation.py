@@ -36,7 +36,9 @@ class Relaxation:
     columns, and an inequality is in it only while it matters.
     """
 
-    def __init__(self, rows: list[PBRow], objective: PBRow, root: Domain, space: Space | None = None) -> None:
+    def __init__(
+        self, rows: list[PBRow], objective: PBRow, root: Domain, space: Space | None = None
+    ) -> None:
         self._whole_objective = objective
         self._simplified = PBRow.simplified if space is None else space.simplified
         self.solves = 0

@@ -1,7 +1,7 @@
 """Solves random models with random options against brute force: `python tests/fuzz.py FROM TO`.
 
 Each seed also chooses the kind of model, whether the search is hurried into its late techniques,
-and whether it has a pool, of which workers die.
+and whether it has a pool, of which workers die. If VeriPB is installed, every third writes a proof.
 """
 
 import math
@@ -10,11 +10,13 @@ import traceback
 from collections import Counter
 from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 import pytest
 
 sys.path += [str(Path(__file__).parents[1] / name) for name in ("benchmarks", "tests/support")]
 
+from certifying import CHECKER, certify_seed
 from models import brute_force, integer_problem, random_options, random_problem, symmetric_problem
 from solving import (
     MortalPool,
@@ -54,7 +56,11 @@ def main(first, last):
     for seed in range(first, last):
         with pytest.MonkeyPatch.context() as patch:
             try:
-                counts += run(seed, patch)
+                if CHECKER and seed % 3 == 0:
+                    with TemporaryDirectory() as folder:
+                        counts += certify_seed(seed, Path(folder), patch)
+                else:
+                    counts += run(seed, patch)
             except Exception:
                 failed.append(seed)
                 print(f"seed {seed}\n{traceback.format_exc()}", flush=True)

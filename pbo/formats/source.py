@@ -45,7 +45,7 @@ def load(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
     _check_size(_size_on_disk(stream))
     data = _drain(stream)
     for _ in range(_MAX_LAYERS):
-        opener = _opener(data)
+        opener = opener_for(data)
         if opener is None:
             break
         data = _decompress(opener, data)
@@ -105,7 +105,8 @@ def _drain(stream: IO[bytes] | IO[str], most: int = MAX_BYTES) -> bytes:
     return buffer.getvalue()
 
 
-def _opener(data: bytes) -> Callable[[IO[bytes]], Any] | None:
+def opener_for(data: bytes) -> Callable[[IO[bytes]], Any] | None:
+    """What decompresses a file that starts so, if anything."""
     if data.startswith(b"\x1f\x8b"):
         import gzip
 

@@ -10,7 +10,9 @@ from pbo.proof.space import Space
 NewCarry = Callable[[int, PBRow, int], int]
 
 
-def word_rows(row: PBRow, span: Callable[[int], int], new_carry: NewCarry, space: Space | None) -> Iterator[PBRow]:
+def word_rows(
+    row: PBRow, span: Callable[[int], int], new_carry: NewCarry, space: Space | None
+) -> Iterator[PBRow]:
     """Rows whose coefficients sum to less than 2^62 in size, and which say what the `>=` row says.
 
     As in written addition, the low digits get a row of their own, which passes a carry on. Both

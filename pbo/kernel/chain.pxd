@@ -16,16 +16,17 @@ cdef struct Premise:
     Ground ground
 
 # A row, with all its terms but one cancelled by the premises from `first` on.
-cdef struct Link:
+cdef struct ChainLink:
     LinearRow* row
     int64_t divisor
     size_t first
     int change
+    bint is_exact  # it is divided, or goes into a link that is, so it may keep no free literal
 
 
 cdef class Chain:
     cdef KernelProof proof
-    cdef vector[Link] links
+    cdef vector[ChainLink] links
     cdef vector[Premise] premises
 
     cdef void clear(self) noexcept

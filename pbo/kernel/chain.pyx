@@ -5,6 +5,7 @@ violated where the explanation's literals are true.
 """
 
 cimport cython
+from libcpp.unordered_set cimport unordered_set
 
 from pbo.kernel.bounds cimport is_integer
 from pbo.kernel.proof cimport step_of
@@ -23,7 +24,7 @@ cdef class Chain:
 
     cdef void link(self, LinearRow* row, int change) noexcept:
         """Starts on the row, if any, that explains a change. Later changes come first."""
-        self.links.push_back(Link(row, 1, self.premises.size(), change))
+        self.links.push_back(ChainLink(row, 1, self.premises.size(), change, False))
 
     cdef void use(self, Ground ground, int index, int64_t coef) noexcept:
         self.premises.push_back(Premise(coef, index, ground))
@@ -33,23 +34,40 @@ cdef class Chain:
         cdef Derivation derivation = Derivation(proof.log)
         cdef dict derived = {}
         cdef size_t k, end = self.premises.size()
-        cdef Link link
+        cdef ChainLink link
         cdef int position
         proof.log.note("explanation")
+        _mark_exact(self)
         for position in range(self.links.size() - 1, -1, -1):
             link = self.links[position]
             derivation.start(None)
             if link.row:
                 derivation.add(step_of(proof, link.row), 1)
             for k in range(link.first, end):
-                _add(proof, derivation, self.premises[k], derived)
+                _add(proof, derivation, self.premises[k], derived, link.is_exact)
             if link.divisor > 1:
                 derivation.divide_by(link.divisor)
             derived[link.change], end = derivation.finish(), link.first
         return derived[self.links[0].change]
 
 
-cdef int _add(KernelProof proof, Derivation derivation, Premise premise, dict derived) except -1:
+cdef void _mark_exact(Chain self) noexcept:
+    cdef unordered_set[int] divided
+    cdef ChainLink* link
+    cdef size_t position, k, end
+    for position in range(self.links.size()):
+        link, end = &self.links[position], self.premises.size()
+        link.is_exact = link.divisor > 1 or divided.count(link.change)
+        if position + 1 < self.links.size():
+            end = self.links[position + 1].first
+        for k in range(link.first, end if link.is_exact else 0):
+            if self.premises[k].ground == CHANGE:
+                divided.insert(self.premises[k].index)
+
+
+cdef int _add(
+    KernelProof proof, Derivation derivation, Premise premise, dict derived, bint is_exact
+) except -1:
     cdef int side = premise.index
     if premise.ground == CHANGE:
         derivation.add(derived[premise.index], premise.coef)
@@ -59,6 +77,6 @@ cdef int _add(KernelProof proof, Derivation derivation, Premise premise, dict de
     elif is_integer(proof.bounds, side >> 1) or not proof.bounds.root_ceiling[side]:
         coef = premise.coef if side & 1 else -premise.coef
         derivation.add_bound(proof.space.variables[side >> 1], coef)
-    else:
+    elif is_exact:
         derivation.add_literal(logged_literal(proof.space, side) ^ 1, premise.coef)
     return 0

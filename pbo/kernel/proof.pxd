@@ -35,7 +35,7 @@ cdef class KernelProof:
     cdef int derive_by_reasons(self, Terms terms, bint from_itself) except -1
     cdef int prove_root(self) except -1
     cdef int refute(self, Constraint* conflict) except -1
-    cdef int define(self, int var, int integer, int64_t value) except -1
+    cdef int define_literal(self, int var, int integer, int64_t value) except -1
     cdef int keep_linear(self, LinearRow* row, PBRow source) except -1
     cdef int prove_bounds(self, LinearRow* row) except -1
     cdef int refute_linear(self, LinearRow* row) except -1

@@ -7,7 +7,7 @@ from pbo.core.domain cimport int128
 from pbo.core.row cimport to_int
 from pbo.kernel.bounds cimport LinearTerm, Meaning, is_order_literal
 from pbo.kernel.constraint cimport TRANSIENT, UNEXPLAINED, literals
-from pbo.kernel.trail cimport FALSE, root_size
+from pbo.kernel.trail cimport lateness, root_size
 from pbo.proof.implication cimport fix, implied, tighten
 from pbo.proof.log cimport is_proven, unit
 from pbo.proof.rules cimport by_propagation
@@ -58,7 +58,7 @@ cdef class KernelProof:
                 lit = literals(constraint)[k]
                 if self.trail.of[lit >> 1].level or self.stamps[lit >> 1] == self.stamp:
                     continue
-                if self.trail.value[lit] == FALSE and self.trail.of[lit >> 1].position < self.proven:
+                if lateness(self.trail, lit) < self.proven:
                     self.stamps[lit >> 1] = self.stamp
                     units.append(unit(self.log, logged_literal(self.space, lit ^ 1)))
         self.reasons.clear()
@@ -106,7 +106,7 @@ cdef class KernelProof:
         self.note_reason(conflict, 0)
         return self.log.refute(by_propagation(self.log, PBRow((), (), 1), self.take_hints()))
 
-    cdef int define(self, int var, int integer, int64_t value) except -1:
+    cdef int define_literal(self, int var, int integer, int64_t value) except -1:
         """Makes the variable say `integer >= value`."""
         self.log.note("order literal")
         logged, self.meanings[2 * var], self.meanings[2 * var + 1] = define(

@@ -121,7 +121,7 @@ cdef class Solver:
         bounds.link(new, 2 * var + 1, bounds.span[var] - value)
         self.order.bumped[new] = -1
         if self.proof is not None:
-            self.proof.define(new, var, value)
+            self.proof.define_literal(new, var, value)
         self.propagator.work += 50
         if self.debug_solution is not None:
             self.note_debug_value(new, self.debug_solution[var] >= value)
@@ -475,7 +475,8 @@ cdef bint _has_integer(Solver self, PBRow row) except -1:
 
 
 cdef PBRow _within_root(Solver self, PBRow row):
-    return simplified(self.trail.space, row.with_rhs(row.rhs), _domain(self, self.trail.num_vars, 0))
+    root = _domain(self, self.trail.num_vars, 0)
+    return simplified(self.trail.space, row.with_rhs(row.rhs), root)
 
 
 cdef vector[LinearRow*] _add_linear(Solver self, PBRow row, Tier tier) except *:

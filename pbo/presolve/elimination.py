@@ -61,7 +61,9 @@ def _pays(definition: PBRow, count: int, upper: int, domain: Domain) -> bool:
     return fill <= _MAX_FILL if not bounds else bounds == count == 1
 
 
-def _without(program: Program, definitions: dict[int, PBRow], proof: Reduction | None) -> tuple[Program, Embedding]:
+def _without(
+    program: Program, definitions: dict[int, PBRow], proof: Reduction | None
+) -> tuple[Program, Embedding]:
     kept = np.ones(program.num_vars, bool)
     kept[list(definitions)] = False
     image, zeros = np.where(kept, 2 * np.cumsum(kept) - 2, DEFINED), np.zeros(len(kept), np.int64)
@@ -71,7 +73,9 @@ def _without(program: Program, definitions: dict[int, PBRow], proof: Reduction |
     }
     up = Substitution(image, zeros, Domain.up_to(program.domain.upper[kept]), renamed)
     down = Substitution(2 * np.flatnonzero(kept), zeros[kept], program.domain)
-    return substituted(with_bounds(program, list(definitions)), up, down, program.implied[kept], proof)
+    return substituted(
+        with_bounds(program, list(definitions)), up, down, program.implied[kept], proof
+    )
 
 
 def with_bounds(program: Program, variables: list[int]) -> Program:

@@ -10,7 +10,10 @@ from pbo.proof.reduction import Reduction
 
 
 def restricted(
-    program: Program, domain: Domain, representatives: NDArray[np.int32] | None = None, proof: Reduction | None = None
+    program: Program,
+    domain: Domain,
+    representatives: NDArray[np.int32] | None = None,
+    proof: Reduction | None = None,
 ) -> tuple[Program, Embedding]:
     """The program within the domain, with binary variable v replaced by `representatives[v]`.
 

@@ -26,7 +26,9 @@ _MAX_VARIABLES, _MAX_EQUATIONS = 8, 50
 _MIN_RANGE = 16
 
 
-def reformulate(program: Program, proof: Reduction | None = None) -> tuple[Program, Embedding] | None:
+def reformulate(
+    program: Program, proof: Reduction | None = None
+) -> tuple[Program, Embedding] | None:
     """None if no equation suits: a short one over true integers, with no coefficient of 1."""
     suits = ((program.domain.upper >= _MIN_RANGE) & ~program.implied).tolist()
     upper = program.domain.upper.tolist()
@@ -65,7 +67,11 @@ def reformulate(program: Program, proof: Reduction | None = None) -> tuple[Progr
 
 
 def _replaced(
-    program: Program, old: dict[int, PBRow], new: list[PBRow], spans: list[int], proof: Reduction | None
+    program: Program,
+    old: dict[int, PBRow],
+    new: list[PBRow],
+    spans: list[int],
+    proof: Reduction | None,
 ) -> tuple[Program, Embedding]:
     """The new variables come first."""
     kept = np.ones(program.num_vars, bool)
@@ -85,7 +91,12 @@ def _least(weights: list[int], row: PBRow, bounds: list[int]) -> tuple[int, Frac
     terms = list(zip(weights, row.coefficients, bounds, strict=True))
     prices = (Fraction(weight, coef) for weight, coef, _ in terms)
     return max(
-        (math.ceil(price * row.rhs + sum(min(w - price * c, Fraction()) * u for w, c, u in terms)), price)
+        (
+            math.ceil(
+                price * row.rhs + sum(min(w - price * c, Fraction()) * u for w, c, u in terms)
+            ),
+            price,
+        )
         for price in prices
     )
 

@@ -9,7 +9,9 @@ from pbo.proof.space import Space
 _MIN_EQUATIONS, _MAX_VARIABLES = 3, 30_000
 
 
-def parity_rows(program: Program, budget: int, space: Space | None = None) -> tuple[list[PBRow], int]:
+def parity_rows(
+    program: Program, budget: int, space: Space | None = None
+) -> tuple[list[PBRow], int]:
     """Returns rows that fix binary variables, or one that cannot hold, and the work done.
 
     A sum of equations is an int, with bit 0 for its right side and bit v + 1 for variable v.

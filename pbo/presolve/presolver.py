@@ -33,7 +33,13 @@ class Presolver:
     rows, which go along into the new variables.
     """
 
-    def __init__(self, program: Program, dual: bool, cuts: Sequence[PBRow] = (), proof: ProgramProof | None = None) -> None:
+    def __init__(
+        self,
+        program: Program,
+        dual: bool,
+        cuts: Sequence[PBRow] = (),
+        proof: ProgramProof | None = None,
+    ) -> None:
         self.program = program
         self.cuts = list(cuts)
         self.proof = proof

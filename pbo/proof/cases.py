@@ -1,6 +1,7 @@
 """Proofs by cases on a few Boolean variables, and the new variables that rest on them."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from pbo.core.row import PBRow, bound_row
 from pbo.proof.implication import implied
@@ -39,24 +40,19 @@ def less_literal(log: Log, step: Step, lit: int, weight: int, meaning: Step) -> 
     return by_cases(log, claim, [[(step, 1)], [(meaning, 1)]])
 
 
-def add_integer(log: Log, spelling: PBRow) -> int:
-    var = log.add_variable()
-    log.spell(var, spelling)
-    return var
-
-
-def add_bits(log: Log, bits: Sequence[int]) -> int:
-    """The integer with those binary digits, lowest first."""
-    var = add_integer(log, PBRow(bits, [1 << k for k in range(len(bits))], 0))
-    bound_by_bits(log, var)
-    return var
-
-
-def bound_by_bits(log: Log, var: int) -> None:
-    for value, is_upper in ((0, False), (sum(log.spellings[var].coefficients), True)):
+def spell_in_bits(log: Log, var: int, bits: Sequence[int]) -> int:
+    """Makes a new variable the integer with those binary digits, lowest first, and returns it."""
+    log.spell(var, PBRow(bits, _powers(len(bits)), 0))
+    for value, is_upper in ((0, False), ((1 << len(bits)) - 1, True)):
         row = bound_row(var, value, is_upper)
         step = log.lazy(row, None, (), by_propagation, (log, row, []))
         log.set_bound(var, value, is_upper, step)
+    return var
+
+
+@cache
+def _powers(count: int) -> list[int]:
+    return [1 << k for k in range(count)]
 
 
 def prove_bound(
@@ -84,7 +80,7 @@ def add_quotient(log: Log, row: PBRow, divisor: int, most: int) -> tuple[int, St
         low = less_literal(log, low, 2 * bit, weight, if_true)
         high = less_literal(log, high, 2 * bit + 1, weight, if_false)
         bits.append(bit)
-    var = add_bits(log, bits[::-1])
+    var = spell_in_bits(log, log.add_variable(), bits[::-1])
     remainder = log.total([(row, 1), (bound_row(var, 0, True), divisor)])
     low = restated(log, low, remainder)
     prove_bound(log, var, most, True, [(low, 1)], divisor)
@@ -102,7 +98,7 @@ class Clamped:
         far = log.range_of(old)[sign < 0]
         switch, reached, short = define(log, PBRow([old], [sign], sign * value))
         bits = [log.add_variable() for _ in digits]
-        self.var = new = add_bits(log, bits)
+        self.var = new = spell_in_bits(log, log.add_variable(), bits)
         room = 1 << len(bits)
         copied = list(zip(bits, digits, strict=True))
         constant = [(bit, bool(value >> k & 1)) for k, bit in enumerate(bits)]
@@ -129,4 +125,4 @@ class Clamped:
     @staticmethod
     def suits(log: Log, var: int) -> bool:
         spelling = log.spellings[var]
-        return not spelling.rhs and spelling.coefficients == [1 << k for k in range(len(spelling))]
+        return not spelling.rhs and spelling.coefficients == _powers(len(spelling))

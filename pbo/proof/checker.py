@@ -26,7 +26,9 @@ def find_checker() -> str | None:
     return shutil.which("veripb")
 
 
-def run_checker(checker: str, formula: str, proof: str, seconds: float | None = None) -> CheckerReport:
+def run_checker(
+    checker: str, formula: str, proof: str, seconds: float | None = None
+) -> CheckerReport:
     """Takes plain files. Raises `subprocess.TimeoutExpired` after that many seconds."""
     run = subprocess.run(
         [checker, "--opb", "--", formula, proof],

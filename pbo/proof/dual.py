@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pbo.core.domain import Domain
 from pbo.core.row import PBRow, at_least
 from pbo.proof.cases import Clamped, Summands, by_cases
-from pbo.proof.implication import implied
+from pbo.proof.implication import added, implied
 from pbo.proof.log import Step
 from pbo.proof.rules import by_propagation, define
 from pbo.proof.space import Space
@@ -29,6 +29,8 @@ class _Merge(NamedTuple):
     worse: int
     better: int
     new: int
+    #: The variable that `better` began as.
+    first: int
     at_most_sum: Step
     at_least_each: Step
     #: That `new` is at least their sum, where they exclude each other.
@@ -48,6 +50,8 @@ class DualProof:
         self._next: dict[int, int] = {}
         self._origin: dict[int, int] = {}
         self._clamped: dict[int, tuple[int, Clamped]] = {}
+        #: By the step of an exclusion: its weights, the merges that it has had, and their result.
+        self._exclusions: dict[Step, tuple[dict[int, int], set[int], Step]] = {}
         self._clauses: dict[tuple[int, int], Step] = {}
         #: The literals, or sides, of the program that a row from outside it may not rely on.
         self.lost: set[int] = set()
@@ -75,24 +79,44 @@ class DualProof:
             var, at_most_sum, at_least_each = define(log, at_least(1, [worse, better]))
         new, at_least_sum = 2 * var + (better & 1), None
         if exclusion is not None:
-            summands = self._merged(self._space.step(exclusion), self._history(worse, better))
-            apart = implied(log, summands, at_least(1, [worse ^ 1, better ^ 1]))
+            apart = self._apart(worse, better, self._space.step(exclusion))
             claim = at_least(2, [new, worse ^ 1, better ^ 1])
             at_least_sum = log.lazy(
                 claim, None, (), by_cases, (log, claim, [[(apart, 1)], []], [at_least_each])
             )
         self._next[worse >> 1] = self._next[better >> 1] = self._origin[var] = len(self._merges)
-        self._merges.append(_Merge(worse, better, new, at_most_sum, at_least_each, at_least_sum))
+        self._merges.append(
+            _Merge(worse, better, new, own, at_most_sum, at_least_each, at_least_sum)
+        )
         self.replaced[own] = var
 
-    def _history(self, *literals: int) -> set[int]:
-        """The merges that have made those literals."""
-        found, waiting = set(), list(literals)
+    def _apart(self, worse: int, better: int, step: Step) -> Step:
+        """Their clause, from the row that excludes what they began as. Each merge that has made
+        them goes into that row once, however many pairs it serves."""
+        log, row = self._log, step.row
+        if step not in self._exclusions:
+            terms = list(zip(row.variables, row.coefficients, strict=True))
+            booleans = {var: coef for var, coef in terms if var not in log.spellings}
+            most = sum(a * log.range_of(var)[a > 0] for var, a in terms if var not in booleans)
+            part = PBRow(booleans.keys(), booleans.values(), row.rhs - most)
+            self._exclusions[step] = booleans, set(), implied(log, [(step, 1)], part, 1, False)
+        coefs, done, merged = self._exclusions[step]
+        summands, waiting = [(merged, 1)], [worse, better]
         while waiting:
-            if (index := self._origin.get(waiting.pop() >> 1)) is not None:
-                found.add(index)
-                waiting += self._merges[index][:2]
-        return found
+            if (index := self._origin.get(waiting.pop() >> 1)) is not None and index not in done:
+                done.add(index)
+                merge = self._merges[index]
+                waiting += merge[:2]
+                coef = coefs.get(merge.first, 0) * (-1 if merge.better & 1 else 1)
+                if coef:
+                    summands.append(
+                        (
+                            merge.at_most_sum if coef < 0 else self._follows(merge, merge.better),
+                            abs(coef),
+                        )
+                    )
+        self._exclusions[step] = coefs, done, (merged := added(log, summands))
+        return by_propagation(log, at_least(1, [worse ^ 1, better ^ 1]), [merged])
 
     def _clamp(self, var: int, sign: int, value: int) -> bool:
         log, logged = self._log, self._space.variable(var)

@@ -6,8 +6,8 @@ import numpy as np
 
 from pbo.core.problem import Problem, Values
 from pbo.core.program import Program
-from pbo.core.row import PBRow, bound_row, unpack
-from pbo.proof.cases import FALSE, bound_by_bits
+from pbo.core.row import bound_row, unpack
+from pbo.proof.cases import FALSE, spell_in_bits
 from pbo.proof.log import Log, Step
 from pbo.proof.rules import by_propagation
 from pbo.proof.space import Space
@@ -32,15 +32,13 @@ class Formula:
         while any(name.startswith(prefix) for name in names or ()):
             prefix += "v"
         self.log = log = Log(write, rows + len(self._capped), prefix, is_annotated)
-        widths = np.frexp(upper)[1]
+        log.has_integers = problem.domain.largest > 1
+        self._widths = widths = np.frexp(upper)[1].astype(np.int64)
         firsts = (np.cumsum(widths) - widths + 1).tolist()
-        self._size = int(widths.sum())
         for name in names or (f"x{first}" for first in firsts):
             log.add_variable(name)
         for var in np.flatnonzero(widths > 1).tolist():
-            bits = [log.add_variable(f"x{firsts[var] + k}") for k in range(widths[var])]
-            log.spell(var, PBRow(bits, [1 << k for k in range(len(bits))], 0))
-            bound_by_bits(log, var)
+            spell_in_bits(log, var, log.add_numbered(firsts[var], widths[var]))
         for number, var in enumerate(self._capped, rows + 1):
             cap = bound_row(var, int(upper[var]), True)
             log.set_bound(var, int(upper[var]), True, log.given(number, cap))
@@ -59,7 +57,7 @@ class Formula:
         """In OPB."""
         problem, log = self._problem, self.log
         caps = [bound_row(var, int(problem.domain.upper[var]), True) for var in self._capped]
-        yield f"* #variable= {self._size} #constraint= {len(problem.rows) + len(caps)}"
+        yield f"* #variable= {self._widths.sum()} #constraint= {len(problem.rows) + len(caps)}"
         yield from comments
         if self.optimises:
             left, right = log.words(self._costs.with_rhs(problem.offset))
@@ -112,12 +110,13 @@ class Formula:
     def _literals(self, point: Values | None) -> list[int] | None:
         if point is None:
             return None
-        is_binary = self._problem.domain.upper == 1
-        literals: list[int] = (2 * np.arange(len(point)) + 1 - point)[is_binary].tolist()
-        for var in np.flatnonzero(~is_binary).tolist():
-            bits = enumerate(self.log.spellings[var].variables)
-            literals += [2 * bit + 1 - (int(point[var]) >> k & 1) for k, bit in bits]
-        return literals
+        # The bits follow the problem's variables, in the order of their integers.
+        is_binary = self._widths == 1
+        widths = self._widths[~is_binary]
+        places = np.arange(widths.sum()) - np.repeat(np.cumsum(widths) - widths, widths)
+        values = np.concatenate([point, np.repeat(point[~is_binary], widths) >> places & 1])
+        literals = 2 * np.arange(len(values)) + 1 - values
+        return [*literals[: len(point)][is_binary].tolist(), *literals[len(point) :].tolist()]
 
     def release(self) -> None:
         self._bound = self._limit = None

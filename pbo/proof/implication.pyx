@@ -4,7 +4,6 @@ The search says what it added and what it divided by. The rounding of each coeff
 out here, so the search's own loops need keep no record of it.
 """
 
-from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from pbo.core.combination cimport Combination, entry
@@ -46,7 +45,7 @@ cpdef Step implied(Log log, terms, PBRow target, divisor=1, bint saturating=True
     else:
         derivation.add_all(parts)
     log.combine(parts)
-    cdef double room = 2.0 ** (74 if log.spellings else 118)
+    cdef double room = 2.0 ** (74 if log.has_integers else 118)
     if not log.scratch.is_big and log.scratch.norm < room and divisor.bit_length() < 118:
         if (target.norm + 1) * <double>divisor < room:
             return _implied[int128](derivation, parts, target, to_int128(divisor), degree)
@@ -128,9 +127,10 @@ cdef Step _implied(Derivation derivation, list parts, PBRow target, Wide divisor
         ours = wanted * divisor - ours
         if not ours:
             continue
-        if is_boolean(log, var) and (ours > 0) == (wanted > 0) and magnitude(ours) < divisor:
-            rhs += min(ours, 0)  # the division rounds it up
-            continue
+        if log.bounds[2 * var + (ours < 0)] is None and is_boolean(log, var):
+            if (ours > 0) == (wanted > 0) and magnitude(ours) < divisor:
+                rhs += min(ours, 0)  # the division rounds it up
+                continue
         rhs += ours * (log.low[var] if ours > 0 else log.high[var])
         changes.append((var, _number(ours)))
     if saturates and not is_plain:

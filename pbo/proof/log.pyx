@@ -12,6 +12,7 @@ from pbo.core.row cimport as_word
 from pbo.proof.text cimport put, put_word
 
 from pbo.core.decimals import show
+from pbo.core.pace import poll
 
 cdef size_t CHUNK = 1 << 20
 cdef size_t DELETIONS = 200  # to a line
@@ -73,19 +74,22 @@ cdef class Log:
 
     cpdef int add_variable(self, str name=None) except -1:
         """A Boolean one, unless it is then spelt."""
-        cdef int var = self.names.size()
         cdef string number
-        put_word(number, var)
-        if name is None:
-            self.names.push_back(self.prefix + number.substr(1))
-        else:
-            self.names.push_back(name.encode())
-        self.low.push_back(0)
-        self.high.push_back(1)
-        self.bounds += (None, None)
-        if var == self.scratch.words.size():
-            self.scratch = Combination(Domain.binary(2 * var))
-        return var
+        if name is not None:
+            return _add_variable(self, name.encode())
+        put_word(number, self.names.size())
+        return _add_variable(self, self.prefix + number.substr(1))
+
+    def add_numbered(self, int first, int count):
+        """Boolean variables that are called x and a number, from `first` on."""
+        cdef string number
+        cdef int k, start = self.names.size()
+        for k in range(first, first + count):
+            number.clear()
+            put_word(number, k)
+            number[0] = b"x"
+            _add_variable(self, number)
+        return range(start, start + count)
 
     def spell(self, int var, PBRow spelling):
         """Makes a new variable an integer: the left side of a row, less the right. It has no
@@ -185,6 +189,7 @@ cdef class Log:
         self.check(step)
         if self.text.size() > CHUNK:
             _flush(self)
+            poll()
         return step
 
     cdef int check(self, Step step) except -1:
@@ -264,8 +269,11 @@ cdef class Log:
             put_word(line, reason.number())
         if optimises:
             _put_bound(line, upper)
-        if literals is not None and len(literals):
+        if literals is not None:
             put(line, b" :")
+            if not literals:  # the checker takes an empty solution for none
+                line.append(b" ")
+                line.append(self.prefix)
             for lit in literals:
                 self.put_literal(line, lit)
         put(line, b";\nend pseudo-Boolean proof;\n")
@@ -276,6 +284,18 @@ cdef class Log:
     def release(self):
         """Its steps refer back to it, and the cycle collector sees neither."""
         self.bounds = self.zero = self.contradiction = self.write = None
+
+
+cdef int _add_variable(Log self, const string& name) except -1:
+    cdef int var = self.names.size()
+    self.names.push_back(name)
+    self.low.push_back(0)
+    self.high.push_back(1)
+    self.bounds.append(None)
+    self.bounds.append(None)
+    if var == self.scratch.words.size():
+        self.scratch = Combination(Domain.binary(2 * var))
+    return var
 
 
 cdef int _put_bound(string& text, bound) except -1:

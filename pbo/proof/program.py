@@ -66,7 +66,7 @@ class ProgramProof:
     def certify(self, row: PBRow, kind: str, summands: Summands, divisor: int) -> None:
         """Gives its step to an LP certificate, which the sum itself can stand in for."""
         step = self.space.step(self.space.derive(row, kind, summands, divisor))
-        if not self.log.spellings:
+        if not self.log.has_integers:
             step.stand_in = self.log.lazy(None, kind, summands, added, (self.log, summands))
 
     def tighten(self, summands: Summands, old: Domain, new: Domain) -> None:
@@ -74,14 +74,17 @@ class ProgramProof:
         log, (variables, shifts) = self.log, self.space.arrays()
         bounds = [
             (int(variables[var]), int(ours[var] + shifts[var]), is_upper)
-            for ours, theirs, is_upper in ((new.lower, old.lower, False), (new.upper, old.upper, True))
+            for ours, theirs, is_upper in (
+                (new.lower, old.lower, False),
+                (new.upper, old.upper, True),
+            )
             for var in np.flatnonzero(ours != theirs).tolist()
         ]
         if not bounds:
             return
         log.note("reduced-cost fixing")
         step = added(log, summands, log.total(summands))
-        if log.spellings:
+        if log.has_integers:
             tighten(log, step, bounds)
         else:
             fix(log, [2 * var + is_upper for var, _, is_upper in bounds], [step])

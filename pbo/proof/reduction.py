@@ -8,7 +8,7 @@ import numpy as np
 
 from pbo.core.row import PBRow, at_least, bound_row
 from pbo.core.substitution import DEFINED, Substitution
-from pbo.proof.cases import Summands, add_integer, restated
+from pbo.proof.cases import Summands, restated
 from pbo.proof.dual import DualProof
 from pbo.proof.implication import added, implied
 from pbo.proof.log import Log, Step
@@ -75,7 +75,8 @@ class Reduction:
         """A variable of the reduced program is the slack of the row. The prices are the multiples
         of the equation that give its lower bound and its upper."""
         log, space = self._log, self.before.space
-        self._defined[var] = new = add_integer(log, spelling := space.lift(row))
+        self._defined[var] = new = log.add_variable()
+        log.spell(new, spelling := space.lift(row))
         for is_upper, value, price in zip((False, True), (0, span), prices, strict=True):
             target = spelling.with_rhs(spelling.rhs + value)
             target = target.negated() if is_upper else target
@@ -108,11 +109,9 @@ class Reduction:
         if replaced := self._rewriter.dual and self._rewriter.dual.replaced:
             for var in np.flatnonzero(np.isin(variables, list(replaced))).tolist():
                 variables[var] = replaced[int(variables[var])]
-        if log.spellings:
-            is_narrow = np.isin(variables, list(log.spellings)) & (up.domain.upper == 1)
-            for var in np.flatnonzero(is_narrow).tolist():
-                variables[var] = self._as_boolean(int(variables[var]), int(shifts[var]))
-                shifts[var] = 0
+        was_integer = (down.domain.upper[kept] > 1) | (down.image == DEFINED)
+        for var in np.flatnonzero(was_integer & (up.domain.upper == 1)).tolist():
+            variables[var], shifts[var] = self._as_boolean(int(variables[var]), int(shifts[var])), 0
         self.after = replace(self.before, space=Space(log, variables, shifts))
 
     def _as_boolean(self, old: int, low: int) -> int:

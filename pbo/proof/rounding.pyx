@@ -1,7 +1,7 @@
 """The steps of Chvátal-Gomory and MIR cuts, from the multipliers that `cuts/rounding.pyx` had."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t
 
 from pbo.core.domain cimport Domain, is_fixed
 from pbo.core.row cimport PBRow
@@ -21,11 +21,11 @@ cdef class Rounding:
     cdef bint is_mixed
     # Each variable is measured from one of these bounds: the upper where just one of these has it.
     cdef Domain root
-    cdef const uint8_t[::1] from_top
+    cdef bytes from_top
     cdef set flipped
 
     def __init__(self, Space space, list used, divisor, bint is_mixed, scale, Domain root,
-                 from_top, flipped):
+                 bytes from_top, flipped):
         self.space, self.used, self.root = space, list(used), root
         self.divisor, self.is_mixed, self.scale = divisor, is_mixed, scale
         self.from_top, self.flipped = from_top, set(flipped)
@@ -34,21 +34,15 @@ cdef class Rounding:
         """Gives the cut its step. Given the node, each row first loses its true literals there."""
         cdef Space space = self.space
         cdef PBRow row, target = space.lift(cut)
-        cdef list parts = [], premises = []
-        for row, multiplier in self.used:
-            is_equation = row.equal
-            if is_equation and multiplier < 0:
-                space.step(row, True)
-                row, multiplier = row.negated(), -multiplier
-            if node is not None:
-                row = _without_true(space, row, self.root, node)
-            if multiplier:
-                parts.append((row, multiplier, is_equation))
-                premises.append((space.step(row), multiplier))
-        cut.step = space.log.lazy(target, None, premises, self.derive, (parts, target))
+        cdef Step deepest = space.log.zero
+        for row, _ in self.used:
+            if row.step is not None and (<Step>row.step).depth > deepest.depth:
+                deepest = row.step
+        cut.step = space.log.lazy(target, None, [(deepest, 1)], self.derive, (target, node))
         return True
 
-    def derive(self, list parts, PBRow target):
+    def derive(self, PBRow target, Domain node):
+        cdef list parts = _parts(self, node)
         cdef Log log = self.space.log
         cdef PBRow base, row
         cdef int var
@@ -74,6 +68,22 @@ cdef class Rounding:
             if equal or multiplier % divisor
         ]
         return implied(log, summands, target, divisor * self.scale)
+
+
+cdef list _parts(Rounding self, Domain node):
+    """(row with a step, multiplier, is an equation's half, whose multiplier is positive)."""
+    cdef PBRow row
+    cdef list parts = []
+    for row, multiplier in self.used:
+        is_equation = row.equal
+        if is_equation and multiplier < 0:
+            row, multiplier = row.negated(), -multiplier
+        if node is not None:
+            row = _without_true(self.space, row, self.root, node)
+        if multiplier:
+            self.space.step(row)
+            parts.append((row, multiplier, is_equation))
+    return parts
 
 
 cdef inline bint _is_from_top(Rounding self, int var) except -1:

@@ -21,7 +21,12 @@ cdef class Space:
 
     def arrays(self):
         """The log's variables, and the shifts."""
-        return np.array(self.variables, np.int32), np.array(self.shifts, np.int64)
+        cdef size_t var, size = self.variables.size()
+        cdef int[::1] variables = np.empty(size, np.int32)
+        cdef int64_t[::1] shifts = np.empty(size, np.int64)
+        for var in range(size):
+            variables[var], shifts[var] = self.variables[var], self.shifts[var]
+        return np.asarray(variables), np.asarray(shifts)
 
     def copy(self):
         """For a kernel, which adds variables of its own."""
@@ -110,7 +115,7 @@ cdef class Space:
 cdef object _lifted_rhs(Space self, PBRow row):
     cdef int128 total = 0
     cdef size_t k
-    if not self.log.spellings:
+    if not self.log.has_integers:
         return row.rhs
     if row.big is not None:
         return row.rhs + sum([row.big[k] * self.shifts[row.cols[k]] for k in range(len(row))])

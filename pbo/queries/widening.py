@@ -27,7 +27,9 @@ def search_model(
     point = starting_point(context, start, best) if start else None
     while True:
         incumbent = ModelIncumbent(context, best)
-        with proof.writing(incumbent, context.lowered, context.encoding) if proof else nullcontext():
+        with (
+            proof.writing(incumbent, context.lowered, context.encoding) if proof else nullcontext()
+        ):
             closed, box = incumbent.search(point), context.lowered.box
         if box and context.model.reified and best.values is not None and not best.is_enough:
             from pbo.model.lowering.rays import has_ray

@@ -19,7 +19,13 @@ _MAX_INBOX = 10_000
 _NARROWER = 8
 
 
-def kernel(domain: Domain, options: Options, learning: str, deferred: Mask | None = None, space: Space | None = None) -> Solver:
+def kernel(
+    domain: Domain,
+    options: Options,
+    learning: str,
+    deferred: Mask | None = None,
+    space: Space | None = None,
+) -> Solver:
     """`learning` is the scheme unless the options name one."""
     return Solver(
         len(domain),
@@ -46,7 +52,9 @@ class Engine:
     def __init__(self, subproblem: Subproblem, options: Options, learning: str) -> None:
         self.subproblem = subproblem
         self.program = subproblem.program
-        self.solver = kernel(self.program.domain, options, learning, self.program.deferred, subproblem.space)
+        self.solver = kernel(
+            self.program.domain, options, learning, self.program.deferred, subproblem.space
+        )
         self.solver.debug_solution = subproblem.debug_solution
         self._inbox: list[PBRow] = []
         #: Rows that break symmetry or bound a cube. The solver must never forget them.

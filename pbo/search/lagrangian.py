@@ -92,9 +92,7 @@ class LagrangianBound:
         duals = self._lp.view_duals(self._duals)
         certificate.derive(program.matrix.rows, duals, program.matrix.objective)
         numerator, denominator = certificate.bound(program.domain)
-        space = self._subproblem.space
-        reason = space and (space.terms(certificate.multipliers.items()), denominator)
-        self._subproblem.raise_bound(-(-numerator // denominator), reason)
+        self._subproblem.certify_bound(-(-numerator // denominator), certificate)
         self._own_work += program.nonzeros + 5 * program.num_vars
         return certificate
 

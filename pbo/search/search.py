@@ -79,7 +79,9 @@ class Search:
         """Returns whether it has fixed so much that the rest is worth an opening of its own."""
         task = self.task
         if task.domain is task.program.domain:
-            self.subproblem = Subproblem(self._incumbent, task.program, task.embedding, True, task.proof)
+            self.subproblem = Subproblem(
+                self._incumbent, task.program, task.embedding, True, task.proof
+            )
         else:
             yield from self._presolve(0)
         assert self.subproblem is not None

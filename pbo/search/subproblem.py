@@ -4,6 +4,7 @@ from pbo.core.problem import Values
 from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.kernel.status import UnsoundError
+from pbo.lp.certificate import Certificate
 from pbo.proof.program import BoundReason, ProgramProof
 from pbo.search.incumbent import Incumbent
 
@@ -15,7 +16,12 @@ class Subproblem:
     """
 
     def __init__(
-        self, incumbent: Incumbent, program: Program, embedding: Embedding, whole: bool = True, proof: ProgramProof | None = None
+        self,
+        incumbent: Incumbent,
+        program: Program,
+        embedding: Embedding,
+        whole: bool = True,
+        proof: ProgramProof | None = None,
     ) -> None:
         self.incumbent = incumbent
         self.program = program
@@ -89,6 +95,13 @@ class Subproblem:
                     self.proof.refute_by_bound(bound, reason)
             if self.whole and (bound <= self.limit or self.has_incumbent):
                 self.incumbent.raise_bound(self.in_problem_units(bound))
+
+    def certify_bound(self, bound: int, certificate: Certificate) -> None:
+        """`raise_bound`, by the rows of an LP."""
+        reason = None
+        if self.space is not None and bound > self.lower:
+            reason = self.space.terms(certificate.multipliers.items()), certificate.scale
+        self.raise_bound(bound, reason)
 
     def take_bound(self, bound: int) -> None:
         """`raise_bound`, in the problem's units."""

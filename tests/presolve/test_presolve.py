@@ -8,6 +8,7 @@ from models import (
     any_problem,
     binary_program,
     brute_force,
+    defined_problem,
     feasible_points,
     points_of,
     satisfied,
@@ -156,22 +157,6 @@ def test_equations_cancel_terms_of_wide_rows_and_of_the_objective(size):
         shorter[0] += len(reduced.rows[-1]) < len(program.rows[-1])
         shorter[1] += len(reduced.objective) < len(program.objective)
     assert min(shorter) > 100
-
-
-def defined_problem(random, unit):
-    """Integers in equations, each of which has a coefficient of 1 or else none below 2."""
-    upper = [random.randint(16, 24) for _ in range(3)] + [1]
-    planted = [random.randint(0, top) for top in upper]
-    rows = []
-    for index in range(random.randint(1, 3)):
-        variables = random.sample(range(3 + unit), random.randint(2, 3))
-        terms = {var: random.choice([1, -1]) * random.randint(2, 30) for var in variables}
-        terms[variables[0]] = random.choice([1, -1]) if unit else terms[variables[0]]
-        rhs = sum(coef * planted[var] for var, coef in terms.items())
-        rows.append((terms, rhs, not index or random.random() < 0.3))
-    implied = np.array([unit and random.random() < 0.5 for _ in upper])
-    costs = integers([random.randint(-9, 9) for _ in upper])
-    return Problem(4, Rows.of(rows), costs, 0, np.array(upper), implied)
 
 
 @pytest.mark.parametrize("reduction", [eliminate, reformulate])

@@ -124,6 +124,22 @@ def any_problem(random, magnitude=None, num_vars=None):
     return integer_problem(random, magnitude, 2 ** (num_vars or 14))
 
 
+def defined_problem(random, unit):
+    """Integers in equations, each of which has a coefficient of 1 or else none below 2."""
+    upper = [random.randint(16, 24) for _ in range(3)] + [1]
+    planted = [random.randint(0, top) for top in upper]
+    rows = []
+    for index in range(random.randint(1, 3)):
+        variables = random.sample(range(3 + unit), random.randint(2, 3))
+        terms = {var: random.choice([1, -1]) * random.randint(2, 30) for var in variables}
+        terms[variables[0]] = random.choice([1, -1]) if unit else terms[variables[0]]
+        rhs = sum(coef * planted[var] for var, coef in terms.items())
+        rows.append((terms, rhs, not index or random.random() < 0.3))
+    implied = np.array([unit and random.random() < 0.5 for _ in upper])
+    costs = integers([random.randint(-9, 9) for _ in upper])
+    return Problem(4, Rows.of(rows), costs, 0, np.array(upper), implied)
+
+
 def flow_problem(random):
     """Nodes that balance flows on arcs, each with a capacity that is paid for if it is used."""
     size = 4

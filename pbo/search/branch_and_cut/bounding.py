@@ -32,7 +32,9 @@ class Bounder:
         program = engine.program
         #: Of the last solve.
         self.domain = program.domain.copy()
-        self.relaxation = Relaxation(program.rows, program.objective, program.domain, engine.subproblem.space)
+        self.relaxation = Relaxation(
+            program.rows, program.objective, program.domain, engine.subproblem.space
+        )
         self.root_bound: int | None = None
         self._certified: int | None = None
 
@@ -83,9 +85,7 @@ class Bounder:
                 bound = self._bound_of(certificate := relaxation.certify_precisely(status))
             if not solver.level:
                 self.root_bound = bound
-                space = self._subproblem.space
-                reason = space and (space.terms(certificate.multipliers.items()), certificate.scale)
-                self._subproblem.raise_bound(bound, reason)
+                self._subproblem.certify_bound(bound, certificate)
             if limit is None:
                 return False
             self._statistics.bound_conflicts += bound > limit
@@ -95,7 +95,9 @@ class Bounder:
             if not infeasible:
                 assert self._engine.limit_row is not None
                 summands.append((proof.space.step(self._engine.limit_row), certificate.scale))
-            proof.certify(row, "Farkas ray" if infeasible else "LP bound", summands, certificate.divisor)
+            proof.certify(
+                row, "Farkas ray" if infeasible else "LP bound", summands, certificate.divisor
+            )
         conflicts, assigned = solver.conflicts, solver.assigned
         solver.add_certificate(row)
         if not solver.propagate() or solver.conflicts > conflicts:

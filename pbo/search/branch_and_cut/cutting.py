@@ -50,7 +50,7 @@ class Cutter:
             families = tuple(family for family in families if family not in FOR_INTEGERS)
         needs_graph = "clique" in families or "implied-bound" in families
         self._graph = ConflictGraph(program.num_vars) if needs_graph else None
-        self._implication = solver.space and partial(implication, solver)
+        self._implication = partial(implication, solver) if solver.space else None
         self._node = Node(relaxation, program, self._graph, rule, solver.space, self._implication)
         self.pool = CutPool(families, thorough)
         #: The new cuts among the last round's rows.
@@ -66,7 +66,7 @@ class Cutter:
         if graph is None:
             return
         graph.add_rows(program.rows, self._root(probing))
-        prove_bound = probing.space and partial(bound_implication, probing)
+        prove_bound = partial(bound_implication, probing) if probing.space else None
         room, until = 10_000 + 2 * program.nonzeros, probing.work + _PROBING_WORK
         for lit in range(2 * program.num_vars if not probing.refuted else 0):
             if room < 0 or probing.work + graph.work + 300 * lit > until:

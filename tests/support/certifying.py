@@ -10,6 +10,7 @@ from random import Random
 import pytest
 from models import (
     brute_force,
+    defined_problem,
     flow_problem,
     integer_problem,
     job_shop,
@@ -19,16 +20,20 @@ from models import (
     symmetric_problem,
 )
 from solving import as_if_large, hurry, without_heuristics
+from structured import STRUCTURED
 
 from pbo.core.decimals import show
+from pbo.kernel import solver
+from pbo.options import CUT_FAMILIES
 from pbo.proof.checker import INSTALL, find_checker, run_checker
 from pbo.proof.formula import Formula
 from pbo.search.branch_and_cut import branching
+from pbo.search.conflict_driven import alternation
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
 
-CHECKER = find_checker()
+CHECKER, UNKNOWN = find_checker(), object()
 #: CI sets the variable, so that there a missing checker is a failure.
 needs_checker = pytest.mark.skipif(
     CHECKER is None and not os.environ.get("PBO_NEEDS_CHECKER"),
@@ -60,6 +65,13 @@ def write_proof(problem, options, folder, looks=math.inf, is_annotated=True):
     return outcome, str(folder / "formula.opb"), str(folder / "proof.pbp")
 
 
+def kinds_of_step(text):
+    assert not re.search(r"^(a |rup >= 1;)", text, re.MULTILINE), "a step was not logged"
+    notes = re.findall(r"^% (.*?) *$", text, re.MULTILINE)
+    kinds = Counter(part for note in notes for part in re.split(r"(?<= cut) ", note))
+    return kinds + Counter(deletion=text.count("\ndel id"))
+
+
 def certify(problem, options, folder, looks=math.inf, is_annotated=True):
     """Returns the outcome, which the checker has confirmed, and a count of each kind of step."""
     outcome, formula, proof = write_proof(problem, options, folder, looks, is_annotated)
@@ -74,22 +86,27 @@ def certify(problem, options, folder, looks=math.inf, is_annotated=True):
             assert report.lower is None
         elif outcome.bound is not None and report.lower is not None:
             assert int(report.lower) >= outcome.bound
-    text = (folder / "proof.pbp").read_text()
-    assert not re.search(r"^(a |rup >= 1;)", text, re.MULTILINE), "a step was not logged"
-    notes = re.findall(r"^% (.*?) *$", text, re.MULTILINE)
-    kinds = Counter(part for note in notes for part in re.split(r"(?<= cut) ", note))
-    return outcome, kinds + Counter(deletion=text.count("\ndel id"))
+    return outcome, kinds_of_step((folder / "proof.pbp").read_text())
 
 
 def some_problem(random):
-    """A problem and its optimum."""
-    kind = random.choice(["binary"] * 5 + ["integer"] * 5 + ["flow", "symmetric", "shop", "sacks"])
+    """A problem, and its optimum unless it is too large for that."""
+    if random.random() < 0.45:
+        return random.choice(STRUCTURED)(random), UNKNOWN
+    kind = random.choice(
+        ["binary", "integer"] * 4 + ["flow", "symmetric", "shop", "sacks", "defined"]
+    )
     if kind == "shop":
         return job_shop(random, 3, random.randint(2, 3), random.choice([300, 10**9]))
     if kind == "sacks":
         return knapsacks(random, random.randint(10, 15), random.choice([1, 1, 2**70]))
-    make = {"binary": random_problem, "integer": integer_problem, "flow": flow_problem}
-    problem = make.get(kind, symmetric_problem)(random)
+    problem = {
+        "binary": random_problem,
+        "integer": integer_problem,
+        "flow": flow_problem,
+        "symmetric": symmetric_problem,
+        "defined": lambda _: defined_problem(random, random.random() < 0.3),
+    }[kind](random)
     return problem, brute_force(problem)[0]
 
 
@@ -97,17 +114,21 @@ def certify_seed(seed, folder, patch):
     """A random problem with random options, which is now and then stopped early."""
     random = Random(seed)
     problem, optimum = some_problem(random)
-    if random.random() < 0.5:
+    if random.random() < 0.6:
         hurry(patch)
+        patch.setattr(alternation, "_FIRST_TURN", random.choice([2, 5000]))
         patch.setattr(branching, "_STRONG_DELAY", 0)
+        patch.setattr(solver, "BATCH", random.choice([2, 1000]))
     if random.random() < 0.2:
         as_if_large(patch)
     if random.random() < 0.7:
         without_heuristics(patch)
     options = random_options(random)
-    if random.random() < 0.3:
-        options = replace(options, lp="always", cuts="all")
-    looks = random.randrange(12) if random.random() < 0.1 else math.inf
+    if random.random() < 0.4:
+        options = replace(options, lp="always", cuts=random.choice(["all", *CUT_FAMILIES]))
+    looks = (
+        random.randrange(12) if random.random() < 0.1 else 3000 if optimum is UNKNOWN else math.inf
+    )
     outcome, kinds = certify(problem, options, folder, looks, random.random() < 0.9)
     if looks == math.inf:
         assert outcome.cost == optimum
