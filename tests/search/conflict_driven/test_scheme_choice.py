@@ -71,7 +71,7 @@ def test_the_choice_follows_the_tree(monkeypatch):
 def test_the_options_reach_the_kernel(monkeypatch, learning):
     made = []
 
-    def solver(num_vars, domain, deferred, **settings):
+    def solver(num_vars, domain, deferred, space, **settings):
         made.append(settings)
         return Solver(num_vars, **settings)
 
