@@ -10,6 +10,8 @@ from pbo.formats.solution_writer import STATUS_LINES, value_lines
 from pbo.model.flat import FlatModel
 from pbo.result import Result, json_fields
 
+LIST_CUT_SHORT = "c a limit cut the list short"
+
 
 def size(model: FlatModel) -> str:
     variables = len(model.names) - len(model.product_cols)
@@ -37,20 +39,26 @@ def summary(result: Result, relaxed: Number | None, root: Mapping[str, Number]) 
     return [f"{label:<14} {text}" for label, text in rows.items()]
 
 
+def solution_heading(rank: int, objective: Number | None) -> str:
+    return f"c solution {rank}" + ("" if objective is None else f", objective {show(objective)}")
+
+
+def conflict_heading(result: Result) -> str:
+    return f"c these rows conflict ({'minimal' if result.complete else 'perhaps not minimal'}):"
+
+
 def answer_lines(result: Result, model: FlatModel, request: Request) -> Iterator[str]:
     """The comments here are what was asked for, so `--quiet` keeps them."""
     yield STATUS_LINES[result.status]
     for rank, entry in enumerate(result.solutions, 1):
-        value = "" if entry.objective is None else f", objective {show(entry.objective)}"
-        yield f"c solution {rank}{value}"
+        yield solution_heading(rank, entry.objective)
         yield from value_lines(model, entry.solution or {})
     if result.solutions and not result.complete:
-        yield "c a limit cut the list short"
+        yield LIST_CUT_SHORT
     if result.solution is not None and not result.solutions:
         yield from value_lines(model, result.solution)
     if request.explain and result.status == "infeasible":
-        minimal = "minimal" if result.complete else "perhaps not minimal"
-        yield f"c these rows conflict ({minimal}):"
+        yield conflict_heading(result)
         yield from (f"c   {printable(name)}" for name in result.conflict)
 
 

@@ -12,6 +12,7 @@ from pbo.cli import report, terminal
 from pbo.cli.progress import Progress
 from pbo.cli.request import Request
 from pbo.cli.scheduler import connection
+from pbo.cli.screen import Screen, terminal_width
 from pbo.cli.signals import Interrupts, Stopped
 from pbo.cli.solution_file import SolutionFile
 from pbo.core.decimals import Number
@@ -77,7 +78,10 @@ def _run(
         terminal.say(report.as_json(result, request))
     else:
         progress.comment(*report.summary(result, relaxed, progress.root))
-        terminal.say(*report.answer_lines(result, model, request))
+        if width := terminal_width():
+            terminal.say(*Screen(model, width).answer_lines(result, request))
+        else:
+            terminal.say(*report.answer_lines(result, model, request))
     if request.plot is not None:
         from pbo.cli.plots import plot_progress
 
