@@ -1,7 +1,6 @@
 """Runs pbo-opt beside HiGHS MIP, SCIP, CP-SAT and Exact. With no PATH, on generated models."""
 
 from collections.abc import Iterator
-from importlib import metadata
 from statistics import geometric_mean
 from typing import Any
 
@@ -9,10 +8,9 @@ import click
 
 from pbo.bench import report
 from pbo.bench.comparison import Comparison
-from pbo.bench.configuration import Configuration
+from pbo.bench.configuration import PEERS, Configuration, peer
 from pbo.bench.results import Run
 from pbo.cli.bench import config_flag, run_flags
-from peers import DISTRIBUTIONS
 from presets import run_preset
 
 
@@ -42,23 +40,17 @@ def conflict_rates(comparison: Comparison) -> str:
 
 
 def parse_peers(_context: object, _parameter: object, text: str) -> list[Configuration]:
-    peers = []
-    for name in [] if text == "none" else map(str.strip, text.split(",")):
-        if name not in DISTRIBUTIONS:
-            raise click.BadParameter(f"{name!r} is none of {', '.join(DISTRIBUTIONS)}")
-        try:
-            metadata.version(DISTRIBUTIONS[name])
-        except metadata.PackageNotFoundError:
-            raise click.BadParameter(f"{name} is not installed: pip install '.[bench]'") from None
-        peers.append(Configuration(name, f"peers:{name}", {}, DISTRIBUTIONS[name]))
-    return peers
+    try:
+        return [] if text == "none" else [peer(name.strip()) for name in text.split(",")]
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 @click.command(params=run_flags(), help=__doc__)
 @config_flag("pbo-opt:")
 @click.option(
     "--peers",
-    default=",".join(DISTRIBUTIONS),
+    default=",".join(PEERS),
     callback=parse_peers,
     show_default=True,
     metavar="LIST",

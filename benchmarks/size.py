@@ -20,11 +20,10 @@ from scipy import sparse
 
 from large import KINDS, Whole, write
 from pbo.bench import report
-from pbo.bench.configuration import Configuration
+from pbo.bench.configuration import peer
 from pbo.bench.runner import execute, plan
 from pbo.formats.reading import read_model
 from pbo.model.encoding import Encoding
-from peers import DISTRIBUTIONS
 
 #: Non-zeros, and the time limit for each.
 LIMITS = {200_000: 10, 2_000_000: 30, 20_000_000: 60}
@@ -96,7 +95,7 @@ def _size_row(kind: str, nonzeros: int, run: Measured) -> list[str]:
 
 
 def _early_row(kind: str, path: Path, run: Measured, greedy: int | None) -> list[str]:
-    peers = [Configuration(name, f"peers:{name}", {}, DISTRIBUTIONS[name]) for name in PEERS]
+    peers = list(map(peer, PEERS))
     runs = {
         job.configuration.name: r for job, r, _ in execute(plan({kind: path}, peers, EARLY, None))
     }

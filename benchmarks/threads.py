@@ -1,14 +1,14 @@
 """Runs pbo-opt with one worker and with several, beside CP-SAT with as many."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from pbo.bench import report
 from pbo.bench.comparison import SHIFT, Comparison, shifted_mean
-from pbo.bench.configuration import Configuration, parse_configuration
+from pbo.bench.configuration import parse_configuration, peer
 from pbo.cli.bench import run_flags
-from peers import DISTRIBUTIONS
 from presets import run_preset
 
 HARD_SECONDS = 1.0
@@ -46,12 +46,14 @@ def speed_up(comparison: Comparison) -> str:
 @click.command(params=run_flags(), help=__doc__)
 @click.option("--threads", type=click.IntRange(2), default=2, show_default=True)
 def main(threads: int, **values: Any) -> None:
+    try:
+        cpsat = peer("cpsat")
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
     configurations = [
         parse_configuration("1 worker:"),
         parse_configuration(f"{threads} workers: threads={threads}"),
-        Configuration(
-            f"cpsat, {threads} workers", "peers:cpsat", {"threads": threads}, DISTRIBUTIONS["cpsat"]
-        ),
+        replace(cpsat, name=f"cpsat, {threads} workers", options={"threads": threads}),
     ]
     run_preset(values, configurations, [report.files, report.proved, speed_up])
 

@@ -1,6 +1,7 @@
 """A named solver with its settings, and the text that names one on the command line."""
 
 from dataclasses import asdict, dataclass, fields
+from importlib import metadata
 from typing import Any
 
 from pbo.options import Options, base_type
@@ -8,6 +9,8 @@ from pbo.options import Options, base_type
 OWN_LOADER = "pbo.bench.solver:load"
 #: The configurations that need no settings spelt out.
 PRESETS = {"default": "", "lp-only": "cuts=none", "no-lp": "lp=off"}
+#: Each loader in `pbo.bench.peers`, and the distribution that provides its solver.
+PEERS = {"highs": "highspy", "scip": "pyscipopt", "cpsat": "ortools", "exact": "exact"}
 _LIMITS = ("time_limit", "gap", "absolute_gap", "memory_limit")
 _TYPES = {
     option.name: base_type(option) for option in fields(Options) if option.name not in _LIMITS
@@ -29,16 +32,30 @@ class Configuration:
         return self.distribution == "pbo-opt"
 
 
+def peer(name: str) -> Configuration:
+    """Another solver, which must be installed."""
+    if name not in PEERS:
+        raise ValueError(f"{name!r} is none of {', '.join(PEERS)}")
+    try:
+        metadata.version(PEERS[name])
+    except metadata.PackageNotFoundError:
+        raise ValueError(
+            f"{name} needs {PEERS[name]}, from the bench extra: pip install 'pbo-opt[bench]'"
+        ) from None
+    return Configuration(name, f"pbo.bench.peers:{name}", {}, PEERS[name])
+
+
 def parse_configuration(text: str) -> Configuration:
-    """Reads a preset's name, `NAME: option=value ...`, or settings that are their own name."""
+    """Reads a preset or a peer, `NAME: option=value ...`, or settings that are their own name."""
     name, colon, settings = (part.strip() for part in text.partition(":"))
     if not name:
         raise ValueError(f"{text!r} has no name")
     if not colon:
+        if name in PEERS:
+            return peer(name)
         if name not in PRESETS and "=" not in name:
-            raise ValueError(
-                f"{name!r} is neither one of {', '.join(PRESETS)} nor 'NAME: option=value ...'"
-            )
+            known = ", ".join([*PRESETS, *PEERS])
+            raise ValueError(f"{name!r} is neither one of {known} nor 'NAME: option=value ...'")
         settings = PRESETS.get(name, name)
     # Defaults are spelt out, so that stored runs are not reused after a default has changed.
     options = asdict(Options(**dict(map(_parse_setting, settings.split()))))

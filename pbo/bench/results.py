@@ -83,7 +83,10 @@ class ResultsFile:
             raise
         if record["version"] != VERSION:
             raise ValueError
-        self._runs[_canonical(record["key"])] = Run.from_json(record)
+        key = record["key"]
+        if key.get("loader", "").startswith("peers:"):  # as release 0.1.0 named that module
+            key["loader"] = f"pbo.bench.{key['loader']}"
+        self._runs[_canonical(key)] = Run.from_json(record)
 
     def find(self, key: dict[str, Any]) -> Run | None:
         return self._runs.get(_canonical(key))

@@ -11,7 +11,7 @@ import click
 
 from pbo.bench import report
 from pbo.bench.comparison import Comparison
-from pbo.bench.configuration import PRESETS, Configuration, parse_configuration
+from pbo.bench.configuration import PEERS, PRESETS, Configuration, parse_configuration
 from pbo.bench.expected import Expected, read_expected
 from pbo.bench.files import find_files
 from pbo.bench.results import ResultsFile, Run
@@ -85,8 +85,8 @@ def config_flag(*default: str) -> Callable[[Any], Any]:
         default=default,
         callback=parse,
         metavar="TEXT",
-        help=f"A configuration: {', '.join(PRESETS)}, or 'NAME: option=value ...'. Repeat it for"
-        f" each.  [default: {', '.join(default)}]",
+        help=f"A configuration: {', '.join(PRESETS)}, 'NAME: option=value ...', or another"
+        f" solver: {', '.join(PEERS)}. Repeat it for each.  [default: {', '.join(default)}]",
     )
 
 
@@ -177,7 +177,8 @@ def command(configurations: list[Configuration], **values: Any) -> None:
     Every run has a process of its own, and every solution is checked. The report is Markdown.
 
     \b
-    Example:
+    Examples:
+      pbo-opt bench models/ -c default -c highs
       pbo-opt bench models/ -c lp-only -c 'root: cuts=clique,gomory cuts_at=root'
     """
     benchmark(BenchRequest(**values), configurations, report.STANDARD)

@@ -10,9 +10,9 @@ from random import Random
 
 import pytest
 
-import compare
 import generate
 import pbo
+from pbo.bench.configuration import PEERS, parse_configuration
 from pbo.bench.files import find_files
 from pbo.bench.runner import plan
 from pbo.cli import main
@@ -65,6 +65,23 @@ def test_a_report_and_then_csv_from_the_stored_runs(models, capsys):
         ("lp-only", "5"),
         ("default", "5"),
     ]
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_the_command_runs_a_peer(models, capsys, peer):
+    if find_spec(PEERS[peer]) is None:
+        pytest.skip("needs the bench extra")
+    code, out, err = bench(capsys, models, "-c", peer)
+    assert code == 0
+    assert "| models/triangle.opb |      5 |" in out
+    assert f"models/triangle.opb  {peer}: optimal 5" in err
+
+
+def test_a_missing_peer_names_the_extra(models, capsys, monkeypatch):
+    monkeypatch.setitem(PEERS, "scip", "not-installed")
+    code, out, err = bench(capsys, models, "-c", "default", "-c", "scip")
+    assert (code, out) == (2, "")
+    assert "scip needs not-installed, from the bench extra: pip install 'pbo-opt[bench]'" in err
 
 
 def test_a_bad_file_fails_the_run_but_not_the_other_files(models, capsys):
@@ -145,11 +162,11 @@ def test_a_peer_gives_the_right_answers(models, peer, module, huge):
     (models / "huge.opb").write_text(TRIANGLE.replace("+4", f"+{2**70}"))
     (models / "none.opb").write_text("+2 a +2 b = 1 ;\n")
     (models / "some.opb").write_text("+2 a +3 b = 3 ;\n")
-    jobs = plan(find_files([models]), compare.parse_peers(None, None, peer), 60, None)
+    jobs = plan(find_files([models]), [parse_configuration(peer)], 60, None)
     # One process for all four, as importing a peer takes longer than these solves.
     orders = [json.dumps(job.key | {"path": str(job.path)}) for job in jobs]
     done = subprocess.run(
-        [sys.executable, "-c", ALL_ORDERS, *orders], cwd=BENCHMARKS, capture_output=True, text=True
+        [sys.executable, "-c", ALL_ORDERS, *orders], capture_output=True, text=True
     )
     assert done.stdout.splitlines() == [huge, "infeasible None", "satisfiable None", "optimal 5"]
 

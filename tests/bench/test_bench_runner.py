@@ -140,7 +140,7 @@ End
 @pytest.mark.parametrize("shuffle", [None, 1])
 def test_a_peer_gets_the_columns_and_bounds_that_were_written(tmp_path, shuffle):
     (tmp_path / "mixed.lp").write_text(MIXED)
-    both = [parse_configuration("default"), Configuration("highs", "peers:highs", {}, "highspy")]
+    both = [parse_configuration("default"), parse_configuration("highs")]
     found = runs(plan(find_files([tmp_path]), both, 20, shuffle), parallel=2)
     assert {run.status for run in found.values()} == {"optimal"}
     assert found["default"].objective == 13.75 == pytest.approx(float(found["highs"].objective))

@@ -3,11 +3,12 @@
 import json
 import shutil
 from fractions import Fraction
+from importlib import metadata
 from pathlib import Path
 
 from surface import surface
 
-from pbo.bench.configuration import parse_configuration
+from pbo.bench.configuration import PEERS, parse_configuration
 from pbo.bench.results import ResultsFile
 from pbo.bench.runner import plan
 
@@ -36,3 +37,17 @@ def test_stored_runs_are_found_under_their_keys(tmp_path):
     runs = [results.find(job.key | {"release": "0.1.0"}) for job in jobs]
     stored = ("optimal", Fraction("2.149999999998"))
     assert [(run.status, run.objective) for run in runs] == [stored] * 2
+
+
+def test_stored_runs_of_the_peers_are_reused(cli, monkeypatch):
+    """Their loaders were named `peers:highs` and so on."""
+    stored = (HERE / "peer_results.jsonl").read_text()
+    keys = [json.loads(line)["key"] for line in stored.splitlines()]
+    releases = {PEERS[key["loader"].removeprefix("peers:")]: key["release"] for key in keys}
+    monkeypatch.setattr(metadata, "version", releases.__getitem__)
+    Path("runs").write_text(stored)
+    peers = [f"--config={name}" for name in PEERS]
+    code, out, errors = cli("bench", HERE / "shop.lp", *peers, "--time-limit=5", "--results=runs")
+    assert (code, errors) == (0, "")
+    assert all(name in out for name in ("highs", "scip", "cpsat", "exact"))
+    assert Path("runs").read_text() == stored

@@ -15,9 +15,6 @@ from pbo.core.decimals import Number, ratio
 from pbo.core.problem import integers
 from pbo.model.flat import FlatModel
 
-#: The distribution that provides each loader below.
-DISTRIBUTIONS = {"highs": "highspy", "scip": "pyscipopt", "cpsat": "ortools", "exact": "exact"}
-
 
 def _whole_rows(model: FlatModel) -> Iterator[tuple[list[int], list[int], int, int | None]]:
     """Each row's variables, coefficients, lower side and upper side, scaled to whole numbers."""
