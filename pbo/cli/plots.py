@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import MAX_EMAX, MIN_EMIN, Context
 from fractions import Fraction
 from importlib.util import find_spec
 from itertools import cycle
@@ -29,6 +30,8 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 #: The share of a solve's time whose values need not fit on the chart.
 _FIRST_MOMENTS = 0.05
 _MARKERS = "os^Dv"
+#: The fewest and the most significant digits of a number in a legend.
+_FEWEST, _MOST = 6, 15
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -79,6 +82,20 @@ def _panels(path: str | PathLike[str], count: int = 1) -> Iterator[list["Axes"]]
 def _label(text: str, longest: int = 60) -> str:
     text = printable(text)
     return text if len(text) <= longest else "..." + text[3 - longest :]
+
+
+def _rounded(value: Number, other: Number | None = None) -> str:
+    """For a legend: few digits, but the whole part, and enough to tell it from `other`."""
+
+    def at(exact: Number, digits: int) -> Fraction:
+        if abs(exact) < 10**_MOST:
+            digits = max(digits, len(str(abs(int(exact)))))
+        context = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        return Fraction(context.divide(exact.numerator, exact.denominator))
+
+    choices = range(_FEWEST, _MOST + 1) if other is not None else ()
+    digits = next((d for d in choices if at(value, d) != at(other or 0, d)), _FEWEST)
+    return number(at(value, digits), digits, _MOST)
 
 
 def _finish(axes: "Axes", title: str, x_label: str, nothing: str) -> None:
@@ -133,6 +150,7 @@ def plot_progress(history: History, path: str | PathLike[str], title: str) -> No
             if not points:
                 continue
             steps = [now for k, now in enumerate(points) if not k or now[1] != points[k - 1][1]]
+            other = history[-1][2] if index == 0 else history[-1][1]
             axes.step(
                 [*(at for at, _ in steps), history[-1][0]],
                 [scale(value) for _, value in (*steps, steps[-1])],
@@ -140,7 +158,7 @@ def plot_progress(history: History, path: str | PathLike[str], title: str) -> No
                 color=_COLOURS[index],
                 marker=_MARKERS[index] if len(steps) <= 60 else "",
                 markevery=slice(len(steps)),
-                label=f"{name}\n{number(steps[-1][1], longest=15)}",
+                label=f"{name}\n{_rounded(steps[-1][1], other)}",
             )
         axes.set_xlim(left=0)
         _zoom(axes, history, scale)
@@ -160,7 +178,7 @@ def plot_rounds(
             values = [bound for bounds in rounds.values() for bound in bounds]
             scale = _Scale(values if best is None else [*values, best])
             if best is not None:
-                label = f"{'optimum' if is_optimal else 'best found'}\n{number(best, longest=15)}"
+                label = f"{'optimum' if is_optimal else 'best found'}\n{_rounded(best)}"
                 axes.axhline(scale(best), color="grey", linestyle="--", label=label)
             longest = max(map(len, rounds.values()), default=0)
             styles = zip(rounds.items(), cycle(_COLOURS), cycle(_MARKERS))

@@ -51,6 +51,26 @@ def test_values_beyond_floats_are_told_apart(tmp_path, drawn, best, bound, label
     assert [points[0][1] for points in lines(drawn[0]).values()] == heights
 
 
+@pytest.mark.parametrize(
+    ("best", "bound", "shown"),
+    [
+        (Fraction("2.149999999998"), Fraction(4, 3), ["2.15", "1.33333"]),
+        (Fraction("2050.96118"), Fraction("2050.96118"), ["2050.96", "2050.96"]),
+        (123456789, Fraction("-12345678.25"), ["123456789", "-12345678"]),
+        (Fraction("1.00000012345"), 1, ["1.0000001", "1"]),
+        (2**80, Fraction(1, 3 * 10**20), ["1.20893e+24", "3.33333e-21"]),
+    ],
+)
+def test_legends_round_but_keep_a_gap_in_sight(tmp_path, drawn, best, bound, shown):
+    plot_progress([(1, best, bound)], tmp_path / "p.svg", "")
+    assert [label.partition("\n")[2] for label in lines(drawn[0])] == shown
+
+
+def test_the_legend_of_rounds_is_rounded(tmp_path, drawn):
+    plot_rounds([("a", {}, Fraction(200, 3), False)], tmp_path / "r.svg")
+    assert list(lines(drawn[0])) == ["best found\n66.6667"]
+
+
 def test_a_plot_of_nothing_says_so(tmp_path, drawn):
     plot_progress([], tmp_path / "p.pdf", "")
     assert "no bound" in drawn[0].texts[0].get_text()
