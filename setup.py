@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -10,7 +11,14 @@ from setuptools import Extension, find_packages, setup
 FOLDERS = {"pbo": "pbo", "pbo.lp": "lp", "pbo.cuts": "cuts"}
 HEADERS = Path("build/headers")
 SHARED = "pbo._cyutility"
-FLAGS = ["-O2", "-g0", "-Wno-sign-compare"]
+# MSVC has neither __int128 nor GCC's built-in functions, so Windows builds with MinGW-w64.
+MINGW = sys.platform == "win32"
+# Older Python headers tell only MSVC that the system has 64 bits.
+FLAGS = ["-O2", "-g0", "-Wno-sign-compare", *(["-DMS_WIN64="] if MINGW else [])]
+# Apple's Clang may default to C++98.
+CXX_FLAGS = [*FLAGS, *(["-std=gnu++17"] if sys.platform == "darwin" else [])]
+# Python does not look for MinGW's own DLLs on the PATH.
+LINK_FLAGS = ["-static"] if MINGW else []
 DIRECTIVES = {
     "binding": False,
     "language_level": 3,
@@ -38,11 +46,19 @@ for header, parts in files(".pxd"):
     shutil.copy2(header, target)
 
 extensions = [
-    Extension(".".join(parts), [str(path)], language="c++", extra_compile_args=FLAGS)
+    Extension(
+        ".".join(parts),
+        [str(path)],
+        language="c++",
+        extra_compile_args=CXX_FLAGS,
+        extra_link_args=LINK_FLAGS,
+    )
     for path, parts in files(".pyx")
 ]
 # Cython's own support code, compiled once for all modules: it would be most of each.
-extensions.append(Extension(SHARED, ["build/_cyutility.c"], extra_compile_args=FLAGS))
+extensions.append(
+    Extension(SHARED, ["build/_cyutility.c"], extra_compile_args=FLAGS, extra_link_args=LINK_FLAGS)
+)
 
 setup(
     packages=[
@@ -60,5 +76,7 @@ setup(
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=SHARED,
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={
+        "build_ext": {"parallel": os.cpu_count(), **({"compiler": "mingw32"} if MINGW else {})}
+    },
 )
