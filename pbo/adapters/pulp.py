@@ -1,10 +1,11 @@
-"""`pbo.PulpSolver`: a solver class for PuLP."""
+"""`pbo.PulpSolver`: a solver class for PuLP 3 and 4."""
 
 import math
 from typing import Any
 
-from pbo.api import EDITED, solve
-from pbo.core.decimals import Number, show, to_float
+from pbo.adapters.running import Ending, reported, run
+from pbo.api import EDITED
+from pbo.core.decimals import Number, to_float
 from pbo.errors import InputError, warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, with_columns
@@ -19,16 +20,28 @@ try:
 except ImportError as error:
     raise ImportError("pbo.PulpSolver needs PuLP: install pbo-opt's `pulp` extra") from error
 
-# PuLP's own solvers also call a solution that a limit left unproved "Optimal", and tell the two
-# apart in the second status.
+#: PuLP 3's own solvers also call a solution that a limit left unproved "Optimal", and tell the two
+#: apart in the second status. These are names, as each version lacks the other's constants.
 _STATUSES = {
-    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    "satisfiable": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    "feasible": (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible),
-    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-    "unknown": (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
+    "optimal": ("LpStatusOptimal", "LpSolutionOptimal"),
+    "satisfiable": ("LpStatusOptimal", "LpSolutionOptimal"),
+    "feasible": ("LpStatusOptimal", "LpSolutionIntegerFeasible"),
+    "infeasible": ("LpStatusInfeasible", "LpSolutionInfeasible"),
+    "unbounded": ("LpStatusUnbounded", "LpSolutionUnbounded"),
+    "unknown": ("LpStatusNotSolved", "LpSolutionNoSolutionFound"),
 }
+#: PuLP 4 has a member of `LpSolveStatus` for each reason to stop.
+_REASONS: dict[Ending, str] = {
+    "optimal": "Optimal",
+    "infeasible": "Infeasible",
+    "unbounded": "Unbounded",
+    "gap": "GapLimit",
+    "time": "TimeLimit",
+    "memory": "MemoryLimit",
+    "callback": "Interrupted",
+    "undecided": "Stopped",
+}
+_IS_PULP_4 = hasattr(pulp, "LpSolveStats")
 #: PuLP's names for arguments of `pbo.solve`.
 _RENAMED = {
     "timeLimit": "time_limit",
@@ -73,15 +86,18 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
     def copy(self) -> "PulpSolver":
         return PulpSolver(mip=self.mip, msg=self.msg, timeLimit=self.timeLimit, **self.optionsDict)
 
-    def actualSolve(self, lp: Any, **given: Any) -> int:
+    def actualSolve(self, lp: Any, **given: Any) -> Any:
+        """Returns a status in PuLP 3, and an `LpSolveStats` in PuLP 4."""
+        began = pulp.apis.core.clocks() if _IS_PULP_4 else None
         chosen = {"mip": self.mip, "timeLimit": self.timeLimit} | self.optionsDict | given
         if not chosen.pop("mip"):
             raise pulp.PulpSolverError(
                 "mip=False asks for the LP relaxation, but pbo-opt solves only the integer model: "
                 "pbo.bounds gives the LP-only bound, and pulp.HiGHS(mip=False) the LP's solution"
             )
-        variables, rows = lp.variables(), lp.constraints()
-        arguments: dict[str, Any] = {"on_solution": _print_solution} if self.msg else {}
+        # PuLP 4 also lists the variables that nothing uses, and its solvers leave those alone.
+        variables = lp.exported_variables() if _IS_PULP_4 else lp.variables()
+        rows = lp.constraints()
         if chosen.pop("warmStart", False):
             start = {
                 v.name: round(v.varValue) if v.cat == pulp.LpInteger else v.varValue
@@ -89,30 +105,32 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
                 if v.varValue is not None
             }
             chosen.setdefault("start", start)
-        arguments |= {_RENAMED.get(k, k): value for k, value in chosen.items() if value is not None}
+        arguments = {_RENAMED.get(k, k): value for k, value in chosen.items() if value is not None}
         try:
-            model = wrap(_translated(lp))
+            model = wrap(_translated(lp, variables))
         except ValueError as error:
             raise pulp.PulpSolverError(str(error)) from None
         try:
-            self.result = result = solve(model, **arguments)
+            result, ending = run(model, arguments, self.msg)
         except InputError as error:
             raise pulp.PulpSolverError(str(error)) from None
+        self.result = result
         if len(lp.constraints()) != len(rows):
             warn_caller(EDITED)
         for variable in variables:
-            value = None if result.solution is None else result.solution[variable.name]
-            is_long = isinstance(value, int) and abs(value) > 2**53
-            variable.varValue = value if value is None or is_long else to_float(value)
+            value = None if result.solution is None else reported(result.solution[variable.name])
+            variable.varValue = value
         for row in rows:
             row.slack = _slack(row, result.solution, bool(arguments.get("exact")))
-        status, solution_status = _STATUSES[result.status]
+        if _IS_PULP_4:
+            # The point that comes with "unbounded" is no answer, and has no objective value.
+            is_solved = result.solution is not None and ending != "unbounded"
+            bound = None if result.bound is None else to_float(result.bound)
+            reason = pulp.LpSolveStatus[_REASONS[ending]]
+            return self.buildStats(lp, reason, is_solved, start=began, best_bound=bound)
+        status, solution_status = (getattr(pulp, name) for name in _STATUSES[result.status])
         lp.assignStatus(status, solution_status)
-        return int(status)
-
-
-def _print_solution(result: Result) -> None:
-    print(f"{result.seconds:.2f} s: objective {show(result.objective or 0)}")
+        return status
 
 
 def _slack(row: Any, solution: dict[str, Number] | None, exact: bool) -> float | None:
@@ -126,10 +144,9 @@ def _slack(row: Any, solution: dict[str, Number] | None, exact: bool) -> float |
     return rhs if isinstance(rhs, float) else to_float(reading(rhs) - sum(terms))
 
 
-def _translated(lp: Any) -> FlatModel:
-    if lp.sos1 or lp.sos2:
+def _translated(lp: Any, variables: list[Any]) -> FlatModel:
+    if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
         raise ValueError("special ordered sets are not supported")
-    variables = lp.variables()
     columns: dict[str, int] = {}
     for col, variable in enumerate(variables):
         if columns.setdefault(variable.name, col) != col:
@@ -152,3 +169,10 @@ def _translated(lp: Any) -> FlatModel:
         upper = math.inf if row.sense == pulp.LpConstraintGE else rhs
         add_range(builder, lower, terms(row), upper, row.name)
     return with_columns(builder.build(), stated)
+
+
+# `pulp.getSolver`, and so a solver saved as JSON, finds classes by name.
+if hasattr(pulp.apis, "addSolver"):
+    pulp.apis.addSolver(PulpSolver)
+else:
+    pulp.apis._all_solvers.append(PulpSolver)

@@ -1,0 +1,57 @@
+"""What the adapters share: a solve that says why it ended, its log, and values as floats."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pbo.api import solve
+from pbo.core.decimals import Number, show, to_float
+from pbo.model.model import Model, flatten
+from pbo.options import Options
+from pbo.queries.context import relative_gap
+from pbo.result import Result
+
+Ending = Literal[
+    "optimal", "infeasible", "unbounded", "gap", "time", "memory", "callback", "undecided"
+]
+
+
+def run(model: Model, arguments: Mapping[str, Any], verbose: bool) -> tuple[Result, Ending]:
+    """`pbo.solve` with those arguments. Other tools report which limit ended a search."""
+    callback, is_stopped = arguments.get("on_solution"), False
+
+    def on_solution(found: Result) -> bool:
+        nonlocal is_stopped
+        if verbose:
+            print(f"{found.seconds:.2f} s: objective {show(found.objective or 0)}")
+        is_stopped = bool(callback and callback(found))
+        return is_stopped
+
+    watched = {"on_solution": on_solution} if verbose or callback else {}
+    result = solve(model, **{**arguments, **watched})
+    if verbose:
+        print(f"{result.seconds:.2f} s: {result.status}")
+    if result.status == "infeasible" or result.status == "unbounded":
+        return result, result.status
+    if result.status in ("optimal", "satisfiable"):
+        return result, "optimal"
+    return result, "callback" if is_stopped else _limit_reached(model, arguments, result)
+
+
+def _limit_reached(model: Model, arguments: Mapping[str, Any], result: Result) -> Ending:
+    def option(name: str) -> Any:
+        return arguments.get(name, getattr(arguments.get("options") or Options(), name))
+
+    if result.objective is not None and result.bound is not None:
+        gap = relative_gap(result.objective, result.bound)
+        is_near = abs(result.objective - result.bound) <= option("absolute_gap")
+        if is_near or (gap is not None and float(gap) <= option("gap")):
+            return "gap"
+    if option("time_limit") is not None and result.seconds >= option("time_limit"):
+        return "time"
+    # Without loose columns, nothing but a limit leaves a model undecided.
+    return "memory" if option("memory_limit") and not flatten(model).loose else "undecided"
+
+
+def reported(value: Number) -> int | float:
+    """A float, as other solvers give, but for an integer that a float would change."""
+    return value if isinstance(value, int) and abs(value) > 2**53 else to_float(value)
