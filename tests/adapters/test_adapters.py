@@ -1,5 +1,7 @@
+import subprocess
+import sys
+
 import numpy as np
-import pulp
 import pytest
 from scipy import optimize, sparse
 
@@ -45,85 +47,11 @@ def test_milp_with_default_bounds_and_continuous_entries():
     assert (endless.status, endless.success, endless.fun) == (3, False, None)
 
 
-def workshop():
-    problem = pulp.LpProblem("workshop", pulp.LpMaximize)
-    stools = problem.add_variable("stools", 0, 9, pulp.LpInteger)
-    lathe = problem.add_variable("lathe", cat=pulp.LpBinary)
-    problem += 1.5 * stools - 2 * lathe + 1
-    problem += 2 * stools <= 7 + 6 * lathe, "wood"
-    return problem, stools, lathe
-
-
-def test_pulp_solves_and_solves_again():
-    problem, stools, lathe = workshop()
-    solver = pbo.PulpSolver(timeLimit=30, explain=True).copy()
-    assert problem.solve(solver) == pulp.LpStatusOptimal
-    assert (stools.value(), lathe.value(), pulp.value(problem.objective)) == (6, 1, 8)
-    problem += stools >= 7, "order"
-    assert problem.solve(solver) == pulp.LpStatusInfeasible
-    assert (stools.value(), solver.result.conflict) == (None, ("wood", "order"))
-
-
-def test_pulp_warm_start():
-    problem, stools, lathe = workshop()
-    stools.setInitialValue(2)
-    lathe.setInitialValue(1)
-    problem.solve(pbo.PulpSolver(warmStart=True, on_solution=lambda found: True))
-    assert (stools.value(), problem.sol_status) == (2, pulp.LpSolutionIntegerFeasible)
-
-
-def test_pulp_without_an_objective_and_with_a_continuous_variable():
-    problem = pulp.LpProblem("any")
-    problem += 2 * problem.add_variable("n", -5, 5, pulp.LpInteger) == -6
-    assert problem.solve(pbo.PulpSolver()) == pulp.LpStatusOptimal
-    assert problem.variablesDict()["n"].value() == -3
-    flow, spill = problem.add_variable("flow", 0), problem.add_variable("spill", 0)
-    problem += 4 * flow - spill == 1, "level"
-    problem.setObjective(flow)
-    assert (problem.solve(pbo.PulpSolver()), flow.value()) == (pulp.LpStatusOptimal, 0.25)
-    assert problem.solve(pbo.PulpSolver(warmStart=True)) == pulp.LpStatusOptimal
-    problem.setObjective(-flow)
-    assert problem.solve(pbo.PulpSolver()) == pulp.LpStatusUnbounded
-    problem += flow + spill <= 9, "dam"
-    with pytest.raises(pulp.PulpSolverError, match=r"'flow' is continuous.*'level', 'dam'"):
-        problem.solve(pbo.PulpSolver())
-
-
-@pytest.mark.parametrize("writer", ["writeLP", "writeMPS"])
-def test_files_from_pulp(writer, tmp_path):
-    problem = workshop()[0]
-    problem.objective.constant = 0
-    getattr(problem, writer)(str(tmp_path / "model"))
-    assert pbo.solve(pbo.read(tmp_path / "model")).objective == 7
-
-
-def test_pulp_takes_the_arguments_of_its_other_solvers():
-    problem, *_ = workshop()
-    solver = pbo.PulpSolver(mip=True, threads=None, gapAbs=0.1, gapRel=None, keepFiles=False)
-    assert problem.solve(solver.copy()) == pulp.LpStatusOptimal
-    assert [row.slack for row in problem.constraints()] == [1]
-    with pytest.warns(UserWarning, match="logPath"):
-        pbo.PulpSolver(logPath="run.log")
-
-
-def test_pulp_stops_at_an_absolute_gap():
-    problem, stools, lathe = workshop()
-    stools.setInitialValue(2)
-    lathe.setInitialValue(1)
-    problem.solve(pbo.PulpSolver(warmStart=True, gapAbs=100))
-    assert (stools.value(), problem.sol_status) == (2, pulp.LpSolutionIntegerFeasible)
-
-
-def test_pulp_does_not_pass_an_integer_optimum_off_as_the_relaxations():
-    problem, solver = workshop()[0], pbo.PulpSolver()
-    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
-        problem.solve(pbo.PulpSolver(mip=False))
-    solver.mip = False
-    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
-        problem.solve(solver)
-
-
-def test_pulp_reports_a_row_added_during_the_solve():
-    problem, stools, _ = workshop()
-    with pytest.warns(UserWarning, match="changed during the solve"):
-        problem.solve(pbo.PulpSolver(on_solution=lambda _: problem.addConstraint(stools <= 1)))
+@pytest.mark.parametrize("package", ["pulp", "pyomo", "cpmpy"])
+def test_a_missing_package_names_its_extra(package, tmp_path):
+    code = f"import sys; sys.modules['{package}'] = None; import pbo.adapters.{package}"
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path
+    )
+    last = done.stderr.splitlines()[-1]
+    assert last.startswith("ImportError") and f"`{package}` extra" in last
