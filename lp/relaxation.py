@@ -111,6 +111,14 @@ class Relaxation:
         """Adds valid rows."""
         self._append([row for old in rows if (row := self._simplified(old, self.root))])
 
+    def add_dormant(self, rows: list[PBRow]) -> None:
+        """Adds rows of the program, which are in the LP only while they matter."""
+        rows = [row for old in rows if (row := self._simplified(old, self.root))]
+        self._append([row for row in rows if row.equal])
+        self.dormant += [row for row in rows if not row.equal]
+        self._dormant_size += sum(len(row) for row in rows if not row.equal)
+        self._lazy = True
+
     def start_from(self, point: Floats, reduced_costs: Floats, tight: set[PBRow]) -> None:
         """Guesses a basis from a near-optimal point, and the rows that have duals there."""
         self._wake(tight)

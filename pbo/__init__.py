@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from pbo.model.expression import Expression as Expression
     from pbo.model.expression import Row as Row
     from pbo.model.expression import Variable as Variable
+    from pbo.model.expression import maximum as maximum
+    from pbo.model.expression import minimum as minimum
+    from pbo.model.keyed import VariableMap as VariableMap
     from pbo.model.model import Model as Model
     from pbo.options import Options as Options
     from pbo.queries.bounds import bounds as bounds
@@ -36,8 +39,11 @@ _MODULES = {
     "Result": "pbo.result",
     "Row": "pbo.model.expression",
     "Variable": "pbo.model.expression",
+    "VariableMap": "pbo.model.keyed",
     "bounds": "pbo.queries.bounds",
+    "maximum": "pbo.model.expression",
     "milp": "pbo.adapters.scipy",
+    "minimum": "pbo.model.expression",
     "read": "pbo.api",
     "solve": "pbo.api",
 }

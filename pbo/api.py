@@ -2,23 +2,27 @@
 
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from pbo.core.decimals import Number, show
 from pbo.formats.reading import Source, read_as_written
 from pbo.model.builder import Builder
-from pbo.model.expression import Variable
+from pbo.model.expression import Row, Variable
 from pbo.model.flat import FlatModel, Numbers
 from pbo.model.floats import number
-from pbo.model.model import Model, as_meant, column_of, flatten, wrap
+from pbo.model.model import Model, StatedRow, as_meant, column_of, flatten, stated_row, wrap
 from pbo.model.rounded import meant, written
 from pbo.options import Options, changed, plain
 from pbo.queries.answer import Question, answer, found
 from pbo.queries.context import LibraryListener, SolveContext
+from pbo.queries.lazy import LazyRows
 from pbo.queries.limits import Limits
-from pbo.result import Result
+from pbo.result import Result, Status
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -46,6 +50,7 @@ def solve(
     start: GivenValues | None = None,
     assume: GivenValues | None = None,
     on_solution: Callable[[Result], object] | None = None,
+    lazy: Callable[[Result], Iterable[Row | bool] | Row | None] | None = None,
     solutions: int | Literal["optimal"] | None = None,
     explain: bool = False,
     client: "Client | None" = None,
@@ -58,6 +63,7 @@ def solve(
     start: a solution to begin from, whole or partial. One that cannot be used gives a warning.
     assume: values that variables must take, in this call only.
     on_solution: called with each new solution. Returning True stops the search.
+    lazy: called with each candidate. It returns rows of the model that this breaks, or none.
     solutions: also list that many of the best solutions, or all "optimal" ones.
     explain: if the model is infeasible, also find a minimal set of conflicting rows.
     client: a Dask `Client`, whose workers join the search.
@@ -74,6 +80,14 @@ def solve(
         raise ValueError("solutions are ranked by proof, so they cannot be listed with a gap")
     if client is not None and (not hasattr(client, "nthreads") or client.asynchronous):
         raise TypeError(f"client must be a Dask Client that is not asynchronous, not {client!r}")
+    if lazy is not None and not callable(lazy):
+        raise TypeError(f"lazy must be a function that returns rows, not {lazy!r:.60}")
+    if lazy is not None and (solutions is not None or proof is not None):
+        raise ValueError("with lazy rows, a solve lists no solutions and writes no proof")
+    if flatten(model).later_objectives and (isinstance(solutions, int) or proof is not None):
+        raise ValueError(
+            "with several objectives, only 'optimal' solutions are listed, and there is no proof"
+        )
     limits, files = Limits(options), None
     if proof is not None or proof_formula is not None:
         from pbo.queries.proving import proof_files
@@ -85,7 +99,8 @@ def solve(
     for notice in notices:
         listener.on_warning(notice)
     question = Question(_by_column(model, flat, start or {}), solutions, explain, files)
-    context = SolveContext(flat, options, limits, listener, client, solutions is not None)
+    rows = None if lazy is None else LazyRows(partial(listener.ask, lazy))
+    context = SolveContext(flat, options, limits, listener, client, solutions is not None, rows)
     result = answer(context, question)
     listener.warn()
     if files is not None and files.error is not None:
@@ -133,11 +148,31 @@ class _Callback(LibraryListener):
         self._function = function
         self._bound: Number | None = None
 
+    def _result(self, objective: Number | None, values: Numbers) -> Result:
+        """The values may go on with columns that the solve has added."""
+        result = found(self._model, objective, values[: len(self._model.names)], self._bound)
+        if result.status == "optimal" and self._model.later_objectives:
+            result = replace(result, status="feasible", complete=False)
+        return replace(result, seconds=time.monotonic() - self._limits.started)
+
+    def ask(self, lazy: Callable[[Result], object], values: Numbers) -> list[StatedRow]:
+        objective = self._model.evaluate(values[: len(self._model.names)])[0]
+        candidate = self._result(objective, values)
+        status: Status = "satisfiable" if objective is None else "feasible"
+        rows = lazy(replace(candidate, status=status, complete=False))
+        if rows is True or rows is False:
+            raise TypeError("the lazy function must return the rows that are broken, or None")
+        if isinstance(rows, np.ndarray):
+            rows = rows.flat
+        listed = list(rows) if isinstance(rows, Iterable) else [] if rows is None else [rows]
+        stated = [stated_row(self._editable, row) for row in listed]
+        if self._unedited not in (None, flatten(self._editable)):
+            raise ValueError("the lazy function must return its rows, and leave the model alone")
+        return stated
+
     def on_solution(self, objective: Number | None, values: Numbers) -> None:
         if self._function:
-            seconds = time.monotonic() - self._limits.started
-            result = found(self._model, objective, values, self._bound)
-            if self._function(replace(result, seconds=seconds)):
+            if self._function(self._result(objective, values)):
                 self._function = None
                 self._limits.stop()
             elif self._unedited not in (None, flatten(self._editable)):

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from pbo.bench.configuration import OWN_LOADER
 from pbo.bench.floats import TOLERANCE, FloatModel, Floats, is_whole
 from pbo.bench.results import Run
 from pbo.bench.solver import Claim, Loader, Refused
@@ -37,8 +38,10 @@ def run(order: dict[str, Any]) -> Run:
     time_limit = order["time_limit"]
     _exit_after(time_limit + LOADING)
     model = read_model(Path(order["path"]), order["options"].get("exact", False))
-    is_linear = not (model.soft or model.reified or model.unequal or len(model.products))
-    given = linear = model if is_linear and model.top is None else linearise(model).model
+    extras = (model.soft, model.reified, model.unequal, model.conditions, len(model.products))
+    given = linear = linearise(model).model if any(extras) or model.top is not None else model
+    if linear.conditions and (order["loader"] != OWN_LOADER or order["shuffle"] is not None):
+        raise Refused("an indicator row has a continuous or unbounded variable")
     shuffled = None
     if order["shuffle"] is not None:
         from pbo.bench.shuffle import Shuffled

@@ -104,6 +104,8 @@ class Problem:
     upper: Values | None = None
     #: The variables that the LP makes whole once all others are: a hint, on which no proof rests.
     implied: NDArray[np.bool_] | None = None
+    #: It has more rows, which a search learns of as its candidates break them.
+    is_partial: bool = False
 
     @cached_property
     def domain(self) -> Domain:

@@ -4,6 +4,8 @@ import os
 
 #: With each, the module that writes it; None for one that is only read.
 SUFFIXES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".lzma": None, ".zip": None}
+#: The formats that are written, by their extensions.
+WRITTEN = ("opb", "lp", "mps")
 
 
 def suffix(name: str) -> str:

@@ -52,8 +52,8 @@ cdef dict KEYWORDS = {
     "refused": REFUSED,
 }
 cdef dict HINTS = {
-    "->": "indicator constraints are not supported",
-    "<->": "indicator constraints are not supported",
+    "->": "an indicator row starts with a binary variable, = 0 or = 1, and ->",
+    "<->": "an indicator row with <-> is not supported: write each direction with ->",
     "[": "quadratic terms are not supported",
     ";": "a ';' belongs to OPB or to lp_solve's format, not to the CPLEX LP format",
 }
@@ -414,6 +414,17 @@ cdef class LpScanner(MipScanner):
         name = self.read_label()
         if name is None:
             self.note_stray()
+        cdef size_t known = self.lines.size()
+        cdef int32_t indicator = -1
+        cdef bint value = False
+        if self.opens_with_indicator():
+            indicator = self.read_variable()
+            self.take()
+            self.take_number(False, False)
+            if self.number() not in (0, 1):
+                self.fail(HINTS["->"])
+            value = self.number() == 1
+            self.take()
         if self.opens_with_limit():
             lower = upper = self.read_limit()
             first = mirrored(self.read_relation())
@@ -426,11 +437,26 @@ cdef class LpScanner(MipScanner):
             lower = limit
         if relation != c'>':
             upper = limit
-        if not self.token.opens_line and self.token.kind in (NAME, SIGN, NUMBER):
+        if not self.token.opens_line and self.token.kind in (NAME, SIGN, NUMBER, RELATION):
             self.expected("the row to end after the number on its right-hand side")
         if constant is not None:
             lower, upper = self.less(lower, constant), self.less(upper, constant)
-        return self.close_row(lower, upper, name, line)
+        self.close_row(lower, upper, name, line)
+        return self.set_condition(known, indicator, value) if indicator >= 0 else 0
+
+    cdef bint opens_with_indicator(self) except -1:
+        """`name = number ->`"""
+        cdef Token ahead = self.token
+        if ahead.kind != NAME:
+            return False
+        self.advance(&ahead)
+        if ahead.kind != RELATION or ahead.word.text[0] != c'=' or text_of(&ahead).strip("="):
+            return False
+        self.advance(&ahead)
+        if ahead.kind != NUMBER:
+            return False
+        self.advance(&ahead)
+        return ahead.kind == OTHER and text_of(&ahead) == "->"
 
     cdef int note_stray(self) except -1:
         """A new name that is alone on its line, before a sign, may be a misspelt section."""

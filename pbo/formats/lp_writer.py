@@ -26,7 +26,8 @@ def lines(model: FlatModel) -> Iterator[str]:
     yield f" {sheet.objective_name}: {_sum(list(costs.items()), sheet.names)}{constant}"
     yield "Subject To"
     for row in sheet.rows():
-        yield f" {row.name}: {_sum(row.terms, sheet.names)} {row.relation} {spell(row.rhs)}"
+        start = f" {row.name}:" + (" {} = {} ->".format(*row.indicator) if row.indicator else "")
+        yield f"{start} {_sum(row.terms, sheet.names)} {row.relation} {spell(row.rhs)}"
     columns = dict(zip(sheet.names, sheet.domains, strict=True))
     binaries = [name for name, domain in columns.items() if domain.whole_range == (0, 1)]
     for name in binaries:

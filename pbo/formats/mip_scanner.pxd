@@ -16,6 +16,7 @@ cdef class MipScanner(Scanner):
     # By column.
     cdef list lower, upper, integer
     cdef vector[int64_t] column_lines
+    cdef dict conditions  # as in a `FlatModel`
     # The digits of the numbers that have two readings. Number i is in `extras` at `places[i]`, and
     # its negative after it.
     cdef NameTable reread
@@ -31,3 +32,5 @@ cdef class MipScanner(Scanner):
     cdef object bound(self, Limit limit)
     # Closes the open row as `lower <= terms <= upper`. A range makes two rows of one name.
     cdef int close_row(self, Limit lower, Limit upper, str name, int64_t line) except -1
+    # Makes the rows from `first` on hold only if the column has that value.
+    cdef int set_condition(self, size_t first, int32_t col, bint value) except -1

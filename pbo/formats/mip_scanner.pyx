@@ -14,6 +14,7 @@ from pbo.formats.row_store cimport (
 )
 from pbo.model.floats cimport TEXT, Precision, examine, with_readings
 
+from pbo.errors import InputError, quoted
 from pbo.model.columns import StatedColumns, with_columns
 from pbo.model.flat import FlatModel
 from pbo.model.rounded import meant
@@ -31,6 +32,7 @@ cdef class MipScanner(Scanner):
     def __init__(self, bytes text not None):
         super().__init__(text)
         self.lower, self.upper, self.integer, self.reread = [], [], [], NameTable(0)
+        self.conditions = {}
 
     def model(self):
         objective = None
@@ -42,12 +44,23 @@ cdef class MipScanner(Scanner):
             objective=objective,
             scales=self.rows.scales,
             roundings=self.rows.roundings,
+            conditions=self.conditions,
             row_names=self.row_names,
             lines=self.drain_lines(),
             warnings=tuple(self.warnings),
         )
         lines = drain_words(&self.column_lines)
-        return with_columns(stated, StatedColumns(self.lower, self.upper, self.integer, lines))
+        model = with_columns(stated, StatedColumns(self.lower, self.upper, self.integer, lines))
+        for row, lit in self.conditions.items():
+            if model.domain(max(lit, ~lit)).whole_range not in ((0, 1), (0, 0), (1, 1)):
+                name = quoted(model.names[max(lit, ~lit)])
+                raise InputError(f"the indicator {name} is not binary", int(model.lines[row]))
+        return model
+
+    cdef int set_condition(self, size_t first, int32_t col, bint value) except -1:
+        for row in range(first, self.lines.size()):
+            self.conditions[row] = col if value else ~col
+        return 0
 
     cdef int32_t column(self, const Name* name) except -1:
         cdef int32_t col = self.columns.add(name)

@@ -26,6 +26,7 @@ cdef enum Section:
     RHS
     RANGES
     BOUNDS
+    INDICATORS
 
 
 cdef enum Bounded:
@@ -56,12 +57,12 @@ cdef dict SECTIONS = HEADINGS | {
     "RHS": RHS,
     "RANGES": RANGES,
     "BOUNDS": BOUNDS,
+    "INDICATORS": INDICATORS,
 }
 cdef str SOS = "special ordered sets"
 cdef dict REFUSED = {
     "SOS": SOS,
     "SETS": SOS,
-    "INDICATORS": "indicator constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
 } | dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms")
@@ -101,12 +102,13 @@ cdef class MpsScanner(MipScanner):
     cdef Name column_name  # of the last entry
     cdef int32_t col
     cdef vector[uint8_t] bounded
-    cdef Name sets[8]  # by section: the first that was named, which is the one that counts
+    cdef Name sets[9]  # by section: the first that was named, which is the one that counts
     cdef str objective_name
+    cdef dict indicators  # by row: a column and its value
 
     def scan(self, bint fixed):
         cdef const uint8_t* first = self.text
-        self.row_table = NameTable(0)
+        self.row_table, self.indicators = NameTable(0), {}
         while first[0]:
             self.tick()
             self.split(first)
@@ -240,6 +242,8 @@ cdef class MpsScanner(MipScanner):
             return self.read_row()
         if self.section == BOUNDS:
             return self.read_bound()
+        if self.section == INDICATORS:
+            return self.read_indicator()
         if self.section == RHS or self.section == RANGES:
             return self.read_sides()
         if self.section == NONE:
@@ -367,6 +371,20 @@ cdef class MpsScanner(MipScanner):
             self.warn(f"line {self.line}: {quoted(text_of(name))} is in BOUNDS, but not in COLUMNS")
         return self.set_bound(self.column(name), kind, value)
 
+    cdef int read_indicator(self) except -1:
+        if self.fields.size() != 4 or keyword(&self.fields[0]) != "IF":
+            self.fail(f"expected IF, a row, a column and 0 or 1, not {self.whole_line()}")
+        cdef int32_t row = self.row_at(1), col = index_in(self.columns, &self.fields[2])
+        if col < 0:
+            self.fail(f"{quoted(text_of(&self.fields[2]))} is not among the COLUMNS")
+        self.read_field(&self.fields[3], False)
+        if self.number() not in (0, 1):
+            self.fail(f"an indicator's value is 0 or 1, not {quoted(text_of(&self.fields[3]))}")
+        if self.declared[row].kind == c'N' or row in self.indicators:
+            self.fail(f"{quoted(text_of(&self.fields[1]))} is an objective, or has an indicator")
+        self.indicators[row] = col, self.number() == 1
+        return 0
+
     cdef int set_bound(self, int32_t col, str kind, object value) except -1:
         cdef bint has_lower = True
         if kind == "BV":
@@ -454,7 +472,10 @@ cdef class MpsScanner(MipScanner):
             if store is self.objective:
                 store.close(EQUAL, self.declared[row].rhs.numeral)
             else:
+                first = self.lines.size()
                 self.store_row(&self.declared[row], name)
+                if self.indicators and row in self.indicators:
+                    self.set_condition(first, self.indicators[row][0], self.indicators[row][1])
         self.entries.clear()
         self.entries.shrink_to_fit()
         return 0

@@ -30,7 +30,9 @@ def lines(model: FlatModel) -> Iterator[str]:
     for col, cost in sheet.costs:
         entries[col].append((sheet.objective_name, cost))
     sides = [(sheet.objective_name, -sheet.constant)]
+    indicators = []
     for row in sheet.rows():
+        indicators += [_line("IF", row.name, *row.indicator)] if row.indicator else []
         yield f" {_KINDS[row.relation]}  {row.name}"
         sides.append((row.name, row.rhs))
         for col, coef in row.terms:
@@ -56,6 +58,7 @@ def lines(model: FlatModel) -> Iterator[str]:
         yield (
             f" PL BND       {name}" if isinstance(upper, float) else _line("UP", "BND", name, upper)
         )
+    yield from ["INDICATORS", *indicators] if indicators else []
     yield "ENDATA"
 
 

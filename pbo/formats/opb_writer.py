@@ -11,7 +11,7 @@ import numpy as np
 
 from pbo.core.decimals import Number, magnitude, show
 from pbo.core.problem import Rows, largest
-from pbo.errors import InputError, printable, quoted
+from pbo.errors import InputError, printable
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
@@ -35,7 +35,7 @@ def bounded(model: FlatModel) -> Lowered:
     box.justify(None, thorough=True)
     if not box.can_be_fitted:
         raise InputError(
-            f"OPB needs bounds, and none could be derived for {quoted(model.names[box.outside[0]])}"
+            f"OPB needs bounds, and none could be derived for {model.column_name(box.outside[0])}"
             ": give it bounds, or convert to LP or MPS"
         )
     return lowered.widened() or lowered

@@ -18,6 +18,8 @@ class SheetRow(NamedTuple):
     terms: list[tuple[int, Number]]
     relation: str
     rhs: Number
+    #: The name of a variable, and the value without which the row need not hold.
+    indicator: tuple[str, int] | None
 
 
 class Sheet:
@@ -56,7 +58,9 @@ class Sheet:
             if relation == ">=" and coefs and coefs[0] < 0:
                 scale, relation = -scale, "<="
             terms = [(col, ratio(coef, scale)) for col, coef in zip(cols, coefs, strict=True)]
-            yield SheetRow(name, terms, relation, ratio(int(rows.rhs[row]), scale))
+            lit = self._model.conditions.get(row)
+            indicator = None if lit is None else (self.names[max(lit, ~lit)], int(lit >= 0))
+            yield SheetRow(name, terms, relation, ratio(int(rows.rhs[row]), scale), indicator)
 
 
 def spell(number: Number) -> str:

@@ -86,10 +86,14 @@ def at_most(rows: Rows, margin: int = 0) -> Rows:
 
 
 def only_if(rows: Rows, literals: Indices, lower: Integers, upper: Integers) -> Rows:
-    """Inequalities that bind only where their literal, a new column `c` or `~c`, is true.
+    """Inequalities that bind only where their literal, a column `c` or `~c`, is true.
 
     Each gains the smallest term that makes it hold everywhere within the columns' bounds.
     """
+    own = rows.cols == np.maximum(literals, ~literals)[owners(rows)]
+    if own.any():
+        known = row_sums(rows, rows.coefs * (own & (literals >= 0)[owners(rows)]))
+        rows = replace(only(rows, ~own), rhs=fit(rows.rhs - known))
     cheapest = np.where(rows.coefs > 0, lower[rows.cols], upper[rows.cols])
     least = row_sums(rows, times(rows.coefs, cheapest))
     slack = fit(np.maximum(rows.rhs - least, 0))

@@ -33,7 +33,7 @@ class Encoding:
             implied = np.repeat(self._is_implied, self._widths)
         self._num_vars = len(tops)
         caps = algebra.at_most(algebra.units(capped, upper[capped]))
-        rows = self._expand(algebra.stack([linear.model.rows, caps]))
+        rows = self.expand(algebra.stack([linear.model.rows, caps]))
         objective = linear.model.objective
         self._scale = 1 if objective is None else objective.scale
         self._sign = -1 if model.maximise else 1
@@ -58,7 +58,8 @@ class Encoding:
     def _weights(self) -> NDArray[np.int64]:
         return 1 << self._digit_bits * algebra.runs(np.zeros_like(self._widths), self._widths)
 
-    def _expand(self, rows: Rows) -> Rows:
+    def expand(self, rows: Rows) -> Rows:
+        """Rows over the columns, as rows of the problem."""
         if not self.model.ranges:
             return rows
         widths = self._widths[rows.cols]
@@ -73,7 +74,7 @@ class Encoding:
 
     def _costs(self, objective: Objective) -> tuple[Integers, int]:
         starts, zero = np.array([0, len(objective.cols)]), np.zeros(1, np.int64)
-        row = self._expand(Rows(starts, objective.cols, objective.coefs, zero, zero != 0))
+        row = self.expand(Rows(starts, objective.cols, objective.coefs, zero, zero != 0))
         costs = np.zeros(self._num_vars, row.coefs.dtype)
         costs[row.cols] = row.coefs * self._sign
         return costs, (objective.offset - int(row.rhs[0])) * self._sign

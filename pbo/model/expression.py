@@ -1,7 +1,7 @@
 """Linear expressions over a model's variables, and the rows that comparing them makes."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -11,14 +11,19 @@ from typing import Any, NamedTuple, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.decimals import show
+from pbo.core.decimals import Number, show
 from pbo.model.builder import LOCK, Builder
+from pbo.model.flat import StatedDomain
 from pbo.model.floats import number
-from pbo.model.rounded import Coefficient, written
+from pbo.model.functions import Factor, Form, Function, domain_in, is_binary, maximum_of, product_of
+from pbo.model.helpers import LinearForm
+from pbo.model.rounded import Coefficient, meant, written
 
 Scalar: TypeAlias = int | float | Fraction | Decimal | np.integer[Any] | np.floating[Any]
 Operand: TypeAlias = "Expression | Scalar"
 
+_MIXED = "these variables belong to different models"
+_LONGEST_REPR = 50
 _RELATIONS = {
     operator.ge: ">=",
     operator.le: "<=",
@@ -40,24 +45,28 @@ class Expression:
     __array_priority__ = 100  # numpy's numbers and arrays leave the operators to this class
 
     def __init__(
-        self, owner: Builder | None, terms: list[tuple[int, Coefficient]], constant: Coefficient
+        self, owner: Builder | None, terms: list[tuple[Factor, Coefficient]], constant: Coefficient
     ) -> None:
         self._owner = owner
         self._terms = terms
         self._size = len(terms)
         self._constant = constant
 
-    def _merged(self) -> dict[int, Coefficient]:
-        merged: dict[int, Coefficient] = {}
+    def _merged(self) -> dict[Factor, Coefficient]:
+        merged = dict(islice(self._terms, self._size))
+        if len(merged) == self._size:
+            return merged
+        merged = {}
         for col, coef in islice(self._terms, self._size):
             merged[col] = merged[col] + coef if col in merged else coef
         return merged
 
     def _plus(self, other: "Expression") -> "Expression":
         if self._owner and other._owner and self._owner is not other._owner:
-            raise ValueError("these variables belong to different models")
+            raise ValueError(_MIXED)
         long, short = (self, other) if self._size >= other._size else (other, self)
-        terms, added = long._terms, short._merged().items()
+        terms = long._terms
+        added = short._terms[: short._size] if short._size <= 1 else short._merged().items()
         constant = self._constant + other._constant
         with LOCK:
             if len(terms) > long._size or long._size <= 1:
@@ -92,14 +101,14 @@ class Expression:
         return self._plus(expression(other))
 
     @overload
-    def __mul__(self, other: Scalar) -> "Expression": ...
+    def __mul__(self, other: Operand) -> "Expression": ...
     @overload
     def __mul__(self, other: NDArray[Any]) -> "Array": ...
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, np.ndarray):
             return self._each(operator.mul, other)
         if isinstance(other, Expression):
-            raise TypeError("a product of variables is not linear: use reify(x + y >= 2, name)")
+            return _product(self, other)
         return self._times(number(other))
 
     __radd__ = __add__
@@ -122,6 +131,9 @@ class Expression:
 
     def __neg__(self) -> "Expression":
         return self._times(-1)
+
+    def __abs__(self) -> "Expression":
+        return _maximum([self, -self], "abs")
 
     def __pos__(self) -> "Expression":
         return self
@@ -150,11 +162,7 @@ class Expression:
         raise TypeError("a variable has no value of its own: ask result.value(variable)")
 
     def __repr__(self) -> str:
-        names = self._owner.build().names if self._owner else []
-        terms = [f"{show(written(coef))} {names[col]}" for col, coef in self._merged().items()]
-        if (constant := written(self._constant)) or not terms:
-            terms.append(show(constant))
-        return " + ".join(terms).replace("+ -", "- ")
+        return _algebra(self._owner, self._merged(), self._constant)
 
 
 class Variable(Expression):
@@ -162,10 +170,12 @@ class Variable(Expression):
 
     __slots__ = ("_integer", "lower", "name", "upper")
 
-    def __init__(self, owner: Builder, col: int, name: str) -> None:
+    def __init__(
+        self, owner: Builder, col: int, name: str, domain: StatedDomain | None = None
+    ) -> None:
         super().__init__(owner, [(col, 1)], 0)
         self.name = name
-        self.lower, self.upper, self._integer, _ = owner.domain(col)
+        self.lower, self.upper, self._integer, _ = domain or owner.domain(col)
 
     def __invert__(self) -> Expression:
         if self.lower < 0 or self.upper > 1 or not self._integer:
@@ -190,7 +200,9 @@ class Row:
         )
 
     def __repr__(self) -> str:
-        return f"{self._difference!r} {self._relation} 0"
+        owner, terms, constant = parts_of(self._difference)
+        relation = "==" if self._relation == "=" else self._relation
+        return f"{_algebra(owner, terms, 0)} {relation} {show(-meant(constant))}"
 
 
 def _boxed(operand: Any) -> Any:
@@ -233,7 +245,7 @@ class Parts(NamedTuple):
 
     #: None for a constant.
     owner: Builder | None
-    terms: dict[int, Coefficient]
+    terms: dict[Factor, Coefficient]
     constant: Coefficient
 
 
@@ -249,3 +261,117 @@ def sides_of(row: Row) -> tuple[Expression, str]:
 
 def expression(value: object) -> Expression:
     return value if isinstance(value, Expression) else Expression(None, [], number(value))
+
+
+def total(variables: Iterable[Variable], owner: Builder) -> Expression:
+    """`sum`, but quicker."""
+    return Expression(owner, [variable._terms[0] for variable in variables], 0)
+
+
+def maximum(operands: Iterable[Operand]) -> Expression:
+    """The largest of some expressions and numbers, as an expression."""
+    return _maximum(_operands(operands, "maximum"), "maximum")
+
+
+def minimum(operands: Iterable[Operand]) -> Expression:
+    """The smallest of some expressions and numbers, as an expression."""
+    return -_maximum([-each for each in _operands(operands, "minimum")], "minimum")
+
+
+def _operands(operands: Iterable[Operand], name: str) -> list[Expression]:
+    if isinstance(operands, Mapping):
+        operands = operands.values()
+    elif isinstance(operands, np.ndarray):
+        operands = operands.flat
+    elif not isinstance(operands, Iterable):
+        raise TypeError(f"{name} takes one list of expressions, as in {name}([x, y])")
+    if not (found := list(map(expression, operands))):
+        raise ValueError(f"there is no {name} of no expressions")
+    return found
+
+
+def _owner_of(operands: Iterable[Expression]) -> Builder | None:
+    owners = {each._owner for each in operands} - {None}
+    if len(owners) > 1:
+        raise ValueError(_MIXED)
+    return next(iter(owners), None)
+
+
+def _form(operand: Expression, owner: Builder | None) -> Form:
+    """Inside a function, a float is read once and for all, as no solve can read it anew."""
+    reading = written if owner is not None and owner.is_exact else meant
+    terms = ((factor, reading(coef)) for factor, coef in operand._merged().items())
+    return LinearForm(tuple(term for term in terms if term[1]), reading(operand._constant))
+
+
+def _maximum(operands: list[Expression], spelling: str) -> Expression:
+    owner = _owner_of(operands)
+    forms = list(dict.fromkeys(_form(each, owner) for each in operands))
+    if owner is None or not any(form.terms for form in forms):
+        return Expression(owner, [], max(form.constant for form in forms))
+    if len(forms) == 1:
+        return operands[0]
+    return Expression(owner, [maximum_of(owner, forms, spelling)], 0)
+
+
+def _product(first: Expression, second: Expression) -> Expression:
+    """Each binary term of one operand multiplies the whole of the other."""
+    owner = _owner_of([first, second])
+    forms = sorted((_form(each, owner) for each in (first, second)), key=lambda f: len(f.terms))
+    for switches, other in (forms, forms[::-1]):
+        if owner is None or not all(is_binary(domain_in(owner, f)) for f, _ in switches.terms):
+            continue
+        terms: list[tuple[Factor, Coefficient]] = []
+        for switch, coef in switches.terms:
+            factor, times = product_of(owner, switch, LinearForm(other.terms))
+            terms += [(factor, coef * times), (switch, coef * other.constant)]
+        terms += [(factor, coef * switches.constant) for factor, coef in other.terms]
+        return Expression(owner, [t for t in terms if t[1]], switches.constant * other.constant)
+    if owner is None:
+        return expression(forms[0].constant * forms[1].constant)
+    raise TypeError(
+        f"the product of {first!r:.60} and {second!r:.60} is not linear: "
+        "one of its two sides must have binary variables only"
+    )
+
+
+def _algebra(
+    owner: Builder | None,
+    terms: Mapping[Factor, Coefficient],
+    constant: Coefficient,
+    depth: int = 0,
+) -> str:
+    """As in `2 x - y + 3`. A long sum is cut short."""
+    parts: list[tuple[Number, str]] = []
+    for factor, coef in islice(
+        ((f, meant(c)) for f, c in terms.items() if meant(c)), _LONGEST_REPR
+    ):
+        assert owner is not None
+        if isinstance(factor, int):
+            parts.append((coef, owner.name(factor)))
+        else:
+            parts.append(
+                (-coef if factor.spelling == "minimum" else coef, _call(owner, factor, depth))
+            )
+    if len(terms) > _LONGEST_REPR:
+        parts.append((1, f"... ({len(terms):,} terms in all)"))
+    if meant(constant) or not parts:
+        parts.append((meant(constant), ""))
+    words = []
+    for coef, name in parts:
+        size = "" if name and abs(coef) == 1 else show(max(coef, -coef))
+        words += ["-" if coef < 0 else "+", f"{size} {name}".strip() if size else name]
+    return "-" * (words[0] == "-") + " ".join(words[1:])
+
+
+def _call(owner: Builder, function: Function, depth: int) -> str:
+    if depth > 5:
+        return "..."
+    forms, sign = function.helper.forms, -1 if function.spelling == "minimum" else 1
+    texts = [
+        _algebra(owner, {f: sign * c for f, c in form.terms}, sign * form.constant, depth + 1)
+        for form in forms[: 1 if function.spelling == "abs" else _LONGEST_REPR]
+    ]
+    if function.spelling == "*":
+        return f"{texts[0]} * " + (f"({texts[1]})" if len(forms[1].terms) > 1 else texts[1])
+    return f"{function.spelling}({', '.join(texts + ['...'] * (len(forms) > _LONGEST_REPR))})"

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from pbo.core.decimals import Number, ratio
 from pbo.core.problem import Integers, Rows, integers
+from pbo.errors import quoted
 from pbo.model import algebra
+from pbo.model.helpers import Helper
 from pbo.model.rounded import Coefficient, Rounded, Rounding
 
 #: The bounds of an integer variable are at most this in size.
@@ -52,6 +54,11 @@ def whole_row(
     terms: Mapping[int, Coefficient], relation: str, rhs: Coefficient
 ) -> tuple[dict[int, int], int, int]:
     """Scales a row as written to integers, and an inequality to `>=`: (terms, rhs, scale)."""
+    if type(rhs) is int and set(map(type, terms.values())) <= {int}:
+        sign = -1 if relation in ("<=", "<") else 1
+        numbers: Mapping[int, int] = terms  # type: ignore[assignment]
+        whole = {col: sign * coef for col, coef in numbers.items()}
+        return whole, sign * rhs + (relation in (">", "<")), 1
     scale = math.lcm(rhs.denominator, *{coef.denominator for coef in terms.values()})
     factor = -scale if relation in ("<=", "<") else scale
     whole = {col: coef.numerator * (factor // coef.denominator) for col, coef in terms.items()}
@@ -105,7 +112,7 @@ class Objective:
 
 @dataclass(frozen=True, eq=False)
 class FlatModel:
-    """Columns and rows over them. A row is hard unless it is in `soft` or `reified`."""
+    """Columns and rows over them. A row is hard unless it is soft, reified or conditional."""
 
     #: A helper column, such as a product, has the empty name.
     names: list[str] = field(default_factory=list)
@@ -125,10 +132,18 @@ class FlatModel:
     top: Number | None = None
     #: The column that is 1 exactly where a row holds.
     reified: dict[int, int] = field(default_factory=dict)
+    #: The binary column c, or ~c for its negation, without which a row need not hold.
+    conditions: dict[int, int] = field(default_factory=dict)
+    #: What the helper columns of a `Model` stand for, each after those that it mentions.
+    helpers: dict[int, Helper[int]] = field(default_factory=dict)
+    #: The rows that keep such a column at least that (1), or at most (-1).
+    defining: dict[int, tuple[int, int]] = field(default_factory=dict)
     #: Column `product_cols[i]` is 1 exactly where row i, "all these literals are true", holds.
     products: Rows = field(default_factory=lambda: Rows.of([]))
     product_cols: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     objective: Objective | None = None
+    #: Those of lower priority, in order. A search sees none of them.
+    later_objectives: tuple[Objective, ...] = ()
     #: What a row with decimals was multiplied by to make it whole.
     scales: dict[int, int] = field(default_factory=dict)
     #: The rows with numbers that may have been rounded. All else here is as written until `reread`.
@@ -194,21 +209,35 @@ class FlatModel:
         line = f" (line {self.lines[row]})" if row < len(self.lines) else ""
         return self.row_names.get(row) or f"row {row + 1}{line}"
 
+    def column_name(self, col: int) -> str:
+        """How a column is named to the user, in quotes if the name is the user's."""
+        if col not in self.helpers:
+            return quoted(self.names[col])
+        kind = "a product" if self.helpers[col].kind == "product" else "an abs, minimum or maximum"
+        atoms = (atom for form in self.helpers[col].forms for atom, _ in form.terms)
+        return f"{kind} of {self.column_name(max(atoms, key=lambda atom: bool(self.names[atom])))}"
+
     def solution(self, values: Numbers) -> dict[str, Number]:
         solution = dict(zip(self.names, values.tolist(), strict=True))
         solution.pop("", None)
         return solution
 
-    def evaluate(self, values: Numbers) -> tuple[Number | None, list[str]]:
-        """The objective value at a point, and the names of the bounds and rows that it breaks.
-
-        Only the user's columns are read: products and penalties are worked out anew.
-        """
-        lower, upper = self.stated_bounds
+    def completed(self, values: Numbers) -> Numbers:
+        """With the products and the helper columns worked out from the user's."""
         if len(self.products):
             values = values.copy()
             values[self.product_cols] = algebra.holds(self.products, values).astype(np.int64)
-        outside = np.flatnonzero((values < lower) | (values > upper))
+        if not self.helpers:
+            return values
+        numbers = values.tolist()
+        for col, helper in self.helpers.items():
+            value = helper.value(numbers.__getitem__)
+            numbers[col] = ratio(value.numerator, value.denominator)
+        is_whole = all(type(numbers[col]) is int for col in self.continuous)
+        return integers(numbers) if is_whole else np.array(numbers, object)
+
+    def missed(self, values: Numbers) -> list[int]:
+        """The rows, hard or soft, that a completed point breaks."""
         whole, common = over_common_denominator(values)
         rows, times = self.rows, integers([common])
         excess = rows.activities(whole) - algebra.times(rows.rhs, times)
@@ -218,12 +247,23 @@ class FlatModel:
             met[wide] = (excess[wide] >= 0) & (excess[wide] <= spans)
         met[self.unequal] ^= True
         met[list(self.reified)] ^= values[list(self.reified.values())] == 0
-        missed = np.flatnonzero(~met).tolist()
+        literals = np.array(list(self.conditions.values()), np.int64)
+        met[list(self.conditions)] |= values[np.maximum(literals, ~literals)] != (literals >= 0)
+        return np.flatnonzero(~met).tolist()
+
+    def evaluate(self, values: Numbers) -> tuple[Number | None, list[str]]:
+        """The objective value at a point, and the names of the bounds and rows that it breaks.
+
+        Only the user's columns are read: products, helpers and penalties are worked out anew.
+        """
+        (lower, upper), values = self.stated_bounds, self.completed(values)
+        outside = np.flatnonzero((values < lower) | (values > upper))
+        missed = self.missed(values)
         penalty = sum(self.soft.get(row, 0) for row in missed)
         broken = [row for row in missed if row not in self.soft]
         if self.top is not None and penalty >= self.top:
             broken.append(len(self.rows))
-        faults = [f"bounds of {self.names[col]}" for col in outside.tolist()]
+        faults = [f"bounds of {self.names[col]}" for col in outside.tolist() if self.names[col]]
         faults += dict.fromkeys(map(self.row_name, broken))
         if not self.has_objective:
             return None, faults
@@ -232,7 +272,7 @@ class FlatModel:
         return ratio(value.numerator, value.denominator), faults
 
     def point(self, solution: Mapping[int, Number]) -> Numbers:
-        """The values of all columns: as given, or else 0. Only a continuous one is a fraction."""
+        """The values of all columns: as given, worked out, or else 0."""
         values: list[Any] = [solution.get(col, 0) for col in range(len(self.names))]
         whole = all(type(solution.get(col, 0)) is int for col in self.continuous)
-        return integers(values) if whole else np.array(values, object)
+        return self.completed(integers(values) if whole else np.array(values, object))

@@ -1,4 +1,4 @@
-"""Rewrites products, `!=`, soft rows and reified rows as linear rows over helper columns."""
+"""Rewrites products, `!=`, and soft, reified and conditional rows as plain linear rows."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ DEFINITION = -1
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """A model of hard linear rows only. Its columns are the source's, then binary helpers."""
+    """A model of linear rows only. Its columns are the source's, then binary helpers."""
 
     model: FlatModel
     #: For each row, the source's row that it enforces, or DEFINITION.
@@ -28,7 +28,8 @@ def linearise(source: FlatModel) -> Linear:
     """The same feasible points and optimum.
 
     A helper may pay for a soft row that holds, so only the cheapest values of the helpers give
-    a point its true objective value. A soft, reified or `!=` row must have no loose column.
+    a point its true objective value. A row on a loose column has no big-M, so where it need not
+    always hold it is left with a condition.
     """
     return _Lineariser(source).run()
 
@@ -39,6 +40,8 @@ class _Lineariser:
         self.num_cols = len(source.names)
         self.blocks: list[Rows] = []
         self.origins: list[Indices] = []
+        self.conditions: dict[int, int] = {}
+        self.num_rows = 0
         self.unequal = np.zeros(len(source.rows), np.bool_)
         self.unequal[source.unequal] = True
         self.spanned = np.zeros(len(source.rows), np.bool_)
@@ -47,7 +50,7 @@ class _Lineariser:
     def run(self) -> Linear:
         source = self.source
         hard = np.ones(len(source.rows), np.bool_)
-        hard[[*source.soft, *source.reified]] = False
+        hard[[*source.soft, *source.reified, *source.conditions]] = False
         plain = np.flatnonzero(hard & ~self.unequal & ~self.spanned)
         self._emit(source.rows if len(plain) == len(hard) else take(source.rows, plain), plain)
         self._enforce(np.flatnonzero(hard & (self.unequal | self.spanned)), None, True)
@@ -55,6 +58,9 @@ class _Lineariser:
         literals = np.array(list(source.reified.values()), np.int64)
         self._enforce(reified, literals, True)
         self._enforce(reified, ~literals, False)
+        hinged = {row: lit for row, lit in source.conditions.items() if row not in source.soft}
+        which, literals = (np.array(list(each), np.int64) for each in (hinged, hinged.values()))
+        self._enforce(which, literals, True, is_stated=True)
         self._define_products()
         objective = self._penalise() if source.soft or source.top is not None else source.objective
         model = FlatModel(
@@ -62,9 +68,13 @@ class _Lineariser:
             ranges=source.ranges,
             loose=source.loose,
             rows=algebra.stack(self.blocks),
+            conditions=self.conditions,
             objective=objective if source.has_objective else None,
         )
-        return Linear(model, np.concatenate(self.origins).astype(np.int64))
+        origins = np.concatenate(self.origins).astype(np.int64)
+        if source.defining:
+            origins[np.isin(origins, list(source.defining))] = DEFINITION
+        return Linear(model, origins)
 
     def _helpers(self, count: int) -> Indices:
         self.num_cols += count
@@ -72,6 +82,7 @@ class _Lineariser:
 
     def _emit(self, rows: Rows, origins: Indices | int) -> None:
         self.blocks.append(rows)
+        self.num_rows += len(rows)
         self.origins.append(np.broadcast_to(origins, len(rows)))
 
     def _only_if(self, rows: Rows, literals: Indices) -> Rows:
@@ -80,29 +91,59 @@ class _Lineariser:
         upper = np.pad(upper, padding, constant_values=1)
         return algebra.only_if(rows, literals, np.pad(lower, padding), upper)
 
-    def _enforce(self, which: Indices, literals: Indices | None, truth: bool) -> None:
-        """Where its literal is true, or always, each of these rows must be true, or false."""
+    def _is_loose(self, rows: Rows) -> NDArray[np.bool_]:
+        loose = np.isin(rows.cols, list(self.source.loose))
+        return np.bincount(algebra.owners(rows)[loose], minlength=len(rows)) > 0
+
+    def _emit_if(self, rows: Rows, literals: Indices, origins: Indices) -> None:
+        if self.source.loose and (is_loose := self._is_loose(rows)).any():
+            kept, rest = np.flatnonzero(is_loose), np.flatnonzero(~is_loose)
+            self.conditions.update(enumerate(literals[kept].tolist(), self.num_rows))
+            self._emit(take(rows, kept), origins[kept])
+            rows, literals, origins = take(rows, rest), literals[rest], origins[rest]
+        self._emit(self._only_if(rows, literals), origins)
+
+    def _either(self, literals: Indices, origins: Indices) -> tuple[Indices, Indices]:
+        """Two new literals for each of these, of which one at least is true where that is."""
+        first, second = self._helpers(len(literals)), self._helpers(len(literals))
+        count = len(literals)
+        cols = np.stack([first, second], axis=1).ravel().astype(np.int32)
+        ones, starts = np.ones(2 * count, np.int64), np.arange(0, 2 * count + 1, 2)
+        clauses = Rows(starts, cols, ones, ones[:count], np.zeros(count, np.bool_))
+        self._emit(self._only_if(clauses, literals), origins)
+        return first, second
+
+    def _enforce(
+        self, which: Indices, literals: Indices | None, truth: bool, is_stated: bool = False
+    ) -> None:
+        """Where its literal is true, or always, each of these rows must be true, or false. A row
+        with a literal only defines that, unless it `is_stated` so."""
         if not len(which):
             return
         rows = tops = take(self.source.rows, which)
         if spans := self.source.spans:
             widths = integers([spans.get(row, 0) for row in which.tolist()])
             tops = replace(rows, rhs=fit(rows.rhs + widths))
+        origins = which if literals is None or is_stated else np.full(len(which), DEFINITION)
         holds = self.unequal[which] != truth
         either, both = np.flatnonzero(~holds & rows.equal), np.flatnonzero(holds & rows.equal)
         above, below = np.flatnonzero(holds), np.flatnonzero(~holds & ~rows.equal)
-        sides = self._helpers(len(either))
         for part, block in (
             (above, at_least(take(rows, above))),
             (both, at_most(take(tops, both))),
             (below, at_most(take(rows, below), 1)),
-            (either, self._only_if(at_least(take(tops, either), 1), sides)),
-            (either, self._only_if(at_most(take(rows, either), 1), ~sides)),
         ):
             if literals is None:
-                self._emit(block, which[part])
+                self._emit(block, origins[part])
             else:
-                self._emit(self._only_if(block, literals[part]), DEFINITION)
+                self._emit_if(block, literals[part], origins[part])
+        if literals is None:
+            sides = self._helpers(len(either))
+            other_sides = ~sides
+        else:
+            sides, other_sides = self._either(literals[either], origins[either])
+        self._emit_if(at_least(take(tops, either), 1), sides, origins[either])
+        self._emit_if(at_most(take(rows, either), 1), other_sides, origins[either])
 
     def _define_products(self) -> None:
         """A clause for each factor, since their sum would give a weaker LP."""
@@ -140,12 +181,19 @@ class _Lineariser:
         lower, upper = self.source.whole_bounds
         # A row on one binary column needs no helper: its cost is linear in that column.
         direct = (np.diff(rows.starts)[soft] == 1) & ~self.spanned[soft]
+        hinged = np.isin(soft, list(self.source.conditions))
+        direct &= ~hinged
         cols = rows.cols[rows.starts[soft[direct]]]
-        direct[direct] = (lower[cols] == 0) & (upper[cols] == 1)
-        helpers = self._helpers(int(np.count_nonzero(~direct)))
-        self._enforce(soft[~direct], ~helpers, True)
+        direct[direct] = (
+            (lower[cols] == 0) & (upper[cols] == 1) & ~np.isin(cols, list(self.source.loose))
+        )
+        plain, literals = ~direct & ~hinged, [self.source.conditions[r] for r in soft[hinged]]
+        helpers = self._helpers(int(np.count_nonzero(plain)))
+        self._enforce(soft[plain], ~helpers, True)
+        paid, kept = self._either(np.array(literals, np.int64), np.full(len(literals), DEFINITION))
+        self._enforce(soft[hinged], kept, True)
         costs = np.zeros(self.num_cols, object)
-        costs[helpers] = weights[~direct]
+        costs[helpers], costs[paid] = weights[plain], weights[hinged]
         singles, unequal = take(rows, soft[direct]), self.unequal[soft[direct]]
         at_zero, at_one = (
             np.where(algebra.holds(singles, np.full_like(lower, v)) == unequal, weights[direct], 0)

@@ -18,7 +18,10 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
     """The model as meant, and what its author should be told about that."""
     reader = MeantRows()
     objective = _reread_objective(model.objective, reader)
-    meant = replace(model, objective=objective, roundings={}, is_reread=True)
+    later = tuple(_reread_objective(each, reader) or each for each in model.later_objectives)
+    meant = replace(
+        model, objective=objective, later_objectives=later, roundings={}, is_reread=True
+    )
     slack_rows = []
     if model.roundings:
         rows, soft = (
@@ -29,8 +32,13 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
             if (penalty := model.roundings[row].penalty) is not None:
                 reader.note(penalty)
                 soft[row] = penalty.meant
-        meant = replace(meant, rows=rows, scales=reader.scales, spans=reader.spans, soft=soft)
-        meant, slack_rows = replace(meant, rigid=tuple(_rigid_rows(model))), reader.slack_rows
+        meant = replace(
+            meant, rows=rows, scales=reader.scales, spans=model.spans | reader.spans, soft=soft
+        )
+        meant, slack_rows = (
+            replace(meant, rigid=(*model.rigid, *_rigid_rows(model))),
+            reader.slack_rows,
+        )
     if rounded := {col: each.rounded for col, each in model.loose.items() if each.rounded}:
         domains = {
             col: StatedDomain(_reread_bound(low, reader), _reread_bound(high, reader), False)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pbo.core.pace import poll, until
+from pbo.core.problem import Values
 from pbo.core.row import PBRow
 from pbo.options import Options
 from pbo.parallel import roles
@@ -59,6 +60,7 @@ class _Run:
     heard: bool = False
     cost: int | None = None
     bound: int | None = None
+    lazy_count: int = 0
     asked_to_split: bool = False
 
 
@@ -148,7 +150,15 @@ class Coordinator:
     def _on_own_report(self, report: Report) -> None:
         # The user hears of a solution at once, as without a pool.
         self._take_solution(report)
-        self._mail.append(replace(report, first=False))  # a worker may have the same job
+        if report.candidate is not None:
+            self._judge(self._own, report.candidate)
+        # A worker may have the same job.
+        self._mail.append(replace(report, first=False, candidate=None))
+
+    def _judge(self, run: _Run | None, candidate: Values) -> None:
+        self._incumbent.offer(candidate)
+        if run is not None:
+            self._deliver(run, judged=candidate)
 
     def _launch(self) -> None:
         self._phase = "portfolio"
@@ -226,6 +236,8 @@ class Coordinator:
             self._lose(report.job, report.lost)
         elif entry := self._open.entries.get(report.job):
             self._note(entry, report)
+        if report.candidate is not None:
+            self._judge(self._runs.get(report.job), report.candidate)
 
     def _note(self, entry: OpenJob, report: Report) -> None:
         if report.first and report.job in self._runs:
@@ -270,7 +282,12 @@ class Coordinator:
             split = split and not run.asked_to_split
             idle -= split
             run.asked_to_split |= split
-            if split or shed or (run.cost, run.bound) != (incumbent.cost, incumbent.bound):
+            if (
+                split
+                or shed
+                or (run.cost, run.bound, run.lazy_count)
+                != (incumbent.cost, incumbent.bound, len(incumbent.lazy_rows))
+            ):
                 self._deliver(run, split=split, shed=shed)
 
     def _deliver(self, run: _Run, **contents: Any) -> None:
@@ -278,6 +295,8 @@ class Coordinator:
         incumbent = self._incumbent
         best = self._best() if run.cost != incumbent.cost else None
         run.cost, run.bound = incumbent.cost, incumbent.bound
+        contents["lazy_rows"] = incumbent.lazy_rows[run.lazy_count :]
+        run.lazy_count = len(incumbent.lazy_rows)
         instruction = Instruction(run.entry.job.number, best, incumbent.bound, **contents)
         if run is self._own:
             self._worker.hear(instruction)

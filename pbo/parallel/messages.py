@@ -41,6 +41,9 @@ class Instruction:
     #: Rows that the others have learned, and those with which the lead breaks symmetry.
     learned: list[PBRow] = field(default_factory=list)
     restrictions: list[PBRow] = field(default_factory=list)
+    #: The new rows of a partial problem, and the candidate that has just been judged.
+    lazy_rows: list[PBRow] = field(default_factory=list)
+    judged: Values | None = None
     split: bool = False
     shed: bool = False
     cancel: bool = False
@@ -54,6 +57,8 @@ class Report:
     #: It is the first of a run, and a job may be run more than once.
     first: bool = False
     best: Solution | None = None
+    #: Of a partial problem, a point that may be a solution. The job waits until it is judged.
+    candidate: Values | None = None
     #: A part of the job that it will not search. `bound` and `done` are of the rest.
     cube: Task | None = None
     bound: int | None = None

@@ -32,6 +32,12 @@ class _ReportingIncumbent(Incumbent):
         self._worker.report.best = cost, point
         self._worker.flush()
 
+    def accepts(self, point: Values) -> bool:
+        """Only the caller can judge a candidate. If it is a solution, it comes back as the best."""
+        if self.problem.is_partial:
+            self._worker.have_judged(point)
+        return not self.problem.is_partial
+
     def on_root(self, stage: Stage, bound: int) -> None:
         self._worker.report.roots.append((stage, bound))
 
@@ -39,8 +45,11 @@ class _ReportingIncumbent(Incumbent):
 class Worker:
     """Runs a job in slices, and between them reports and obeys."""
 
-    def __init__(self, job: Job, send: Callable[[Report], None]) -> None:
-        self._send = send
+    def __init__(
+        self, job: Job, send: Callable[[Report], None], wait: Callable[[], object] = poll
+    ) -> None:
+        """`wait` returns once there may be a new instruction to `hear`."""
+        self._send, self._wait = send, wait
         self._number = job.number
         #: The next one.
         self.report = Report(job.number, first=True)
@@ -58,6 +67,23 @@ class Worker:
     def hear(self, instruction: Instruction) -> None:
         """The instruction waits out a presolve, as its rows need the new variables."""
         self._instructions.append(instruction)
+        self.incumbent.lazy_rows += instruction.lazy_rows
+
+    def have_judged(self, point: Values) -> None:
+        for instruction in self._instructions:  # it is told of each best solution only once
+            if instruction.best is not None:
+                self.incumbent.know(*instruction.best)
+        self.report.candidate, seen = point, len(self._instructions)
+        self.flush()
+        while True:
+            for instruction in self._instructions[seen:]:
+                if instruction.best is not None:
+                    self.incumbent.know(*instruction.best)
+                # A job that is run again may hear what was meant for its earlier run.
+                if instruction.judged is not None and np.array_equal(instruction.judged, point):
+                    return
+            seen = len(self._instructions)
+            self._wait()
 
     def run(self) -> Iterator[None]:
         search = self.search
@@ -127,15 +153,23 @@ def work(job: Job, instructions: SimpleQueue[Instruction], send: Callable[[Repor
     """Runs a job until it is done or cancelled. Another thread fills `instructions`."""
     cancelled = False
 
-    def is_cancelled() -> bool:
+    def take() -> None:
         nonlocal cancelled
+        worker.hear(instruction := instructions.get())
+        cancelled |= instruction.cancel
+
+    def is_cancelled() -> bool:
         while not instructions.empty():
-            worker.hear(instruction := instructions.get())
-            cancelled |= instruction.cancel
+            take()
         return cancelled
 
+    def wait() -> None:
+        if not cancelled:
+            take()
+        poll()
+
     try:
-        worker = Worker(job, send)
+        worker = Worker(job, send, wait)
         with until(is_cancelled):
             for _ in worker.run():
                 poll()

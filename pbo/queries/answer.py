@@ -26,6 +26,21 @@ class Question:
 
 def answer(context: SolveContext, question: Question) -> Result:
     """The context must `keep_all` if the question asks for solutions."""
+    if context.model.later_objectives:
+        from pbo.queries.priorities import in_order
+
+        def solve(stage: SolveContext, start: Mapping[int, Number] | None, is_last: bool) -> Result:
+            solutions = question.solutions if is_last else None
+            return _answer(stage, replace(question, start=start, solutions=solutions))
+
+        result = in_order(context, question.start, solve)
+    else:
+        result = _answer(context, question)
+    seconds = time.monotonic() - context.limits.started
+    return replace(result, seconds=seconds, statistics=asdict(context.statistics))
+
+
+def _answer(context: SolveContext, question: Question) -> Result:
     best, point = search_model(context, question.start, question.proof)
     expired = context.limits.expired
     result = Result(status=best.status, bound=best.bound, complete=best.is_infeasible)
@@ -51,22 +66,27 @@ def answer(context: SolveContext, question: Question) -> Result:
     if question.explain and result.status == "infeasible":
         from pbo.queries.conflict import minimal_conflict
 
+        if context.lazy is not None:
+            context.lower(context.model)
         names, minimal = minimal_conflict(context)
         result = replace(result, conflict=tuple(names), complete=minimal)
     if not result.complete:
         context.cut_short()
-    seconds = time.monotonic() - context.limits.started
-    return replace(result, seconds=seconds, statistics=asdict(context.statistics))
+    return result
 
 
 def found(
     model: FlatModel, objective: Number | None, values: Numbers, bound: Number | None
 ) -> Result:
     """One solution as a result of its own."""
-    status = solution_status(objective, bound)
+    status, later = solution_status(objective, bound), model.later_objectives
+    completed = model.completed(values) if later else values
     return Result(
         status=status,
         objective=objective,
+        objectives=()
+        if objective is None
+        else (objective, *(each.value(completed) for each in later)),
         bound=bound,
         solution=model.solution(values),
         complete=status != "feasible",

@@ -111,6 +111,14 @@ class ModelIncumbent(Incumbent):
         value = self._context.encoding.value(self.cost)
         return within_gap(value, self._inside, self._context.options)
 
+    def accepts(self, point: Values) -> bool:
+        context = self._context
+        if context.lazy is None:
+            return True
+        rows = context.lazy.judge(context.model, context.encoding, context.checked(point)[1])
+        self.lazy_rows += rows or []
+        return rows is None
+
     def on_solution(self, cost: int, point: Values) -> None:
         objective, values = self._context.checked(point)
         self._best.offer(objective, values)

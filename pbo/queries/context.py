@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pbo.core.decimals import Number
 from pbo.core.loading import preload
 from pbo.core.problem import Problem, Rows, Values
-from pbo.errors import warn_caller
+from pbo.errors import InputError, warn_caller
 from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel, Numbers
@@ -22,6 +22,8 @@ from pbo.search.statistics import Statistics
 
 if TYPE_CHECKING:
     from distributed import Client
+
+    from pbo.queries.lazy import LazyRows
 
 
 class Listener:
@@ -82,22 +84,47 @@ class SolveContext:
         listener: Listener,
         client: "Client | None" = None,
         keep_all: bool = False,
+        lazy: "LazyRows | None" = None,
     ) -> None:
         """Lowers the model, which may raise `InputError`. `keep_all` is for listing solutions."""
-        self.model = model
         self.options = options
         self.limits = limits
         self.listener = listener
         self._client = client
         self.statistics = Statistics()
         self._told_of_memory = False
-        self.use(lower(model, keep_all, limits.expired))
+        self.lazy = lazy
+        # A lazy row may rule out any assignment, so lowering may drop none.
+        self._keep_all = keep_all or lazy is not None
+        self.lower(model)
+
+    def lower(self, model: FlatModel) -> None:
+        """The searches from now on are of that model, with the lazy rows so far."""
+        self.model = model if self.lazy is None else self.lazy.extended(model)
+        self.use(lower(self.model, self._keep_all, self.limits.expired))
+        if self.lowered.has_ray:
+            self.refuse_ray()
+
+    def refuse_ray(self) -> None:
+        if self.lazy is not None:
+            raise InputError(
+                "without its lazy rows the objective has no bound: give its variables bounds"
+            )
+
+    def then(self, model: FlatModel, listener: Listener) -> "SolveContext":
+        """For the next model of the same solve."""
+        other = copy(self)
+        other.listener = listener
+        other.lower(model)
+        return other
 
     def use(self, lowered: Lowered) -> None:
         """The searches from now on are of that form of the model."""
         self.lowered = lowered
         self.encoding = Encoding(lowered.flat)
         self.problem = self.encoding.problem
+        if self.lazy is not None:
+            self.problem = replace(self.problem, is_partial=True)
 
     def aside(self, model: FlatModel | None = None) -> "SolveContext":
         """For work within the same limits, of whose findings the listener hears nothing."""
@@ -105,7 +132,7 @@ class SolveContext:
         other.listener = Listener()
         other.listener.on_progress = self.listener.on_progress  # type: ignore[method-assign]
         if model is not None:
-            other.model = model
+            other.model, other.lazy = model, None
             other.use(lower(model, False, self.limits.expired))
         return other
 

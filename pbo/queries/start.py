@@ -32,7 +32,7 @@ def starting_point(context: SolveContext, start: Mapping[int, Number], best: Bes
     model = context.model
     if len(start) == len(model.columns):
         objective, faults = model.evaluate(values := model.point(start))
-        if not faults and context.lowered.flat is not model:
+        if not faults and context.lowered.flat is not model and context.lazy is None:
             best.offer(objective, values)  # lowering may have left it out
     else:
         lower, upper = (side.tolist() for side in model.stated_bounds)

@@ -22,9 +22,9 @@ class SubsetSolver:
     def __init__(self, context: SolveContext) -> None:
         self._context = context
         model = context.model
-        groups = defaultdict(list)
+        groups, self._definitions = defaultdict(list), {*model.reified, *model.defining}
         for row in range(len(model.rows)):
-            if row not in model.reified and (row not in model.soft or model.top is not None):
+            if row not in self._definitions and (row not in model.soft or model.top is not None):
                 groups[model.row_name(len(model.rows) if row in model.soft else row)].append(row)
         self.names, self._rows = list(groups), list(groups.values())
         #: False if the last subset, which had no core, may be infeasible all the same.
@@ -35,7 +35,7 @@ class SubsetSolver:
         model = self._context.model
         if len(groups) == len(self.names):
             return set(groups)
-        kept = {row for group in groups for row in self._rows[group]}.union(model.reified)
+        kept = {row for group in groups for row in self._rows[group]} | self._definitions
         subset = replace(without(model, set(range(len(model.rows))) - kept), objective=None)
         try:
             best, _ = search_model(self._context.aside(subset), None)

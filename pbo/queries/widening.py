@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from pbo.core.decimals import Number, to_float
 from pbo.core.pace import until
 from pbo.core.problem import Values
-from pbo.errors import quoted
 from pbo.queries.best import Best, ModelIncumbent
 from pbo.queries.context import SolveContext
+from pbo.queries.lazy import Restart
 from pbo.queries.start import complete, starting_point
 
 if TYPE_CHECKING:
@@ -26,17 +26,25 @@ def search_model(
     best = Best(context)
     point = starting_point(context, start, best) if start else None
     while True:
-        incumbent = ModelIncumbent(context, best)
-        with (
-            proof.writing(incumbent, context.lowered, context.encoding) if proof else nullcontext()
-        ):
-            closed, box = incumbent.search(point), context.lowered.box
-        if box and context.model.reified and best.values is not None and not best.is_enough:
+        incumbent, lowered = ModelIncumbent(context, best), context.lowered
+        try:
+            with proof.writing(incumbent, lowered, context.encoding) if proof else nullcontext():
+                closed, box = incumbent.search(point), lowered.box
+        except Restart:
+            context.lower(context.model)
+            if best.values is not None:
+                best.values = context.model.point(dict(enumerate(best.values.tolist())))
+            point = point_of(context, best)
+            continue
+        is_hinged = context.model.reified or context.model.conditions
+        if box and is_hinged and best.values is not None and not best.is_enough:
             from pbo.model.lowering.rays import has_ray
 
-            # A ray from this solution need keep only its own side of each reified row.
+            # A ray from this solution need keep only its own side of each such row.
             with until(context.limits.expired):
                 best.has_ray = has_ray(context.model, best.values)
+            if best.has_ray:
+                context.refuse_ray()
         if not box or not closed or best.is_enough or context.limits.expired():
             return best, incumbent.best_point
         if not widen(context):
@@ -64,7 +72,7 @@ def lacking(context: SolveContext) -> str:
     box = context.lowered.box
     assert box
     cols = box.outside or box.columns
-    name, step = quoted(context.model.names[cols[0]]), context.lowered.step(cols[0])
+    name, step = context.model.column_name(cols[0]), context.lowered.step(cols[0])
     name += f" (and {len(cols) - 1:,} more)" if len(cols) > 1 else ""
     if step * _FINE < 1:
         return (

@@ -62,6 +62,7 @@ class Engine:
         #: The cost limit that the solver has.
         self.limit: int | None = None
         self.limit_row: PBRow | None = None
+        self.lazy_count = 0
         self._root, self._root_changes = self.program.domain, 0
         self._shared_root, self._settled = self.program.domain, 0.0
         self.tally = Tally(self.solver)
@@ -70,8 +71,11 @@ class Engine:
         return self.solver.load(self.program.rows)
 
     def follow_incumbent(self) -> bool:
-        """Bounds the objective by a new best solution, if there is one."""
+        """Takes in new lazy rows, and bounds the objective by a new best solution, if any."""
         subproblem = self.subproblem
+        if subproblem.incumbent.lazy_rows:
+            self.solver.add_rows(subproblem.lazy_rows()[self.lazy_count :])
+            self.lazy_count = len(subproblem.lazy_rows())
         if not subproblem.has_incumbent or subproblem.limit == self.limit:
             return False
         if subproblem.debug_solution is None:
@@ -79,6 +83,10 @@ class Engine:
         self.limit, self.limit_row = subproblem.limit, subproblem.limit_row()
         self.solver.bound_objective(self.limit_row)
         return True
+
+    @property
+    def lacks_rows(self) -> bool:
+        return self.lazy_count < len(self.subproblem.lazy_rows())
 
     def post(self, rows: list[PBRow]) -> None:
         """Takes rows that hold for every solution within the incumbent's limit."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pbo.core.problem import Problem, Values
+from pbo.core.row import PBRow
 from pbo.kernel.status import UnsoundError
 from pbo.proof.formula import Formula
 from pbo.search.statistics import Statistics
@@ -38,6 +39,8 @@ class Incumbent:
         self.debug_solution = debug_solution
         #: Given one, a search with one worker writes a proof about it.
         self.formula: Formula | None = None
+        #: The rows of a partial problem that have come to light. The list only grows.
+        self.lazy_rows: list[PBRow] = []
         self.point: Values | None = None
         self.cost: int | None = None
         self.bound: int | None = None
@@ -53,11 +56,17 @@ class Incumbent:
         """The root LP has this bound."""
 
     def offer(self, point: Values) -> bool:
-        """Keeps the point if it is a solution and better than the best."""
-        cost = self.problem.cost(point)
-        if not self._improves(cost) or not self.problem.admits(point):
-            return False
-        self.adopt(cost, point)
+        """Keeps the point if it is a solution and better than the best. Returns whether the best
+        has changed."""
+        cost, before = self.problem.cost(point), self.cost
+        is_candidate = self._improves(cost) and self.problem.admits(point)
+        if is_candidate and all(row.holds(point) for row in self.lazy_rows) and self.accepts(point):
+            self.adopt(cost, point)
+        return self.cost != before
+
+    def accepts(self, point: Values) -> bool:
+        """Whether a candidate is a solution of a partial problem too. If not, it adds rows that
+        the candidate breaks to `lazy_rows`, or else learns of a solution that is as good."""
         return True
 
     def _improves(self, cost: int) -> bool:

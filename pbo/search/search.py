@@ -97,7 +97,8 @@ class Search:
     def _work(self, portfolio: Portfolio) -> Iterator[None]:
         if self._symmetry is not None:
             portfolio.add_symmetry(self._symmetry)
-        if self.task.whole and self.state.options.presolve and self.task.proof is None:
+        may_split = self.task.proof is None and not self._incumbent.problem.is_partial
+        if self.task.whole and self.state.options.presolve and may_split:
             portfolio.add_components(Components(portfolio.subproblem, self._search_apart))
         while not self.closed and not self._has_fixed_much(portfolio):
             self._step(portfolio)
@@ -114,7 +115,7 @@ class Search:
     def _presolve(self, rounds: int) -> Iterator[None]:
         task, earlier, state = self.task, self.subproblem, self.state
         # Not beside restrictions: the optimum that they keep, another reduction might drop.
-        drops = not state.role.follows and not task.restrictions
+        drops = not (state.role.follows or task.restrictions or self._incumbent.problem.is_partial)
         drops = drops and self._incumbent.debug_solution is None
         presolver = Presolver(task.program, drops, task.cuts, task.proof)
         presolver.fix(task.domain)

@@ -33,6 +33,8 @@ class Subproblem:
         self.lowest, self._highest = program.cost_range()
         #: No solution within `limit` costs less.
         self.lower = self.lowest - 1
+        self._lazy_rows: list[PBRow] = []
+        self._lazy_known = 0
         self._debug_solution = None
         if whole and incumbent.debug_solution is not None:
             self._debug_solution = embedding.project(incumbent.debug_solution)
@@ -66,12 +68,19 @@ class Subproblem:
             None if self.incumbent.point is None else self.embedding.project(self.incumbent.point)
         )
 
+    def lazy_rows(self) -> list[PBRow]:
+        """The incumbent's, in this program's variables. The list only grows."""
+        if new := self.incumbent.lazy_rows[self._lazy_known :]:
+            self._lazy_rows += self.embedding.up.rows(new)
+            self._lazy_known += len(new)
+        return self._lazy_rows
+
     def offer(self, point: Values) -> bool:
         return self.incumbent.offer(self.embedding.restore(point[: self.program.num_vars]))
 
     def accept(self, point: Values) -> None:
         """Takes a solution from the kernel, whose rows include the limit."""
-        if not self.offer(point):
+        if not self.offer(point) and not self.incumbent.problem.is_partial:
             raise UnsoundError("the kernel's solution fails the check")
 
     def in_problem_units(self, cost: int) -> int:

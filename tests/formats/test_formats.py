@@ -155,7 +155,7 @@ def test_satlib_ending_and_empty_clause():
         (LP.replace("<= 9", "<= 2e18"), "'stools' pass the limit"),
         (LP.replace("-2 <=", "1e30 <="), "'tables' pass the limit"),
         (LP.replace("+ 1\n", "+ [ lathe ^ 2 ] / 2\n"), "quadratic"),
-        (LP.replace("order:", "order: lathe = 1 ->"), "indicator"),
+        (LP.replace("order:", "order: lathe = 1 <->"), "indicator"),
         (LP.replace("> 1", "> 2 stools"), "the row to end"),
         (LP.replace("End", "SOS\n s: S1 :: stools:1 tables:2\nEnd"), "'SOS' is not supported"),
         (MPS.replace("UP BND       stools", "SC BND       stools"), "'stools' is semi-continuous"),

@@ -54,7 +54,7 @@ def test_threads_extend_one_sum():
     with ThreadPoolExecutor(4) as pool:
         sums = pool.map(lambda k: [base + x[k] for base in bases], range(2, 6))
     assert [set(map(repr, each)) for each in sums] == [
-        {f"1 x[0] + 1 x[1] + 1 x[{k}]"} for k in range(2, 6)
+        {f"x[0] + x[1] + x[{k}]"} for k in range(2, 6)
     ]
 
 
@@ -82,7 +82,7 @@ def test_sums_share_their_terms_and_stay_unchanged():
     base = a + b
     longer, other = base + c, base - d
     assert longer._terms is base._terms  # what makes sum() linear
-    assert [repr(e) for e in (base, other)] == ["1 x[0] + 1 x[1]", "1 x[0] + 1 x[1] - 1 x[3]"]
+    assert [repr(e) for e in (base, other)] == ["x[0] + x[1]", "x[0] + x[1] - x[3]"]
     for _ in range(200):
         base += base
     assert base._merged() == {0: 2**200, 1: 2**200}
@@ -104,7 +104,7 @@ def test_numbers_of_every_type_are_exact():
     [
         (lambda m, x: m.add(0 <= x[0] <= 1), TypeError, "two rows"),
         (lambda m, x: m.add(x[0] + x[1]), TypeError, "expected a row"),
-        (lambda m, x: x[0] * x[1], TypeError, "not linear"),
+        (lambda m, x: m.integer("i") * m.integer("j"), TypeError, "not linear"),
         (lambda m, x: x[0] * float("nan"), ValueError, "finite"),
         (lambda m, x: m.add(pbo.Model().binary("y") >= 1), ValueError, "another model"),
         (lambda m, x: m.binaries("y", range(1, 4)), TypeError, "indices start at 0"),

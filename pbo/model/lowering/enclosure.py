@@ -280,8 +280,8 @@ class Enclosure:
 
 
 def _conditional_rows(model: FlatModel) -> Rows:
-    """Inequalities past which a soft, reified or `!=` row no longer changes its truth."""
-    which = sorted({*model.soft, *model.reified, *model.unequal})
+    """Inequalities past which a soft, reified, conditional or `!=` row keeps its truth."""
+    which = sorted({*model.soft, *model.reified, *model.unequal, *model.conditions})
     rows = algebra.take(model.rows, np.array(which, np.int64))
     spans = integers([model.spans.get(row, 0) for row in which])
     tops = replace(rows, rhs=fit(rows.rhs + spans))

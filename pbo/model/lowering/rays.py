@@ -34,6 +34,9 @@ def _cone(model: FlatModel, solution: Numbers | None) -> Rows:
             free[row] = unequal[row] == bool(solution[col])
         else:
             false[row] = not solution[col]
+    if solution is not None:
+        for row, lit in model.conditions.items():
+            free[row] |= solution[max(lit, ~lit)] != (lit >= 0)
     rows = replace(rows, equal=rows.equal | fixed)
     kept = algebra.take(rows, np.flatnonzero(fixed | ~(free | false)))
     return algebra.stack([kept, algebra.at_most(algebra.take(rows, np.flatnonzero(false)))])

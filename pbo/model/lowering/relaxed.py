@@ -16,7 +16,7 @@ from pbo.model.linear import linearise
 def hard_rows(model: FlatModel) -> Rows:
     """An equation with a span becomes two inequalities."""
     hard = np.ones(len(model.rows), np.bool_)
-    hard[[*model.soft, *model.reified, *model.unequal]] = False
+    hard[[*model.soft, *model.reified, *model.unequal, *model.conditions]] = False
     spanned = [row for row in model.spans if hard[row]]
     hard[spanned] = False
     rows = algebra.take(model.rows, np.array(spanned, np.int64))
@@ -28,9 +28,8 @@ def hard_rows(model: FlatModel) -> Rows:
 
 def as_written(model: FlatModel) -> FlatModel:
     """`linearise`, less the conditional rows on loose columns, for which there is no big-M."""
-    loose = np.isin(model.rows.cols, list(model.loose))
-    touched = set(algebra.owners(model.rows)[loose].tolist())
-    return linearise(without(model, touched & {*model.soft, *model.reified, *model.unequal})).model
+    linear = linearise(model).model
+    return without(linear, linear.conditions.keys())
 
 
 def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
@@ -45,6 +44,7 @@ def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
         spans={row: span for row, span in model.spans.items() if kept[row]},
         soft={row: cost for row, cost in model.soft.items() if kept[row]},
         reified={row: col for row, col in model.reified.items() if kept[row]},
+        conditions={row: lit for row, lit in model.conditions.items() if kept[row]},
     )
 
 

@@ -47,6 +47,7 @@ class Scaling:
             implied=source.continuous,
             rows=algebra.stack([rows, Rows.of(too_large)]),
             objective=objective,
+            helpers={} if self.steps else source.helpers,
             scales={},
             roundings={},
         )

@@ -58,7 +58,7 @@ class _Analysis:
         self.open = np.zeros(len(model.names), np.bool_)
         self.open[list(model.continuous)] = True
         self.hard = np.ones(len(model.rows), np.bool_)
-        self.hard[list(model.soft)] = False
+        self.hard[[*model.soft, *model.conditions]] = False
         self.owners = algebra.owners(model.rows)
 
     def run(self) -> Lattice:
@@ -213,9 +213,9 @@ def _refusal(model: FlatModel, col: int, rows: list[int]) -> InputError:
     names = list(dict.fromkeys(quoted(model.row_name(row)) for row in rows))
     more = f" and {len(names) - _NAMED_ROWS} more" if len(names) > _NAMED_ROWS else ""
     return InputError(
-        f"variable {quoted(model.names[col])} is continuous, and the rows "
-        f"{', '.join(names[:_NAMED_ROWS])}{more} tie it to other continuous variables in a way "
-        "that may need any fraction: declare these variables integer, in units as small as "
+        f"{'variable ' * bool(model.names[col])}{model.column_name(col)} is continuous, and the "
+        f"rows {', '.join(names[:_NAMED_ROWS])}{more} tie it to other continuous variables in a "
+        "way that may need any fraction: declare these variables integer, in units as small as "
         "you need, or use a solver for mixed models",
         int(model.lines[rows[0]]) if rows[0] < len(model.lines) else None,
     )

@@ -37,6 +37,7 @@ class Bounder:
         )
         self.root_bound: int | None = None
         self._certified: int | None = None
+        self._lazy_count = 0
 
     def gap(self) -> float:
         """How far the LP's value must rise to prune, in its float units."""
@@ -46,6 +47,11 @@ class Bounder:
         """Requires a solver at a fixed point."""
         solver, relaxation, domain = self._solver, self.relaxation, self.domain
         limit = self._engine.limit
+        if self._lazy_count < self._engine.lazy_count:
+            relaxation.add_dormant(
+                self._subproblem.lazy_rows()[self._lazy_count : self._engine.lazy_count]
+            )
+            self._lazy_count = self._engine.lazy_count
         solver.fill_domain(domain)
         if relaxation.fits(domain) and limit == self._certified:
             return Verdict.SOLVED

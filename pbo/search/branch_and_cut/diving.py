@@ -102,6 +102,8 @@ def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterato
             candidates = np.flatnonzero(fractional(point) & inside & ~program.implied)
             if not len(candidates):
                 offer_if_integral(engine, point)
+                if engine.lacks_rows:
+                    continue
                 break
             fractions = point[candidates] % 1 - program.deferred[candidates]
             count = 1 + min(len(candidates) // 20, int((fractions > 0.7).sum()))

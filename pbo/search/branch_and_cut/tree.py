@@ -127,7 +127,8 @@ class BranchAndCut:
                 return False
             if verdict is Verdict.SOLVED:
                 offer_if_integral(self.engine, self.relaxation.point)
-                return True
+                if not self.engine.lacks_rows:
+                    return True
             yield
         yield
         return False
@@ -259,7 +260,7 @@ class BranchAndCut:
             cuts = self._cuts_nodes and self._solver.level
             if not (cuts and self._node_cuts.cut(self.nodes, self.work, self._bounder.gap())):
                 self._brancher.branch(candidates)
-        elif offer_if_integral(self.engine, point):
+        elif offer_if_integral(self.engine, point) or self.engine.lacks_rows:
             yield
             self.engine.follow_incumbent()
         elif candidates := self._brancher.nearly_whole(point, domain) or candidates:
