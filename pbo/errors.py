@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from types import FrameType
 
 #: A warning points past the code of these packages, at the line that called them.
-_INTERMEDIARIES = ("pbo", "pulp")
+_INTERMEDIARIES = ("pbo", "pulp", "cpmpy")
 
 
 class InputError(ValueError):

@@ -62,6 +62,7 @@ def _run(
         progress.comment("stopped before the search began")
         if proof is not None:
             terminal.warn("no proof was written, as the search had not begun")
+            proof.discard()
         if limits.out_of_memory:
             terminal.warn(OUT_OF_MEMORY)
         seconds = time.monotonic() - limits.started
@@ -102,7 +103,7 @@ def _proof_files(request: Request, options: Options) -> "ProofFiles | None":
     ours = {os.path.realpath(path) for path in (request.proof, request.proof_formula) if path}
     others = (request.start, request.output, request.plot)
     if not ours.isdisjoint(map(os.path.realpath, filter(None, others))):
-        raise click.UsageError("a proof and its formula each need a file of their own")
+        raise click.UsageError("the files of a proof cannot also be the start, output or plot")
     has_workers = options.threads > 1 or request.scheduler is not None
     try:
         return proof_files(request.proof, request.proof_formula, has_workers, terminal.warn)

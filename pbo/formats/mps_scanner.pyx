@@ -11,6 +11,8 @@ from pbo.formats.names cimport Name, NameTable
 from pbo.formats.row_store cimport EQUAL, Numeral, RowStore, WrittenTerm, from_number, whole
 from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
 
+import re
+
 from pbo.errors import InputError, quoted
 from pbo.formats.pasted import plain
 from pbo.formats.source import last_line
@@ -59,6 +61,8 @@ cdef dict SECTIONS = HEADINGS | {
     "BOUNDS": BOUNDS,
     "INDICATORS": INDICATORS,
 }
+# PuLP 3 writes 1.5e+00 and keeps the costs. PuLP 4 writes 1.5e0 and negates them.
+cdef object PULP_EXPONENT = re.compile(rb"\.\d{12}e([+-]?)(\d+)\s")
 cdef str SOS = "special ordered sets"
 cdef dict REFUSED = {
     "SOS": SOS,
@@ -431,8 +435,13 @@ cdef class MpsScanner(MipScanner):
             elif self.bounded[col] == UPPER_ONLY and meant(self.upper[col]) < 0:
                 self.lower[col] = -INFINITY
         if self.maximise is None and self.text[:15].upper() == b"*SENSE:MAXIMIZE":
-            self.maximise = True
-            self.warnings.append("maximising, as PuLP's comment on the first line says")
+            number = PULP_EXPONENT.search(self.text)
+            self.maximise = number is None or bool(number[1] and len(number[2]) > 1)
+            self.warnings.append(
+                "maximising, as PuLP's comment on the first line says"
+                if self.maximise
+                else "PuLP 4 has negated the costs of this maximisation, and so the objective"
+            )
         self.store_rows()
         if self.objective_name is not None and not len(self.objective):
             raise InputError(

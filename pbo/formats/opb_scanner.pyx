@@ -56,7 +56,7 @@ cdef const uint8_t* name_end(const uint8_t* at) noexcept:
 cdef class OpbScanner(Scanner):
     """With `by_line`, for a file that has no semicolons, a statement is a line."""
 
-    cdef bint by_line, has_top
+    cdef bint by_line, has_top, has_hyphen
     cdef int64_t first_line
     cdef vector[int32_t] factors
     cdef Name ahead
@@ -230,6 +230,7 @@ cdef class OpbScanner(Scanner):
 
     cdef int read_terms(self, RowStore store) except -1:
         cdef const uint8_t* first
+        cdef const uint8_t* name
         cdef bint negative, has_number
         cdef int64_t line
         self.skip()
@@ -243,7 +244,10 @@ cdef class OpbScanner(Scanner):
                 self.skip()
             else:
                 self.numeral = whole(-1 if negative else 1)
+            name = self.at
             self.read_factors(has_number)
+            if has_number and self.at[0] == c'-' and is_letter(self.at[1]):
+                self.note_hyphen(name)
             if self.factors.size() == 1:
                 store.terms.push_back(WrittenTerm(self.factors[0], self.numeral))
             elif self.factors.size():
@@ -252,6 +256,16 @@ cdef class OpbScanner(Scanner):
                 self.add_constant(store, line)
             else:
                 return 0 if self.at == first else self.expected("a term after the sign")
+
+    cdef int note_hyphen(self, const uint8_t* name) except -1:
+        """Some readers take `+1 a-b` for one term. `2a-b` and `2 a -b` are plainly two."""
+        if self.has_hyphen or not is_blank(name[-1]) or self.at[-1] <= c' ':
+            return 0
+        self.has_hyphen, text = True, name[:name_end(self.at + 1) - name].decode(errors="replace")
+        self.warnings.append(
+            f"line {self.line}: {quoted(text)} is read as a difference: quote it if it is a name"
+        )
+        return 0
 
     cdef int add_constant(self, RowStore store, int64_t line) except -1:
         if not self.at[0] or self.at[0] not in b"+-;\n<>=!":

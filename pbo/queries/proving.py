@@ -10,7 +10,7 @@ from typing import IO
 from pbo.core.decimals import ratio, show
 from pbo.formats.compression import SUFFIXES, suffix
 from pbo.formats.opb_writer import legend
-from pbo.formats.saving import check_writable, save
+from pbo.formats.saving import check_writable, is_device, save
 from pbo.model.encoding import Encoding
 from pbo.model.lowering.lowered import Lowered
 from pbo.proof.formula import Formula
@@ -33,6 +33,8 @@ def formula_lines(formula: Formula, lowered: Lowered, encoding: Encoding) -> Ite
     step = encoding.value(1)
     factor = ratio(step.denominator, step.numerator)
     comments = [f"* the objective is {show(factor)} times the model's"] if factor != 1 else []
+    if lowered.box:
+        comments.append("* the model lacks some bounds, which this formula assumes")
     if own_names(lowered, encoding) is None:
         comments += legend(lowered, Encoding(lowered.flat, digit_bits=1))
     return formula.lines(comments)
@@ -71,6 +73,12 @@ class ProofFiles:
                     files.close()
                 self._stream = None
 
+    def discard(self) -> None:
+        """Empties a file of an earlier run, so that it is not taken for this run's proof."""
+        if os.path.isfile(self._path) and not is_device(self._path):
+            with self._noting_errors():
+                os.truncate(self._path, 0)
+
     def _write(self, chunk: bytes) -> None:
         if self._stream is not None:
             with self._noting_errors():
@@ -104,6 +112,8 @@ def proof_files(
     if len(set(map(os.path.realpath, paths))) < len(paths):
         raise ValueError("a proof and its formula need a file each")
     for path in paths:
+        if path in ("", "-"):
+            raise ValueError(f"a proof and its formula are written to files, and {path!r} is none")
         if SUFFIXES.get(suffix(path), "") is None:
             raise ValueError(f"{suffix(path)} cannot be written: use .gz, .bz2 or .xz")
         check_writable(path)

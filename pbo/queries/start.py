@@ -1,6 +1,7 @@
 """Turns a starting solution, whole or partial, into a feasible point."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from pbo.core.problem import FREE, Problem, Values
 from pbo.model import algebra
 from pbo.queries.best import Best
 from pbo.queries.context import SearchMonitor, SolveContext
+from pbo.queries.lazy import Restart
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 
@@ -48,6 +50,11 @@ def starting_point(context: SolveContext, start: Mapping[int, Number], best: Bes
         whole = {col: value for col, value in start.items() if col not in model.continuous}
         if whole and context.lowered.counts(whole) == whole:
             point, _ = complete(context, whole)
+    if point is not None and context.lazy is not None:
+        with suppress(Restart):  # the search gets the rows as it asks again
+            if context.lazy.judge(model, context.encoding, context.checked(point)[1]) is None:
+                return point
+        point, reason = None, "it breaks a lazy row"
     if point is None and best.values is None:
         context.listener.on_warning(f"the starting solution is not used: {reason}")
     return point

@@ -19,6 +19,7 @@ from pbo.model.lowering.lowered import lower
 from pbo.model.model import as_meant, flatten
 
 WRITERS = {"lp": lp_writer, "mps": mps_writer, "opb": opb_writer}
+PULP_MPS = "*SENSE:Maximize\nNAME t\nROWS\n N OBJ\nCOLUMNS\n x OBJ {}\nBOUNDS\n BV BND x\nENDATA\n"
 BEST, LESS = Fraction("1.85"), Fraction("1.7")
 WIDE = {code: code + 0xFEE0 for code in range(0x21, 0x7F) if chr(code) not in "*\\"}
 
@@ -45,6 +46,10 @@ def test_answers_use_the_files_names():
         (MPS.replace("  0.2", "2D-01"), BEST),
         (MPS.replace("OBJSENSE\n    MAX\n", ""), Fraction("1.35")),
         ("*SENSE:Maximize\n" + MPS.replace("OBJSENSE\n    MAX\n", ""), BEST),
+        (PULP_MPS.format("2.000000000000e+00"), 2),
+        (PULP_MPS.format("2.000000000000e-01"), Fraction("0.2")),
+        (PULP_MPS.format("-2.000000000000e0"), -2),
+        (PULP_MPS.format("-2.000000000000e-1"), Fraction("-0.2")),
         (MPS.replace("  3\nRANGES", "  4\nRANGES").replace(" -2\nB", "  2\nB"), Fraction("1.75")),
         (MPS.replace("ENDATA", " FX BND lathe 0\nENDATA"), Fraction("1.7")),
         (MPS.replace("ENDATA", " FX OTHER lathe 0\nENDATA"), BEST),

@@ -284,7 +284,8 @@ def test_a_first_optimum_bounds_a_second_stage(seed):
     best = pulp.value(first)
     problem += first <= best
     problem.setObjective(pulp.lpDot(range(8), x))
-    assert problem.solve(pbo.PulpSolver()) == pulp.LpStatusOptimal
+    problem.solve(solver := pbo.PulpSolver())
+    assert solver.result.status == "optimal"
     assert pulp.value(first) == pytest.approx(best, rel=1e-14)
 
 
@@ -328,7 +329,8 @@ def test_one_notice_and_every_way_to_be_exact(tmp_path):
         results = [pbo.solve(model), pbo.solve(pbo.read(path, exact=True))]
         results += [pbo.solve(pbo.read(path), exact=True), pbo.bounds(pbo.read(path), exact=True)]
         assert {result.status for result in results} == {"infeasible"}
-        assert problem.solve(pbo.PulpSolver(exact=True)) == pulp.LpStatusInfeasible
+        problem.solve(solver := pbo.PulpSolver(exact=True))
+        assert solver.result.status == "infeasible"
 
 
 def test_a_short_repeating_decimal_stays_with_a_warning():

@@ -47,7 +47,7 @@ def test_every_case_that_is_solved_has_a_proof_of_that_answer(cli):
             continue
         assert run_checker(CHECKER, "f.opb", "p.pbp").fault is None, case
         status, verdict, errors = cli("check", case, "--proof", "p.pbp")
-        if status and "may depend on the search" in errors:
+        if status and ("may depend on the search" in errors or "formula assumes" in verdict):
             continue
         costs = [line[2:] for line in out.splitlines() if line.startswith("o ")]
         claim = "infeasible" if "s UNSAT" in out else "satisfiable"
@@ -64,6 +64,61 @@ def test_a_proof_of_another_model_is_rejected(cli):
     Path("easier.opb").write_text(text.replace("= 1 ;", "= 0 ;"))
     status, out, _ = cli("check", "easier.opb", "--proof", "p.pbp")
     assert status == 1 and out.startswith("rejected: ") and "backtrace" not in out
+
+
+@needs_checker
+def test_a_proof_within_guessed_bounds_verifies_nothing(cli, monkeypatch):
+    """The least solution has x = 1013 * 1021 * 1033, far outside the first box."""
+    Path("far.lp").write_text(
+        "min\n x\nst\n 1009 x - 1013 y = 0\n 1019 y - 1021 z = 0\n 1031 z - 1033 w = 0\n"
+        " x + w >= 1\ngeneral\n x y z w\nend\n"
+    )
+    monkeypatch.setattr("pbo.queries.widening.widen", lambda context: False)
+    assert "s UNKNOWN" in cli("far.lp", "--proof", "p.pbp", "--proof-formula", "f.opb")[1]
+    status, out, _ = cli("check", "far.lp", "--proof", "p.pbp")
+    assert status == 1 and out.startswith("not verified: it shows 'infeasible' only within")
+    assert "which this formula assumes" in Path("f.opb").read_text()
+
+
+@needs_checker
+def test_a_file_that_the_checker_reads_otherwise_is_not_verified(cli):
+    Path("model.opb").write_text("min: +1 go-left +2 go-right ;\n+1 go-left +1 go-right >= 1 ;\n")
+    assert "'go-left' is read as a difference" in cli("model.opb", "--proof", "p.pbp")[2]
+    status, out, errors = cli("check", "model.opb", "--proof", "p.pbp")
+    assert status == 1 and out.startswith("rejected: ") and "reads the file otherwise" in errors
+
+
+@needs_checker
+@pytest.mark.parametrize("end", ["\r", " "])
+def test_a_file_whose_lines_the_checker_would_miss(cli, end):
+    Path("model.opb").write_text(end.join(["min: +1 x1 +2 x2 ;", "+1 x1 +1 x2 >= 1 ;"]), newline="")
+    cli("model.opb", "--proof", "p.pbp")
+    status, out, _ = cli("check", "model.opb", "--proof", "p.pbp")
+    assert status == 0 and out.startswith("verified: optimal, objective 1\n")
+
+
+@needs_checker
+def test_the_proof_of_a_listing(cli):
+    Path("model.lp").write_text("min\n x + y\nst\n 2 x + 3 y >= 7\ngeneral\n x y\nend\n")
+    cli("model.lp", "--proof", "p.pbp", "--solutions", "optimal")
+    status, out, _ = cli("check", "model.lp", "--proof", "p.pbp")
+    assert "optimal, objective 3" in out and (status == 0 or "formula assumes" in out)
+
+
+@needs_checker
+def test_a_proof_that_concludes_nothing_is_rejected(cli):
+    Path("p.pbp").write_text(
+        "pseudo-Boolean proof version 3.0\noutput NONE;\nconclusion NONE;\n"
+        "end pseudo-Boolean proof;\n"
+    )
+    status, out, _ = cli("check", CASES / "plain.opb", "--proof", "p.pbp")
+    assert (status, out) == (1, "rejected: it concludes nothing\n")
+
+
+def test_an_earlier_proof_does_not_outlive_a_run_that_writes_none(cli):
+    Path("p.pbp").write_text("earlier")
+    cli(CASES / "plain.opb", "--proof", "p.pbp", "--time-limit", 0)
+    assert Path("p.pbp").read_text() != "earlier"
 
 
 @needs_checker
@@ -84,9 +139,11 @@ def test_a_compressed_proof(cli, suffix, module):
     assert module.decompress(proof.read_bytes()).endswith(b"end pseudo-Boolean proof;\n")
     out = cli("check", CASES / "plain.opb.gz", "best.sol", "--proof", proof)[1]
     assert out == "valid, objective 11\nverified: optimal, objective 11\n"
-    proof.write_bytes(proof.read_bytes()[:-20])
-    status, _, errors = cli("check", CASES / "plain.opb", "--proof", proof)
-    assert status == 1 and "cut off or damaged" in errors
+    whole = proof.read_bytes()
+    for damaged in (whole[:-20], whole[:-8] + bytes(8)):
+        proof.write_bytes(damaged)
+        status, _, errors = cli("check", CASES / "plain.opb", "--proof", proof)
+        assert status == 1 and "cut off or damaged" in errors
 
 
 @needs_checker
@@ -140,7 +197,8 @@ def test_a_full_disk_loses_no_solution(cli):
         (["--proof", "p.pbp", "--threads", 2], "one worker"),
         (["--proof-formula", "f.opb"], "only with the proof"),
         (["--proof", "p.pbp", "--proof-formula", "./p.pbp"], "a file each"),
-        (["--proof", "p.pbp", "-o", "p.pbp"], "a file of their own"),
+        (["--proof", "p.pbp", "-o", "p.pbp"], "cannot also be"),
+        (["--proof", "-"], "written to files"),
         (["--proof", "model.opb"], "would overwrite the model"),
         (["--proof", "nowhere/p.pbp"], "No such file"),
         (["--proof", "p.zip"], ".zip cannot be written"),

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pbo.core.pace import until
 from pbo.model.flat import FlatModel
+from pbo.model.lowering.cases import bounded_by_cases
 from pbo.model.lowering.enclosure import Enclosure
 from pbo.model.lowering.rays import has_ray
 from pbo.model.lowering.scaling import Scaling
@@ -21,7 +22,10 @@ def derive(
     """If the objective has a ray, only a solution is left to find, so the result has none."""
     lattice = lattice_of(source)
     scaling = Scaling(source, lattice)
-    enclosure = Enclosure(scaling.model, lattice, wide, keep_all)
+    model = scaling.model
+    if model.loose and (source.helpers or source.conditions):
+        model = bounded_by_cases(model, source.helpers, scaling.steps)
+    enclosure = Enclosure(model, lattice, wide, keep_all)
     enclosure.propagate()
     if source.rows.equal[list(source.rigid)].any():
         with until(expired):
