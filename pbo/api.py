@@ -160,11 +160,16 @@ class _Callback(LibraryListener):
         candidate = self._result(objective, values)
         status: Status = "satisfiable" if objective is None else "feasible"
         rows = lazy(replace(candidate, status=status, complete=False))
-        if rows is True or rows is False:
-            raise TypeError("the lazy function must return the rows that are broken, or None")
-        if isinstance(rows, np.ndarray):
-            rows = rows.flat
+        if isinstance(rows, np.ndarray | Mapping):
+            rows = rows.flat if isinstance(rows, np.ndarray) else rows.values()
         listed = list(rows) if isinstance(rows, Iterable) else [] if rows is None else [rows]
+        # An empty sum may compare as True, but any other truth value is a comparison of values.
+        truths = [row for row in listed if isinstance(row, bool | np.bool_)]
+        if not all(truths) or isinstance(rows, bool | np.bool_):
+            raise TypeError(
+                "the lazy function must return the rows that are broken, or None: "
+                "compare variables, and not their values"
+            )
         stated = [stated_row(self._editable, row) for row in listed]
         if self._unedited not in (None, flatten(self._editable)):
             raise ValueError("the lazy function must return its rows, and leave the model alone")

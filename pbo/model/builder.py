@@ -57,6 +57,8 @@ class Builder:
     def __init__(self, base: FlatModel, is_exact: bool = False) -> None:
         #: Whether its floats are taken digit for digit, whatever a solve's options say.
         self.is_exact = is_exact
+        #: Whether a float inside a function has been read as another number.
+        self.has_reread = False
         # Replaced in one step, so that neither a reader nor an interrupt meets half a build.
         self._added = _Additions(base, base.objective, base.later_objectives)
         self._helper_cols = {helper: col for col, helper in base.helpers.items()}
@@ -95,8 +97,11 @@ class Builder:
                 seen.add(name)
             first = len(added.base.names) + len(added.names)
             cols = range(first, first + len(names))
+            last = bounds = None
             for col, name, domain in zip(cols, names, domains, strict=True):
-                if (bounds := domain.whole_range) is None:
+                if domain is not last:
+                    last, bounds = domain, domain.whole_range
+                if bounds is None:
                     added.loose[col] = domain
                 elif bounds != (0, 1):
                     added.ranges[col] = bounds

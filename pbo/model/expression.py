@@ -15,7 +15,17 @@ from pbo.core.decimals import Number, show
 from pbo.model.builder import LOCK, Builder
 from pbo.model.flat import StatedDomain
 from pbo.model.floats import number
-from pbo.model.functions import Factor, Form, Function, domain_in, is_binary, maximum_of, product_of
+from pbo.model.functions import (
+    Factor,
+    Form,
+    Function,
+    domain_in,
+    is_binary,
+    is_too_fine,
+    maximum_of,
+    product_of,
+    reaches,
+)
 from pbo.model.helpers import LinearForm
 from pbo.model.rounded import Coefficient, meant, written
 
@@ -75,7 +85,11 @@ class Expression:
             return Expression(self._owner or other._owner, terms, constant)
 
     def _times(self, factor: Coefficient) -> "Expression":
-        terms = [(col, coef * factor) for col, coef in islice(self._terms, self._size)]
+        if self._size == 1:  # the usual case, and twice as quick
+            col, coef = self._terms[0]
+            terms = [(col, coef * factor)]
+        else:
+            terms = [(col, coef * factor) for col, coef in islice(self._terms, self._size)]
         return Expression(self._owner, terms, self._constant * factor)
 
     def _each(self, operation: Callable[[Any, Any], Any], array: NDArray[Any]) -> "Array":
@@ -96,6 +110,8 @@ class Expression:
     @overload
     def __add__(self, other: NDArray[Any]) -> "Array": ...
     def __add__(self, other: Any) -> Any:
+        if isinstance(other, Expression):
+            return self._plus(other)
         if isinstance(other, np.ndarray):
             return self._each(operator.add, other)
         return self._plus(expression(other))
@@ -105,6 +121,8 @@ class Expression:
     @overload
     def __mul__(self, other: NDArray[Any]) -> "Array": ...
     def __mul__(self, other: Any) -> Any:
+        if type(other) is int:
+            return self._times(other)
         if isinstance(other, np.ndarray):
             return self._each(operator.mul, other)
         if isinstance(other, Expression):
@@ -173,7 +191,7 @@ class Variable(Expression):
     def __init__(
         self, owner: Builder, col: int, name: str, domain: StatedDomain | None = None
     ) -> None:
-        super().__init__(owner, [(col, 1)], 0)
+        self._owner, self._terms, self._size, self._constant = owner, [(col, 1)], 1, 0
         self.name = name
         self.lower, self.upper, self._integer, _ = domain or owner.domain(col)
 
@@ -300,7 +318,10 @@ def _owner_of(operands: Iterable[Expression]) -> Builder | None:
 def _form(operand: Expression, owner: Builder | None) -> Form:
     """Inside a function, a float is read once and for all, as no solve can read it anew."""
     reading = written if owner is not None and owner.is_exact else meant
-    terms = ((factor, reading(coef)) for factor, coef in operand._merged().items())
+    merged = operand._merged()
+    if owner and any(reading(n) != written(n) for n in (*merged.values(), operand._constant)):
+        owner.has_reread = True
+    terms = ((factor, reading(coef)) for factor, coef in merged.items())
     return LinearForm(tuple(term for term in terms if term[1]), reading(operand._constant))
 
 
@@ -311,7 +332,18 @@ def _maximum(operands: list[Expression], spelling: str) -> Expression:
         return Expression(owner, [], max(form.constant for form in forms))
     if len(forms) == 1:
         return operands[0]
+    if is_too_fine(owner, forms):
+        return _maximum_by_choice(owner, operands, spelling)
     return Expression(owner, [maximum_of(owner, forms, spelling)], 0)
+
+
+def _maximum_by_choice(owner: Builder, operands: list[Expression], spelling: str) -> Expression:
+    """With no column for its value, so that its coefficients may have any number of digits."""
+    middle = len(operands) // 2
+    first, second = (_maximum(half, spelling) for half in (operands[:middle], operands[middle:]))
+    forms = _form(first, owner), _form(second, owner)
+    first, second = (Expression(owner, list(form.terms), form.constant) for form in forms)
+    return first + _product(Expression(owner, [(reaches(*forms), 1)], 0), second - first)
 
 
 def _product(first: Expression, second: Expression) -> Expression:
@@ -322,9 +354,14 @@ def _product(first: Expression, second: Expression) -> Expression:
         if owner is None or not all(is_binary(domain_in(owner, f)) for f, _ in switches.terms):
             continue
         terms: list[tuple[Factor, Coefficient]] = []
+        parts = [LinearForm(other.terms)]
+        if is_too_fine(owner, parts):
+            parts = [LinearForm((term,)) for term in other.terms]
         for switch, coef in switches.terms:
-            factor, times = product_of(owner, switch, LinearForm(other.terms))
-            terms += [(factor, coef * times), (switch, coef * other.constant)]
+            for part in parts:
+                factor, times = product_of(owner, switch, part)
+                terms.append((factor, coef * times))
+            terms.append((switch, coef * other.constant))
         terms += [(factor, coef * switches.constant) for factor, coef in other.terms]
         return Expression(owner, [t for t in terms if t[1]], switches.constant * other.constant)
     if owner is None:

@@ -207,7 +207,9 @@ class FlatModel:
         if row == len(self.rows):
             return "top cost"
         line = f" (line {self.lines[row]})" if row < len(self.lines) else ""
-        return self.row_names.get(row) or f"row {row + 1}{line}"
+        if name := self.row_names.get(row):
+            return name
+        return f"row {row + 1 - sum(hidden < row for hidden in self.defining)}{line}"
 
     def column_name(self, col: int) -> str:
         """How a column is named to the user, in quotes if the name is the user's."""

@@ -22,6 +22,8 @@ Form: TypeAlias = LinearForm[Factor]
 End = int | float
 
 BINARY = StatedDomain(0, 1, True)
+#: A variable that lacks a bound is expected to stay within this size.
+_ROOM = 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,22 @@ def _whole(forms: Iterable[Form]) -> tuple[tuple[Form, ...], int]:
         LinearForm(tuple((f, int(c * scale)) for f, c in form.terms), int(form.constant * scale))
         for form in forms
     ), scale
+
+
+def is_too_fine(builder: Builder, forms: Iterable[Form]) -> bool:
+    """Whether one column, in the forms' least unit, might not hold their values."""
+    for form in _whole(forms)[0]:
+        size = max(map(abs, _ends(builder, form)))
+        if size == math.inf:
+            size = _ROOM * max(abs(coef.numerator) for _, coef in form.terms)
+        if size > MAX_BOUND:
+            return True
+    return False
+
+
+def reaches(first: Form, second: Form) -> Function:
+    """1 where the second is larger, and 0 where it is smaller. At a tie, its column is either."""
+    return Function(Helper("reaches", (first, second)), BINARY, "reaches")
 
 
 def maximum_of(builder: Builder, forms: Iterable[Form], spelling: str) -> tuple[Function, Number]:
@@ -184,12 +202,14 @@ class _Definer:
         while self._waiting:
             col, sign = side = self._waiting.pop()
             helper = self._builder.helper(col)
-            if helper is None or helper.kind == "reaches" or side in self._builder.defined:
+            if helper is None or side in self._builder.defined:
                 continue
             self._builder.defined.add(side)
-            self._name = f"definition of a {helper.kind}"
+            self._name = f"definition of a {'product' if helper.kind == 'product' else 'maximum'}"
             if helper.kind == "product":
                 self._product(side, helper.forms[0].terms[0][0], helper.forms[1])
+            elif helper.kind == "reaches":
+                self._order(side, *helper.forms[::sign])
             elif sign > 0:
                 for form in helper.forms:
                     self._compare(side, form)
@@ -213,6 +233,17 @@ class _Definer:
             switch = max(only_if, ~only_if)
             terms[switch] = terms.get(switch, 0) + (-slack if only_if >= 0 else slack)
             rhs, only_if = rhs - slack * (only_if >= 0), None
+        self._builder.add_row(terms, ">=", rhs, self._name, only_if=only_if, bounds_helper=side)
+
+    def _order(
+        self, side: tuple[int, int], larger: LinearForm[int], smaller: LinearForm[int]
+    ) -> None:
+        """The column is 0 (for 1), or 1 (for -1), only where the forms are in that order."""
+        terms = dict(larger.terms)
+        for col, coef in smaller.terms:
+            terms[col] = terms.get(col, 0) - coef
+        self._waiting += [(col, 1 if coef < 0 else -1) for col, coef in terms.items()]
+        only_if, rhs = ~side[0] if side[1] > 0 else side[0], smaller.constant - larger.constant
         self._builder.add_row(terms, ">=", rhs, self._name, only_if=only_if, bounds_helper=side)
 
     def _product(self, side: tuple[int, int], switch: int, form: LinearForm[int]) -> None:

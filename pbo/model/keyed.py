@@ -1,5 +1,6 @@
 """Variables that are keyed by labels."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -51,6 +52,8 @@ class VariableMap(Mapping[Key, Variable]):
             raise ValueError(
                 f"the keys of {self._name} have {width} parts, and {pattern!r} has {len(pattern)}"
             )
+        if any(isinstance(part, range | list | set) for part in pattern):
+            raise TypeError(f'each part of a pattern is one label or "*", unlike {pattern!r:.60}')
         places = tuple(
             k for k, part in enumerate(pattern) if not (isinstance(part, str) and part == "*")
         )
@@ -58,15 +61,16 @@ class VariableMap(Mapping[Key, Variable]):
             return self.sum()
         pick = itemgetter(*places)
         if (index := self._indices.get(places)) is None:
-            index = {}
-            for key, variable in self._variables.items():
-                index.setdefault(pick(parts_of_key(key)), []).append(variable)
+            index = defaultdict(list)
+            keys = self._variables if width > 1 else map(parts_of_key, self._variables)
+            for part, variable in zip(map(pick, keys), self._variables.values(), strict=True):
+                index[part].append(variable)
             self._indices[places] = index
         return total(index.get(pick(pattern), ()), self._owner)
 
     def _key_width(self) -> int:
         if self._width is None:
-            widths = {len(parts_of_key(key)) for key in self._variables}
+            widths = {len(key) if isinstance(key, tuple) else 1 for key in self._variables}
             if len(widths) > 1:
                 raise ValueError(f"a pattern needs keys of one length, and {self._name} has others")
             self._width = widths.pop()

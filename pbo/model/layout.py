@@ -22,13 +22,21 @@ def by_shape(shape: Any, lower: Any, upper: Any) -> Layout:
     lengths = _lengths(shape)
     if min(lengths, default=0) < 0:
         raise ValueError(f"a shape has no negative lengths, as {shape!r:.60} has")
-    lows, highs = (np.broadcast_to(each, lengths).ravel().tolist() for each in (lower, upper))
+    lows, highs = (np.broadcast_to(_unrounded(e), lengths).ravel().tolist() for e in (lower, upper))
     return Layout(list(np.ndindex(lengths)), lows, highs, lengths)
+
+
+def _unrounded(bounds: Any) -> Any:
+    """numpy would make floats of a list's integers if it had one float."""
+    return np.array(bounds, object) if isinstance(bounds, list | tuple) else bounds
 
 
 def by_keys(name: str, keys: Iterable[Any], lower: Any, upper: Any) -> Layout:
     if not isinstance(keys, Iterable):
         raise TypeError(f"keys must be an iterable of labels, such as range(5), not {keys!r:.60}")
+    in_order = [b for b in (lower, upper) if np.iterable(b) and not hasattr(b, "items")]
+    if in_order and any(isinstance(each, set | frozenset) for each in (keys, *in_order)):
+        raise TypeError(f"a set has no order: give the bounds of {quoted(name)} as a mapping")
     if isinstance(keys, np.ndarray):
         keys = keys.tolist()
     listed = [tuple(key) if isinstance(key, list) else key for key in keys]

@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from numbers import Number
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -35,6 +36,7 @@ from pbo.model.summary import html_table
 
 Shape = int | range | tuple[int | range, ...]
 KeyedBounds = Scalar | Mapping[Any, Scalar | None] | Iterable[Scalar | None] | None
+_REREAD = "floats inside the model's maxima or products are read as the fractions they stand for"
 #: Which way a relation would have its left side err.
 _PULLS = {">=": (1,), ">": (1,), "<=": (-1,), "<": (-1,)}
 
@@ -47,10 +49,13 @@ class Model:
 
     def __init__(self, *, exact: bool = False) -> None:
         self._builder = Builder(FlatModel(), exact)
+        self._keyed_by_numbers = ""
 
     def __copy__(self) -> "Model":
         """A model of its own. `variable(name)` gives its variables."""
-        return wrap(flatten(self), self._builder.is_exact)
+        other = wrap(flatten(self), self._builder.is_exact)
+        other._builder.has_reread = self._builder.has_reread
+        return other
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -137,6 +142,7 @@ class Model:
 
         A row with a penalty is soft: breaking it worsens the objective by that much. With
         `only_if` it binds only where a binary variable, a negated one, or all of a list are 1.
+        An array of rows takes an array of conditions entry by entry.
         """
         cost = None if penalty is None else number(penalty)
         if cost is not None and written(cost) < 0:
@@ -150,8 +156,15 @@ class Model:
             pairs = row.items() if isinstance(row, Mapping) else enumerate(row)
             named = [(name and indexed(name, parts_of_key(at)), item) for at, item in pairs]
         stated = [(label, stated_row(self, item)) for label, item in named]
-        literal = None if only_if is None else self._literal(only_if)
-        for label, each in stated:
+        if isinstance(only_if, np.ndarray) and isinstance(row, Iterable):
+            if not isinstance(row, np.ndarray):
+                raise TypeError("an array for only_if goes with an array of rows, one for each")
+            literals = list(map(self._literal, np.broadcast_to(only_if, row.shape).flat))
+        else:
+            literals = [None if only_if is None else self._literal(only_if)] * len(stated)
+        if any(item is False for _, item in named):
+            self._warn_of_summed_keys("a row is plain False")
+        for (label, each), literal in zip(stated, literals, strict=True):
             self._builder.add_row(*each.over(self._builder), label, penalty=cost, only_if=literal)
 
     def reify(self, row: Row | bool, name: str) -> Variable:
@@ -204,6 +217,10 @@ class Model:
         }
         return html_table("pbo.Model", lines.items())
 
+    def _warn_of_summed_keys(self, symptom: str) -> None:
+        if name := self._keyed_by_numbers:
+            warn_caller(f"{symptom}: sum({name}) adds the keys, and {name}.sum() the variables")
+
     def _declare(self, name: str, domain: StatedDomain) -> Variable:
         _check_name(name)
         return Variable(self._builder, self._builder.add_column(name, domain), name, domain)
@@ -231,6 +248,8 @@ class Model:
         cols = builder.add_columns(names, domains)
         variables = list(map(partial(Variable, builder), cols, names, domains))
         if keys is not None:
+            if layout.keys and isinstance(layout.keys[0], Number):
+                self._keyed_by_numbers = name
             return VariableMap(builder, name, dict(zip(layout.keys, variables, strict=True)))
         return np.fromiter(variables, object, len(variables)).reshape(layout.shape).view(Array)
 
@@ -267,6 +286,8 @@ class Model:
         )
         if not ranked:
             raise ValueError("the list of objectives is empty")
+        if any(isinstance(each, int) and each for each in ranked):
+            self._warn_of_summed_keys("the objective is a plain number")
         parts, pulls = [_own(self, each) for each in ranked], (1 if maximise else -1,)
         self._builder.set_objective(
             *(
@@ -365,8 +386,13 @@ def column_of(model: Model, variable: Variable | str) -> int:
 
 def as_meant(model: Model, exact: bool) -> tuple[FlatModel, list[str]]:
     """`flatten`, with rounded numbers reread unless they are to be exact, and notices of that."""
-    flat = flatten(model)
-    return (flat, []) if exact or model._builder.is_exact else reread(flat)
+    flat, has_reread = flatten(model), model._builder.has_reread
+    if exact and has_reread:
+        raise ValueError(f"{_REREAD}: for exact=True to reach them, build it as Model(exact=True)")
+    if exact or model._builder.is_exact:
+        return flat, []
+    flat, notices = reread(flat)
+    return flat, notices + [_REREAD] * has_reread
 
 
 def wrap(flat: FlatModel, exact: bool = False) -> Model:

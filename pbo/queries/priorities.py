@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from pbo.core.decimals import Number, exact
+from pbo.errors import InputError
 from pbo.model.builder import Builder
 from pbo.model.flat import FlatModel, Numbers, Objective, StatedDomain
 from pbo.queries.context import Listener, SolveContext
@@ -50,15 +51,21 @@ def in_order(context: SolveContext, start: Mapping[int, Number] | None, solve: S
         missed = set(model.missed(values))
         given |= {col: int(row in missed) for row, col in paid.items()}
         current, relay.best = _held(current, result.objective, objective), objective.value(values)
-        context = context.then(current, relay)
+        try:
+            context = context.then(current, relay)
+        except InputError as error:
+            relay.on_warning(f"objective {count + 1} is not optimised: {error.cause}")
+            statuses.append("feasible")
+            break
         later = solve(context, given, count == len(model.later_objectives))
+        # A ray may exist only where an earlier objective is short of its best.
+        if later.status == "unbounded" and set(statuses) == {"optimal"}:
+            return later
         current = context.model
         statuses.append(later.status)
-        if later.solution is None:
+        if later.objective is None:
             break
         result = later
-        if later.status == "unbounded":
-            return later
     is_optimal = set(statuses) == {"optimal"}
     listed = tuple(_restated(model, each, first.bound, is_optimal) for each in result.solutions)
     result = replace(_restated(model, result, first.bound, is_optimal), solutions=listed)

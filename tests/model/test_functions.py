@@ -156,3 +156,43 @@ def test_misuse_is_named(misuse, error, cause):
     with pytest.raises(error, match=cause):
         misuse(model, model.integer("x", 0, 5), model.binary("b"))
     assert repr(model) == "<pbo.Model: 2 variables, 0 rows>"
+
+
+@pytest.mark.parametrize("unit", [Fraction(10**20 + 1, 10**20), 10**19])
+def test_values_that_no_column_could_hold(unit):
+    choices = 0
+    for seed in range(700, 760):
+        sketch = Formulas(seed, unit=unit)
+        model, _ = sketch.model()
+        sketch.check(pbo.solve(model))
+        choices += any(helper.kind == "reaches" for helper in flatten(model).helpers.values())
+    assert choices > 20
+
+
+def test_an_array_of_conditions_goes_entry_by_entry():
+    model = pbo.Model()
+    on, x = model.binaries("on", 2), model.integers("x", 2, 0, [5, 2**59 + 1])
+    model.add(x >= 3, only_if=on)
+    model.add(x >= 1, only_if=~on)
+    model.minimise(x.sum())
+    assert pbo.solve(model, assume={on[0]: 1}).value(x).tolist() == [3, 1]
+    assert model.integers("y", 2, 0, [2**59 + 1, float("inf")])[0].upper == 2**59 + 1
+
+
+def test_a_float_inside_a_function_is_not_reread_in_silence():
+    def third(model):
+        model.add(abs(model.integer("x", 0, 3) * (1 / 3)) >= 1)
+        return model
+
+    with pytest.warns(UserWarning, match="floats inside"):
+        assert pbo.solve(third(pbo.Model())).status == "satisfiable"
+    with pytest.raises(ValueError, match=r"Model\(exact=True\)"):
+        pbo.solve(third(pbo.Model()), exact=True)
+    assert pbo.solve(third(pbo.Model(exact=True))).status == "infeasible"
+
+
+def test_rows_are_numbered_as_they_were_added():
+    model = pbo.Model()
+    x, y = model.integers("x", 2, 0, 9)
+    model.add([abs(x - y) >= 3, x >= 30])
+    assert pbo.solve(model, explain=True).conflict == ("row 2",)

@@ -79,6 +79,7 @@ def test_the_gap(objective, bound, gap):
         (lambda m: m.binaries("x", keys=[1, "1"]), ValueError, r"x\[1\]"),
         (lambda m: m.integers("x", keys="ab", upper={"a": 1}), (TypeError, ValueError), "'b'|str"),
         (lambda m: m.integers("x", keys=[1, 2], upper=[1]), ValueError, "bounds"),
+        (lambda m: m.integers("x", keys={1, 2}, upper=[1, 2]), TypeError, "no order"),
     ],
 )
 def test_misuse_declares_nothing(misuse, error, cause):
@@ -91,3 +92,14 @@ def test_misuse_declares_nothing(misuse, error, cause):
 def test_a_pattern_has_the_length_of_the_keys():
     with pytest.raises(ValueError, match="2 parts"):
         pbo.Model().binaries("x", keys=[(1, 2)]).sum(1)
+    with pytest.raises(TypeError, match="one label"):
+        pbo.Model().binaries("x", keys=[(1, 2)]).sum(range(3), "*")
+
+
+def test_a_sum_of_the_keys_is_pointed_out():
+    model = pbo.Model()
+    x = model.binaries("x", keys=[1, 2])
+    with pytest.warns(UserWarning, match=r"x\.sum\(\)"):
+        model.add(sum(x) <= 1)
+    with pytest.warns(UserWarning, match=r"x\.sum\(\)"):
+        model.minimise(sum(x))

@@ -12,6 +12,7 @@ from random import Random
 
 import pytest
 from distributed import Client, LocalCluster
+from formulas import tour
 from models import knapsacks
 from solving import Witness, eventually, hurry, without_the_wall_clock
 
@@ -49,6 +50,12 @@ def queues(client):
 
 def command(*arguments):
     return [sys.executable, "-P", "-m", "pbo", *map(str, arguments)]
+
+
+def test_lazy_rows_are_judged_here_for_the_workers(client, monkeypatch):
+    hurry(monkeypatch)
+    model, lazy, shortest = tour(0, 8)
+    assert pbo.solve(model, lazy=lazy, client=client).objective == shortest
 
 
 class Watched(DaskPool):

@@ -1,10 +1,10 @@
 """Lazy rows."""
 
-import itertools
 from random import Random
 
+import numpy as np
 import pytest
-from formulas import Formulas
+from formulas import Formulas, tour
 from models import random_options
 from solving import hurry
 
@@ -27,26 +27,6 @@ def test_rows_of_every_kind_against_brute_force():
         sketch.check(pbo.solve(model, random_options(Random(seed)), lazy=lazy))
         returned += bool(asked)
     assert returned > 100
-
-
-def tour(seed, cities):
-    """Equal lengths make it symmetric, and its rows alone let presolve go wrong."""
-    random, model = Random(seed), pbo.Model()
-    pairs = itertools.permutations(range(cities), 2)
-    lengths = {(a, b): random.randint(1, 3) + 9 * (a // 2 != b // 2) for a, b in pairs}
-    x = model.binaries("x", keys=lengths)
-    model.add(x.sum(*at) == 1 for c in range(cities) for at in [(c, "*"), ("*", c)])
-    model.minimise(sum(length * x[arc] for arc, length in lengths.items()))
-
-    def lazy(candidate):
-        following, part = dict(arc for arc, on in candidate.value(x).items() if on), [0]
-        while following[part[-1]]:
-            part.append(following[part[-1]])
-        if len(part) < cities:
-            yield sum(x[arc] for arc in itertools.permutations(part, 2)) <= len(part) - 1
-
-    orders = ((0, *rest, 0) for rest in itertools.permutations(range(1, cities)))
-    return model, lazy, min(sum(map(lengths.get, itertools.pairwise(o))) for o in orders)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -95,6 +75,8 @@ def test_a_conflict_may_have_lazy_rows():
     ("lazy", "error", "cause"),
     [
         (lambda m, x: True, TypeError, "must return the rows"),
+        (lambda m, x: np.int64(9) > 3, TypeError, "not their values"),
+        (lambda m, x: [False], TypeError, "not their values"),
         (lambda m, x: [x], TypeError, "expected a row"),
         (lambda m, x: m.add(x <= 1), ValueError, "leave the model alone"),
         (lambda m, x: 1 / 0, ZeroDivisionError, "division"),

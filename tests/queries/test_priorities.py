@@ -59,3 +59,23 @@ def test_a_later_objective_may_be_unbounded():
 def test_what_needs_one_objective_is_refused(asked):
     with pytest.raises(ValueError, match="several objectives"):
         pbo.solve(ranked()[0], **asked)
+
+
+def test_a_ray_short_of_the_first_optimum_is_not_one():
+    model = pbo.Model()
+    b, u = model.binary("b"), model.integer("u")
+    model.add(u <= 0, only_if=b)
+    model.minimise([101 - b, -u])
+    result = pbo.solve(model, gap=0.5, start={b: 0, u: 0}, presolve=False)
+    assert (result.status, result.objective) == ("feasible", 101)
+    assert pbo.solve(model).objectives == (100, 0)
+
+
+def test_a_first_objective_that_cannot_be_held_keeps_its_answer():
+    model = pbo.Model()
+    u, v = model.continuous_array("u", 2, 0, 9)
+    model.add(u - v >= 1)
+    model.minimise([u + v, model.binary("b")])
+    with pytest.warns(UserWarning, match="objective 2 is not optimised"):
+        result = pbo.solve(model)
+    assert (result.status, result.objective, result.bound) == ("feasible", 1, 1)

@@ -15,7 +15,8 @@ class Formulas:
     """Each formula is a function of a point and of the `max` and `min` to use, so that one
     definition gives both the model's expression and the plain number."""
 
-    def __init__(self, seed, *, objectives=1, depth=2, soft=True, rows=3):
+    def __init__(self, seed, *, objectives=1, depth=2, soft=True, rows=3, unit=1):
+        self._unit = unit
         self._rng = rng = random.Random(seed)
         self.bounds = dict.fromkeys(_BINARIES, (0, 1))
         self.bounds |= {x: rng.choice([(-2, 2), (0, 3), (2, 4), (-3, -1)]) for x in "xy"}
@@ -31,6 +32,7 @@ class Formulas:
         if kind == "sum":
             names = rng.sample(list(self.bounds), rng.randint(1, 3))
             coefs = {x: Fraction(rng.randint(-4, 4), rng.choice([1, 1, 1, 2])) for x in names}
+            coefs[names[0]] *= self._unit
             constant = rng.randint(-2, 2)
             return lambda v, *_: sum(c * v[x] for x, c in coefs.items()) + constant
         parts = [self._formula(rng.randrange(depth)) for _ in range(rng.randint(2, 3))]
@@ -92,3 +94,23 @@ class Formulas:
             assert result.objectives == solutions[0][0] == self.values(result.solution)
             assert result.objective == result.bound == result.objectives[0]
         return solutions
+
+
+def tour(seed, cities):
+    """Equal lengths make it symmetric, and its rows alone let presolve go wrong."""
+    rng, model = random.Random(seed), pbo.Model()
+    pairs = itertools.permutations(range(cities), 2)
+    lengths = {(a, b): rng.randint(1, 3) + 9 * (a // 2 != b // 2) for a, b in pairs}
+    x = model.binaries("x", keys=lengths)
+    model.add(x.sum(*at) == 1 for c in range(cities) for at in [(c, "*"), ("*", c)])
+    model.minimise(sum(length * x[arc] for arc, length in lengths.items()))
+
+    def lazy(candidate):
+        following, part = dict(arc for arc, on in candidate.value(x).items() if on), [0]
+        while following[part[-1]]:
+            part.append(following[part[-1]])
+        if len(part) < cities:
+            yield sum(x[arc] for arc in itertools.permutations(part, 2)) <= len(part) - 1
+
+    orders = ((0, *rest, 0) for rest in itertools.permutations(range(1, cities)))
+    return model, lazy, min(sum(map(lengths.get, itertools.pairwise(o))) for o in orders)
