@@ -1,7 +1,7 @@
 """Variables that are keyed by labels."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -62,7 +62,9 @@ class VariableMap(Mapping[Key, Variable]):
         pick = itemgetter(*places)
         if (index := self._indices.get(places)) is None:
             index = defaultdict(list)
-            keys = self._variables if width > 1 else map(parts_of_key, self._variables)
+            keys: Iterable[Any] = (
+                self._variables if width > 1 else map(parts_of_key, self._variables)
+            )
             for part, variable in zip(map(pick, keys), self._variables.values(), strict=True):
                 index[part].append(variable)
             self._indices[places] = index

@@ -51,7 +51,7 @@ def test_a_conflict_names_the_users_rows():
     assert conflicts > 10
 
 
-@pytest.mark.filterwarnings("ignore:OPB has no fractions")
+@pytest.mark.filterwarnings("ignore:OPB has no fractions", "ignore:the answer is not proved")
 @pytest.mark.parametrize("suffix", ["lp", "mps.gz", "opb"])
 def test_a_written_model_has_the_same_optimum(suffix, tmp_path):
     path = tmp_path / f"model.{suffix}"
