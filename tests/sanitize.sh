@@ -18,6 +18,6 @@ CFLAGS=$flags CXXFLAGS=$flags LDFLAGS=$flags pip install --quiet ".[test]"
 export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 export LD_PRELOAD
-pytest --capture=sys tests/{core,kernel,lp,cuts,presolve,search,formats,model} \
+pytest --capture=sys tests/{core,kernel,lp,cuts,presolve,search,formats,model,proof} \
     tests/parallel/test_parallel.py
 python tests/fuzz.py 0 2000
