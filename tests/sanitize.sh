@@ -18,6 +18,7 @@ CFLAGS=$flags CXXFLAGS=$flags LDFLAGS=$flags pip install --quiet ".[test]"
 export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 export LD_PRELOAD
+# The sanitiser reserves terabytes of addresses, so it cannot start under a cap on those.
 pytest --capture=sys tests/{core,kernel,lp,cuts,presolve,search,formats,model,proof} \
-    tests/parallel/test_parallel.py
+    tests/parallel/test_parallel.py -k "not cannot_fit_a_cap"
 python tests/fuzz.py 0 2000
