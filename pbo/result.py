@@ -10,7 +10,16 @@ from typing import Any, Literal, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.decimals import approximately, exact, formattable, is_decimal, show, to_float, to_json
+from pbo.core.decimals import (
+    Number,
+    approximately,
+    exact,
+    formattable,
+    is_decimal,
+    show,
+    to_float,
+    to_json,
+)
 from pbo.model.expression import Expression, Operand, Variable, parts_of
 from pbo.model.functions import values_of
 from pbo.model.rounded import meant, written
@@ -22,6 +31,13 @@ _KEYS = ("status", "objective", "bound", "solution", "seconds", "statistics", "c
 _ON_REQUEST = ("solutions", "conflict")
 _SHOWN_VALUES = 10
 _Key = TypeVar("_Key")
+
+
+def relative_gap(objective: Number, bound: Number) -> Fraction | None:
+    """`|objective - bound| / |objective|`, or None where that is infinite."""
+    if objective == bound:
+        return Fraction(0)
+    return abs(Fraction(objective - bound) / objective) if objective else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,13 +75,9 @@ class Result:
         """`|objective - bound| / |objective|`, which may be infinite. None if either is missing."""
         if self.objective is None or self.bound is None:
             return None
-        if self.objective == self.bound:
-            return 0.0
-        if not self.objective:
+        if (gap := relative_gap(self.objective, self.bound)) is None:
             return math.inf
-        return max(
-            to_float(abs(Fraction(self.objective - self.bound) / self.objective)), math.ulp(0)
-        )
+        return max(to_float(gap), math.ulp(0)) if gap else 0.0
 
     def _repr_html_(self) -> str:
         lines: list[tuple[str, str]] = [("status", self.status)]

@@ -6,13 +6,14 @@ from typing import Any, Literal
 from pbo.api import solve
 from pbo.core.decimals import Number, show, to_float
 from pbo.model.model import Model, flatten
-from pbo.options import Options
-from pbo.queries.context import relative_gap
+from pbo.options import Options, changed
+from pbo.queries.best import within_gap
 from pbo.result import Result
 
 Ending = Literal[
     "optimal", "infeasible", "unbounded", "gap", "time", "memory", "callback", "undecided"
 ]
+_LIMITS = ("gap", "absolute_gap", "time_limit", "memory_limit")
 
 
 def run(model: Model, arguments: Mapping[str, Any], verbose: bool) -> tuple[Result, Ending]:
@@ -38,18 +39,15 @@ def run(model: Model, arguments: Mapping[str, Any], verbose: bool) -> tuple[Resu
 
 
 def _limit_reached(model: Model, arguments: Mapping[str, Any], result: Result) -> Ending:
-    def option(name: str) -> Any:
-        return arguments.get(name, getattr(arguments.get("options") or Options(), name))
-
-    if result.objective is not None and result.bound is not None:
-        gap = relative_gap(result.objective, result.bound)
-        is_near = abs(result.objective - result.bound) <= option("absolute_gap")
-        if is_near or (gap is not None and float(gap) <= option("gap")):
-            return "gap"
-    if option("time_limit") is not None and result.seconds >= option("time_limit"):
+    limits = {name: arguments[name] for name in _LIMITS if name in arguments}
+    options = changed(arguments.get("options") or Options(), limits)
+    best, bound = result.objective, result.bound
+    if best is not None and bound is not None and within_gap(best, bound, options):
+        return "gap"
+    if options.time_limit is not None and result.seconds >= options.time_limit:
         return "time"
     # Without loose columns, nothing but a limit leaves a model undecided.
-    return "memory" if option("memory_limit") and not flatten(model).loose else "undecided"
+    return "memory" if options.memory_limit and not flatten(model).loose else "undecided"
 
 
 def reported(value: Number) -> int | float:

@@ -20,8 +20,7 @@ from pbo.model.model import wrap
 from pbo.model.rounded import Coefficient
 from pbo.options import Options
 from pbo.queries.best import within_gap
-from pbo.queries.context import relative_gap
-from pbo.result import Result
+from pbo.result import Result, relative_gap
 
 _RENAMED = {"mip_rel_gap": "gap"}
 _KINDS = {2: "semi-continuous", 3: "semi-integer"}

@@ -5,7 +5,7 @@ import click
 from pbo.cli import terminal
 from pbo.cli.flags import option_flags
 from pbo.errors import naming
-from pbo.formats.compression import SUFFIXES, WRITTEN, extension, suffix
+from pbo.formats.compression import SUFFIXES, WRITTEN, extension, is_read_only
 
 
 @click.command(params=[*option_flags("exact")], no_args_is_help=True)
@@ -21,7 +21,7 @@ def command(source: str, target: str, to: str | None, exact: bool) -> None:
     from pbo.formats.saving import save
 
     to = to or extension(target)
-    if suffix(target) in SUFFIXES and not SUFFIXES[suffix(target)]:
+    if is_read_only(target):
         written = ", ".join(each for each, module in SUFFIXES.items() if module)
         raise click.UsageError(f"OUT can be compressed only as {written}")
     if to not in WRITTEN:

@@ -9,7 +9,8 @@ from pbo.cli.solution_file import SolutionFile
 from pbo.core.decimals import Number, approximately
 from pbo.formats.tables import number
 from pbo.model.flat import Numbers
-from pbo.queries.context import Listener, relative_gap
+from pbo.queries.context import Listener
+from pbo.result import relative_gap
 from pbo.search.incumbent import Stage
 
 #: Seconds between two live lines on a terminal, and between two comment lines in a log.

@@ -40,28 +40,29 @@ def check_proof(model: FlatModel, file: str, proof: str) -> bool:
         raise click.ClickException(f"the checker VeriPB is not on the PATH: {INSTALL}")
     with naming(file):
         lowered = lower(model)
+    encoding = Encoding(lowered.flat)
     with TemporaryDirectory() as folder:
         plain, path = _plain(proof, folder), os.path.join(folder, "formula.opb")
         # Where the checker reads the user's own file, none of pbo-opt need be trusted.
-        is_own = own_names(lowered, Encoding(lowered.flat)) is not None
-        is_own = is_own and _copied_for(checker, file, path)
+        is_own = own_names(lowered, encoding) is not None and _copied_for(checker, file, path)
         if not is_own:
-            _save_formula(lowered, path)
+            _save_formula(lowered, encoding, path)
         report = run_checker(checker, path, plain)
         if report.fault is not None and (is_own or model.loose):
             # A solve that lists solutions has a formula that keeps them all.
-            _save_formula(other := lower(model, keep_all=True), path)
+            other = lower(model, keep_all=True)
+            _save_formula(other, other_encoding := Encoding(other.flat), path)
             second = run_checker(checker, path, plain)
             if second.fault is None and is_own:
                 terminal.warn(_MISREAD)
             elif second.fault is None:
-                report, lowered = second, other
+                report, lowered, encoding = second, other, other_encoding
     if report.fault is not None:
         terminal.say(f"rejected: {printable(report.fault.replace(plain, proof))}")
         if model.loose:
             terminal.warn(_DEPENDS)
         return False
-    if (claim := _claim(report, Encoding(lowered.flat))) is None:
+    if (claim := _claim(report, encoding)) is None:
         terminal.say("rejected: it concludes nothing")
         return False
     if lowered.box and report.claim != "SATISFIABLE":
@@ -71,8 +72,7 @@ def check_proof(model: FlatModel, file: str, proof: str) -> bool:
     return True
 
 
-def _save_formula(lowered: Lowered, path: str) -> None:
-    encoding = Encoding(lowered.flat)
+def _save_formula(lowered: Lowered, encoding: Encoding, path: str) -> None:
     formula = Formula(encoding.problem, len, own_names(lowered, encoding))
     save(path, formula_lines(formula, lowered, encoding))
     formula.release()

@@ -12,6 +12,11 @@ def suffix(name: str) -> str:
     return os.path.splitext(name)[1].lower()
 
 
+def is_read_only(name: str) -> bool:
+    """Whether the name asks for a compression that is not written."""
+    return SUFFIXES.get(suffix(name), "") is None
+
+
 def extension(name: str) -> str:
     """The last suffix of a file's name that is not a compression's, in lower case, with no dot."""
     while suffix(name) in SUFFIXES:

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from pbo.core.problem import largest
 from pbo.formats import opb_writer
-from pbo.formats.compression import SUFFIXES, WRITTEN, extension, suffix
+from pbo.formats.compression import WRITTEN, extension, is_read_only
 from pbo.formats.saving import save
 from pbo.model.flat import FlatModel
 
@@ -26,7 +26,7 @@ def converted(model: FlatModel, to: str, warn: Callable[[str], None]) -> Iterato
 
 
 def write(model: FlatModel, path: str, warn: Callable[[str], None]) -> None:
-    if extension(path) not in WRITTEN or SUFFIXES.get(suffix(path), "") is None:
+    if extension(path) not in WRITTEN or is_read_only(path):
         raise ValueError(f"{path!r} must end in .opb, .lp or .mps, and then maybe .gz, .bz2 or .xz")
     if model.later_objectives:
         raise ValueError("a file has one objective, and the model has several")

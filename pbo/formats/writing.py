@@ -43,9 +43,7 @@ class Sheet:
         self.costs: list[tuple[int, Number]] = []
         self.constant: Number = 0
         if objective := linear.model.objective:
-            terms = zip(objective.cols.tolist(), objective.coefs.tolist(), strict=True)
-            self.costs = [(col, ratio(coef, objective.scale)) for col, coef in terms]
-            self.constant = ratio(objective.offset, objective.scale)
+            self.costs, self.constant = list(objective.terms().items()), objective.constant
 
     def rows(self) -> Iterator[SheetRow]:
         """Each row with the decimals that it came with; whole, if it has other fractions."""

@@ -1,6 +1,7 @@
 """A model as its author stated it, in flat arrays. Every answer is checked against this."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -98,6 +99,14 @@ class Objective:
         whole, offset, scale = whole_row(terms, "=", constant)
         row = Rows.of([(whole, 0, False)])
         return cls(row.cols, row.coefs, offset, scale, maximise, rounding_of(terms, "=", -constant))
+
+    def terms(self) -> dict[int, Number]:
+        pairs = zip(self.cols.tolist(), self.coefs.tolist(), strict=True)
+        return {col: ratio(coef, self.scale) for col, coef in pairs}
+
+    @property
+    def constant(self) -> Number:
+        return ratio(self.offset, self.scale)
 
     def equation(self) -> Rows:
         """The row that sets the objective to zero."""
@@ -209,7 +218,11 @@ class FlatModel:
         line = f" (line {self.lines[row]})" if row < len(self.lines) else ""
         if name := self.row_names.get(row):
             return name
-        return f"row {row + 1 - sum(hidden < row for hidden in self.defining)}{line}"
+        return f"row {row + 1 - bisect_left(self._defining_rows, row)}{line}"
+
+    @cached_property
+    def _defining_rows(self) -> list[int]:
+        return sorted(self.defining)
 
     def column_name(self, col: int) -> str:
         """How a column is named to the user, in quotes if the name is the user's."""

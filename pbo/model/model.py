@@ -202,7 +202,8 @@ class Model:
         return f"<pbo.Model: {len(flat.columns)} variables, {rows} rows>"
 
     def _repr_html_(self) -> str:
-        flat, count = flatten(self), len(flatten(self).later_objectives)
+        flat = flatten(self)
+        count = len(flat.later_objectives)
         domains = map(flat.domain, flat.columns.values())
         kinds = Counter(
             "binary" if is_binary(d) else "integer" if d.integer else "continuous" for d in domains

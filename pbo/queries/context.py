@@ -2,7 +2,6 @@
 
 from copy import copy
 from dataclasses import replace
-from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number
@@ -60,13 +59,6 @@ class LibraryListener(Listener):
     def warn(self) -> None:
         for text in self._warnings:
             warn_caller(text)
-
-
-def relative_gap(objective: Number, bound: Number) -> Fraction | None:
-    """`|objective - bound| / |objective|`, or None where that is infinite."""
-    if objective == bound:
-        return Fraction(0)
-    return abs(Fraction(objective - bound) / objective) if objective else None
 
 
 def solution_status(objective: Number | None, bound: Number | None) -> Status:

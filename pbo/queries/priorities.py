@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from pbo.core.decimals import Number, exact
+from pbo.core.decimals import Number
 from pbo.errors import InputError
 from pbo.model.builder import Builder
 from pbo.model.flat import FlatModel, Numbers, Objective, StatedDomain
@@ -84,17 +84,12 @@ def _restated(model: FlatModel, result: Result, bound: Number | None, is_optimal
     return replace(result, status=status, objective=first, objectives=values, bound=bound)
 
 
-def _terms(objective: Objective) -> dict[int, Number]:
-    pairs = zip(objective.cols.tolist(), objective.coefs.tolist(), strict=True)
-    return {col: exact(Fraction(coef, objective.scale)) for col, coef in pairs}
-
-
 def _held(model: FlatModel, value: Number, following: Objective) -> FlatModel:
     """With its objective no worse than the value, and another in its place."""
     assert model.objective is not None
-    builder, constant = Builder(model), Fraction(model.objective.offset, model.objective.scale)
+    builder, constant = Builder(model), model.objective.constant
     relation = ">=" if model.maximise else "<="
-    builder.add_row(_terms(model.objective), relation, value - constant, "an earlier objective")
+    builder.add_row(model.objective.terms(), relation, value - constant, "an earlier objective")
     builder.set_objective(following)
     return builder.build()
 
@@ -117,8 +112,8 @@ def _with_penalties_as_columns(model: FlatModel) -> tuple[FlatModel, dict[int, i
             1, math.lcm(model.top.denominator, *(p.denominator for p in penalties.values()))
         )
         builder.add_row(penalties, "<=", model.top - step, "top cost")
-    terms = _terms(model.objective) | {c: -p if model.maximise else p for c, p in penalties.items()}
-    constant = Fraction(model.objective.offset, model.objective.scale)
+    terms = model.objective.terms() | {c: -p if model.maximise else p for c, p in penalties.items()}
+    constant = model.objective.constant
     builder.set_objective(Objective.of(terms, constant, model.maximise))
     built = builder.build()
     return replace(built, soft={}, top=None, conditions=built.conditions | conditions), paid

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import IO
 
 from pbo.core.decimals import ratio, show
-from pbo.formats.compression import SUFFIXES, suffix
+from pbo.formats.compression import SUFFIXES, is_read_only, suffix
 from pbo.formats.opb_writer import legend
 from pbo.formats.saving import check_writable, is_device, save
 from pbo.model.encoding import Encoding
@@ -114,7 +114,7 @@ def proof_files(
     for path in paths:
         if path in ("", "-"):
             raise ValueError(f"a proof and its formula are written to files, and {path!r} is none")
-        if SUFFIXES.get(suffix(path), "") is None:
+        if is_read_only(path):
             raise ValueError(f"{suffix(path)} cannot be written: use .gz, .bz2 or .xz")
         check_writable(path)
     return ProofFiles(paths[0], None if formula is None else paths[1], warn)

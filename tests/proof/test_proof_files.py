@@ -102,17 +102,7 @@ def test_the_proof_of_a_listing(cli):
     Path("model.lp").write_text("min\n x + y\nst\n 2 x + 3 y >= 7\ngeneral\n x y\nend\n")
     cli("model.lp", "--proof", "p.pbp", "--solutions", "optimal")
     status, out, _ = cli("check", "model.lp", "--proof", "p.pbp")
-    assert "optimal, objective 3" in out and (status == 0 or "formula assumes" in out)
-
-
-@needs_checker
-def test_a_proof_that_concludes_nothing_is_rejected(cli):
-    Path("p.pbp").write_text(
-        "pseudo-Boolean proof version 3.0\noutput NONE;\nconclusion NONE;\n"
-        "end pseudo-Boolean proof;\n"
-    )
-    status, out, _ = cli("check", CASES / "plain.opb", "--proof", "p.pbp")
-    assert (status, out) == (1, "rejected: it concludes nothing\n")
+    assert status == 1 and out.startswith("not verified: it shows 'optimal, objective 3' only")
 
 
 def test_an_earlier_proof_does_not_outlive_a_run_that_writes_none(cli):
@@ -122,13 +112,20 @@ def test_an_earlier_proof_does_not_outlive_a_run_that_writes_none(cli):
 
 
 @needs_checker
-def test_a_proof_that_assumes_its_claim_is_rejected(cli):
+@pytest.mark.parametrize(
+    ("steps", "conclusion", "fault"),
+    [
+        ("a >= 1;\n", "BOUNDS INF INF", "it assumes what it does not prove"),
+        ("", "NONE", "it concludes nothing"),
+    ],
+)
+def test_a_proof_that_shows_nothing_is_rejected(cli, steps, conclusion, fault):
     Path("p.pbp").write_text(
-        "pseudo-Boolean proof version 3.0\na >= 1;\noutput NONE;\n"
-        "conclusion BOUNDS INF INF;\nend pseudo-Boolean proof;\n"
+        f"pseudo-Boolean proof version 3.0\n{steps}output NONE;\n"
+        f"conclusion {conclusion};\nend pseudo-Boolean proof;\n"
     )
     status, out, _ = cli("check", CASES / "plain.opb", "--proof", "p.pbp")
-    assert (status, out) == (1, "rejected: it assumes what it does not prove\n")
+    assert (status, out) == (1, f"rejected: {fault}\n")
 
 
 @needs_checker

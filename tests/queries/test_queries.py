@@ -9,8 +9,9 @@ from sketches import Sketch, knapsack, read
 
 import pbo
 from pbo.model.encoding import Encoding
-from pbo.queries import context, incremental
+from pbo.queries import incremental
 from pbo.queries.ranking import Ranking
+from pbo.result import relative_gap
 
 
 @pytest.fixture(params=["kernel first", "complete searches only"])
@@ -106,8 +107,8 @@ def test_a_wrong_solution_is_never_returned(monkeypatch):
 
 
 def test_the_gap_is_relative_to_the_best_solution():
-    assert context.relative_gap(-200, -210) == Fraction(1, 20)
-    assert context.relative_gap(0, -1) is None
+    assert relative_gap(-200, -210) == Fraction(1, 20)
+    assert relative_gap(0, -1) is None
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -14,7 +14,7 @@ from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, StatedDomain
 from pbo.model.helpers import Helper, LinearForm
 from pbo.model.lowering.propagation import propagate
-from pbo.model.lowering.relaxed import hard_rows, inequalities
+from pbo.model.lowering.relaxed import finite_bounds, hard_rows, inequalities
 
 _ROUNDS = 10
 #: The lower (0) or upper (1) bound of a column is no tighter than this.
@@ -29,10 +29,7 @@ def bounded_by_cases(
 
     It loses only solutions with a helper column that is needlessly far from what it stands for.
     """
-    lower, upper = (
-        [None if type(bound) is float else bound for bound in side.tolist()]
-        for side in model.stated_bounds
-    )
+    lower, upper = finite_bounds(model)
     bounds, hard, binding = (lower, upper), hard_rows(model), None
     plain = model.conditions.keys() - {*model.soft, *model.unequal, *model.reified, *model.spans}
     conditions = {row: model.conditions[row] for row in sorted(plain)}

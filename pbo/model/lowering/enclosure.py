@@ -14,7 +14,7 @@ from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Numbers
 from pbo.model.lowering.elimination import contradict, eliminate
 from pbo.model.lowering.propagation import cap, propagate
-from pbo.model.lowering.relaxed import costs_of, hard_rows, inequalities
+from pbo.model.lowering.relaxed import costs_of, finite_bounds, hard_rows, inequalities
 from pbo.model.lowering.steps import Lattice
 
 _DUAL_ROUNDS = 20
@@ -34,10 +34,7 @@ class Enclosure:
         """Only the bounds of the `wide` columns move, and only those may be missing."""
         self.model, self.wide, self.keep_all = model, wide, keep_all
         self._lattice = lattice
-        self.lower, self.upper = (
-            [None if type(bound) is float else bound for bound in side.tolist()]
-            for side in model.stated_bounds
-        )
+        self.lower, self.upper = finite_bounds(model)
         self.is_empty = False
         #: A lower bound on `costs @ x`, once one is known.
         self.floor: Number | float = -math.inf

@@ -48,6 +48,15 @@ def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
     )
 
 
+def finite_bounds(model: FlatModel) -> tuple[list[int | None], list[int | None]]:
+    """Of a model in integers, with None for each that is missing."""
+    lower, upper = (
+        [None if type(bound) is float else bound for bound in side.tolist()]
+        for side in model.stated_bounds
+    )
+    return lower, upper
+
+
 def inequalities(rows: Rows) -> Rows:
     equations = algebra.take(rows, np.flatnonzero(rows.equal))
     return algebra.stack([algebra.at_least(rows), algebra.at_most(equations)])
