@@ -32,9 +32,15 @@ class SimulatedPool:
     """The time between two calls of `receive` is the caller's; within one, the jobs catch up."""
 
     def __init__(
-        self, size: int, latency: float = 0, stopwatch: Callable[[], float] = time.thread_time
+        self,
+        size: int,
+        latency: float = 0,
+        stopwatch: Callable[[], float] = time.thread_time,
+        fork: float = 0,
     ) -> None:
+        """`latency` is the time that a message takes, and `fork` the caller's to start a job."""
         self.size = size
+        self._fork = fork
         self._latency = latency
         self._stopwatch = stopwatch
         self.places: dict[int, Place] = {}
@@ -49,7 +55,7 @@ class SimulatedPool:
 
     def submit(self, job: Job) -> None:
         assert len(self.places) < self.size
-        self.now += self._lap()
+        self.now += self._lap() + self._fork
         self.places[job.number] = place = Place(self.now + self._latency)
         place.steps = self._run(job, place)
 
@@ -72,8 +78,8 @@ class SimulatedPool:
                 (self.now + self._latency, instruction)
             )
 
-    def receive(self, seconds: float) -> list[Report]:
-        self.now += self._lap() + seconds / 4
+    def receive(self) -> list[Report]:
+        self.now += self._lap()
         reports = []
         for place in self.places.values():
             while place.clock < self.now and not next(place.steps, True):

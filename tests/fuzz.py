@@ -17,7 +17,14 @@ import pytest
 sys.path += [str(Path(__file__).parents[1] / name) for name in ("benchmarks", "tests/support")]
 
 from certifying import CHECKER, certify_seed
-from models import brute_force, integer_problem, random_options, random_problem, symmetric_problem
+from models import (
+    branching_problem,
+    brute_force,
+    integer_problem,
+    random_options,
+    random_problem,
+    symmetric_problem,
+)
 from solving import (
     MortalPool,
     as_if_large,
@@ -35,6 +42,8 @@ from pbo.search.heuristics import neighbourhood
 def run(seed, patch):
     random = Random(seed)
     problem = random.choice([symmetric_problem, *[random_problem, integer_problem] * 2])(random)
+    if random.random() < 0.1:
+        problem = branching_problem(random, [random.choice([1, 1, 2, 3]) for _ in range(9)])
     optimum, point = brute_force(problem)
     pool = MortalPool(random, random.choice([0, 0.05])) if random.random() < 0.3 else None
     if pool or random.random() < 0.5:

@@ -5,7 +5,7 @@ cimport cython
 import numpy as np
 
 from pbo.core.domain cimport Domain
-from pbo.kernel.bounds cimport floor_of, is_integer
+from pbo.kernel.bounds cimport floor_of, is_integer, is_order_literal
 from pbo.kernel.constraint cimport (
     CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, UNEXPLAINED, Tier,
 )
@@ -128,7 +128,7 @@ cdef class Solver:
         return 2 * new
 
     def _span(self, int var):
-        return self.bounds.span[var]
+        return 1 if self.bounds is None else self.bounds.span[var]
 
     def _new_carry(self, most, PBRow low, int shift):
         cdef int var = self.add_variable()
@@ -382,6 +382,23 @@ cdef class Solver:
     def path(self):
         """The decisions, in order."""
         return [self.trail.lits[position] for position in self.trail.starts]
+
+    def branches(self):
+        """The decisions as (variable, value, whether the variable reaches it). One on a variable
+        that was added, and is no order literal, keeps that variable's number."""
+        cdef int position, side
+        cdef int64_t ceiling
+        result = []
+        for position in self.trail.starts:
+            side, ceiling = self.trail.lits[position] ^ 1, 0
+            if self.bounds is not None and is_order_literal(self.bounds, side >> 1):
+                ceiling = self.bounds.meaning[side ^ 1].ceiling
+                side = self.bounds.meaning[side ^ 1].side
+            if side & 1:
+                result.append((side >> 1, self._span(side >> 1) - ceiling, True))
+            else:
+                result.append((side >> 1, ceiling + 1, False))
+        return result
 
     def census(self):
         """For tests: how many constraints are stored, by (tier, kind)."""

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from importlib import metadata
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from typing import Any
 
 from distributed import Client, Future, Queue, get_client, get_worker
@@ -194,15 +194,11 @@ class DaskPool:
             if (future := self._futures.pop(instruction.job, None)) is not None:
                 future.release()
         elif self._post is not None:
-            self._post.send(
-                f"{self._address}-{instruction.job}", instruction, at_once=instruction.split
-            )
+            is_awaited = bool(instruction.cube or instruction.split)
+            self._post.send(f"{self._address}-{instruction.job}", instruction, is_awaited)
 
-    def receive(self, seconds: float) -> list[Report]:
-        reports = []
-        with suppress(Empty):
-            reports.append(self._reports.get(timeout=seconds))
-        reports += [self._reports.get() for _ in range(self._reports.qsize())]
+    def receive(self) -> list[Report]:
+        reports = [self._reports.get() for _ in range(self._reports.qsize())]
         for number, future in list(self._futures.items()):
             if (reason := self._failure(future)) is not None:
                 self.send(Instruction(number, cancel=True))
@@ -241,7 +237,7 @@ def _serve(data: bytes, address: str, period: float) -> None:
     )
 
     def send(report: Report) -> None:
-        post.send(address, report, at_once=bool(report.done or report.best or report.cube))
+        post.send(address, report, at_once=bool(report.done or report.best or report.is_awaited))
 
     try:
         work(job, instructions, send)

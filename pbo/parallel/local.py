@@ -13,7 +13,6 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
 from queue import SimpleQueue
 from typing import NoReturn
 
@@ -24,12 +23,12 @@ from pbo.parallel.messages import Instruction, Job, Report
 from pbo.parallel.worker import work
 
 _STOPPING = {signal.SIGINT, signal.SIGTERM}
-#: Bytes that may wait for a worker before it gets no more learned rows.
+#: Bytes that may wait for a worker before it gets no more lessons.
 _BACKLOG = 1 << 20
 
 
 class ProcessPool:
-    """A `WorkerPool`. A process starts with its first job, and ends with the pool or its parent."""
+    """A `WorkerPool`. Each job has a process, which ends with the job, the pool or its parent."""
 
     def __init__(self, size: int, watch: Callable[[list[int]], None] = lambda _: None) -> None:
         self.size = size
@@ -38,11 +37,6 @@ class ProcessPool:
         self._lost: list[Report] = []
 
     def submit(self, job: Job) -> None:
-        idle = next((process for process in self._processes if process.job is None), None)
-        if idle is not None:
-            idle.job = job.number
-            idle.channel.send(job)
-            return
         # A signal must not fall between the start of a process and its place in the list.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
         try:
@@ -56,27 +50,30 @@ class ProcessPool:
         self._watch([process.pid for process in self._processes])
 
     def send(self, instruction: Instruction) -> None:
-        for process in self._processes:
-            if process.job == instruction.job:
+        for process in [each for each in self._processes if each.job == instruction.job]:
+            if instruction.cancel:
+                self._end(process)
+            else:
                 behind = len(process.channel.unsent) > _BACKLOG
-                process.channel.send(replace(instruction, learned=[]) if behind else instruction)
-                process.job = None if instruction.cancel else instruction.job
+                process.channel.send(replace(instruction, lessons=[]) if behind else instruction)
 
-    def receive(self, seconds: float) -> list[Report]:
+    def receive(self) -> list[Report]:
         reports, self._lost = self._lost, []
-        ready = wait([process.channel for process in self._processes], seconds)
+        ready = wait([process.channel for process in self._processes], 0)
         for process in list(self._processes):
             process.channel.flush()
             try:
                 for report in process.channel.receive() if process.channel in ready else ():
                     reports.append(report)
             except EOFError:
-                self._processes.remove(process)
-                reason = process.end()
-                self._watch([process.pid for process in self._processes])
-                if process.job is not None:
-                    reports.append(Report(process.job, lost=reason))
+                reports.append(Report(process.job, lost=self._end(process)))
         return reports
+
+    def _end(self, process: "_Process") -> str:
+        self._processes.remove(process)
+        reason = process.end()
+        self._watch([process.pid for process in self._processes])
+        return reason
 
     def close(self) -> None:
         for process in self._processes:
@@ -88,7 +85,7 @@ class ProcessPool:
 
 class _Process:
     def __init__(self, job: Job) -> None:
-        self.job: int | None = job.number
+        self.job = job.number
         own, other = socket.socketpair()
         self.channel = Channel(own)
         self._popen: subprocess.Popen[bytes] | None = None
@@ -137,30 +134,27 @@ def _serve_forked(end: socket.socket, job: Job) -> NoReturn:
         os._exit(1)
 
 
-def _serve(end: socket.socket, *inherited: Job) -> NoReturn:
+def _serve(end: socket.socket, inherited: Job | None = None) -> NoReturn:
     # These often reach the whole group, but it is the parent that decides.
     for number in _STOPPING:
         signal.signal(number, signal.SIG_IGN)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
-    jobs: SimpleQueue[tuple[Job, SimpleQueue[Instruction]]] = SimpleQueue()
-    channel = Channel(end)
+    instructions: SimpleQueue[Instruction] = SimpleQueue()
+    messages = Channel(end).receive(block=True)
 
     def listen() -> None:
         """Ends the process once the parent is gone, whatever the search is doing."""
         try:
-            for message in chain(inherited, channel.receive(block=True)):
-                if isinstance(message, Job):
-                    instructions: SimpleQueue[Instruction] = SimpleQueue()
-                    jobs.put((message, instructions))
-                else:
-                    instructions.put(message)
+            for message in messages:
+                instructions.put(message)
         finally:
             os._exit(0)
 
     try:
-        threading.Thread(target=listen, daemon=True).start()
-        while True:
-            work(*jobs.get(), lambda report: end.sendall(framed(report)))
+        job = inherited or next(messages)
+        (listener := threading.Thread(target=listen, daemon=True)).start()
+        work(job, instructions, lambda report: end.sendall(framed(report)))
+        listener.join()
     finally:
         os._exit(1)
 

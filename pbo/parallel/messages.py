@@ -1,10 +1,10 @@
 """What passes between the coordinator and its workers. All is in the problem's variables and units.
 
-The messages of one job arrive in order, so a bound never comes before the cube that it leaves out.
+The messages of one job arrive in order.
 """
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from pbo.core.problem import Problem, Values
 from pbo.core.row import PBRow
@@ -17,6 +17,41 @@ from pbo.search.task import Role, Task
 Solution = tuple[int, Values]
 
 
+class Edge(NamedTuple):
+    """Of the shared tree: the sum of coefficient times variable is at least `rhs`.
+
+    It is a bound on a variable of the worker that made it, which need not be the problem's.
+    """
+
+    variables: tuple[int, ...]
+    coefficients: tuple[int, ...]
+    rhs: int
+
+    def negated(self) -> "Edge":
+        return Edge(self.variables, tuple(-each for each in self.coefficients), 1 - self.rhs)
+
+
+#: From the root of the shared tree to a cube.
+Path = tuple[Edge, ...]
+
+
+class Assignment(NamedTuple):
+    """A cube for a job. The number tells its reports from those about the cube before it."""
+
+    number: int
+    path: Path
+
+
+class Progress(NamedTuple):
+    """A job's work on its cube."""
+
+    #: With the edges that it has added, whose other sides it gives away.
+    cube: Assignment
+    bound: int | None
+    #: So many first edges of the path leave no solution.
+    refuted: int | None
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     """All that a search needs, so that it can be run again anywhere."""
@@ -27,8 +62,8 @@ class Job:
     options: Options
     role: Role
     best: Solution | None = None
-    #: Whether what it learns holds for the others, as it does not under a cube.
-    shares: bool = False
+    #: How many jobs share what they learn, itself included.
+    peers: int = 1
 
 
 @dataclass(eq=False)
@@ -38,13 +73,15 @@ class Instruction:
     job: int
     best: Solution | None = None
     bound: int | None = None
-    #: Rows that the others have learned, and those with which the lead breaks symmetry.
-    learned: list[PBRow] = field(default_factory=list)
+    #: What the others have learned, and the rows with which the lead breaks symmetry.
+    lessons: list[bytes] = field(default_factory=list)
     restrictions: list[PBRow] = field(default_factory=list)
     #: The new rows of a partial problem, and the candidate that has just been judged.
     lazy_rows: list[PBRow] = field(default_factory=list)
     judged: Values | None = None
-    split: bool = False
+    cube: Assignment | None = None
+    #: How many parts of its cube it should give away, at most.
+    split: int = 0
     shed: bool = False
     cancel: bool = False
 
@@ -59,15 +96,18 @@ class Report:
     best: Solution | None = None
     #: Of a partial problem, a point that may be a solution. The job waits until it is judged.
     candidate: Values | None = None
-    #: A part of the job that it will not search. `bound` and `done` are of the rest.
-    cube: Task | None = None
+    progress: Progress | None = None
+    #: It changes the tree, so that a worker may be waiting for it.
+    is_awaited: bool = False
+    #: These two are of the whole problem.
     bound: int | None = None
     done: bool = False
     #: The bounds of its root LP, as for `Incumbent.on_root`.
     roots: list[tuple[Stage, int]] = field(default_factory=list)
-    #: It has searched long enough to be worth splitting.
-    slow: bool = False
-    learned: list[PBRow] = field(default_factory=list)
+    #: It could search a cube.
+    ready: bool = False
+    #: Pickled, so that the coordinator can pass it on to many at little cost.
+    lesson: bytes | None = None
     restrictions: list[PBRow] = field(default_factory=list)
     statistics: Statistics = field(default_factory=Statistics)
     #: The run has ended unfinished, and with it its worker, for this reason.
@@ -86,10 +126,10 @@ class WorkerPool(Protocol):
         """Requires fewer running jobs than there are workers left."""
 
     def send(self, instruction: Instruction) -> None:
-        """Cancelling frees the job's worker, and is due for a job that is done too."""
+        """Cancelling frees the job's worker."""
 
-    def receive(self, seconds: float) -> list[Report]:
-        """The reports that have arrived. Waits at most that long for the first."""
+    def receive(self) -> list[Report]:
+        """The reports that have arrived. It does not wait."""
 
     def close(self) -> None:
         """Stops all jobs."""

@@ -1,7 +1,7 @@
-"""Who does what in the portfolio, and when it has stalled.
+"""Who does what among the workers, and when they begin to share a tree.
 
-Only the lead drops solutions before the first split. So its solutions are among every follower's,
-and a row that any of them learns holds for the lead's, among which is an optimal one.
+Only the lead drops solutions. So its solutions are among every follower's, and a row that any of
+them learns holds for the lead's, among which is an optimal one.
 """
 
 from dataclasses import replace
@@ -10,51 +10,73 @@ from pbo.options import Options
 from pbo.search.portfolio import Portfolio
 from pbo.search.task import Role
 
-CUBE = Role(conflict_driven=0.3, heuristics=0.3)
-#: With each, whether it needs the LP.
-_FOLLOWERS = (
-    (Role(conflict_driven=2.5, heuristics=1.5), True),
+_SHARED_GLUE = 5
+LEAD = Role(shared_glue=_SHARED_GLUE, adapts=True)
+#: It makes up for what the lead gives up.
+_FIRST_FOLLOWER = Role(conflict_driven=2.5, heuristics=1.5)
+_TREE_WORKER = Role(adapts=True, conflicts_in_cube=True)
+#: They search the whole problem. With each, whether it needs the LP.
+_SPECIALISTS = (
     (Role(heuristics=0, learning="division"), False),
     (Role(branch_and_cut=0.2, conflict_driven=0.1, heuristics=5), True),
     (Role(heuristics=0.3, learning="clause"), False),
-    (Role(heuristics=0, learning="hybrid"), False),
     (Role(conflict_driven=0.1, heuristics=5), False),
+    (Role(heuristics=0, learning="hybrid"), False),
 )
-#: Each hears all the others, so more would cost the lead more than they bring.
-MOST_FOLLOWERS = 2 * len(_FOLLOWERS)
-#: The lead's work, with one follower, after which a search that is up to the LP has stalled.
-_STALL_WORK = 300_000_000
-#: How much longer to wait where a split would stop the only follower, and so most heuristics.
-_LONE_FOLLOWER = 4
-#: Work within which a root LP that is worth all of the lead's time is solved.
+#: They seek solutions while the lead presolves.
+_SCOUTS = (Role(conflict_driven=0.1, heuristics=5), Role(heuristics=0.3, learning="clause"))
+MOST_SCOUTS = 4
+#: The factor on the heuristics of a worker that waits for a cube.
+_IDLE_HEURISTICS = 5
+#: The work of the lead's tree, times the followers, at which it is shared.
+_RACE_WORK = 30_000_000
+#: Where the lead has no tree, its work counts this much less.
+_WITHOUT_TREE = 10
+#: Work within which a root LP that is worth all of a worker's time is solved.
 _LP_HEAD_START = 15_000_000
-_SHARED_GLUE = 5
-
-
-def lead(portfolio: Portfolio) -> Role:
-    """Once a follower is at work, the lead keeps to the LP, unless that is slow or has no costs."""
-    lp = portfolio.branch_and_cut
-    slow = lp is None or (lp.root_point is None and lp.work > _LP_HEAD_START)
-    weak = slow or not portfolio.subproblem.has_objective
-    heuristics = 0.3 * portfolio.conflict_share()
-    return Role(conflict_driven=float(weak), heuristics=heuristics, shared_glue=_SHARED_GLUE)
 
 
 def follower(index: int, options: Options) -> tuple[Role, Options]:
-    role, needs_lp = _FOLLOWERS[index % len(_FOLLOWERS)]
-    if not needs_lp and options.lp != "always":
-        options = replace(options, lp="off")
-    return replace(role, shared_glue=_SHARED_GLUE, follows=True), options
+    """Most search the tree. There is one more specialist each time that the workers double."""
+    workers = index + 2
+    if workers == 2:
+        return _following(_FIRST_FOLLOWER), options
+    if workers.bit_count() > 1:
+        return _following(_TREE_WORKER), options
+    role, needs_lp = _SPECIALISTS[(workers.bit_length() - 3) % len(_SPECIALISTS)]
+    role = replace(role, takes_cubes=False)
+    return _following(role), options if needs_lp else _without_lp(options)
 
 
-def followers_beside_cubes(workers: int) -> int:
-    return min((workers + 1) // 4, len(_FOLLOWERS))
+def scout(index: int, options: Options) -> tuple[Role, Options]:
+    role = replace(_SCOUTS[index % len(_SCOUTS)], takes_cubes=False)
+    return _following(role), _without_lp(options)
 
 
-def has_stalled(portfolio: Portfolio, work: int, workers: int) -> bool:
-    """Cubes serve branch and cut, so they wait the longer the weaker the LP is."""
-    if portfolio.branch_and_cut is not None and portfolio.branch_and_cut.branches:
-        work = portfolio.branch_and_cut.tree_work
-    if not followers_beside_cubes(workers):
-        work //= _LONE_FOLLOWER
-    return work * (workers - 1) >= _STALL_WORK * (1 + 90 * portfolio.lp_weakness() ** 2)
+def _following(role: Role) -> Role:
+    return replace(role, shared_glue=_SHARED_GLUE, follows=True)
+
+
+def _without_lp(options: Options) -> Options:
+    return options if options.lp == "always" else replace(options, lp="off")
+
+
+def adapted(role: Role, portfolio: Portfolio) -> Role:
+    """For the next slice. One that adapts keeps to the LP, unless conflicts look as good."""
+    if role.adapts:
+        lp, share = portfolio.branch_and_cut, portfolio.conflict_share()
+        if lp is None or not portfolio.subproblem.has_objective:
+            needs_conflicts = True
+        elif lp.root_point is None:
+            needs_conflicts = lp.work > _LP_HEAD_START
+        else:
+            needs_conflicts = lp.is_in_tree and share >= 1
+        role = replace(role, conflict_driven=float(needs_conflicts), heuristics=0.3 * share)
+    return role if portfolio.cube.is_open else replace(role, heuristics=_IDLE_HEURISTICS)
+
+
+def is_race_over(portfolio: Portfolio, work: int, followers: int) -> bool:
+    """Until then each has its own tree, and the pseudo-costs that they share make better splits."""
+    lp = portfolio.branch_and_cut
+    work = lp.tree_work if lp is not None and lp.is_in_tree else work // _WITHOUT_TREE
+    return work * followers >= _RACE_WORK

@@ -8,18 +8,18 @@ import numpy as np
 
 from pbo.core.pace import poll, until
 from pbo.core.problem import Problem, Values
-from pbo.core.row import PBRow
-from pbo.parallel.messages import Instruction, Job, Report
+from pbo.parallel import roles
+from pbo.parallel.lessons import Lessons
+from pbo.parallel.messages import Assignment, Instruction, Job, Report
+from pbo.parallel.paths import Holding
 from pbo.search.incumbent import Incumbent, Stage
+from pbo.search.portfolio import Portfolio
 from pbo.search.search import Search
 
-#: Work between two reports that have no solution or cube.
+#: Work between two reports that have no solution and no change to the tree.
 _REPORT_WORK = 1_000_000
-#: A longer learned row is not worth another worker's time.
-_SHARED_LENGTH = 30
-#: Work since its start or its last split after which a cube is slow, and more for each non-zero:
-#: a multiple of what setting up a new cube takes.
-_SLOW_WORK, _SLOW_WORK_PER_NONZERO = 8_000_000, 500
+#: With more workers than this, such reports are rarer: each is passed on to all the others.
+_MANY_PEERS = 16
 
 
 class _ReportingIncumbent(Incumbent):
@@ -54,14 +54,21 @@ class Worker:
         #: The next one.
         self.report = Report(job.number, first=True)
         self._instructions: list[Instruction] = []
-        self.shares = job.shares
+        self.peers, self.role = job.peers, job.role
         self.incumbent = _ReportingIncumbent(job.problem, self)
         if job.best is not None:
             self.incumbent.know(*job.best)
         random = np.random.default_rng([job.options.seed, job.number])
         self.search = Search(job.task, self.incumbent, job.options, random, job.role)
-        self._reported = self._split_at = 0
-        self._asked_to_split = False
+        self._reported = self._taught = 0
+        self._is_ready = False
+        #: Its cube, and how many parts of that are wanted for others.
+        self._assignment: Assignment | None = None
+        self._wanted = 0
+        #: These last as long as one presolved program does.
+        self._portfolio: Portfolio | None = None
+        self._lessons: Lessons | None = None
+        self._holding: Holding | None = None
         self._told_restrictions = bool(job.task.restrictions)
 
     def hear(self, instruction: Instruction) -> None:
@@ -70,15 +77,12 @@ class Worker:
         self.incumbent.lazy_rows += instruction.lazy_rows
 
     def have_judged(self, point: Values) -> None:
-        for instruction in self._instructions:  # it is told of each best solution only once
-            if instruction.best is not None:
-                self.incumbent.know(*instruction.best)
+        self._know_best(self._instructions)  # it is told of each best solution only once
         self.report.candidate, seen = point, len(self._instructions)
         self.flush()
         while True:
             for instruction in self._instructions[seen:]:
-                if instruction.best is not None:
-                    self.incumbent.know(*instruction.best)
+                self._know_best([instruction])
                 # A job that is run again may hear what was meant for its earlier run.
                 if instruction.judged is not None and np.array_equal(instruction.judged, point):
                     return
@@ -89,10 +93,12 @@ class Worker:
         search = self.search
         self.flush()
         for _ in search.run():
+            self._know_best(self._instructions)
             if search.portfolio is not None and not search.closed:
-                self._gather()
-                self._obey()
-            if search.work >= self._reported + _REPORT_WORK:
+                self._take_part(search.portfolio)
+            else:
+                self._portfolio = self._lessons = self._holding = None
+            if search.work >= self._reported + _REPORT_WORK * max(1, self.peers / _MANY_PEERS):
                 self.flush()
             yield
         self.report.done = True
@@ -100,53 +106,71 @@ class Worker:
 
     def flush(self) -> None:
         report, self.report = self.report, Report(self._number)
-        report.bound, report.slow = self.incumbent.bound, self._is_slow()
+        report.bound, report.ready = self.incumbent.bound, self._is_ready
         report.statistics.absorb(self.incumbent.statistics)
         self._reported = self.search.work
         self._send(report)
 
-    def _is_slow(self) -> bool:
-        search = self.search
-        patience = _SLOW_WORK + _SLOW_WORK_PER_NONZERO * search.task.program.nonzeros
-        return search.portfolio is not None and search.work - self._split_at >= patience
-
-    def _gather(self) -> None:
-        if not self.shares:
-            return
-        task = self.search.task
-        for learned, fixings in self.search.news:
-            short = [row for row in learned if len(row) <= _SHARED_LENGTH]
-            self.report.learned += self._lifted(short + fixings)
-        if task.restrictions and not self._told_restrictions:
-            self._told_restrictions = True
-            self.report.restrictions = self._lifted(task.restrictions)
-
-    def _lifted(self, rows: list[PBRow]) -> list[PBRow]:
-        return self.search.task.embedding.down.rows(rows)
-
-    def _lowered(self, rows: list[PBRow]) -> list[PBRow]:
-        return self.search.task.embedding.up.rows(rows)
-
-    def _obey(self) -> None:
-        search, incumbent = self.search, self.incumbent
-        assert search.portfolio is not None and search.subproblem is not None
-        instructions, self._instructions = self._instructions, []
+    def _know_best(self, instructions: list[Instruction]) -> None:
         for instruction in instructions:
             if instruction.best is not None:
-                incumbent.know(*instruction.best)
+                self.incumbent.know(*instruction.best)
+
+    def _take_part(self, portfolio: Portfolio) -> None:
+        """Between two slices of a portfolio."""
+        if self.peers == 1 and not self._instructions:
+            return
+        if self._portfolio is not portfolio or self._lessons is None:
+            self._portfolio, self._lessons = portfolio, Lessons(portfolio)
+            self._hold(self._assignment, portfolio)
+        self._lessons.note(self.search.news)
+        task = self.search.task
+        if task.restrictions and not self._told_restrictions:
+            self._told_restrictions = True
+            self.report.restrictions = task.embedding.down.rows(task.restrictions)
+        self._obey(portfolio, self._lessons)
+        self.search.state.role = roles.adapted(self.role, portfolio)
+        was_ready = self._is_ready
+        self._is_ready = self.role.takes_cubes and portfolio.can_search_cubes()
+        is_urgent = self.report.is_awaited = self._follow_cube() or self._is_ready != was_ready
+        if self.search.work >= self._taught + _REPORT_WORK * max(1, self.peers / _MANY_PEERS):
+            self.report.lesson, self._taught = self._lessons.take(self.peers), self.search.work
+            is_urgent |= self.report.lesson is not None
+        if is_urgent:
+            self.flush()
+
+    def _hold(self, assignment: Assignment | None, portfolio: Portfolio) -> None:
+        self._assignment = assignment
+        self._holding = None if assignment is None else Holding(assignment, portfolio)
+
+    def _follow_cube(self) -> bool:
+        """Splits it if asked to, and notes its progress. Returns whether the tree has changed."""
+        holding = self._holding
+        if holding is None:
+            return False
+        changed = not holding.is_open or bool(self._wanted and holding.narrow(self._wanted))
+        self.report.progress, self._assignment = holding.progress(), holding.assignment
+        if changed:
+            self._wanted = 0
+        if not holding.is_open:
+            self._assignment = self._holding = None
+        return changed
+
+    def _obey(self, portfolio: Portfolio, lessons: Lessons) -> None:
+        instructions, self._instructions = self._instructions, []
+        for instruction in instructions:
             if instruction.bound is not None:
-                search.subproblem.take_bound(instruction.bound)
-            search.portfolio.pass_on(self._lowered(instruction.learned))
+                portfolio.subproblem.take_bound(instruction.bound)
             if instruction.restrictions:
                 self._told_restrictions = True
-                search.restrict(self._lowered(instruction.restrictions))
+                self.search.restrict(self.search.task.embedding.up.rows(instruction.restrictions))
             if instruction.shed:
-                search.portfolio.shed()
-            self._asked_to_split |= instruction.split
-        if self._asked_to_split and not search.closed and (cube := search.split()):
-            self.report.cube, self._split_at = cube, search.work
-            self._asked_to_split = self.shares = False
-            self.flush()
+                portfolio.shed()
+            if instruction.cube is not None:
+                self._hold(instruction.cube, portfolio)
+                self._wanted = 0
+            self._wanted = instruction.split or self._wanted
+        lessons.hear([lesson for instruction in instructions for lesson in instruction.lessons])
 
 
 def work(job: Job, instructions: SimpleQueue[Instruction], send: Callable[[Report], None]) -> None:

@@ -11,6 +11,7 @@ from pbo.core.row import PBRow, at_least, bound_row
 from pbo.kernel.solver import Solver
 from pbo.options import Options
 from pbo.proof.space import Space
+from pbo.search.cube import Cube
 from pbo.search.statistics import Tally
 from pbo.search.subproblem import Subproblem
 
@@ -57,7 +58,8 @@ class Engine:
         )
         self.solver.debug_solution = subproblem.debug_solution
         self._inbox: list[PBRow] = []
-        #: Rows that break symmetry or bound a cube. The solver must never forget them.
+        self.cube = Cube([])
+        #: Rows that break symmetry. The solver must never forget them.
         self.restrictions: list[PBRow] = []
         #: The cost limit that the solver has.
         self.limit: int | None = None

@@ -8,11 +8,11 @@ from pbo.core.row import PBRow
 from pbo.lp.highs import Floats
 from pbo.presolve.symmetry import Symmetry
 from pbo.search import heuristics
-from pbo.search.branch_and_cut.branching import Branch
 from pbo.search.branch_and_cut.tree import BranchAndCut
 from pbo.search.components import Components
 from pbo.search.conflict_driven.alternation import ConflictDriven
 from pbo.search.conflict_driven.scheme_choice import choose_scheme
+from pbo.search.cube import Branch, Cube
 from pbo.search.engine import Engine, News
 from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
 from pbo.search.lagrangian import LagrangianBound
@@ -71,6 +71,7 @@ class Portfolio:
         self._conflict_driven = self._add_conflict_driven() if complete and lp != "always" else None
         self.branch_and_cut = self._add_branch_and_cut(task) if complete and lp != "off" else None
         self.lagrangian = LagrangianBound(subproblem)
+        self.keep_to(Cube([]))
         self.restrict(task.restrictions)
         if task.whole:
             context = HeuristicContext(
@@ -99,14 +100,17 @@ class Portfolio:
         return self.lagrangian.share() * self._emphasis
 
     def _add_conflict_driven(self) -> ConflictDriven:
-        state, alone = self._state, self._state.options.lp != "auto"
+        state = self._state
         learning = state.role.learning or choose_scheme(self.subproblem.incumbent.problem)
         self.engines.append(engine := Engine(self.subproblem, state.options, learning))
-        search = ConflictDriven(engine, state.random)
-        self.schedule.add(
-            search, lambda _: self.conflict_share() * (1 if alone else state.role.conflict_driven)
-        )
+        search = ConflictDriven(engine, state.random, state.role.conflicts_in_cube)
+        self.schedule.add(search, lambda _: self._conflict_claim())
         return search
+
+    def _conflict_claim(self) -> float:
+        state = self._state
+        alone = state.options.lp != "auto"
+        return self.conflict_share() * (1 if alone else state.role.conflict_driven)
 
     def _add_branch_and_cut(self, task: Task) -> BranchAndCut:
         state, alone = self._state, self._state.options.lp != "auto"
@@ -121,7 +125,7 @@ class Portfolio:
         share *= 1 if alone else state.role.branch_and_cut
 
         def claim(_: Turn) -> float:
-            if self._awaits_basis:
+            if self._awaits_basis or (search.is_in_tree and not engine.cube.is_open):
                 return 0
             if search.tree_work or not task.program.is_mixed:
                 return share
@@ -242,17 +246,27 @@ class Portfolio:
         """The bounds that either engine has at its root."""
         return self.engines[-1].solver.domain(0).within(self.engines[0].solver.domain(0))
 
-    def branch(self, root: Domain) -> Branch | None:
-        """What branch and cut, or else the other search, would decide at that root. None if every
-        variable has a value."""
-        if self.branch_and_cut is not None and (branch := self.branch_and_cut.harder_branch(root)):
-            return branch
-        free = root.free
-        path = [lit for engine in self.engines for lit in engine.solver.path()]
-        lits = [lit for lit in path if lit < 2 * len(root) and free[lit >> 1]]
-        if lits:
-            return Branch(lits[0] >> 1, 1, not lits[0] & 1)
-        if not free.any():
-            return None
-        var = int((free * (2 - self.subproblem.program.deferred)).argmax())
-        return Branch(var, (int(root.lower[var]) + int(root.upper[var]) + 1) // 2, True)
+    # A worker's part of a shared tree.
+
+    @property
+    def cube(self) -> Cube:
+        return self.engines[0].cube
+
+    def keep_to(self, cube: Cube) -> None:
+        for engine in self.engines:
+            engine.cube = cube
+
+    def can_search_cubes(self) -> bool:
+        lp, role = self.branch_and_cut, self._state.role
+        if self._conflict_driven is not None and role.conflicts_in_cube and self._conflict_claim():
+            return True
+        return lp is not None and lp.is_in_tree
+
+    def narrow_cube(self, count: int) -> list[Branch]:
+        """By the decisions of the search that works on it most."""
+        lp, other = self.branch_and_cut, self._conflict_driven
+        engine = lp.engine if lp is not None and lp.is_in_tree else None
+        may_lead = other is not None and self._state.role.conflicts_in_cube
+        if other is not None and may_lead and (engine is None or self._conflict_claim() > 1):
+            engine = other.engine
+        return [] if engine is None else self.cube.narrow(engine.solver, count)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbo.core.problem import Values
 from pbo.core.program import free_values
-from pbo.core.row import PBRow, bound_row
+from pbo.core.row import PBRow
 from pbo.options import Options
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.symmetry import Symmetry
@@ -192,20 +192,3 @@ class Search:
         assert self.portfolio is not None
         self.task = replace(self.task, restrictions=self.task.restrictions + rows)
         self.portfolio.restrict(rows)
-
-    def split(self) -> Task | None:
-        """Goes on with a part of one variable's range, and returns the task with the rest."""
-        portfolio, rest = self.portfolio, self.remainder()
-        assert portfolio is not None
-        branch = portfolio.branch(rest.domain)
-        if branch is None:
-            return None
-        var, value, up = branch
-        above, below = rest.domain.copy(), rest.domain.copy()
-        above.lower[var], below.upper[var] = value, value - 1
-        kept, given = (above, below) if up else (below, above)
-        if self._symmetry is not None:
-            portfolio.schedule.dismiss(self._symmetry)
-        self.task, self._symmetry = replace(self.task, domain=kept), None
-        portfolio.restrict([bound_row(var, value if up else value - 1, not up)])
-        return replace(rest, domain=given, rounds=1, brief=True)

@@ -17,11 +17,11 @@ class Task:
     program: Program
     embedding: Embedding
     domain: Domain
-    #: Whether its bound is wanted, as that of the problem or of a cube. A neighbourhood's is not.
+    #: Whether its bound is wanted, as that of the problem. A neighbourhood's is not.
     whole: bool = True
     #: Rounds of presolve: fewer for a program that has been through it.
     rounds: int = 8
-    #: It is one of many parts of a program, each of which is worth few rounds of cuts.
+    #: It is one of many neighbourhoods, each of which is worth few rounds of cuts.
     brief: bool = False
     #: Valid rows for the LP to start with.
     cuts: list[PBRow] = field(default_factory=list)
@@ -49,5 +49,10 @@ class Role:
     learning: str | None = None
     #: Learned constraints up to this glue are passed on, and offered to the LP.
     shared_glue: int = 2
+    #: Its factors follow the strength of the LP.
+    adapts: bool = False
+    #: Whether it takes cubes, and whether the conflict-driven search keeps to them too.
+    takes_cubes: bool = True
+    conflicts_in_cube: bool = False
     #: It shares a task with a lead, which alone may use dual reductions and break symmetry.
     follows: bool = False

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections import Counter
 from contextlib import suppress
 from random import Random
 
@@ -14,13 +15,16 @@ import pytest
 from distributed import Client, LocalCluster
 from formulas import tour
 from models import knapsacks
-from solving import Witness, eventually, hurry, without_the_wall_clock
+from solving import Witness, eventually, hold_the_lead, hurry, without_the_wall_clock
 
 import pbo
 from pbo.cli import scheduler
+from pbo.core.pace import poll
 from pbo.options import Options
 from pbo.parallel import cluster, coordinator
 from pbo.parallel.cluster import DaskPool
+from pbo.parallel.worker import Worker
+from pbo.search.branch_and_cut import tree
 from pbo.search.monitor import Monitor
 
 
@@ -32,7 +36,24 @@ def client():
         ) as local,
         Client(local, set_as_default=False) as client,
     ):
+        client.run(forbid_racing)
         yield client
+
+
+def forbid_racing():
+    """Has a worker wait for a cube or a split, so that none can finish before the others start."""
+    take_part, tree._SLICE = Worker._take_part, 2000
+
+    def patient(self, portfolio):
+        take_part(self, portfolio)
+        while self._is_ready and not hasattr(self, "has_waited"):
+            if self._wanted or (self._assignment and self._assignment.path):
+                self.has_waited = True
+            time.sleep(0.005)
+            poll()
+            take_part(self, portfolio)
+
+    Worker._take_part = patient
 
 
 def running(client):
@@ -59,47 +80,47 @@ def test_lazy_rows_are_judged_here_for_the_workers(client, monkeypatch):
 
 
 class Watched(DaskPool):
-    """Counts each cube's starts, and notes its end."""
+    """Counts each job's starts, and the cubes that the jobs close."""
 
     def __init__(self, client, warn=print, on_cube=lambda: None):
         super().__init__(client, 0, warn)
-        self.starts, self.done, self._on_cube = {}, set(), on_cube
+        self.starts, self.closed, self._on_cube = Counter(), 0, on_cube
 
-    def submit(self, job):
-        # A follower might prove a small problem before any cube is run.
-        if not job.shares:
-            self.starts[job.number] = 0
-            super().submit(job)
+    def send(self, instruction):
+        super().send(instruction)
+        if instruction.cube is not None:
             self._on_cube()
 
-    def receive(self, seconds):
-        reports = super().receive(seconds)
+    def receive(self):
+        reports = super().receive()
         for report in reports:
             self.starts[report.job] += report.first
-            self.done |= {report.job} if report.done else set()
+            self.closed += report.progress is not None and report.progress.refuted is not None
         return reports
 
 
 @pytest.fixture
 def solve(monkeypatch):
-    """The caller splits at once, and never takes a cube back."""
+    """The workers do all the search, unless the caller is warned about them."""
     hurry(monkeypatch)
     without_the_wall_clock(monkeypatch)
 
-    def solve(pool, scale=1, warn=print):
-        problem, optimum = knapsacks(Random(1), 32, scale)
-        monitor = Monitor()
-        monitor.on_warning = warn
-        outcome = coordinator.coordinate(Witness(problem, optimum), Options(), monitor, pool)
+    def solve(pool, warn=print):
+        problem, optimum = knapsacks(Random(1), 60, 2**90)
+        monitor, warnings = Monitor(), []
+        monitor.on_warning = lambda text: (warnings.append(text), warn(text))
+        hold_the_lead(monkeypatch, lambda: warnings or not pool.size)
+        outcome = coordinator.coordinate(
+            Witness(problem, optimum), Options(lp="always"), monitor, pool
+        )
         assert (outcome.status, outcome.cost) == ("optimal", optimum)
 
     return solve
 
 
-@pytest.mark.parametrize("scale", [1, 2**90])
-def test_cubes_run_on_the_cluster(client, solve, scale):
-    solve(pool := Watched(client), scale)
-    assert pool.done
+def test_cubes_run_on_the_cluster(client, solve):
+    solve(pool := Watched(client))
+    assert pool.closed
     eventually(lambda: not running(client) and not queues(client))
 
 
@@ -115,14 +136,12 @@ def test_an_error_in_the_caller_leaves_no_queue(client, solve):
 
 def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
     def arm():
-        """The first worker to get a few slices into a cube is killed there."""
-        from pbo.parallel.worker import Worker
-
+        """The first worker to get into a cube is killed there."""
         run = Worker.run
 
         def mortal(self):
-            for slices, _ in enumerate(run(self)):
-                if slices == 1:
+            for _ in run(self):
+                if self._assignment and self._assignment.path:
                     with suppress(FileExistsError):
                         (tmp_path / "killed").touch(exist_ok=False)
                         time.sleep(1)  # for its reports to leave

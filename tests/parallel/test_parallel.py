@@ -3,28 +3,39 @@
 import math
 import pickle
 from collections import Counter
+from itertools import compress
 from random import Random
 
 import numpy as np
 import pytest
 from models import (
+    activities,
+    branching_problem,
     brute_force,
+    costs_of,
     feasible_points,
+    integer_problem,
     knapsacks,
     random_options,
     random_problem,
     symmetric_problem,
 )
-from solving import MortalPool, Witness, check, hurry, without_the_wall_clock
+from solving import MortalPool, Witness, check, hurry, spy, without_the_wall_clock
 
 from pbo.core import pace
 from pbo.core.problem import Problem
 from pbo.core.program import Program
 from pbo.core.row import PBRow, pack
+from pbo.core.substitution import CONSTANT, DEFINED
 from pbo.options import Options
-from pbo.parallel import coordinator
-from pbo.parallel.messages import Report
+from pbo.parallel import coordinator, lessons, shared_tree
+from pbo.parallel.messages import Edge, Progress, Report
+from pbo.parallel.shared_tree import SharedTree
+from pbo.presolve.presolver import Presolver
 from pbo.search import portfolio
+from pbo.search.conflict_driven.alternation import ConflictDriven
+from pbo.search.heuristics import neighbourhood
+from pbo.search.heuristics.heuristic import Heuristic
 from pbo.search.monitor import Monitor
 
 
@@ -33,37 +44,75 @@ def repeatable(monkeypatch):
     without_the_wall_clock(monkeypatch)
 
 
+class Auditor(Witness):
+    """Checks that no open leaves overlap, and that one has an optimum that is still sought."""
+
+    def __init__(self, problem):
+        super().__init__(problem, brute_force(problem)[0])
+        self.points, self.counts = feasible_points(problem), Counter()
+        self.is_optimal = np.array(costs_of(problem, self.points)) == self.optimum
+
+    def inside(self, path):
+        inside = np.ones(len(self.points), bool)
+        for variables, coefficients, rhs in path:
+            inside &= activities(self.points, list(variables), coefficients) >= rhs
+        return inside
+
+    def audit(self, leaves):
+        insides = [self.inside(leaf.path) for leaf in leaves]
+        assert not insides or sum(insides).max(initial=0) <= 1
+        if self.cost != self.optimum:
+            hopeful = [leaf.bound is None or leaf.bound <= self.optimum for leaf in leaves]
+            assert any((inside & self.is_optimal).any() for inside in compress(insides, hopeful))
+            self.counts["sought among several"] += len(leaves) > 1
+        self.counts["bounded"] += any(leaf.bound is not None for leaf in leaves)
+
+
 @pytest.mark.parametrize("mortality", [0, 0.1])
+@pytest.mark.parametrize("integers", [False, True])
 @pytest.mark.usefixtures("no_heuristics")
-def test_cubes_agree_with_brute_force(mortality, monkeypatch):
+def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):
+    def audited(tree, report):
+        before = len(tree.leaves)
+        before += (made := note(tree, report))
+        auditor.audit(tree.leaves)
+        counts["closed"] += before - len(tree.leaves)
+        return made
+
     hurry(monkeypatch)
-    random, counts = Random(mortality), Counter()
-    for seed in range(200):
+    random, counts, note = Random(mortality), Counter(), SharedTree.note
+    monkeypatch.setattr(SharedTree, "note", audited)
+    spy(monkeypatch, counts, ConflictDriven, "_search_cube")
+    for seed in range(60):
         without_the_wall_clock(monkeypatch, math.inf if seed % 2 else 0)
-        problem, pool = random_problem(random, num_vars=13), MortalPool(random, mortality)
-        counts += check(problem, random_options(random), brute_force(problem)[0], pool=pool)
-        counts["from workers"] += pool.counts["solutions"]
-        counts.update(lost=pool.counts["lost"], retried=pool.counts["retried"])
-    assert counts["cubes"] > 50 and counts["from workers"] > 10
+        problem = integer_problem(random) if integers else random_problem(random, num_vars=13)
+        if seed % 4 < 2:
+            problem = branching_problem(random, [1, 1, 2, 3, 3, 4, 4, 5] if integers else [1] * 13)
+        auditor, pool = Auditor(problem), MortalPool(random, mortality)
+        outcome = coordinator.coordinate(auditor, random_options(random), Monitor(), pool)
+        assert outcome.cost == auditor.optimum and outcome.status not in ("feasible", "unknown")
+        counts += pool.counts + auditor.counts + Counter(cubes=outcome.statistics.cubes)
+    seen = "cubes", "closed", "bounded", "sought among several", "solutions", "lessons"
+    assert min(counts[key] for key in (*seen, (ConflictDriven, "_search_cube"))) > 5, counts
     assert not mortality or min(counts["lost"], counts["retried"]) > 10
 
 
-@pytest.mark.parametrize("stall", [10**5, 10**12])
+@pytest.mark.parametrize("race", [10**5, 10**12])
 @pytest.mark.usefixtures("no_heuristics")
-def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(stall, monkeypatch):
-    hurry(monkeypatch, stall)
+def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(race, monkeypatch):
+    hurry(monkeypatch, race)
     monkeypatch.setattr(portfolio, "_SYMMETRY_SHARE", 3)
     monkeypatch.setattr(portfolio, "_SYMMETRY_DELAY", -(10**9))
-    random, counts = Random(stall), Counter()
+    random, counts = Random(race), Counter()
     for _ in range(200):
         problem, pool = symmetric_problem(random), MortalPool(random)
         check(problem, random_options(random, presolve=True), brute_force(problem)[0], pool=pool)
         counts += pool.counts
-    assert counts["learned"] > 10 and counts["restrictions"] > 10
+    assert counts["lessons"] > 10 and counts["restrictions"] > 10
 
 
 @pytest.mark.parametrize("scale", [1, 2**90])
-def test_cubes_are_split_again_and_presolved_again(scale, monkeypatch):
+def test_cubes_are_split_again(scale, monkeypatch):
     hurry(monkeypatch, 100_000)
     random, cubes = Random(scale), []
     for seed in range(2):
@@ -73,34 +122,76 @@ def test_cubes_are_split_again_and_presolved_again(scale, monkeypatch):
     assert max(cubes) > 0
 
 
-def test_a_strong_lp_stalls_whatever_the_resting_cores_once_gained(monkeypatch):
-    monkeypatch.setattr(portfolio.Portfolio, "conflict_share", lambda _: 3.0)
-    hurry(monkeypatch, stall=500_000)
-    problem, optimum = knapsacks(random := Random(0), 60)
-    assert check(problem, Options(lp="always"), optimum, pool=MortalPool(random))["cubes"]
-
-
-def test_the_caller_takes_over_a_cube_that_never_starts(monkeypatch):
+def test_the_lead_takes_over_the_cube_of_a_worker_that_falls_silent(monkeypatch):
     class Stuck(MortalPool):
-        def receive(self, seconds):
-            return []
+        def send(self, instruction):
+            if instruction.cube is not None:
+                self.counts["stuck"] += self.places.pop(instruction.job, None) is not None
+            super().send(instruction)
 
     hurry(monkeypatch)
-    monkeypatch.setattr(coordinator, "_TAKEOVER", 0)
-    problem, optimum = knapsacks(random := Random(0), 24)
-    assert check(problem, Options(), optimum, pool=Stuck(random))["cubes"]
+    monkeypatch.setattr(shared_tree, "_TAKEOVER", 0)
+    problem, optimum = knapsacks(random := Random(0), 40)
+    check(problem, Options(lp="always"), optimum, pool=(pool := Stuck(random)))
+    assert pool.counts["stuck"]
 
 
-def test_a_proof_that_comes_after_its_worker_was_given_up_does_not_end_the_search(monkeypatch):
-    class Late(MortalPool):
-        def receive(self, seconds):
-            numbers, self.places = list(self.places), {}
-            return [r for n in numbers for r in (Report(n, lost="gone"), Report(n, done=True))]
+def test_a_late_report_does_not_split_a_leaf_that_another_now_holds():
+    tree, edge = SharedTree(lead=0), Edge((0,), (1,), 1)
+    tree.note(Report(1, ready=True))
+    old = tree.share_out()[0][1]
+    tree.dismiss(1)
+    tree.note(Report(2, ready=True))
+    new = tree.share_out()[0][2]
+    assert not tree.note(Report(1, progress=Progress(old._replace(path=(edge,)), 7, 1)))
+    assert [(leaf.path, leaf.bound) for leaf in tree.leaves] == [((), None)]
+    assert tree.note(Report(2, ready=True, progress=Progress(new._replace(path=(edge,)), 7, 1)))
+    assert [leaf.path for leaf in tree.leaves] == [(Edge((0,), (-1,), 0),)]
 
-    hurry(monkeypatch, stall=10**12)
-    without_the_wall_clock(monkeypatch, 0)
-    problem, optimum = knapsacks(random := Random(0), 24)
-    check(problem, Options(), optimum, pool=Late(random))
+
+@pytest.mark.usefixtures("no_heuristics")
+def test_workers_hear_each_others_pseudo_costs(monkeypatch):
+    hurry(monkeypatch)
+    problem, optimum = knapsacks(random := Random(0), 40)
+    mapped, heard = lessons._mapped, []
+    monkeypatch.setattr(lessons, "_mapped", lambda *both: heard.append(mapped(*both)) or heard[-1])
+    check(problem, Options(lp="always"), optimum, pool=MortalPool(random))
+    assert sum((lits >= 0).sum() for lits in heard) > 20
+    # Variable 0 is the other's 1, complemented; 1 is a constant there, and 2 a sum.
+    image = np.array([3, CONSTANT, DEFINED], np.int32)
+    lits = mapped(np.array([0, 1, 2, 3, 4, 5, -1], np.int32), image)
+    assert lits[:2].tolist() == [3, 2] and (lits[2:] < 0).all()
+
+
+def test_a_worker_that_waits_for_a_cube_searches_neighbourhoods(monkeypatch):
+    def searching(self, *arguments):
+        idle.append(not self.context.branch_and_cut.engine.cube.is_open)
+        return search_within(self, *arguments)
+
+    hurry(monkeypatch)
+    monkeypatch.setattr(neighbourhood, "_LATE", 0)
+    idle, search_within = [], Heuristic.search_within
+    monkeypatch.setattr(Heuristic, "search_within", searching)
+    random = Random(0)
+    for seed in range(3):
+        problem, optimum = knapsacks(random, 40)
+        check(problem, Options(lp="always", seed=seed), optimum, pool=MortalPool(random))
+    assert any(idle)
+
+
+def test_scouts_find_solutions_while_the_lead_presolves(monkeypatch):
+    def slow(self, rounds):
+        while rounds and witness.cost is None:
+            yield
+        yield from run(self, rounds)
+
+    hurry(monkeypatch)
+    monkeypatch.setattr(coordinator, "_SCOUT_DELAY", 0)
+    problem, optimum = knapsacks(random := Random(0), 30)
+    witness, run, pool = Witness(problem, optimum), Presolver.run, MortalPool(random)
+    monkeypatch.setattr(Presolver, "run", slow)
+    assert coordinator.coordinate(witness, Options(), Monitor(), pool).cost == optimum
+    assert pool.counts["solutions"]
 
 
 def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
@@ -111,9 +202,9 @@ def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
 
     hurry(monkeypatch)
     monkeypatch.setattr(pace, "STRIDE", 0)
-    problem, optimum = knapsacks(random := Random(0), 20)
+    problem, optimum = knapsacks(random := Random(0), 30)
     statuses = Counter()
-    for polls in range(0, 1200, 47):
+    for polls in range(0, 1500, 29):
         monitor = Impatient()
         monitor.polls = polls
         outcome = coordinator.coordinate(

@@ -15,8 +15,8 @@ from types import SimpleNamespace
 import highspy
 import psutil
 import pytest
-from models import brute_force, knapsacks, random_options, random_problem
-from solving import Witness, check, eventually, hurry
+from models import branching_problem, brute_force, knapsacks, random_options
+from solving import Witness, check, eventually, hold_the_lead, hurry
 
 import pbo
 from pbo.options import Options
@@ -49,15 +49,15 @@ def is_gone(process):
 def test_processes_agree_with_brute_force(monkeypatch):
     hurry(monkeypatch)
     random, counts, before = Random(0), Counter(), psutil.Process().children()
-    for _ in range(50):
-        problem, pool = random_problem(random, num_vars=13), ProcessPool(random.randint(1, 3))
+    for _ in range(30):
+        problem, pool = branching_problem(random, [1] * 14), ProcessPool(random.randint(1, 3))
         counts += check(problem, random_options(random), brute_force(problem)[0], pool=pool)
     assert counts["cubes"] > 5
     assert psutil.Process().children() == before
 
 
 @pytest.mark.usefixtures("start_method")
-def test_the_cube_of_a_killed_worker_runs_again(monkeypatch):
+def test_the_search_outlives_a_killed_worker(monkeypatch):
     class Killer(Monitor):
         pids, warnings = (), ()
 
@@ -65,7 +65,7 @@ def test_the_cube_of_a_killed_worker_runs_again(monkeypatch):
             self.pids = pids
 
         def on_progress(self, statistics):
-            if statistics.cubes and self.pids and not self.warnings:
+            if self.pids and not self.warnings:
                 os.kill(self.pids[0], signal.SIGKILL)
                 eventually(lambda: is_gone(psutil.Process(self.pids[0])))
                 self.pids = ()
@@ -76,6 +76,7 @@ def test_the_cube_of_a_killed_worker_runs_again(monkeypatch):
     hurry(monkeypatch)
     problem, optimum = knapsacks(Random(3), 36)
     killer, witness = Killer(), Witness(problem, optimum)
+    hold_the_lead(monkeypatch, lambda: killer.warnings)
     outcome = coordinator.coordinate(witness, Options(), killer, ProcessPool(1, killer.on_workers))
     assert (outcome.status, outcome.cost) == ("optimal", optimum)
     assert len(killer.warnings) == 1 and "signal 9" in killer.warnings[0]
@@ -85,8 +86,8 @@ def test_the_cube_of_a_killed_worker_runs_again(monkeypatch):
 def test_a_worker_reports_and_ctrl_c_in_the_library_ends_it(hard, monkeypatch):
     heard, receive = [], ProcessPool.receive
 
-    def listening(self, seconds):
-        heard.extend(reports := receive(self, seconds))
+    def listening(self):
+        heard.extend(reports := receive(self))
         if any(report.statistics.conflicts for report in reports):
             raise KeyboardInterrupt
         return reports
@@ -125,8 +126,9 @@ def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch
     theirs.minimize(theirs.addVariable(0, 1))
     pool, done = ProcessPool(1), []
     receive = pool.receive
-    pool.receive = lambda seconds: (done.extend(r := receive(seconds)), r)[1]
+    pool.receive = lambda: (done.extend(r := receive()), r)[1]
     problem, optimum = knapsacks(Random(3), 36)
+    hold_the_lead(monkeypatch)
     try:
         check(problem, Options(lp="always"), optimum, pool=pool)
     finally:

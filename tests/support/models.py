@@ -262,6 +262,21 @@ def knapsacks(random, num_vars, scale=1):
     return Problem(num_vars, Rows.of(rows), integers([-p for p in profits])), -int(best[-1, -1])
 
 
+def branching_problem(random, upper):
+    """Dense rows with costs that follow them, which need a tree however few the variables are.
+    An equation gives presolve variables to substitute."""
+    size, rows = len(upper), []
+    weights = [[random.randint(5, 60) for _ in upper] for _ in range(3)]
+    for row in weights:
+        room = sum(weight * top for weight, top in zip(row, upper, strict=True)) // 2
+        rows.append(({var: -weight for var, weight in enumerate(row)}, -room, False))
+    if random.random() < 0.5:
+        a, b, c = random.sample(range(size), 3)
+        rows.append(({a: 1, b: random.choice([1, 2]), c: -1}, random.randint(0, 1), True))
+    costs = [-sum(column) - random.randint(0, 9) for column in zip(*weights, strict=True)]
+    return Problem(size, Rows.of(rows), integers(costs), upper=np.array(upper))
+
+
 def side_by_side(problems, random):
     """The problems as the components of one, with their variables shuffled."""
     size = sum(problem.num_vars for problem in problems)

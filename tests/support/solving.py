@@ -2,11 +2,12 @@
 
 import itertools
 import math
+import os
 import time
 from collections import Counter
 from dataclasses import asdict
 
-from pbo.parallel import coordinator, roles, worker
+from pbo.parallel import coordinator, roles, shared_tree, worker
 from pbo.parallel.messages import Report
 from pbo.search import heuristics, lagrangian, opening, portfolio
 from pbo.search.branch_and_cut import tree
@@ -86,19 +87,30 @@ def as_if_large(monkeypatch):
         monkeypatch.setattr(module, name, value)
 
 
-def hurry(monkeypatch, stall=0):
+def hurry(monkeypatch, race=0):
     """Has workers join, report and split as early as they can, in searches of short slices."""
     for module, name, value in [
         (coordinator, "_SOLO_WORK", 0),
-        (roles, "_STALL_WORK", stall),
+        (roles, "_RACE_WORK", race),
         (worker, "_REPORT_WORK", 0),
-        (worker, "_SLOW_WORK", 0),
-        (worker, "_SLOW_WORK_PER_NONZERO", 0),
         (tree, "_SLICE", 2000),
         (tree, "_FIRST_RESTART", 3),
         (alternation, "_SLICE", 1000),
     ]:
         monkeypatch.setattr(module, name, value)
+
+
+def hold_the_lead(monkeypatch, is_free=lambda: False):
+    """The caller's own search rests until then, so that it cannot finish before the workers."""
+    caller, step = os.getpid(), portfolio.Portfolio.step
+
+    def held(self):
+        if os.getpid() != caller or is_free():
+            return step(self)
+        time.sleep(0.002)
+        return []
+
+    monkeypatch.setattr(portfolio.Portfolio, "step", held)
 
 
 class MortalPool(SimulatedPool):
@@ -116,12 +128,12 @@ class MortalPool(SimulatedPool):
 
     def send(self, instruction):
         self.counts.update(
-            learned=len(instruction.learned), restrictions=len(instruction.restrictions)
+            lessons=len(instruction.lessons), restrictions=len(instruction.restrictions)
         )
         super().send(instruction)
 
-    def receive(self, seconds):
-        reports = super().receive(seconds)
+    def receive(self):
+        reports = super().receive()
         self.counts.update(solutions=sum(report.best is not None for report in reports))
         for number in list(self.places):
             if self._random.random() < self._mortality:
@@ -136,9 +148,10 @@ class MortalPool(SimulatedPool):
 
 
 def without_the_wall_clock(monkeypatch, wait=math.inf):
-    """With no wait, an idle caller always runs a cube that a worker is running too."""
+    """With no wait, scouts always start, and an idle lead always takes a cube over."""
     monkeypatch.setattr(coordinator, "_GLANCE", wait)
-    monkeypatch.setattr(coordinator, "_TAKEOVER", wait)
+    monkeypatch.setattr(coordinator, "_SCOUT_DELAY", wait)
+    monkeypatch.setattr(shared_tree, "_TAKEOVER", wait)
 
 
 def eventually(condition, seconds=30):

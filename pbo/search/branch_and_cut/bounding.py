@@ -111,6 +111,10 @@ class Bounder:
         self._statistics.reduced_cost_fixings += solver.assigned - assigned
         return False
 
+    def node_bound(self) -> int:
+        """Requires that `bound` has just solved the node."""
+        return self._bound_of(self.relaxation.certify(LpStatus.OPTIMAL))
+
     def _bound_of(self, certificate: Certificate) -> int:
         numerator, denominator = certificate.bound(self.domain)
         return -(-numerator // denominator)

@@ -1,7 +1,5 @@
 """Branching on the LP's point: pseudo-costs, started by strong branching."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pbo.core.domain import Domain
@@ -23,21 +21,13 @@ _STRONG_SHARE, _STRONG_DELAY = 0.1, 30_000_000
 _STRONG_NONZEROS = 500_000
 
 
-class Branch(NamedTuple):
-    """`var >= value`, or if not `up`, the opposite."""
-
-    var: int
-    value: int
-    up: bool
-
-
 class Brancher:
     def __init__(self, engine: Engine, bounder: Bounder) -> None:
         self._engine, program = engine, engine.program
         self._solver = engine.solver
         self._bounder = bounder
         self._relaxation = bounder.relaxation
-        self._costs = PseudoCosts(engine.solver, program.deferred.astype(np.int8) + program.implied)
+        self.costs = PseudoCosts(engine.solver, program.deferred.astype(np.int8) + program.implied)
         self._strong_work = 0
         #: By level: the last rounding made there, its variable's value, and the LP's before it.
         self._branches: dict[int, tuple[int, float, float]] = {}
@@ -45,7 +35,7 @@ class Brancher:
 
     def candidates(self, point: Floats, domain: Domain) -> list[int]:
         """The best fractional variables, best first. Deferred ones only if there are no others."""
-        return self._costs.candidates(point, domain, _CANDIDATES)
+        return self.costs.candidates(point, domain, _CANDIDATES)
 
     def nearly_whole(self, point: Floats, domain: Domain) -> list[int]:
         """The variable that misses a whole number most, if any does: times a big-M, that counts."""
@@ -56,18 +46,11 @@ class Brancher:
         misses = np.abs(point - point.round()) * inside
         return [int(misses.argmax())] if misses.max() > _NOISE else []
 
-    def harder_branch(self, point: Floats, domain: Domain) -> Branch | None:
-        """The branch of the best candidate that is expected to raise the bound less."""
-        for var in self.candidates(point, domain)[:1]:
-            up, down = (self._costs.estimate(lit, point[var]) for lit in (2 * var, 2 * var + 1))
-            return Branch(var, int(point[var]) + 1, up <= down)
-        return None
-
     def observe(self, level: int, value: float) -> None:
         """Learns from the LP value at a node of that level, if the last decision led there."""
         if self._just_branched and (branch := self._branches.get(level - 1)):
             lit, at, before = branch
-            self._costs.observe(lit, at, value - before)
+            self.costs.observe(lit, at, value - before)
         self._just_branched = False
 
     def observe_flip(self, value: float) -> None:
@@ -76,7 +59,7 @@ class Brancher:
             lit, at, before = branch
             low, high = self._solver.range_of(lit >> 1)
             if low > at if lit & 1 else high < at:
-                self._costs.observe(lit ^ 1, at, value - before)
+                self.costs.observe(lit ^ 1, at, value - before)
 
     def forget_decision(self) -> None:
         """A conflict has undone it before its LP was solved."""
@@ -89,7 +72,7 @@ class Brancher:
         var: int | None = candidates[0]
         affordable = self._strong_work < _STRONG_SHARE * (work - _STRONG_DELAY)
         affordable &= relaxation.nonzeros < _STRONG_NONZEROS
-        if affordable and not self._costs.observed(candidates[0]) and len(candidates) > 1:
+        if affordable and not self.costs.observed(candidates[0]) and len(candidates) > 1:
             var = self._strong_branch(candidates, before)
             self._strong_work += relaxation.work - work
         if var is not None:
@@ -107,7 +90,7 @@ class Brancher:
         )
 
     def _strong_branch(self, candidates: list[int], before: float) -> int | None:
-        relaxation, costs = self._relaxation, self._costs
+        relaxation, costs = self._relaxation, self.costs
         basis = relaxation.simplex.basis()
         best, best_score, misses = candidates[0], -1.0, 0
         for var in candidates:

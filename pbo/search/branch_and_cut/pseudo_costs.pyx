@@ -22,6 +22,8 @@ cdef class PseudoCosts:
     cdef vector[int] counts
     cdef double total
     cdef long long observations
+    cdef bint is_read
+    cdef vector[pair[int, double]] unread  # its own observations, once `take_news` has been called
 
     def __init__(self, Solver solver, tiers):
         self.solver, self.tiers = solver, tiers
@@ -33,10 +35,23 @@ cdef class PseudoCosts:
         if not gain < 1e30:
             return  # nor a NaN, which would break the ranking's order
         gain = max(gain, 0) / max(_distance(lit, value), 1e-3)
-        self.gains[lit] += gain
-        self.counts[lit] += 1
-        self.total += gain
-        self.observations += 1
+        _add(self, lit, gain)
+        if self.is_read:
+            self.unread.push_back(pair[int, double](lit, gain))
+
+    def take_news(self):
+        """The literals and gains that it has observed since the last call."""
+        cdef list news = self.unread
+        self.is_read = True
+        self.unread.clear()
+        return news
+
+    def hear(self, const int[::1] lits, const double[::1] gains):
+        """Takes the observations of another search. A negative literal is passed over."""
+        cdef Py_ssize_t k
+        for k in range(lits.shape[0]):
+            if lits[k] >= 0 and gains[k] < 1e33:
+                _add(self, lits[k], gains[k])
 
     def observed(self, int var):
         return min(self.counts[2 * var], self.counts[2 * var + 1])
@@ -78,6 +93,13 @@ cdef class PseudoCosts:
         limit = min(limit, ranked.size())
         partial_sort(ranked.begin(), ranked.begin() + limit, ranked.end())
         return [ranked[k].second for k in range(limit)]
+
+
+cdef inline void _add(PseudoCosts self, int lit, double gain) noexcept:
+    self.gains[lit] += gain
+    self.counts[lit] += 1
+    self.total += gain
+    self.observations += 1
 
 
 cdef inline double _distance(int lit, double value) noexcept:

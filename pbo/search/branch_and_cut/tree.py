@@ -5,14 +5,13 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from pbo.core.domain import Domain
 from pbo.core.row import PBRow
 from pbo.kernel.status import SearchStatus
 from pbo.lp.highs import Floats, LpStatus
 from pbo.lp.integrality import fractional
 from pbo.options import Options, cut_families
 from pbo.search.branch_and_cut.bounding import Bounder, Verdict
-from pbo.search.branch_and_cut.branching import Branch, Brancher
+from pbo.search.branch_and_cut.branching import Brancher
 from pbo.search.branch_and_cut.cutting import Cutter, NodeCuts, Stall
 from pbo.search.branch_and_cut.diving import dive, offer_if_integral, round_and_propagate
 from pbo.search.engine import Engine
@@ -48,6 +47,7 @@ class BranchAndCut:
         self._bounder = Bounder(engine)
         self.relaxation = self._bounder.relaxation
         self._brancher = Brancher(engine, self._bounder)
+        self.pseudo_costs = self._brancher.costs
         families = cut_families(options.cuts)
         self._cuts_root = bool(families) and options.cuts_at != "search"
         self._cuts_nodes = bool(families) and options.cuts_at != "root"
@@ -75,6 +75,10 @@ class BranchAndCut:
         )
 
     @property
+    def is_in_tree(self) -> bool:
+        return self.branches and self._tree_start is not None
+
+    @property
     def tree_work(self) -> int:
         return 0 if self._tree_start is None else self.work - self._tree_start
 
@@ -95,11 +99,6 @@ class BranchAndCut:
         for row in learned:
             row.family = "learned"
         self._cutter.pool.offer(learned)
-
-    def harder_branch(self, root: Domain) -> Branch | None:
-        """At that root. It is the one that needs what has been learned."""
-        point = self.root_point
-        return None if point is None else self._brancher.harder_branch(point, root)
 
     def run(self) -> Iterator[None]:
         yield from self.engine.load()
@@ -231,6 +230,13 @@ class BranchAndCut:
             if solver.conflicts > before:
                 jumped = True
                 brancher.forget_decision()
+            cube = self.engine.cube
+            if cube.branches and not (cube.is_open and cube.holds(solver)):
+                brancher.forget_decision()
+                jumped = False
+                if not (cube.is_open and cube.enter(solver)):
+                    yield
+                    continue
             level = solver.level
             self.nodes += 1
             self._node_cuts.arrive()
@@ -248,6 +254,8 @@ class BranchAndCut:
                     brancher.observe_flip(relaxation.value)
                     jumped = False
                 if verdict is Verdict.SOLVED:
+                    if cube.branches and cube.is_at_top(solver):
+                        cube.raise_bound(self._bounder.node_bound())
                     yield from self._split()
         if not self._propagate():
             yield

@@ -20,7 +20,9 @@ _GUIDANCE = 100
 
 
 class ConflictDriven:
-    def __init__(self, engine: Engine, random: np.random.Generator) -> None:
+    def __init__(self, engine: Engine, random: np.random.Generator, keeps_to_cube: bool) -> None:
+        """Unless it keeps to its engine's cube, it searches the whole program."""
+        self._keeps_to_cube = keeps_to_cube
         #: An LP's point, once there is one.
         self.guide: Floats | None = None
         self.engine = engine
@@ -52,7 +54,40 @@ class ConflictDriven:
         yield from self.engine.load()
         solver.set_phases(program.cheapest_values())
         solver.bump(1e-3 * self._random.random(program.num_vars))
-        turn = _FIRST_TURN
+        while True:
+            for _ in self._alternate():
+                yield
+                if self.is_in_cube:
+                    break
+            while self.is_in_cube:
+                yield from self._search_cube()
+
+    @property
+    def is_in_cube(self) -> bool:
+        cube = self.engine.cube
+        return self._keeps_to_cube and cube.is_open and bool(cube.branches)
+
+    def _search_cube(self) -> Iterator[None]:
+        """Until the cube changes, or there is a solution or a core."""
+        solver, cube = self._solver, self.engine.cube
+        size = len(cube.branches)
+        solver.assume([])
+        solver.set_phases(free_values(self.engine.program.num_vars), target=True)
+        self.engine.read_inbox()
+        if cube.enter(solver):
+            for lit in (path := solver.path()):
+                solver.pin(lit)
+            solver.assume(path)
+            while self._search(_SLICE) is SearchStatus.PAUSED:
+                yield
+                if self.engine.cube is not cube or len(cube.branches) > size or not cube.is_open:
+                    return
+        elif solver.refuted:
+            self._subproblem.refute()
+        yield
+
+    def _alternate(self) -> Iterator[None]:
+        program, turn = self.engine.program, _FIRST_TURN
         while True:
             yield from self._improve(self.work + turn // 2)
             if not self._subproblem.has_incumbent:

@@ -1,0 +1,69 @@
+"""What workers tell each other: learned rows, fixed variables and pseudo-costs."""
+
+import math
+import pickle
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbo.core.row import PBRow
+from pbo.lp.view import in_float_units
+from pbo.search.engine import News
+from pbo.search.portfolio import Portfolio
+
+#: A longer learned row is not worth another worker's time.
+_LENGTH = 30
+#: The rows in one lesson of each worker, together: all of them take in all of those.
+_ROWS = 200
+_FLOAT_BITS = 500
+
+
+class Lessons:
+    """Between one portfolio and the problem's variables and units."""
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self._portfolio = portfolio
+        subproblem = portfolio.subproblem
+        self._embedding = embedding = subproblem.embedding
+        self._learned: list[PBRow] = []
+        self._fixings: list[PBRow] = []
+        lp, self._costs = portfolio.branch_and_cut, None
+        if lp is not None and embedding.scale.bit_length() < _FLOAT_BITS:
+            #: The problem's unit of cost as the LP sees it.
+            self._unit = in_float_units(1, subproblem.program.objective) / embedding.scale
+            if 2.0**-_FLOAT_BITS < self._unit < math.inf:
+                self._costs = lp.pseudo_costs
+
+    def note(self, news: list[News]) -> None:
+        for learned, fixings in news:
+            self._learned += [row for row in learned if len(row) <= _LENGTH]
+            self._fixings += fixings
+
+    def take(self, peers: int) -> bytes | None:
+        """The lesson since the last one, if there is any."""
+        down = self._embedding.down
+        rows = down.rows(sorted(self._learned, key=len)[: 1 + _ROWS // peers] + self._fixings)
+        self._learned, self._fixings = [], []
+        lits = gains = b""
+        if self._costs is not None and (news := self._costs.take_news()):
+            own, observed = zip(*news, strict=True)
+            lits = _mapped(np.array(own, np.int32), down.image).tobytes()
+            gains = (np.array(observed) / self._unit).tobytes()
+        return pickle.dumps((rows, lits, gains)) if rows or lits else None
+
+    def hear(self, lessons: list[bytes]) -> None:
+        if not lessons:
+            return
+        rows, lits, gains = zip(*map(pickle.loads, lessons), strict=True)
+        up = self._embedding.up
+        self._portfolio.pass_on(up.rows([row for some in rows for row in some]))
+        if self._costs is not None:
+            own = _mapped(np.frombuffer(b"".join(lits), np.int32), up.image)
+            self._costs.hear(own, np.frombuffer(b"".join(gains)) * self._unit)
+
+
+def _mapped(lits: NDArray[np.int32], image: NDArray[np.int32]) -> NDArray[np.int32]:
+    """Roundings, in the other program. One that is none there is negative, and stays so."""
+    if not len(image):
+        return np.full(len(lits), -1, np.int32)
+    return np.where(lits < 0, lits, image[np.maximum(lits, 0) >> 1] ^ (lits & 1))
