@@ -8,10 +8,10 @@ import click
 
 from pbo.bench import report
 from pbo.bench.comparison import Comparison
-from pbo.bench.configuration import PEERS, Configuration, peer
+from pbo.bench.configuration import PEERS, Configuration
 from pbo.bench.results import Run
 from pbo.cli.bench import config_flag, run_flags
-from presets import run_preset
+from presets import peers_flag, run_preset
 
 
 def conflict_rates(comparison: Comparison) -> str:
@@ -39,23 +39,9 @@ def conflict_rates(comparison: Comparison) -> str:
     )
 
 
-def parse_peers(_context: object, _parameter: object, text: str) -> list[Configuration]:
-    try:
-        return [] if text == "none" else [peer(name.strip()) for name in text.split(",")]
-    except ValueError as error:
-        raise click.BadParameter(str(error)) from None
-
-
 @click.command(params=run_flags(), help=__doc__)
 @config_flag("pbo-opt:")
-@click.option(
-    "--peers",
-    default=",".join(PEERS),
-    callback=parse_peers,
-    show_default=True,
-    metavar="LIST",
-    help="A comma list of peers, or none.",
-)
+@peers_flag(",".join(PEERS))
 def main(configurations: list[Configuration], peers: list[Configuration], **values: Any) -> None:
     run_preset(values, [*configurations, *peers], [*report.STANDARD, conflict_rates])
 

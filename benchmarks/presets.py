@@ -1,15 +1,34 @@
 """What the scripts here share: `pbo-opt bench` with their own configurations and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import click
+
 from generate import write_families
-from pbo.bench.configuration import Configuration
+from pbo.bench.configuration import Configuration, peer
 from pbo.bench.report import Section
 from pbo.cli.bench import BenchRequest, benchmark
 from pbo.cli.terminal import reporting_errors
+
+
+def peers_flag(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def parse(_context: object, _parameter: object, text: str) -> list[Configuration]:
+        try:
+            return [] if text == "none" else [peer(name.strip()) for name in text.split(",")]
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from None
+
+    return click.option(
+        "--peers",
+        default=default,
+        callback=parse,
+        show_default=True,
+        metavar="LIST",
+        help="A comma list of peers, or none.",
+    )
 
 
 def run_preset(

@@ -1,61 +1,60 @@
-"""Runs pbo-opt with one worker and with several, beside CP-SAT with as many."""
+"""Runs pbo-opt with one worker and with several, beside peers with as many threads."""
 
 from dataclasses import replace
+from functools import partial
+from statistics import geometric_mean, median
 from typing import Any
 
 import click
 
 from pbo.bench import report
-from pbo.bench.comparison import SHIFT, Comparison, shifted_mean
-from pbo.bench.configuration import parse_configuration, peer
+from pbo.bench.comparison import Comparison
+from pbo.bench.configuration import Configuration, parse_configuration
 from pbo.cli.bench import run_flags
-from presets import run_preset
-
-HARD_SECONDS = 1.0
+from presets import peers_flag, run_preset
 
 
-def speed_up(comparison: Comparison) -> str:
-    one, several = comparison.names[:2]
-    rows = comparison.runs.values()
-    hard = [row for row in rows if comparison.charged(row[one]) >= HARD_SECONDS]
-    groups = {
-        "easy": [row for row in rows if comparison.charged(row[one]) < HARD_SECONDS],
-        "hard, proved": [
-            row for row in hard if any(comparison.proved(row[name]) for name in (one, several))
-        ],
-        "hard, all": hard,
+def speed_up(columns: dict[str, list[str]], comparison: Comparison) -> str:
+    """Each column is of several runs, and the first two are pbo-opt's."""
+    times = {
+        file: [median(comparison.charged(row[name]) for name in runs) for runs in columns.values()]
+        for file, row in comparison.runs.items()
     }
-
-    def line(group: str) -> list[str]:
-        means = [
-            shifted_mean((comparison.charged(row[name]) for row in groups[group]), SHIFT)
-            for name in comparison.names
-        ]
-        cells = (f"{mean:.3f}" for mean in means)
-        return [group, str(len(groups[group])), *cells, f"{means[0] / means[1]:.2f}"]
-
+    if times:
+        times["geometric mean"] = list(map(geometric_mean, zip(*times.values(), strict=True)))
     return report.section(
         "Speed-up",
-        f"Mean seconds. A file is hard if it takes one worker {HARD_SECONDS:g} s or more,\n"
-        "and proved if pbo-opt proves it with either number of workers.",
-        ["files", "count", *comparison.names, "speed-up"],
-        (line(group) for group in groups if groups[group]),
+        "Seconds to a proof, as the median of the seeds. A run without one counts for the limit.",
+        ["file", *columns, "speed-up"],
+        (
+            [file, *(f"{each:.1f}" for each in seconds), f"{seconds[0] / seconds[1]:.2f}"]
+            for file, seconds in times.items()
+        ),
     )
 
 
 @click.command(params=run_flags(), help=__doc__)
 @click.option("--threads", type=click.IntRange(2), default=2, show_default=True)
-def main(threads: int, **values: Any) -> None:
-    try:
-        cpsat = peer("cpsat")
-    except ValueError as error:
-        raise click.UsageError(str(error)) from None
-    configurations = [
-        parse_configuration("1 worker:"),
-        parse_configuration(f"{threads} workers: threads={threads}"),
-        replace(cpsat, name=f"cpsat, {threads} workers", options={"threads": threads}),
-    ]
-    run_preset(values, configurations, [report.files, report.proved, speed_up])
+@click.option(
+    "--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs of pbo-opt."
+)
+@peers_flag("highs,cpsat")
+def main(threads: int, seeds: int, peers: list[Configuration], **values: Any) -> None:
+    if any(each.name not in ("highs", "cpsat") for each in peers):
+        raise click.UsageError("of the peers, only highs and cpsat take a number of threads")
+    columns = {
+        name: [
+            parse_configuration(f"{name}, seed {seed}: threads={count} seed={seed}")
+            for seed in range(1, seeds + 1)
+        ]
+        for name, count in (("1 worker", 1), (f"{threads} workers", threads))
+    }
+    for each in peers:
+        name = f"{each.name}, {threads} threads"
+        columns[name] = [replace(each, name=name, options={"threads": threads})]
+    names = {column: [each.name for each in runs] for column, runs in columns.items()}
+    configurations = [each for runs in columns.values() for each in runs]
+    run_preset(values, configurations, [report.proved, partial(speed_up, names)])
 
 
 if __name__ == "__main__":

@@ -65,7 +65,14 @@ def highs(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve
     highspy = import_module("highspy")
     _refuse_beyond(53, model)
     solver, size, floats = highspy.Highs(), len(model.names), FloatModel.of(model)
-    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": time_limit}
+    settings: dict[str, Any] = {
+        "output_flag": False,
+        "threads": 1,
+        "mip_rel_gap": 0.0,
+        "time_limit": time_limit,
+    }
+    if options.get("threads", 1) > 1:
+        settings |= {"threads": options["threads"], "parallel": "on"}
     for name, value in settings.items():
         solver.setOptionValue(name, value)
     cols = np.arange(size, dtype=np.int32)

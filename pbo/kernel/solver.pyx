@@ -105,7 +105,7 @@ cdef class Solver:
 
     cpdef int order_literal(self, int var, int64_t value) except -1:
         """The literal that says `var >= value`. Requires a fixed point at which that is open.
-        One of an integer variable lasts until the next conflict, unless it is pinned."""
+        One of an integer variable lasts until the next conflict, unless pinned or assumed."""
         cdef IntegerTrail bounds = self.bounds
         if bounds is None or not is_integer(bounds, var):
             return 2 * var
@@ -603,11 +603,15 @@ cdef int _learn(Solver self) except -1:
 
 
 cdef int _clean_up_integers(Solver self) except -1:
-    cdef int var
+    cdef int var, lit
+    cdef vector[int] spared
     _keep_linear_within(self, LEARNED, CYCLE_SUMS)
     _keep_linear_within(self, TRANSIENT, LINEAR_CERTIFICATES)
     if self.bounds.order_literals >= self.literal_sweep:
-        free_order_literals(self.database, self.pinned, &self.told)
+        spared = self.pinned
+        for lit in self.assumptions:
+            spared.push_back(lit >> 1)
+        free_order_literals(self.database, spared, &self.told)
         for var in self.bounds.spare:
             self.order.bumped[var] = -1  # so that it is never decided
         if self.proof is not None:

@@ -29,6 +29,8 @@ _SCOUT_DELAY = 0.5
 _BATCH = 16
 #: Seconds between looks for a report within a slice.
 _GLANCE = 0.005
+#: Instructions since a job's last report after which it gets no lessons, as they would pile up.
+_BACKLOG = 100
 _LEAD = 0
 
 
@@ -62,6 +64,7 @@ class _Run:
     cost: int | None = None
     bound: int | None = None
     lazy_count: int = 0
+    unanswered: int = 0
 
 
 class Coordinator:
@@ -80,7 +83,7 @@ class Coordinator:
         self._lessons: list[tuple[int, bytes]] = []
         #: With which the lead has broken symmetry, for a follower that starts later.
         self._restrictions: list[PBRow] = []
-        self._tree = SharedTree(_LEAD)
+        self._tree = SharedTree()
         self._is_racing = True
         self._is_done = False
         #: The scouts' jobs, once their time has come, and how many more followers are to start.
@@ -225,6 +228,7 @@ class Coordinator:
             self._tree.dismiss(report.job)
             if self._restrictions:
                 self._deliver(report.job, restrictions=self._restrictions)
+        self._runs[report.job].unanswered = 0
         self._incumbent.statistics.cubes += self._tree.note(report)
         if report.lesson is not None:
             self._lessons.append((report.job, report.lesson))
@@ -244,7 +248,8 @@ class Coordinator:
         cubes, splits = ({}, {}) if self._is_racing else self._tree.share_out()
         known = incumbent.cost, incumbent.bound, len(incumbent.lazy_rows)
         for job, run in self._runs.items():
-            lessons = [lesson for source, lesson in news if source != job]
+            is_listening = run.unanswered < _BACKLOG
+            lessons = [lesson for source, lesson in news if source != job and is_listening]
             cube, split = cubes.get(job), splits.get(job, 0)
             is_behind = (run.cost, run.bound, run.lazy_count) != known
             if run.heard and (lessons or cube or split or shed or is_behind):
@@ -257,6 +262,7 @@ class Coordinator:
         run.cost, run.bound = incumbent.cost, incumbent.bound
         contents["lazy_rows"] = incumbent.lazy_rows[run.lazy_count :]
         run.lazy_count = len(incumbent.lazy_rows)
+        run.unanswered += 1
         instruction = Instruction(job, best, incumbent.bound, **contents)
         if job == _LEAD:
             self._lead.hear(instruction)

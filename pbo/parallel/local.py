@@ -12,7 +12,6 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from queue import SimpleQueue
 from typing import NoReturn
 
@@ -23,8 +22,6 @@ from pbo.parallel.messages import Instruction, Job, Report
 from pbo.parallel.worker import work
 
 _STOPPING = {signal.SIGINT, signal.SIGTERM}
-#: Bytes that may wait for a worker before it gets no more lessons.
-_BACKLOG = 1 << 20
 
 
 class ProcessPool:
@@ -54,8 +51,7 @@ class ProcessPool:
             if instruction.cancel:
                 self._end(process)
             else:
-                behind = len(process.channel.unsent) > _BACKLOG
-                process.channel.send(replace(instruction, lessons=[]) if behind else instruction)
+                process.channel.send(instruction)
 
     def receive(self) -> list[Report]:
         reports, self._lost = self._lost, []

@@ -15,7 +15,7 @@ from pbo.parallel.messages import Assignment, Path, Progress, Report
 _MOST_PARTS = 3
 #: One leaf is kept in store for so many workers, so that an idle one need not wait for a split.
 _WORKERS_PER_SPARE = 4
-#: Seconds without a cube after which the lead takes one over, in case its holder is stuck.
+#: Seconds without a cube after which an idle job takes one over, in case its holder is stuck.
 _TAKEOVER = 2.0
 
 
@@ -35,13 +35,13 @@ class _Leaf:
 
 
 class SharedTree:
-    def __init__(self, lead: int) -> None:
+    def __init__(self) -> None:
         self.leaves = [_Leaf(())]
-        self._lead = lead
         #: The jobs that could search a cube.
         self._ready: set[int] = set()
         self._numbers = itertools.count()
-        self._lead_was_busy = math.inf
+        #: When there was last a cube for an idle job, or no such job.
+        self._last_supplied = math.inf
 
     def bound(self) -> int | None:
         known = [leaf.bound for leaf in self.leaves if leaf.bound is not None]
@@ -104,10 +104,11 @@ class SharedTree:
         return cubes, splits
 
     def _guard_against_a_stuck_holder(self) -> None:
-        now, holders = time.monotonic(), [leaf.holder for leaf in self.leaves]
-        if self._lead in holders or None in holders or self._lead not in self._ready:
-            self._lead_was_busy = now
-        elif now > self._lead_was_busy + _TAKEOVER:
+        now, holders = time.monotonic(), {leaf.holder for leaf in self.leaves}
+        if None in holders or self._ready <= holders:
+            self._last_supplied = now
+        elif now > self._last_supplied + _TAKEOVER:
             holder = min(self.leaves, key=_Leaf.rank).holder
             assert holder is not None
             self.dismiss(holder)
+            self._last_supplied = now

@@ -115,6 +115,7 @@ class Worker:
         for instruction in instructions:
             if instruction.best is not None:
                 self.incumbent.know(*instruction.best)
+                instruction.best = None  # it may wait long, and a point can be large
 
     def _take_part(self, portfolio: Portfolio) -> None:
         """Between two slices of a portfolio."""

@@ -18,9 +18,7 @@ _NEARLY_ALL = 0.97
 
 
 def wants_opening(task: Task, state: SearchState) -> bool:
-    return (
-        task.whole and not task.brief and not state.role.follows and task.program.nonzeros >= _LARGE
-    )
+    return task.whole and not state.role.follows and task.program.nonzeros >= _LARGE
 
 
 def run_opening(portfolio: Portfolio, state: SearchState) -> Generator[None, None, Domain]:

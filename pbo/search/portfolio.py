@@ -116,7 +116,7 @@ class Portfolio:
         state, alone = self._state, self._state.options.lp != "auto"
         # The certificates stay in the kernel whole, so a clause is enough to learn from one.
         self.engines.append(engine := Engine(self.subproblem, state.options, "clause"))
-        search = BranchAndCut(engine, state.options, task.brief)
+        search = BranchAndCut(engine, state.options)
         search.relaxation.add(task.cuts)
         if state.role.follows:
             # It has no other random choice, and would repeat the lead's search.

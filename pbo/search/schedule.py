@@ -59,9 +59,6 @@ class Schedule:
         poll()
         self._turns.append(Turn(technique, technique.run(), share))
 
-    def dismiss(self, technique: Technique) -> None:
-        self._turns = [turn for turn in self._turns if turn.technique is not technique]
-
     def clear(self) -> None:
         self._turns = []
 

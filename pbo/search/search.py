@@ -110,7 +110,7 @@ class Search:
             self._narrow()
 
     def _narrow(self) -> None:
-        self.task = replace(self.remainder(), rounds=1 if self.task.brief else _LATER_ROUNDS)
+        self.task = replace(self.remainder(), rounds=_LATER_ROUNDS if self.task.whole else 1)
 
     def _presolve(self, rounds: int) -> Iterator[None]:
         task, earlier, state = self.task, self.subproblem, self.state
@@ -159,7 +159,7 @@ class Search:
         lp = None if portfolio is None else portfolio.branch_and_cut
         root = program.domain if lp is None else lp.engine.solver.domain(0)
         cuts = [] if lp is None or not program.is_mixed else lp.root_cuts
-        task = Task(program, self.task.embedding, root.fixing(values), False, 1, True, cuts)
+        task = Task(program, self.task.embedding, root.fixing(values), False, 1, cuts)
         role = Role()
         if program.is_mixed and portfolio is not None:
             role = Role(conflict_driven=min(1.0, portfolio.conflict_share()))

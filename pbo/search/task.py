@@ -21,8 +21,6 @@ class Task:
     whole: bool = True
     #: Rounds of presolve: fewer for a program that has been through it.
     rounds: int = 8
-    #: It is one of many neighbourhoods, each of which is worth few rounds of cuts.
-    brief: bool = False
     #: Valid rows for the LP to start with.
     cuts: list[PBRow] = field(default_factory=list)
     #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.

@@ -143,6 +143,8 @@ def test_the_scripts_share_one_results_file(models):
     assert "decisions" in script("cut_deps.py", *shared)
     assert "pbo-opt" in script("compare.py", *shared, "--peers", "none")
     assert len(Path("runs").read_text().splitlines()) == 4 + 2
+    assert "geometric mean" in script("threads.py", *shared, "--seeds", "1", "--peers", "highs")
+    assert "geometric mean" in script("scaling.py", next(models.glob("*.opb")), "--workers", "3")
     gaps = script("root_gap.py", *shared)
     assert "100.0%" in gaps and "1 of 1 agree" in gaps
 

@@ -5,6 +5,7 @@ import pickle
 from collections import Counter
 from itertools import compress
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from models import (
     branching_problem,
     brute_force,
     costs_of,
+    defined_problem,
     feasible_points,
     integer_problem,
     knapsacks,
@@ -23,20 +25,24 @@ from models import (
 from solving import MortalPool, Witness, check, hurry, spy, without_the_wall_clock
 
 from pbo.core import pace
+from pbo.core.domain import Domain
 from pbo.core.problem import Problem
-from pbo.core.program import Program
+from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow, pack
 from pbo.core.substitution import CONSTANT, DEFINED
+from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.parallel import coordinator, lessons, shared_tree
-from pbo.parallel.messages import Edge, Progress, Report
+from pbo.parallel import coordinator, lessons, paths, shared_tree
+from pbo.parallel.messages import Assignment, Edge, Progress, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
 from pbo.search import portfolio
 from pbo.search.conflict_driven.alternation import ConflictDriven
+from pbo.search.cube import Branch
 from pbo.search.heuristics import neighbourhood
 from pbo.search.heuristics.heuristic import Heuristic
 from pbo.search.monitor import Monitor
+from pbo.search.task import Task
 
 
 @pytest.fixture(autouse=True)
@@ -136,8 +142,59 @@ def test_the_lead_takes_over_the_cube_of_a_worker_that_falls_silent(monkeypatch)
     assert pool.counts["stuck"]
 
 
+def test_a_silent_worker_loses_its_cube_and_gets_few_lessons(monkeypatch):
+    class Stuck(MortalPool):
+        silent = None
+
+        def send(self, instruction):
+            if self.silent is None and instruction.cube is not None:
+                self.silent = instruction.job
+                del self.places[instruction.job]
+            self.counts["unheard"] += instruction.job == self.silent and bool(instruction.lessons)
+            super().send(instruction)
+
+    hurry(monkeypatch)
+    monkeypatch.setattr(shared_tree, "_TAKEOVER", 0.01)
+    monkeypatch.setattr(coordinator, "_BACKLOG", 10)
+    problem, pool = branching_problem(random := Random(0), [1] * 16), Stuck(random)
+    pool.size = 5
+    assert check(problem, Options(lp="off"), brute_force(problem)[0], pool=pool)["cubes"]
+    assert 0 < pool.counts["unheard"] <= 10
+
+
+def test_an_edge_is_the_same_bound_after_the_way_to_the_problem_and_back():
+    random, several = Random(0), 0
+    for _ in range(300):
+        task = Task.of(
+            random.choice([integer_problem, lambda r: defined_problem(r, False)])(random)
+        )
+        presolver = Presolver(task.program, True, [], None)
+        list(presolver.run(8))
+        embedding, upper = task.embedding.then(presolver.embedding), presolver.program.domain.upper
+        for var, top in enumerate(upper.tolist()):
+            branch = Branch(var, random.randint(1, top), random.random() < 0.5)
+            edge = paths._edge(branch, embedding)
+            assert paths._branch(edge, embedding) == branch
+            assert paths._branch(edge.negated(), embedding) == branch._replace(up=not branch.up)
+            several += len(edge.variables) > 1
+    assert several
+
+
+@pytest.mark.parametrize(
+    ("last", "refuted"),
+    [(Edge((0,), (-1,), 0), 4), (Edge((), (), 1), 4), (Edge((2,), (1,), 1), None)],
+)
+def test_edges_that_are_no_bounds_still_count_in_a_refuted_path(last, refuted):
+    embedding, cubes = Embedding.identity(Domain.binary(3), 0), []
+    owner = SimpleNamespace(subproblem=SimpleNamespace(embedding=embedding), keep_to=cubes.append)
+    path = Edge((1, 2), (1, 1), 1), Edge((0,), (1,), 1), Edge((), (), 0), last, Edge((1,), (1,), 1)
+    holding = paths.Holding(Assignment(0, path), owner)
+    assert cubes[0].enter(Solver(3)) == (refuted is None)
+    assert holding.progress().refuted == refuted
+
+
 def test_a_late_report_does_not_split_a_leaf_that_another_now_holds():
-    tree, edge = SharedTree(lead=0), Edge((0,), (1,), 1)
+    tree, edge = SharedTree(), Edge((0,), (1,), 1)
     tree.note(Report(1, ready=True))
     old = tree.share_out()[0][1]
     tree.dismiss(1)

@@ -148,7 +148,7 @@ class MortalPool(SimulatedPool):
 
 
 def without_the_wall_clock(monkeypatch, wait=math.inf):
-    """With no wait, scouts always start, and an idle lead always takes a cube over."""
+    """With no wait, scouts always start, and an idle worker always takes a cube over."""
     monkeypatch.setattr(coordinator, "_GLANCE", wait)
     monkeypatch.setattr(coordinator, "_SCOUT_DELAY", wait)
     monkeypatch.setattr(shared_tree, "_TAKEOVER", wait)

@@ -24,7 +24,7 @@ _DIVE_CONFLICTS, _MIXED_DIVE_CONFLICTS = 10, 40
 _FIRST_RESTART = 200
 #: The same in work, where nodes are dear: by then a better incumbent makes more cuts worth while.
 _RESTART_WORK = 40_000_000
-#: Rounds of cuts at the root of the whole problem, and of a part of it.
+#: Rounds of cuts at the root of the whole problem, and of a neighbourhood.
 _ROUNDS, _BRIEF_ROUNDS = 50, 3
 #: The share of the gap that two rounds must close: at first, and once the tree has proved large.
 _FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
@@ -35,13 +35,12 @@ _MIXED_ROOT_WORK = 100_000_000
 
 
 class BranchAndCut:
-    def __init__(self, engine: Engine, options: Options, brief: bool) -> None:
+    def __init__(self, engine: Engine, options: Options) -> None:
         self.engine = engine
         self._solver = engine.solver
         self._subproblem = engine.subproblem
         self._statistics = engine.subproblem.incumbent.statistics
         self.branches = options.lp != "root"
-        self._brief = brief
         self._is_mixed = engine.program.is_mixed
         self._decided = ~engine.program.implied
         self._bounder = Bounder(engine)
@@ -167,12 +166,12 @@ class BranchAndCut:
             self._cutter.build_graph(self._solver)
             yield
         if self._cuts_root:
-            rounds = _BRIEF_ROUNDS if self._brief else _ROUNDS
+            rounds = _ROUNDS if self._subproblem.whole else _BRIEF_ROUNDS
             work = _MIXED_ROOT_WORK if self._is_mixed else math.inf
             yield from self._cut_root(rounds, _FIRST_GAIN, work)
             if self._is_mixed and (yield from self._solve_root()):
                 yield from self._seek_solutions()
-                if not self._brief and self._subproblem.has_incumbent:
+                if self._subproblem.whole and self._subproblem.has_incumbent:
                     yield from self._cut_root(rounds, _FIRST_GAIN, min(work, self.work / 2))
         self.report("cuts")
 

@@ -75,9 +75,7 @@ class ConflictDriven:
         solver.set_phases(free_values(self.engine.program.num_vars), target=True)
         self.engine.read_inbox()
         if cube.enter(solver):
-            for lit in (path := solver.path()):
-                solver.pin(lit)
-            solver.assume(path)
+            solver.assume(solver.path())
             while self._search(_SLICE) is SearchStatus.PAUSED:
                 yield
                 if self.engine.cube is not cube or len(cube.branches) > size or not cube.is_open:
