@@ -263,6 +263,7 @@ class Coordinator:
         contents["lazy_rows"] = incumbent.lazy_rows[run.lazy_count :]
         run.lazy_count = len(incumbent.lazy_rows)
         run.unanswered += 1
+        contents["lead_has_tree"] = not self._is_racing and self._tree.is_ready(_LEAD)
         instruction = Instruction(job, best, incumbent.bound, **contents)
         if job == _LEAD:
             self._lead.hear(instruction)

@@ -79,6 +79,8 @@ class Instruction:
     #: The new rows of a partial problem, and the candidate that has just been judged.
     lazy_rows: list[PBRow] = field(default_factory=list)
     judged: Values | None = None
+    #: The lead branches on the LP, and is ready to share that tree.
+    lead_has_tree: bool = False
     cube: Assignment | None = None
     #: How many parts of its cube it should give away, at most.
     split: int = 0

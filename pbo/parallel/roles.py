@@ -28,6 +28,8 @@ _SCOUTS = (Role(conflict_driven=0.1, heuristics=5), Role(heuristics=0.3, learnin
 MOST_SCOUTS = 4
 #: The factor on the heuristics of a worker that waits for a cube.
 _IDLE_HEURISTICS = 5
+#: Factors on a follower's root: while its LP is slow, and once the lead's tree is to be shared.
+_SLOW_ROOT, _HURRIED_ROOT = 0.25, 3
 #: The work of the lead's tree, times the followers, at which it is shared.
 _RACE_WORK = 30_000_000
 #: Where the lead has no tree, its work counts this much less.
@@ -61,17 +63,20 @@ def _without_lp(options: Options) -> Options:
     return options if options.lp == "always" else replace(options, lp="off")
 
 
-def adapted(role: Role, portfolio: Portfolio) -> Role:
-    """For the next slice. One that adapts keeps to the LP, unless conflicts look as good."""
+def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
+    """For the next slice."""
+    lp = portfolio.branch_and_cut
+    is_slow = lp is None or (lp.root_point is None and lp.work > _LP_HEAD_START)
     if role.adapts:
-        lp, share = portfolio.branch_and_cut, portfolio.conflict_share()
-        if lp is None or not portfolio.subproblem.has_objective:
-            needs_conflicts = True
-        elif lp.root_point is None:
-            needs_conflicts = lp.work > _LP_HEAD_START
-        else:
-            needs_conflicts = lp.is_in_tree and share >= 1
-        role = replace(role, conflict_driven=float(needs_conflicts), heuristics=0.3 * share)
+        share = portfolio.conflict_share()
+        needs_conflicts = is_slow or not portfolio.subproblem.has_objective
+        needs_conflicts |= lp is not None and lp.is_in_tree and share >= 1
+        heuristics = 1 if portfolio.is_nearly_closed else 0.3 * share
+        role = replace(role, conflict_driven=float(needs_conflicts), heuristics=heuristics)
+    if role.follows and role.takes_cubes and lp is not None and not lp.is_in_tree:
+        # Its root repeats the lead's, and is worth finishing only once there are cubes to have.
+        factor = _HURRIED_ROOT if lead_has_tree else _SLOW_ROOT if is_slow else 1
+        role = replace(role, branch_and_cut=factor)
     return role if portfolio.cube.is_open else replace(role, heuristics=_IDLE_HEURISTICS)
 
 

@@ -47,6 +47,9 @@ class SharedTree:
         known = [leaf.bound for leaf in self.leaves if leaf.bound is not None]
         return min(known) if known and len(known) == len(self.leaves) else None
 
+    def is_ready(self, job: int) -> bool:
+        return job in self._ready
+
     def note(self, report: Report) -> int:
         """Returns the number of new leaves."""
         if report.ready:

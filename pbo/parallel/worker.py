@@ -61,7 +61,7 @@ class Worker:
         random = np.random.default_rng([job.options.seed, job.number])
         self.search = Search(job.task, self.incumbent, job.options, random, job.role)
         self._reported = self._taught = 0
-        self._is_ready = False
+        self._is_ready = self._lead_has_tree = False
         #: Its cube, and how many parts of that are wanted for others.
         self._assignment: Assignment | None = None
         self._wanted = 0
@@ -130,7 +130,7 @@ class Worker:
             self._told_restrictions = True
             self.report.restrictions = task.embedding.down.rows(task.restrictions)
         self._obey(portfolio, self._lessons)
-        self.search.state.role = roles.adapted(self.role, portfolio)
+        self.search.state.role = roles.adapted(self.role, portfolio, self._lead_has_tree)
         was_ready = self._is_ready
         self._is_ready = self.role.takes_cubes and portfolio.can_search_cubes()
         is_urgent = self.report.is_awaited = self._follow_cube() or self._is_ready != was_ready
@@ -170,6 +170,7 @@ class Worker:
             if instruction.cube is not None:
                 self._hold(instruction.cube, portfolio)
                 self._wanted = 0
+            self._lead_has_tree |= instruction.lead_has_tree
             self._wanted = instruction.split or self._wanted
         lessons.hear([lesson for instruction in instructions for lesson in instruction.lessons])
 

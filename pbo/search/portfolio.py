@@ -154,11 +154,14 @@ class Portfolio:
             return 1
         return _SMALL_GAP * (cost - bound) / abs(cost) if self._nearness() == 1 else 1
 
-    def _nearness(self) -> float:
+    @property
+    def is_nearly_closed(self) -> bool:
         """A bound that stays a step or two from the incumbent is often the optimum."""
         subproblem = self.subproblem
-        is_near = subproblem.has_incumbent and subproblem.limit - subproblem.lower <= 1
-        return _NEAR_SHARE if is_near and self._state.work > _NEAR_WORK else 1
+        return subproblem.has_incumbent and subproblem.limit - subproblem.lower <= 1
+
+    def _nearness(self) -> float:
+        return _NEAR_SHARE if self.is_nearly_closed and self._state.work > _NEAR_WORK else 1
 
     def add_components(self, components: Components) -> None:
         state = self._state

@@ -47,7 +47,7 @@ class Role:
     learning: str | None = None
     #: Learned constraints up to this glue are passed on, and offered to the LP.
     shared_glue: int = 2
-    #: Its factors follow the strength of the LP.
+    #: It keeps to branch and cut, unless another technique looks as good.
     adapts: bool = False
     #: Whether it takes cubes, and whether the conflict-driven search keeps to them too.
     takes_cubes: bool = True
