@@ -11,10 +11,8 @@ from pbo.search.portfolio import Portfolio
 from pbo.search.task import Role
 
 _SHARED_GLUE = 5
-LEAD = Role(shared_glue=_SHARED_GLUE, adapts=True)
-#: It makes up for what the lead gives up.
-_FIRST_FOLLOWER = Role(conflict_driven=2.5, heuristics=1.5)
-_TREE_WORKER = Role(adapts=True, conflicts_in_cube=True)
+LEAD = Role(shared_glue=_SHARED_GLUE, leans_on_lp=True)
+_TREE_WORKER = Role(leans_on_lp=True, conflicts_in_cube=True)
 #: They search the whole problem. With each, whether it needs the LP.
 _SPECIALISTS = (
     (Role(heuristics=0, learning="division"), False),
@@ -28,21 +26,25 @@ _SCOUTS = (Role(conflict_driven=0.1, heuristics=5), Role(heuristics=0.3, learnin
 MOST_SCOUTS = 4
 #: The factor on the heuristics of a worker that waits for a cube.
 _IDLE_HEURISTICS = 5
-#: Factors on a follower's root: while its LP is slow, and once the lead's tree is to be shared.
-_SLOW_ROOT, _HURRIED_ROOT = 0.25, 3
+#: No technique's factor falls below this, so that it can show a change of fortune.
+_LEAST = 0.05
+#: The first follower's on its heuristics. The lead may not know that it is to take them over.
+_LEAST_HEURISTICS = 0.3
+#: Its factors on its root until the lead has a tree to share: at first, and once that is slow.
+_QUICK_ROOT, _SLOW_ROOT = 0.5, 0.1
 #: The work of the lead's tree, times the followers, at which it is shared.
 _RACE_WORK = 30_000_000
 #: Where the lead has no tree, its work counts this much less.
 _WITHOUT_TREE = 10
-#: Work within which a root LP that is worth all of a worker's time is solved.
-_LP_HEAD_START = 15_000_000
+#: Work after which a root is slow: on its first LP, and with its cuts.
+_LP_HEAD_START, _ROOT_WORK = 15_000_000, 40_000_000
 
 
 def follower(index: int, options: Options) -> tuple[Role, Options]:
     """Most search the tree. There is one more specialist each time that the workers double."""
     workers = index + 2
     if workers == 2:
-        return _following(_FIRST_FOLLOWER), options
+        return _following(Role()), options
     if workers.bit_count() > 1:
         return _following(_TREE_WORKER), options
     role, needs_lp = _SPECIALISTS[(workers.bit_length() - 3) % len(_SPECIALISTS)]
@@ -63,21 +65,41 @@ def _without_lp(options: Options) -> Options:
     return options if options.lp == "always" else replace(options, lp="off")
 
 
+def _leads_parts(tree: float, conflicts: float, heuristics: float) -> tuple[float, float, float]:
+    """Of each technique's share, the part that is the lead's; the rest is the first follower's.
+
+    Both then have half of all shares, so each technique gets twice the work that it would alone.
+    Few are divided, as a root LP and a sequence of cores gain nothing from a second worker.
+    """
+    room, parts = (tree + conflicts + heuristics) / 2, []
+    for share in (tree, heuristics, conflicts):
+        parts.append(min(1, room / share) if share else float(room > 0))
+        room = max(0, room - share)
+    return parts[0], parts[2], parts[1]
+
+
 def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
     """For the next slice."""
-    lp = portfolio.branch_and_cut
+    if not role.takes_cubes:
+        return role
+    lp, shares = portfolio.branch_and_cut, portfolio.solo_shares()
+    is_at_root = lp is not None and not lp.is_in_tree
     is_slow = lp is None or (lp.root_point is None and lp.work > _LP_HEAD_START)
-    if role.adapts:
-        share = portfolio.conflict_share()
-        needs_conflicts = is_slow or not portfolio.subproblem.has_objective
-        needs_conflicts |= lp is not None and lp.is_in_tree and share >= 1
-        heuristics = 1 if portfolio.is_nearly_closed else 0.3 * share
-        role = replace(role, conflict_driven=float(needs_conflicts), heuristics=heuristics)
-    if role.follows and role.takes_cubes and lp is not None and not lp.is_in_tree:
-        # Its root repeats the lead's, and is worth finishing only once there are cubes to have.
-        factor = _HURRIED_ROOT if lead_has_tree else _SLOW_ROOT if is_slow else 1
-        role = replace(role, branch_and_cut=factor)
-    return role if portfolio.cube.is_open else replace(role, heuristics=_IDLE_HEURISTICS)
+    tree, conflicts, heuristics = _leads_parts(*shares)
+    if role.leans_on_lp:
+        heuristics = max(_LEAST, heuristics)
+        if role.conflicts_in_cube and shares[1] >= 1 and (is_slow or not is_at_root):
+            conflicts = 1  # in a cube, they do not repeat the first follower's
+    else:
+        tree, conflicts = max(_LEAST, 1 - tree), 1 - conflicts
+        heuristics = max(_LEAST_HEURISTICS, 1 - heuristics)
+        if lp is not None and is_at_root:
+            # Its root repeats the lead's, for the sake of its heuristics and of cubes to come.
+            tree = _SLOW_ROOT if is_slow or lp.work > _ROOT_WORK else _QUICK_ROOT
+            tree = 1 if lead_has_tree else tree
+    if not portfolio.cube.is_open:
+        heuristics = _IDLE_HEURISTICS
+    return replace(role, branch_and_cut=tree, conflict_driven=conflicts, heuristics=heuristics)
 
 
 def is_race_over(portfolio: Portfolio, work: int, followers: int) -> bool:

@@ -56,6 +56,8 @@ class Portfolio:
         self._state = state
         self.schedule = Schedule(subproblem)
         self.engines: list[Engine] = []
+        #: What the heuristics claimed for the last slice, before the factor of the search's role.
+        self._heuristic_claims = 0.0
         program = subproblem.program
         self._emphasis = max(1, program.nonzeros / _MANY_NONZEROS) if complete else 1
         #: Whether branch and cut waits for the first-order method to suggest its first basis.
@@ -121,19 +123,27 @@ class Portfolio:
         if state.role.follows:
             # It has no other random choice, and would repeat the lead's search.
             engine.solver.bump(1e-3 * state.random.random(task.program.num_vars))
-        share = 1.0 if self.subproblem.has_objective else 0.3
-        share *= 1 if alone else state.role.branch_and_cut
 
         def claim(_: Turn) -> float:
-            if self._awaits_basis or (search.is_in_tree and not engine.cube.is_open):
+            if search.is_in_tree and not engine.cube.is_open:
                 return 0
-            if search.tree_work or not task.program.is_mixed:
-                return share
-            lead = _ROOT_SHARE * max(1, self.conflict_share())
-            return share * (1 + lead / (1 + (search.work / _ROOT_WORK) ** 2))
+            return self._lp_share() * (1 if alone else state.role.branch_and_cut)
 
         self.schedule.add(search, claim)
         return search
+
+    def _lp_share(self) -> float:
+        search, share = self.branch_and_cut, 1.0 if self.subproblem.has_objective else 0.3
+        if search is None or self._awaits_basis:
+            return 0
+        if search.tree_work or not self.subproblem.program.is_mixed:
+            return share
+        lead = _ROOT_SHARE * max(1, self.conflict_share())
+        return share * (1 + lead / (1 + (search.work / _ROOT_WORK) ** 2))
+
+    def solo_shares(self) -> tuple[float, float, float]:
+        """Of branch and cut, the conflict-driven search and the heuristics, with no role."""
+        return self._lp_share(), self.conflict_share(), self._heuristic_claims
 
     def _add_heuristic(self, heuristic: Heuristic) -> None:
         state = self._state
@@ -142,8 +152,10 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None:
                 return claim
-            claim *= state.role.heuristics * self._emphasis * self._nearness()
-            return turn.fading(claim, patience, int(state.work * self._room()))
+            claim *= self._emphasis * self._nearness()
+            claim = turn.fading(claim, patience, int(state.work * self._room()))
+            self._heuristic_claims += claim
+            return claim * state.role.heuristics
 
         self.schedule.add(heuristic, share)
 
@@ -154,14 +166,11 @@ class Portfolio:
             return 1
         return _SMALL_GAP * (cost - bound) / abs(cost) if self._nearness() == 1 else 1
 
-    @property
-    def is_nearly_closed(self) -> bool:
+    def _nearness(self) -> float:
         """A bound that stays a step or two from the incumbent is often the optimum."""
         subproblem = self.subproblem
-        return subproblem.has_incumbent and subproblem.limit - subproblem.lower <= 1
-
-    def _nearness(self) -> float:
-        return _NEAR_SHARE if self.is_nearly_closed and self._state.work > _NEAR_WORK else 1
+        is_near = subproblem.has_incumbent and subproblem.limit - subproblem.lower <= 1
+        return _NEAR_SHARE if is_near and self._state.work > _NEAR_WORK else 1
 
     def add_components(self, components: Components) -> None:
         state = self._state
@@ -206,6 +215,7 @@ class Portfolio:
             engine.solver.export(self._state.role.shared_glue, engine.program.num_vars)
         if self._conflict_driven is not None:
             self._conflict_driven.guide = self._lp_point()
+        self._heuristic_claims = 0
         self._state.work += self.schedule.step()
         if self._awaits_basis:
             self._suggest_basis()

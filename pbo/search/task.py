@@ -47,8 +47,8 @@ class Role:
     learning: str | None = None
     #: Learned constraints up to this glue are passed on, and offered to the LP.
     shared_glue: int = 2
-    #: It keeps to branch and cut, unless another technique looks as good.
-    adapts: bool = False
+    #: It does branch and cut first, and leaves the other techniques to the first follower.
+    leans_on_lp: bool = False
     #: Whether it takes cubes, and whether the conflict-driven search keeps to them too.
     takes_cubes: bool = True
     conflicts_in_cube: bool = False

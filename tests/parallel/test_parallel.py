@@ -32,13 +32,13 @@ from pbo.core.row import PBRow, pack
 from pbo.core.substitution import CONSTANT, DEFINED
 from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.parallel import coordinator, lessons, paths, shared_tree
+from pbo.parallel import coordinator, lessons, paths, roles, shared_tree
 from pbo.parallel.messages import Assignment, Edge, Progress, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
 from pbo.search import portfolio
 from pbo.search.conflict_driven.alternation import ConflictDriven
-from pbo.search.cube import Branch
+from pbo.search.cube import Branch, Cube
 from pbo.search.heuristics import neighbourhood
 from pbo.search.heuristics.heuristic import Heuristic
 from pbo.search.monitor import Monitor
@@ -191,6 +191,20 @@ def test_edges_that_are_no_bounds_still_count_in_a_refuted_path(last, refuted):
     holding = paths.Holding(Assignment(0, path), owner)
     assert cubes[0].enter(Solver(3)) == (refuted is None)
     assert holding.progress().refuted == refuted
+
+
+@pytest.mark.parametrize(
+    "shares", [(1, 0.1, 0.2), (1, 0.1, 0.9), (1, 1, 3), (1, 3, 0.3), (0.3, 1, 1)]
+)
+def test_a_second_worker_takes_work_from_no_technique(shares):
+    lp = SimpleNamespace(is_in_tree=True, root_point=[], work=0)
+    search = SimpleNamespace(branch_and_cut=lp, solo_shares=lambda: shares, cube=Cube([]))
+    together = np.zeros(3)
+    for role in (roles.LEAD, roles.follower(0, Options())[0]):
+        role = roles.adapted(role, search, lead_has_tree=True)
+        claims = np.array([role.branch_and_cut, role.conflict_driven, role.heuristics]) * shares
+        together += claims / claims.sum()
+    assert (together >= 1.7 * np.array(shares) / sum(shares)).all()
 
 
 def test_a_late_report_does_not_split_a_leaf_that_another_now_holds():

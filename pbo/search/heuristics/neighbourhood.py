@@ -43,7 +43,7 @@ class NeighbourhoodSearch(Heuristic):
         """Setting one up takes a pass over the program, so on a large one the wait is longer."""
         state = self.context.state
         work = max(work, _WAIT_PER_NONZERO * (self.subproblem.program.nonzeros - _LARGE))
-        return state.work * state.role.heuristics >= work
+        return state.work * max(1, state.role.heuristics) >= work
 
     def share(self) -> float:
         subproblem = self.subproblem
