@@ -1,4 +1,4 @@
-"""What workers tell each other: learned rows, fixed variables and pseudo-costs."""
+"""What workers tell each other: learned rows, fixings, pseudo-costs and the lead's root LP."""
 
 import math
 import pickle
@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.row import PBRow
+from pbo.core.substitution import Substitution
+from pbo.lp.highs import Floats
 from pbo.lp.view import in_float_units
 from pbo.search.engine import News
 from pbo.search.portfolio import Portfolio
@@ -21,10 +23,14 @@ _FLOAT_BITS = 500
 class Lessons:
     """Between one portfolio and the problem's variables and units."""
 
-    def __init__(self, portfolio: Portfolio) -> None:
+    def __init__(self, portfolio: Portfolio, leads: bool) -> None:
         self._portfolio = portfolio
         subproblem = portfolio.subproblem
         self._embedding = embedding = subproblem.embedding
+        self._leads = leads
+        #: The root point that was last told, and the LP's work then.
+        self._root: Floats | None = None
+        self._root_work = 0
         self._learned: list[PBRow] = []
         self._fixings: list[PBRow] = []
         lp, self._costs = portfolio.branch_and_cut, None
@@ -49,17 +55,45 @@ class Lessons:
             own, observed = zip(*news, strict=True)
             lits = _mapped(np.array(own, np.int32), down.image).tobytes()
             gains = (np.array(observed) / self._unit).tobytes()
-        return pickle.dumps((rows, lits, gains)) if rows or lits else None
+        root = self._take_root() if self._leads else None
+        return pickle.dumps((rows, lits, gains, root)) if rows or lits or root else None
+
+    def _take_root(self) -> tuple[Floats, Floats, int] | None:
+        """Ever more seldom, as it has two numbers for each variable."""
+        lp, up = self._portfolio.branch_and_cut, self._embedding.up
+        if lp is None or lp.root_point is None or lp.root_point is self._root or lp.lower is None:
+            return None
+        if lp.work < 2 * self._root_work:
+            return None
+        self._root, self._root_work = lp.root_point, lp.work
+        bound = self._portfolio.subproblem.in_problem_units(lp.lower)
+        return *_mapped_root(lp.root_point, lp.reduced_costs, up), bound
+
+    def _hear_root(self, point: Floats, reduced_costs: Floats, bound: int) -> None:
+        lp, subproblem = self._portfolio.branch_and_cut, self._portfolio.subproblem
+        if lp is not None:
+            point, reduced_costs = _mapped_root(point, reduced_costs, self._embedding.down)
+            point = point.clip(0, subproblem.program.domain.upper)
+            lp.borrow_root(point, reduced_costs, subproblem.in_own_units(bound))
 
     def hear(self, lessons: list[bytes]) -> None:
         if not lessons:
             return
-        rows, lits, gains = zip(*map(pickle.loads, lessons), strict=True)
+        rows, lits, gains, roots = zip(*map(pickle.loads, lessons), strict=True)
+        for root in filter(None, roots):
+            self._hear_root(*root)
         up = self._embedding.up
         self._portfolio.pass_on(up.rows([row for some in rows for row in some]))
         if self._costs is not None:
             own = _mapped(np.frombuffer(b"".join(lits), np.int32), up.image)
             self._costs.hear(own, np.frombuffer(b"".join(gains)) * self._unit)
+
+
+def _mapped_root(point: Floats, reduced_costs: Floats, to: Substitution) -> tuple[Floats, Floats]:
+    """Over the variables that `to` gives. It is only a guide, so a sum of several is left at 0."""
+    source = np.maximum(to.image >> 1, -1)
+    moves = np.append(point, 0)[source] * (1 - 2 * (to.image & 1))
+    return to.shift + moves, np.append(reduced_costs, reduced_costs.max(initial=0))[source]
 
 
 def _mapped(lits: NDArray[np.int32], image: NDArray[np.int32]) -> NDArray[np.int32]:

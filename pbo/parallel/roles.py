@@ -36,8 +36,8 @@ _QUICK_ROOT, _SLOW_ROOT = 0.5, 0.1
 _RACE_WORK = 30_000_000
 #: Where the lead has no tree, its work counts this much less.
 _WITHOUT_TREE = 10
-#: Work after which a root is slow: on its first LP, and with its cuts.
-_LP_HEAD_START, _ROOT_WORK = 15_000_000, 40_000_000
+#: Work after which a root is slow.
+_LP_HEAD_START = 15_000_000
 
 
 def follower(index: int, options: Options) -> tuple[Role, Options]:
@@ -94,8 +94,8 @@ def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
         tree, conflicts = max(_LEAST, 1 - tree), 1 - conflicts
         heuristics = max(_LEAST_HEURISTICS, 1 - heuristics)
         if lp is not None and is_at_root:
-            # Its root repeats the lead's, for the sake of its heuristics and of cubes to come.
-            tree = _SLOW_ROOT if is_slow or lp.work > _ROOT_WORK else _QUICK_ROOT
+            # Its root repeats the lead's, and is only needed for cubes.
+            tree = _SLOW_ROOT if lp.work > _LP_HEAD_START else _QUICK_ROOT
             tree = 1 if lead_has_tree else tree
     if not portfolio.cube.is_open:
         heuristics = _IDLE_HEURISTICS

@@ -122,7 +122,7 @@ class Worker:
         if self.peers == 1 and not self._instructions:
             return
         if self._portfolio is not portfolio or self._lessons is None:
-            self._portfolio, self._lessons = portfolio, Lessons(portfolio)
+            self._portfolio, self._lessons = portfolio, Lessons(portfolio, not self.role.follows)
             self._hold(self._assignment, portfolio)
         self._lessons.note(self.search.news)
         task = self.search.task

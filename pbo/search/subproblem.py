@@ -86,6 +86,10 @@ class Subproblem:
     def in_problem_units(self, cost: int) -> int:
         return self.embedding.scale * cost + self.embedding.offset
 
+    def in_own_units(self, bound: int) -> int:
+        """A lower bound, rounded up."""
+        return -((self.embedding.offset - bound) // self.embedding.scale)
+
     def limit_row(self) -> PBRow:
         """That the objective is within `limit`. Requires a solution."""
         row = self.program.cost_at_most(self.limit)
@@ -114,7 +118,7 @@ class Subproblem:
 
     def take_bound(self, bound: int) -> None:
         """`raise_bound`, in the problem's units."""
-        self.raise_bound(-((self.embedding.offset - bound) // self.embedding.scale))
+        self.raise_bound(self.in_own_units(bound))
 
     def refute(self) -> None:
         """No solution is within `limit`."""

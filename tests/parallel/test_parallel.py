@@ -37,10 +37,10 @@ from pbo.parallel.messages import Assignment, Edge, Progress, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
 from pbo.search import portfolio
+from pbo.search.branch_and_cut.tree import BranchAndCut
 from pbo.search.conflict_driven.alternation import ConflictDriven
 from pbo.search.cube import Branch, Cube
 from pbo.search.heuristics import neighbourhood
-from pbo.search.heuristics.heuristic import Heuristic
 from pbo.search.monitor import Monitor
 from pbo.search.task import Task
 
@@ -234,19 +234,43 @@ def test_workers_hear_each_others_pseudo_costs(monkeypatch):
     assert lits[:2].tolist() == [3, 2] and (lits[2:] < 0).all()
 
 
+def test_followers_are_guided_by_the_leads_root_lp(monkeypatch):
+    def borrowing(self, point, reduced_costs, bound):
+        subproblem = self.engine.subproblem
+        assert subproblem.in_problem_units(bound) <= optimum + subproblem.embedding.scale
+        cost = (
+            point[subproblem.program.objective.variables]
+            @ subproblem.program.objective.coefficients
+        )
+        errors.append(abs(cost - bound))
+        borrow(self, point, reduced_costs, bound)
+
+    hurry(monkeypatch)
+    random, errors, borrow = Random(0), [], BranchAndCut.borrow_root
+    monkeypatch.setattr(BranchAndCut, "borrow_root", borrowing)
+    for seed in range(20):
+        problem = branching_problem(random, [1, 1, 2, 3, 3, 4, 4, 5])
+        if (optimum := brute_force(problem)[0]) is not None:
+            check(problem, Options(seed=seed), optimum, pool=MortalPool(random))
+    # The point, in the follower's variables, has the lead's LP value.
+    assert len(errors) > 10 and np.median(errors) <= 1
+
+
 def test_a_worker_that_waits_for_a_cube_searches_neighbourhoods(monkeypatch):
-    def searching(self, *arguments):
-        idle.append(not self.context.branch_and_cut.engine.cube.is_open)
-        return search_within(self, *arguments)
+    def searching(self):
+        for _ in run(self):
+            idle.append(not self.context.branch_and_cut.engine.cube.is_open)
+            yield
 
     hurry(monkeypatch)
     monkeypatch.setattr(neighbourhood, "_LATE", 0)
-    idle, search_within = [], Heuristic.search_within
-    monkeypatch.setattr(Heuristic, "search_within", searching)
+    idle, run = [], neighbourhood.NeighbourhoodSearch.run
+    monkeypatch.setattr(neighbourhood.NeighbourhoodSearch, "run", searching)
     random = Random(0)
-    for seed in range(3):
-        problem, optimum = knapsacks(random, 40)
-        check(problem, Options(lp="always", seed=seed), optimum, pool=MortalPool(random))
+    for seed in range(10):
+        problem = branching_problem(random, [1] * 15)
+        options = Options(lp="always", seed=seed)
+        check(problem, options, brute_force(problem)[0], pool=MortalPool(random))
     assert any(idle)
 
 

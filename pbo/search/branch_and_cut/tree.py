@@ -63,6 +63,9 @@ class BranchAndCut:
         self.root_point: Floats | None = None
         self.reduced_costs: Floats = np.empty(0)
         self.root_cuts: list[PBRow] = []
+        #: Whether that LP was its own, and the bound of the last one that was another worker's.
+        self.has_own_root = False
+        self._borrowed_bound: int | None = None
         self.nodes = 0
         self._tree_start: int | None = None
         self._counted = (0, 0)
@@ -84,7 +87,13 @@ class BranchAndCut:
     @property
     def lower(self) -> int | None:
         """The bound that the LP alone has proved."""
-        return self._bounder.root_bound
+        bounds = self._bounder.root_bound, self._borrowed_bound
+        return max((bound for bound in bounds if bound is not None), default=None)
+
+    def borrow_root(self, point: Floats, reduced_costs: Floats, bound: int) -> None:
+        """Takes another worker's root LP, as a guide, unless its own is ahead."""
+        if not self.has_own_root or self.lower is None or bound > self.lower:
+            self.root_point, self.reduced_costs, self._borrowed_bound = point, reduced_costs, bound
 
     def count(self) -> None:
         """Adds to the statistics what the LP has done since the last call."""
@@ -132,7 +141,7 @@ class BranchAndCut:
         return False
 
     def _note_root(self) -> None:
-        self.root_point = self.relaxation.point.copy()
+        self.root_point, self.has_own_root = self.relaxation.point.copy(), True
         self.reduced_costs = self.relaxation.certify(LpStatus.OPTIMAL).reduced_costs()
         self.root_cuts = [row for row in self.relaxation.rows if row.family]
 

@@ -27,6 +27,7 @@ class Rins(NeighbourhoodSearch):
             assert first_order is not None
             return first_order.point, np.abs(first_order.reduced_costs), _ROUGHLY_NEAR
         at_root = not self._used_rens or self.context.state.random.random() < 0.5
+        at_root |= not lp.has_own_root
         return lp.root_point if at_root else lp.relaxation.point, lp.reduced_costs, _NEAR
 
     def choose(self, size: float) -> Values:
