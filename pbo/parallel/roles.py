@@ -34,6 +34,8 @@ _LEAST_HEURISTICS = 0.3
 _QUICK_ROOT, _SLOW_ROOT = 0.5, 0.1
 #: The work of the lead's tree, times the followers, at which it is shared.
 _RACE_WORK = 30_000_000
+#: A lone follower has little time for a cube. A short search is better off if the lead keeps all.
+_LONE_FOLLOWER = 7
 #: Where the lead has no tree, its work counts this much less.
 _WITHOUT_TREE = 10
 #: Work after which a root is slow.
@@ -106,4 +108,4 @@ def is_race_over(portfolio: Portfolio, work: int, followers: int) -> bool:
     """Until then each has its own tree, and the pseudo-costs that they share make better splits."""
     lp = portfolio.branch_and_cut
     work = lp.tree_work if lp is not None and lp.is_in_tree else work // _WITHOUT_TREE
-    return work * followers >= _RACE_WORK
+    return work * followers >= _RACE_WORK * (_LONE_FOLLOWER if followers == 1 else 1)
