@@ -35,18 +35,18 @@ class Edge(NamedTuple):
 Path = tuple[Edge, ...]
 
 
-class Assignment(NamedTuple):
+class Allotment(NamedTuple):
     """A cube for a job. The number tells its reports from those about the cube before it."""
 
     number: int
     path: Path
 
 
-class Progress(NamedTuple):
+class CubeReport(NamedTuple):
     """A job's work on its cube."""
 
     #: With the edges that it has added, whose other sides it gives away.
-    cube: Assignment
+    cube: Allotment
     bound: int | None
     #: So many first edges of the path leave no solution.
     refuted: int | None
@@ -81,7 +81,7 @@ class Instruction:
     judged: Values | None = None
     #: The lead branches on the LP, and is ready to share that tree.
     lead_has_tree: bool = False
-    cube: Assignment | None = None
+    cube: Allotment | None = None
     #: How many parts of its cube it should give away, at most.
     split: int = 0
     shed: bool = False
@@ -98,7 +98,7 @@ class Report:
     best: Solution | None = None
     #: Of a partial problem, a point that may be a solution. The job waits until it is judged.
     candidate: Values | None = None
-    progress: Progress | None = None
+    progress: CubeReport | None = None
     #: It changes the tree, so that a worker may be waiting for it.
     is_awaited: bool = False
     #: These two are of the whole problem.

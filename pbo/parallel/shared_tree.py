@@ -9,7 +9,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from pbo.parallel.messages import Assignment, Path, Progress, Report
+from pbo.parallel.messages import Allotment, CubeReport, Path, Report
 
 #: The most parts that a worker is asked for at once. Each is deeper, and likely smaller.
 _MOST_PARTS = 3
@@ -24,7 +24,7 @@ class _Leaf:
     path: Path
     #: None of its solutions is better than both this and the best one known.
     bound: int | None = None
-    #: The job that searches it, the number of that assignment, and the parts it has been asked for.
+    #: The job that searches it, the number of that allotment, and the parts it has been asked for.
     holder: int | None = None
     number: int = -1
     wanted: int = 0
@@ -65,7 +65,7 @@ class SharedTree:
             if leaf.holder == job:
                 leaf.holder, leaf.number, leaf.wanted = None, -1, 0
 
-    def _advance(self, progress: Progress) -> int:
+    def _advance(self, progress: CubeReport) -> int:
         (number, path), bound, refuted = progress
         count = len(self.leaves)
         for leaf in [leaf for leaf in self.leaves if leaf.number == number]:
@@ -85,7 +85,7 @@ class SharedTree:
             leaf.wanted = 0
         leaf.path = path
 
-    def share_out(self) -> tuple[dict[int, Assignment], dict[int, int]]:
+    def share_out(self) -> tuple[dict[int, Allotment], dict[int, int]]:
         """By job: the cubes for those that are idle, and how many parts others should give away."""
         self._guard_against_a_stuck_holder()
         ranked = sorted(self.leaves, key=_Leaf.rank)
@@ -94,7 +94,7 @@ class SharedTree:
         cubes = {}
         for job, leaf in zip(idle, waiting, strict=False):
             leaf.holder, leaf.number = job, next(self._numbers)
-            cubes[job] = Assignment(leaf.number, leaf.path)
+            cubes[job] = Allotment(leaf.number, leaf.path)
         short = len(idle) - len(waiting) + len(self._ready) // _WORKERS_PER_SPARE
         short -= sum(leaf.wanted for leaf in ranked)
         unasked = [leaf for leaf in ranked if leaf.holder is not None and not leaf.wanted]

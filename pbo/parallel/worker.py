@@ -10,7 +10,7 @@ from pbo.core.pace import poll, until
 from pbo.core.problem import Problem, Values
 from pbo.parallel import roles
 from pbo.parallel.lessons import Lessons
-from pbo.parallel.messages import Assignment, Instruction, Job, Report
+from pbo.parallel.messages import Allotment, Instruction, Job, Report
 from pbo.parallel.paths import Holding
 from pbo.search.incumbent import Incumbent, Stage
 from pbo.search.portfolio import Portfolio
@@ -63,7 +63,7 @@ class Worker:
         self._reported = self._taught = 0
         self._is_ready = self._lead_has_tree = False
         #: Its cube, and how many parts of that are wanted for others.
-        self._assignment: Assignment | None = None
+        self._allotment: Allotment | None = None
         self._wanted = 0
         #: These last as long as one presolved program does.
         self._portfolio: Portfolio | None = None
@@ -123,7 +123,7 @@ class Worker:
             return
         if self._portfolio is not portfolio or self._lessons is None:
             self._portfolio, self._lessons = portfolio, Lessons(portfolio, not self.role.follows)
-            self._hold(self._assignment, portfolio)
+            self._hold(self._allotment, portfolio)
         self._lessons.note(self.search.news)
         task = self.search.task
         if task.restrictions and not self._told_restrictions:
@@ -140,9 +140,9 @@ class Worker:
         if is_urgent:
             self.flush()
 
-    def _hold(self, assignment: Assignment | None, portfolio: Portfolio) -> None:
-        self._assignment = assignment
-        self._holding = None if assignment is None else Holding(assignment, portfolio)
+    def _hold(self, allotment: Allotment | None, portfolio: Portfolio) -> None:
+        self._allotment = allotment
+        self._holding = None if allotment is None else Holding(allotment, portfolio)
 
     def _follow_cube(self) -> bool:
         """Splits it if asked to, and notes its progress. Returns whether the tree has changed."""
@@ -150,11 +150,11 @@ class Worker:
         if holding is None:
             return False
         changed = not holding.is_open or bool(self._wanted and holding.narrow(self._wanted))
-        self.report.progress, self._assignment = holding.progress(), holding.assignment
+        self.report.progress, self._allotment = holding.progress(), holding.allotment
         if changed:
             self._wanted = 0
         if not holding.is_open:
-            self._assignment = self._holding = None
+            self._allotment = self._holding = None
         return changed
 
     def _obey(self, portfolio: Portfolio, lessons: Lessons) -> None:

@@ -47,7 +47,7 @@ def forbid_racing():
     def patient(self, portfolio):
         take_part(self, portfolio)
         while self._is_ready and not hasattr(self, "has_waited"):
-            if self._wanted or (self._assignment and self._assignment.path):
+            if self._wanted or (self._allotment and self._allotment.path):
                 self.has_waited = True
             time.sleep(0.005)
             poll()
@@ -141,7 +141,7 @@ def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
 
         def mortal(self):
             for _ in run(self):
-                if self._assignment and self._assignment.path:
+                if self._allotment and self._allotment.path:
                     with suppress(FileExistsError):
                         (tmp_path / "killed").touch(exist_ok=False)
                         time.sleep(1)  # for its reports to leave

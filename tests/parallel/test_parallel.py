@@ -33,7 +33,7 @@ from pbo.core.substitution import CONSTANT, DEFINED
 from pbo.kernel.solver import Solver
 from pbo.options import Options
 from pbo.parallel import coordinator, lessons, paths, roles, shared_tree
-from pbo.parallel.messages import Assignment, Edge, Progress, Report
+from pbo.parallel.messages import Allotment, CubeReport, Edge, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
 from pbo.search import portfolio
@@ -188,7 +188,7 @@ def test_edges_that_are_no_bounds_still_count_in_a_refuted_path(last, refuted):
     embedding, cubes = Embedding.identity(Domain.binary(3), 0), []
     owner = SimpleNamespace(subproblem=SimpleNamespace(embedding=embedding), keep_to=cubes.append)
     path = Edge((1, 2), (1, 1), 1), Edge((0,), (1,), 1), Edge((), (), 0), last, Edge((1,), (1,), 1)
-    holding = paths.Holding(Assignment(0, path), owner)
+    holding = paths.Holding(Allotment(0, path), owner)
     assert cubes[0].enter(Solver(3)) == (refuted is None)
     assert holding.progress().refuted == refuted
 
@@ -214,9 +214,9 @@ def test_a_late_report_does_not_split_a_leaf_that_another_now_holds():
     tree.dismiss(1)
     tree.note(Report(2, ready=True))
     new = tree.share_out()[0][2]
-    assert not tree.note(Report(1, progress=Progress(old._replace(path=(edge,)), 7, 1)))
+    assert not tree.note(Report(1, progress=CubeReport(old._replace(path=(edge,)), 7, 1)))
     assert [(leaf.path, leaf.bound) for leaf in tree.leaves] == [((), None)]
-    assert tree.note(Report(2, ready=True, progress=Progress(new._replace(path=(edge,)), 7, 1)))
+    assert tree.note(Report(2, ready=True, progress=CubeReport(new._replace(path=(edge,)), 7, 1)))
     assert [leaf.path for leaf in tree.leaves] == [(Edge((0,), (-1,), 0),)]
 
 
