@@ -89,6 +89,11 @@ class Worker:
             seen = len(self._instructions)
             self._wait()
 
+    @property
+    def _interval(self) -> float:
+        """The work between two routine reports, and between two lessons."""
+        return _REPORT_WORK * max(1, self.peers / _MANY_PEERS)
+
     def run(self) -> Iterator[None]:
         search = self.search
         self.flush()
@@ -98,7 +103,7 @@ class Worker:
                 self._take_part(search.portfolio)
             else:
                 self._portfolio = self._lessons = self._holding = None
-            if search.work >= self._reported + _REPORT_WORK * max(1, self.peers / _MANY_PEERS):
+            if search.work >= self._reported + self._interval:
                 self.flush()
             yield
         self.report.done = True
@@ -134,7 +139,7 @@ class Worker:
         was_ready = self._is_ready
         self._is_ready = self.role.takes_cubes and portfolio.can_search_cubes()
         is_urgent = self.report.is_awaited = self._follow_cube() or self._is_ready != was_ready
-        if self.search.work >= self._taught + _REPORT_WORK * max(1, self.peers / _MANY_PEERS):
+        if self.search.work >= self._taught + self._interval:
             self.report.lesson, self._taught = self._lessons.take(self.peers), self.search.work
             is_urgent |= self.report.lesson is not None
         if is_urgent:

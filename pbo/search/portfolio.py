@@ -73,7 +73,6 @@ class Portfolio:
         self._conflict_driven = self._add_conflict_driven() if complete and lp != "always" else None
         self.branch_and_cut = self._add_branch_and_cut(task) if complete and lp != "off" else None
         self.lagrangian = LagrangianBound(subproblem)
-        self.keep_to(Cube([]))
         self.restrict(task.restrictions)
         if task.whole:
             context = HeuristicContext(
