@@ -5,52 +5,16 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from pbo.formats.mip_scanner cimport Limit, MipScanner
-from pbo.formats.names cimport Name
+from pbo.formats.lp_tokens cimport (
+    BINARY, BOUNDS, END, END_OF_FILE, KEYWORDS, LABEL, MAXIMISE, MINIMISE, NAME, NUMBER, OTHER,
+    REFUSED, RELATION, ROWS, SIGN, LpTokens, Token, after_blanks, ends_line, is_letter, text_of,
+)
+from pbo.formats.mip_scanner cimport Limit
 from pbo.formats.row_store cimport EQUAL, RowStore, WrittenTerm, from_number, to_number, whole
-from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
 
 from pbo.errors import InputError, quoted
-from pbo.formats.lp_words import KEYWORD, OPENINGS, misspelt_section, no_section, refusal
+from pbo.formats.lp_words import KEYWORD, misspelt_section, no_section, refusal
 
-
-cdef enum TokenKind:
-    NUMBER
-    SIGN
-    RELATION
-    LABEL
-    NAME
-    OTHER
-    END_OF_FILE
-    # The keywords.
-    MINIMISE
-    MAXIMISE
-    END
-    ROWS
-    BOUNDS
-    GENERAL
-    BINARY
-    REFUSED
-
-
-cdef struct Token:
-    TokenKind kind
-    Name word
-    const uint8_t* next  # where the token after it is looked for
-    int64_t line
-    bint opens_line
-
-
-cdef dict KEYWORDS = {
-    "min": MINIMISE,
-    "max": MAXIMISE,
-    "end": END,
-    "rows": ROWS,
-    "bounds": BOUNDS,
-    "general": GENERAL,
-    "binary": BINARY,
-    "refused": REFUSED,
-}
 cdef dict HINTS = {
     "->": "an indicator row starts with a binary variable, = 0 or = 1, and ->",
     "<->": "an indicator row with <-> is not supported: write each direction with ->",
@@ -58,43 +22,6 @@ cdef dict HINTS = {
     ";": "a ';' belongs to OPB or to lp_solve's format, not to the CPLEX LP format",
 }
 cdef str SEVERAL = "the file has several objectives: a model has at most one"
-
-cdef uint8_t ENDS_NAME[256]
-ENDS_NAME[:] = [code in b"\0 \t\f\v\n\\+-*^<>=:[" for code in range(256)]
-
-
-cdef inline bint is_letter(uint8_t c) noexcept:
-    return c'a' <= (c | 32) <= c'z'
-
-
-cdef inline bint ends_line(uint8_t c) noexcept:
-    return c == c'\n' or c == c'\\' or not c
-
-
-cdef inline const uint8_t* after_blanks(const uint8_t* at) noexcept:
-    while is_blank(at[0]):
-        at += 1
-    return at
-
-
-cdef const uint8_t* name_end(const uint8_t* at) noexcept:
-    """Inside square brackets, a name may hold anything but spaces."""
-    cdef const uint8_t* inner
-    while True:
-        while not ENDS_NAME[at[0]]:
-            at += 1
-        if at[0] != c'[':
-            return at
-        inner = at
-        while inner[0] != c']':
-            if is_blank(inner[0]) or ends_line(inner[0]):
-                return at
-            inner += 1
-        at = inner + 1
-
-
-cdef inline str text_of(Token* token):
-    return token.word.text[:token.word.size].decode("utf-8")
 
 
 cdef bint is_word(Token* token, const char* word) noexcept:
@@ -115,9 +42,7 @@ cdef inline uint8_t mirrored(uint8_t relation) noexcept:
 
 
 @cython.final
-cdef class LpScanner(MipScanner):
-    cdef Token token, last
-    cdef const uint8_t* text_end  # of what is not white space
+cdef class LpScanner(LpTokens):
     cdef vector[int32_t] binaries
     # The names that only a list of integers has, and by column those that first occur in a bound.
     cdef list unused
@@ -126,13 +51,8 @@ cdef class LpScanner(MipScanner):
     cdef vector[int64_t] strays
 
     def scan(self):
-        self.text_end = <const uint8_t*>self.text + len(self.text)
-        while self.text_end > self.at and (self.text_end - 1)[0] in b" \t\f\v\n":
-            self.text_end -= 1
         self.unused, self.unused_bounds = [], {}
-        self.token.kind, self.token.line = OTHER, 1
-        self.token.next = self.token.word.text = self.text
-        self.take()
+        self.start()
         self.read_objective()
         while self.token.kind != END:
             self.read_section()
@@ -146,108 +66,6 @@ cdef class LpScanner(MipScanner):
             self.warnings.append(
                 f"{self.unused[0]}{others} is read as a variable, though nothing else names it"
             )
-
-    # Tokens.
-
-    cdef inline int take(self) except -1:
-        self.last = self.token
-        self.advance(&self.token)
-        self.line = self.token.line
-        return 0
-
-    cdef int advance(self, Token* token) except -1:
-        """Replaces a token by the one after it."""
-        cdef const uint8_t* at = token.next
-        cdef const uint8_t* end
-        token.opens_line = at == <const uint8_t*>self.text
-        while True:
-            if at[0] == c'\n':
-                token.line += at < self.text_end
-                token.opens_line = True
-            elif at[0] == c'\\':
-                while at[1] and at[1] != c'\n':
-                    at += 1
-            elif not is_blank(at[0]):
-                break
-            at += 1
-        token.word.text, token.word.number = at, -1
-        if token.opens_line and self.match_opening(token):
-            return 0
-        end = at + 1
-        token.kind = OTHER
-        if at[0] == c'+' or at[0] == c'-' and at[1] != c'>':
-            token.kind = SIGN
-        elif starts_number(at):
-            token.kind, end = NUMBER, number_end(at)
-        elif not at[0]:
-            token.kind, end = END_OF_FILE, at
-        elif at[0] == c'-' or at[0] == c'<' and at[1] == c'-' and at[2] == c'>':
-            end = at + 2 + (at[0] == c'<')
-        elif at[0] in b"<>=":
-            token.kind = RELATION
-            end += at[1] == c'=' or at[0] == c'=' and at[1] in b"<>"
-        elif not (ENDS_NAME[at[0]] or at[0] in b".,]" or at[0] == c';' and at[1] <= c' '):
-            token.kind, end = NAME, name_end(at)
-        token.word.size, token.next = end - at, end
-        if token.kind == NAME:
-            end = after_blanks(end)
-            if end[0] == c':':
-                token.kind, token.next = LABEL, end + 1
-            else:
-                self.columns.prepare(&token.word)
-        return 0
-
-    cdef bint match_opening(self, Token* token) except -1:
-        """What only the start of a line can hold: a keyword, or a label that starts with a digit.
-
-        The token still has the kind of the one before it.
-        """
-        cdef const uint8_t* first = token.word.text
-        cdef const uint8_t* end = first
-        if is_digit(first[0]) or first[0] == c'.':
-            while not (is_blank(end[0]) or ends_line(end[0]) or end[0] in b":<>=+"):
-                end += 1
-            token.word.size, end = end - first, after_blanks(end)
-            if end[0] == c':':
-                token.kind, token.next = LABEL, end + 1
-            return end[0] == c':'
-        while is_letter(end[0]):
-            end += 1
-        if not 0 < end - first <= 8 or token.kind == SIGN:
-            return False
-        if end[0] > c' ' and end[0] not in b".-:\\" and first[0] | 32 != c's':
-            return False
-        return first[:end - first].lower() in OPENINGS and self.match_keyword(token)
-
-    cdef bint match_keyword(self, Token* token) except -1:
-        cdef const uint8_t* first = token.word.text
-        cdef const uint8_t* end = first
-        while not ends_line(end[0]):
-            end += 1
-        keyword = KEYWORD.match(first[:end - first].decode("latin-1"))
-        if keyword is None:
-            return False
-        cdef TokenKind kind = KEYWORDS[keyword.lastgroup]
-        token.word.size = keyword.end()
-        end = first + token.word.size
-        if (end - 1)[0] == c':' and kind != ROWS or after_blanks(end)[0] in b":<>=":
-            return False
-        if kind == GENERAL or kind == BINARY:
-            # No list starts with a sign, and `int` is too common a name to end an objective.
-            is_int = keyword[0].lower() in ("int", "ints")
-            if after_blanks(end)[0] in b"+-*" or is_int and not len(self.objective):
-                return False
-        self.columns.prepare(&token.word)
-        if self.columns.find(&token.word) >= 0:
-            if kind != END or self.has_lines_after(end):
-                return False
-        token.kind, token.next = kind, end
-        return True
-
-    cdef bint has_lines_after(self, const uint8_t* at) noexcept:
-        while at < self.text_end and at[0] != c'\n':
-            at += 1
-        return at < self.text_end
 
     cdef int expected(self, str what) except -1:
         if self.token.opens_line:

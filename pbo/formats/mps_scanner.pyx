@@ -7,14 +7,14 @@ from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
 from pbo.formats.mip_scanner cimport Limit, MipScanner
+from pbo.formats.mps_fields cimport MpsFields, index_in, keyword, text_of
 from pbo.formats.names cimport Name, NameTable
 from pbo.formats.row_store cimport EQUAL, Numeral, RowStore, WrittenTerm, from_number, whole
-from pbo.formats.scanner cimport is_blank, is_digit, number_end, starts_number
+from pbo.formats.scanner cimport is_blank, is_digit
 
 import re
 
 from pbo.errors import InputError, quoted
-from pbo.formats.pasted import plain
 from pbo.formats.source import last_line
 from pbo.model.rounded import meant
 
@@ -72,34 +72,15 @@ cdef dict REFUSED = {
 } | dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms")
 cdef frozenset WITH_VALUE = frozenset(("UP", "LO", "FX", "LI", "UI", "SC", "SI"))
 cdef frozenset WITHOUT_VALUE = frozenset(("BV", "FR", "MI", "PL"))
-# The field, from 1 to 6, that each column of a fixed line belongs to.
-cdef bytes FIELD_AT = b" 11 22222222  33333333  444444444444   55555555  666666666666"
-
-
-cdef inline str text_of(Name* field):
-    return field.text[:field.size].decode("utf-8")
-
-
-cdef inline str keyword(Name* field):
-    cdef str text = text_of(field)
-    return (text if len(text) == field.size else plain(text)).upper()
 
 
 cdef inline bint is_same(Name* field, Name* other) noexcept:
     return field.size == other.size and not memcmp(field.text, other.text, field.size)
 
 
-cdef inline int32_t index_in(NameTable table, Name* field) noexcept:
-    table.prepare(field)
-    return table.find(field)
-
-
 @cython.final
-cdef class MpsScanner(MipScanner):
-    cdef vector[Name] fields  # of the line
-    cdef const uint8_t* line_end
+cdef class MpsScanner(MpsFields):
     cdef Section section
-    cdef NameTable row_table
     cdef vector[Declared] declared
     cdef vector[Triplet] entries
     cdef bint in_marker
@@ -129,103 +110,10 @@ cdef class MpsScanner(MipScanner):
             self.line += 1
         raise InputError("the file ends before ENDATA: is it cut off?", last_line(self.text))
 
-    cdef int fail(self, str cause) except -1:
-        raise InputError(cause if self.line_end[0] else f"{cause}: is the file cut off?", self.line)
-
     cdef int warn(self, str warning) except -1:
         if warning not in self.warnings:
             self.warnings.append(warning)
         return 0
-
-    # Fields.
-
-    cdef int split(self, const uint8_t* at) except -1:
-        cdef Name field
-        field.number = -1
-        self.fields.clear()
-        while True:
-            while is_blank(at[0]):
-                at += 1
-            if at[0] == c'\n' or not at[0]:
-                self.line_end = at
-                return 0
-            field.text = at
-            while at[0] > c' ' or at[0] and at[0] != c'\n' and not is_blank(at[0]):
-                at += 1
-            field.size = at - field.text
-            self.fields.push_back(field)
-
-    cdef int split_fixed(self, const uint8_t* at) except -1:
-        cdef Name field = self.fields[0]
-        cdef Py_ssize_t place = -1
-        cdef uint8_t number, last = 0
-        self.fields.clear()
-        while at < self.line_end:
-            place += at[0] & 0xC0 != 0x80  # columns count characters
-            if not is_blank(at[0]):
-                number = FIELD_AT[place] if place < len(FIELD_AT) else c' '
-                if at[0] == c'$' and number != last and number >= c'5':
-                    break
-                if number == c' ':
-                    self.fail("the fields are not in their fixed columns")
-                if number != last:
-                    field.text, last = at, number
-                    self.fields.push_back(field)
-                self.fields.back().size = at + 1 - self.fields.back().text
-            at += 1
-        return 0
-
-    cdef bint is_comment(self, const uint8_t* first) noexcept:
-        """An indented line may instead be the entry of a column whose name starts with a star."""
-        if self.fields[0].text[0] not in b"*$":
-            return False
-        if first[0] == c'*' or self.fields.size() == 1:
-            return True
-        return index_in(self.row_table, &self.fields[1]) < 0
-
-    cdef void drop_comment(self) noexcept:
-        """After the names of a line, a `$` starts one, unless that is a known name too."""
-        cdef size_t k
-        cdef Name* field
-        cdef bint is_heading = self.fields[0].size > 2
-        for k in range(1, self.fields.size()):
-            field = &self.fields[k]
-            if field.text[0] == c'$' and (k > 1 or is_heading or field.size == 1):
-                if index_in(self.row_table, field) < 0 and index_in(self.columns, field) < 0:
-                    self.fields.resize(k)
-                    return
-
-    cdef str whole_line(self):
-        return quoted(" ".join([text_of(&self.fields[k]) for k in range(self.fields.size())]))
-
-    cdef int read_field(self, Name* field, bint is_coefficient) except -1:
-        """Reads the number that fills the field."""
-        if self.read_between(field.text, field.text + field.size, is_coefficient):
-            return 0
-        cdef bytes text = keyword(field).replace("D", "E").encode()  # D is Fortran's exponent
-        cdef const uint8_t* first = text
-        if self.read_between(first, first + len(text), is_coefficient):
-            return 0
-        if b"," in text and is_digit(text.lstrip(b"+-,").ljust(1)[0]):
-            self.fail(f"{quoted(text_of(field))} is not a number: write 1.5, not 1,5")
-        return self.fail(f"{quoted(text_of(field))} is not a number")
-
-    cdef bint read_between(
-        self, const uint8_t* first, const uint8_t* end, bint is_coefficient
-    ) except -1:
-        self.at = first + (first[0] in b"+-")
-        if not starts_number(self.at) or number_end(self.at) != end:
-            return False
-        self.read_float(first[0] == c'-', is_coefficient)
-        return True
-
-    cdef Limit read_limit(self, Name* field) except *:
-        if not is_digit(field.text[field.size - 1]):
-            word = keyword(field)
-            if word.removeprefix("-" if word[0] == "-" else "+") in ("INF", "INFINITY"):
-                return Limit(-1 if word[0] == "-" else 1, whole(0))
-        self.read_field(field, False)
-        return Limit(0, self.numeral)
 
     # Lines.
 

@@ -1,17 +1,17 @@
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from pbo.kernel.bounds cimport IntegerTrail, LinearRow
-from pbo.kernel.constraint cimport Constraint
+from pbo.kernel.bounds cimport IntegerTrail
+from pbo.kernel.cleanup cimport CleanUp
 from pbo.kernel.database cimport Database
 from pbo.kernel.jumps cimport HeuristicJumps
 from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
 from pbo.kernel.learning.scheme cimport Scheme
 from pbo.kernel.linear cimport LinearPropagator
+from pbo.kernel.loader cimport Loader
 from pbo.kernel.order cimport VariableOrder
 from pbo.kernel.proof cimport KernelProof
 from pbo.kernel.propagator cimport Propagator
-from pbo.kernel.terms cimport Terms
 from pbo.kernel.trail cimport Trail
 from pbo.core.row cimport PBRow
 
@@ -24,32 +24,25 @@ cdef class Solver:
     cdef Scheme scheme
     cdef CuttingPlanes core_scheme  # derives cores, whatever the scheme
     cdef HeuristicJumps jumps  # None if every jump goes to the level of assertion
-    cdef Terms terms
+    cdef Loader loader
+    cdef CleanUp cleanup
     cdef KernelProof proof  # None unless one is written
     cdef IntegerTrail bounds  # these two are None if every variable is binary
     cdef readonly LinearPropagator linear
     cdef readonly int num_vars  # that it started with
 
-    cdef readonly bint refuted
     cdef readonly object core
-    cdef public object debug_solution
     cdef public int transient_limit
-    cdef Constraint* objective_bounds[2]
-    cdef vector[LinearRow*] linear_objective
-    cdef vector[int] pinned  # order literals that the caller holds on to
-    cdef int literal_sweep  # the count of order literals at which unused ones are freed
 
     cdef vector[int] assumptions
-    cdef vector[char] is_assumed  # by literal
+    cdef vector[char] is_assumed  # by literal, of the variables that there were at `assume`
     cdef vector[int] assumed  # assumed[k]: how many assumptions level k + 1 has passed
     cdef list exported
     cdef int told  # the caller has taken the root's literals up to here
     cdef int export_glue, export_vars
 
-    cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps, cleanups
-    cdef int64_t next_restart, next_cleanup, literal_limit
-    cdef int simplified_size
-    cdef int64_t next_simplification  # in work
+    cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps
+    cdef int64_t next_restart
 
     cpdef int order_literal(self, int var, int64_t value) except -1
     cpdef int check(self, PBRow row) except -1

@@ -7,20 +7,18 @@ import numpy as np
 from pbo.core.domain cimport Domain
 from pbo.kernel.bounds cimport floor_of, is_integer, is_order_literal
 from pbo.kernel.constraint cimport (
-    CLAUSE, COMPANION, LEARNED, PERMANENT, TRANSIENT, UNEXPLAINED, Tier,
+    COMPANION, LEARNED, PERMANENT, TRANSIENT, UNEXPLAINED, Constraint, Tier,
 )
 from pbo.kernel.database cimport is_poll_due
 from pbo.kernel.explanation cimport Explainer
 from pbo.kernel.learning.scheme cimport REFUTED
-from pbo.kernel.recycling cimport free_order_literals
-from pbo.kernel.terms cimport Term
+from pbo.kernel.terms cimport Term, Terms
 from pbo.kernel.trail cimport FALSE, OPEN, TRUE, root_size
 from pbo.proof.log cimport Step
-from pbo.proof.space cimport Space, simplified
+from pbo.proof.space cimport Space
 
-from pbo.kernel.carries import word_rows
 from pbo.kernel.learning import scheme_class
-from pbo.kernel.status import SearchStatus, UnsoundError
+from pbo.kernel.status import SearchStatus
 from pbo.core.pace import paced, poll
 from pbo.core.row import at_least
 
@@ -29,15 +27,6 @@ BATCH = 20_000
 
 cdef int64_t DESCENT_WORK = 1_000_000  # past its limit, for a search that meets no conflict
 cdef int RESTART_UNIT = 100
-cdef int FIRST_CLEANUP = 1000
-cdef int CLEANUP_GROWTH = 100
-# The learned constraints' literals. The last limit keeps memory level in a long search.
-cdef int64_t FIRST_LITERAL_LIMIT = 200_000
-cdef int64_t LAST_LITERAL_LIMIT = 700_000
-# Rows with integer variables that are kept: certificates, and sums of cycles.
-cdef size_t LINEAR_CERTIFICATES = 8
-cdef size_t CYCLE_SUMS = 200
-cdef int FIRST_SWEEP = 2000
 
 
 cdef int64_t luby(int64_t index) noexcept:
@@ -80,11 +69,8 @@ cdef class Solver:
         self.core_scheme = scheme_class("division")(self.database, self.order)
         if backtrack != "asserting":
             self.jumps = HeuristicJumps(self.order, backtrack == "most-active")
-        self.terms = Terms(self.trail)
         self.transient_limit = 50
         self.next_restart = RESTART_UNIT
-        self.next_cleanup = FIRST_CLEANUP
-        self.literal_limit = FIRST_LITERAL_LIMIT
         self.exported = []
         if domain is not None and domain.largest > 1:
             self.order.bounds = self.bounds = IntegerTrail(self.trail)
@@ -92,68 +78,36 @@ cdef class Solver:
             if self.proof is not None:
                 self.proof.bounds = self.bounds
             self.database.explainer = Explainer(self.linear, self.order)
-            self.literal_sweep = FIRST_SWEEP
-        _grow(self, num_vars)
+        self.cleanup = CleanUp(self.database, self.order)
+        self.loader = Loader(self.database, self.order)
+        self.loader.grow(num_vars)
         for var in () if self.bounds is None else np.flatnonzero(domain.upper > 1).tolist():
-            _declare(self, var, domain.high[var], deferred is not None and deferred[var])
+            self.loader.declare(var, domain.high[var], deferred is not None and deferred[var])
 
     # Building. Rows may be added at any level; the next `propagate` or `search` looks at them.
 
     def add_variable(self):
-        _grow(self, self.trail.num_vars + 1)
-        return self.trail.num_vars - 1
+        return self.loader.add_variable()
 
     cpdef int order_literal(self, int var, int64_t value) except -1:
         """The literal that says `var >= value`. Requires a fixed point at which that is open.
         One of an integer variable lasts until the next conflict, unless pinned or assumed."""
-        cdef IntegerTrail bounds = self.bounds
-        if bounds is None or not is_integer(bounds, var):
-            return 2 * var
-        if not floor_of(bounds, 2 * var) < value <= bounds.ceiling[2 * var]:
-            raise ValueError(f"the bounds of variable {var} settle whether it reaches {value}")
-        cdef int new, lit = bounds.find(2 * var + 1, bounds.span[var] - value)
-        if lit >= 0:
-            return lit
-        if bounds.spare.empty():
-            bounds.spare.push_back(self.add_variable())
-        new = bounds.spare.back()
-        bounds.spare.pop_back()
-        bounds.link(new, 2 * var + 1, bounds.span[var] - value)
-        self.order.bumped[new] = -1
-        if self.proof is not None:
-            self.proof.define_literal(new, var, value)
-        self.propagator.work += 50
-        if self.debug_solution is not None:
-            self.note_debug_value(new, self.debug_solution[var] >= value)
-        return 2 * new
-
-    def _span(self, int var):
-        return 1 if self.bounds is None else self.bounds.span[var]
-
-    def _new_carry(self, most, PBRow low, int shift):
-        cdef int var = self.add_variable()
-        _declare(self, var, most, False)
-        self.order.defer(var, -3)
-        if self.debug_solution is not None:
-            self.note_debug_value(var, (low.activity(self.debug_solution) - low.rhs) >> shift)
-        return var
+        return self.loader.order_literal(var, value)
 
     def pin(self, int lit):
-        self.pinned.push_back(lit >> 1)
+        self.cleanup.pinned.push_back(lit >> 1)
 
     def note_debug_value(self, int var, value):
         """Gives the debug solution a value for a variable that was added."""
-        known = self.debug_solution
-        self.debug_solution = np.append(known, np.zeros(max(0, var + 1 - len(known)), np.int64))
-        self.debug_solution[var] = value
+        self.loader.note_debug_value(var, value)
 
     def add_rows(self, rows):
         """Adds rows that are kept for good."""
         cdef PBRow row
         for row in rows:
-            _add(self, row, PERMANENT)
+            self.loader.add(row, PERMANENT)
             if row.equal:
-                _add(self, row.negated(), PERMANENT)
+                self.loader.add(row.negated(), PERMANENT)
 
     def load(self, list rows):
         """Adds a program's rows, and yields in between: soon, even in a huge program."""
@@ -164,47 +118,31 @@ cdef class Solver:
 
     def add_lemma(self, PBRow row, int cut_level=0):
         """Adds an implied row that clean-up may delete: a cut, or what another solver learned."""
-        cdef Constraint* constraint = _add(self, row, LEARNED)
+        cdef Constraint* constraint = self.loader.add(row, LEARNED)
         if constraint and 0 < cut_level <= self.trail.level:
             constraint.cut_level = cut_level
             self.database.node_cuts.push_back(constraint)
 
     def add_certificate(self, PBRow row):
         """Adds an implied row of which only the `transient_limit` most active are kept."""
-        _keep_within(self, TRANSIENT, self.transient_limit)
-        if self.linear is not None:
-            _keep_linear_within(self, TRANSIENT, LINEAR_CERTIFICATES)
-        _add(self, row, TRANSIENT)
+        self.cleanup.limit_certificates(self.transient_limit)
+        self.loader.add(row, TRANSIENT)
 
     def bound_objective(self, PBRow row, bint reformulated=False):
         """Adds a bound on the objective, or on its reformulation, in place of the last one."""
-        if self.objective_bounds[reformulated]:
-            self.database.discard(self.objective_bounds[reformulated])
-            self.objective_bounds[reformulated] = NULL
-        cdef LinearRow* old
-        if _has_integer(self, row):
-            for old in self.linear_objective:
-                self.linear.discard(old)
-            self.linear_objective = _add_linear(self, row, PERMANENT)
-            return
-        cdef Constraint* constraint = _add(self, row, PERMANENT)
-        if constraint and constraint.kind == CLAUSE:
-            constraint = NULL  # clean-up frees a satisfied clause by itself
-        self.objective_bounds[reformulated] = constraint
+        self.loader.bound_objective(row, reformulated)
 
     cpdef int check(self, PBRow row) except -1:
         """In debug mode, raises if the row excludes the known solution."""
-        if self.debug_solution is not None:
-            _check(self, row, f"a {row.family} cut" if row.family else "a derived row")
-        return 0
+        return self.loader.check(row)
 
     # Stepping, for a caller that makes its own decisions.
 
     cpdef bint propagate(self) except -1:
         """Propagates, learning from each conflict, to a fixed point. False if refuted."""
-        while not self.refuted and not self.propagator.propagate():
+        while not self.loader.refuted and not self.propagator.propagate():
             _learn(self)
-        return not self.refuted
+        return not self.loader.refuted
 
     cpdef int decide(self, int lit) except -1:
         """Opens a level. Requires a fixed point and an open literal."""
@@ -252,6 +190,7 @@ cdef class Solver:
         for lit in self.assumptions:
             self.is_assumed[lit] = False
         self.assumptions = lits
+        self.is_assumed.resize(2 * self.trail.num_vars)
         for lit in self.assumptions:
             self.is_assumed[lit] = True
 
@@ -263,7 +202,7 @@ cdef class Solver:
         """
         cdef int64_t limit = self.propagator.work + work
         cdef int lit
-        while not self.refuted:
+        while not self.loader.refuted:
             if not self.propagator.propagate():
                 _learn(self)
             elif self.conflicts >= self.next_restart:
@@ -272,7 +211,7 @@ cdef class Solver:
                 self.backtrack(self.assumed.size())
             else:
                 if self.trail.level == 0:
-                    _simplify(self)
+                    self.cleanup.simplify()
                 if self.propagator.work >= limit + DESCENT_WORK:
                     return SearchStatus.PAUSED
                 lit = _next_assumption(self)
@@ -286,18 +225,13 @@ cdef class Solver:
                 self.propagator.work += 10
                 self.decide(lit)
                 continue
-            if self.propagator.work >= limit and not self.refuted:
+            if self.propagator.work >= limit and not self.loader.refuted:
                 return SearchStatus.PAUSED
         return SearchStatus.REFUTED
 
     def shed(self):
         """Deletes every learned constraint that is not a reason."""
-        self.database.reduce(LEARNED, 0)
-        self.database.reduce(TRANSIENT, 0)
-        self.database.reduce(COMPANION, 0)
-        if self.linear is not None:
-            self.linear.reduce(LEARNED, 0)
-            self.linear.reduce(TRANSIENT, 0)
+        self.cleanup.shed()
 
     # Steering.
 
@@ -341,18 +275,7 @@ cdef class Solver:
         return _domain(self, self.num_vars, level)
 
     def fill_domain(self, Domain domain, int level=-1):
-        cdef int var, position, lit, size = self.trail.size
-        if 0 <= level < self.trail.level:
-            size = self.trail.starts[level]
-        if self.bounds is None:
-            for var in range(domain.size):
-                domain.low[var], domain.high[var] = 0, 1
-        else:
-            self.bounds.fill(domain, self.trail.level if level < 0 else level)
-        for position in range(size):
-            lit = self.trail.lits[position]
-            if lit >> 1 < domain.size:
-                domain.low[lit >> 1] = domain.high[lit >> 1] = not lit & 1
+        self.loader.fill_domain(domain, level)
 
     def range_of(self, int var):
         """The present lower and upper bound."""
@@ -395,7 +318,8 @@ cdef class Solver:
                 ceiling = self.bounds.meaning[side ^ 1].ceiling
                 side = self.bounds.meaning[side ^ 1].side
             if side & 1:
-                result.append((side >> 1, self._span(side >> 1) - ceiling, True))
+                span = 1 if self.bounds is None else self.bounds.span[side >> 1]
+                result.append((side >> 1, span - ceiling, True))
             else:
                 result.append((side >> 1, ceiling + 1, False))
         return result
@@ -403,6 +327,23 @@ cdef class Solver:
     def census(self):
         """For tests: how many constraints are stored, by (tier, kind)."""
         return self.database.census()
+
+    @property
+    def refuted(self):
+        return self.loader.refuted
+
+    @property
+    def debug_solution(self):
+        """If there is one, each row that is added or learned is checked against it."""
+        return self.loader.debug_solution
+
+    @debug_solution.setter
+    def debug_solution(self, values):
+        self.loader.debug_solution = values
+
+    @property
+    def cleanups(self):
+        return self.cleanup.count
 
     @property
     def space(self):
@@ -443,26 +384,9 @@ cdef class Solver:
         return self.propagator.propagations
 
 
-cdef int _grow(Solver self, int num_vars) except -1:
-    self.trail.grow(num_vars)
-    self.order.grow(num_vars)
-    self.is_assumed.resize(2 * num_vars)
-    self.propagator.watchers.resize(2 * num_vars)
-    if self.linear is not None:
-        self.linear.grow(num_vars)
-    return 0
-
-
-cdef int _declare(Solver self, int var, int64_t span, bint deferred) except -1:
-    self.bounds.declare(var, span, deferred)
-    if deferred:
-        self.order.defer(var, -2)
-    return 0
-
-
 cdef Domain _domain(Solver self, int size, int level):
     domain = Domain.binary(size)
-    self.fill_domain(domain, level)
+    self.loader.fill_domain(domain, level)
     return domain
 
 
@@ -473,87 +397,6 @@ cdef inline int _pick(Solver self) except -2:
         return lit
     cdef int64_t value = self.order.split(lit >> 1, &up)
     return self.order_literal(lit >> 1, value) ^ (not up)
-
-
-cdef int _check(Solver self, PBRow row, str what) except -1:
-    if row.activity(self.debug_solution) < row.rhs:
-        raise UnsoundError(f"{what} excludes the debug solution: {row}")
-    return 0
-
-
-cdef bint _has_integer(Solver self, PBRow row) except -1:
-    cdef int col
-    cdef bint found = False
-    for col in row.cols:
-        if not 0 <= col < self.trail.num_vars:
-            raise ValueError(f"there is no variable {col}")
-        found |= self.bounds is not None and is_integer(self.bounds, col)
-    return found
-
-
-cdef PBRow _within_root(Solver self, PBRow row):
-    root = _domain(self, self.trail.num_vars, 0)
-    return simplified(self.trail.space, row.with_rhs(row.rhs), root)
-
-
-cdef vector[LinearRow*] _add_linear(Solver self, PBRow row, Tier tier) except *:
-    cdef vector[LinearRow*] added
-    cdef LinearRow* stored
-    self.check(row)
-    parts = [row]
-    if row.big is not None:
-        row = _within_root(self, row)
-        parts = [] if row is None else word_rows(row, self._span, self._new_carry, self.trail.space)
-    for row in parts:
-        stored = self.linear.add(row, tier)
-        if stored:
-            added.push_back(stored)
-    return added
-
-
-cdef Constraint* _add(Solver self, PBRow row, Tier tier) except? NULL:
-    """Adds the `>=` half of a row. NULL if it has an integer variable, or if the root's values
-    settle it either way."""
-    if _has_integer(self, row):
-        _add_linear(self, row, tier)
-        return NULL
-    self.check(row)
-    if row.big is not None:
-        row = _within_root(self, row)
-        if row is None:
-            return NULL
-    step = None if self.proof is None else self.trail.space.step(row)
-    cdef Constraint* constraint
-    if row.big is not None:
-        constraint = self.database.add_wide(row, tier)
-        if step is not None:
-            self.proof.keep(constraint, step)
-        return constraint
-    if step is not None:
-        self.terms.derivation.start(step)
-    self.terms.load_row(row)
-    constraint = _store(self, self.terms, tier)
-    if constraint and step is not None:
-        self.proof.keep(constraint, self.terms.derivation.deferred())
-        if step.stand_in is not None:
-            self.proof.stand_ins[<size_t>constraint] = step.stand_in
-    return constraint
-
-
-cdef Constraint* _store(Solver self, Terms terms, Tier tier) except? NULL:
-    terms.normalise()
-    if terms.total() < terms.degree:
-        _refute(self, terms)
-    elif terms.degree:
-        return self.database.add(terms, tier)
-    return NULL
-
-
-cdef int _refute(Solver self, Terms contradiction) except -1:
-    self.refuted = True
-    if self.proof is not None:
-        self.proof.log.refute(contradiction.derivation.finish())
-    return 0
 
 
 cdef PBRow _handed_out(Solver self, Terms terms, Step step):
@@ -576,9 +419,9 @@ cdef int _learn(Solver self) except -1:
         level = self.scheme.analyze(self.propagator.conflict)
     if level == REFUTED:
         if start:
-            _refute(self, learned)
+            self.loader.refute(learned)
         self.backtrack(0)
-        self.refuted = True
+        self.loader.refuted = True
         return 0
     self.backtrack(level)
     if self.jumps is not None:
@@ -589,44 +432,24 @@ cdef int _learn(Solver self) except -1:
     self.propagator.work += 100
     self.order.decay()
     self.database.decay()
-    if self.conflicts >= self.next_cleanup or self.database.learned_literals > self.literal_limit:
-        _clean_up(self)
+    self.cleanup.limit_learned(self.conflicts)
     _record(self, learned, LEARNED)
     if self.scheme.companion is not None:
-        _keep_within(self, COMPANION, self.scheme.companion_budget(self.restarts))
+        self.cleanup.limit_tier(COMPANION, self.scheme.companion_budget(self.restarts))
         _record(self, self.scheme.companion, COMPANION)
     if self.linear is not None:
-        _clean_up_integers(self)
+        self.cleanup.limit_integers(self.assumptions, &self.told)
     if self.proof is not None:
         self.proof.log.tidy()
     return 0
 
 
-cdef int _clean_up_integers(Solver self) except -1:
-    cdef int var, lit
-    cdef vector[int] spared
-    _keep_linear_within(self, LEARNED, CYCLE_SUMS)
-    _keep_linear_within(self, TRANSIENT, LINEAR_CERTIFICATES)
-    if self.bounds.order_literals >= self.literal_sweep:
-        spared = self.pinned
-        for lit in self.assumptions:
-            spared.push_back(lit >> 1)
-        free_order_literals(self.database, spared, &self.told)
-        for var in self.bounds.spare:
-            self.order.bumped[var] = -1  # so that it is never decided
-        if self.proof is not None:
-            self.proof.proven = root_size(self.trail)
-        self.simplified_size = min(self.simplified_size, self.trail.size)
-        self.literal_sweep = FIRST_SWEEP + 3 * self.bounds.order_literals // 2
-    return 0
-
-
 cdef int _record(Solver self, Terms learned, Tier tier) except -1:
-    cdef Constraint* constraint = _store(self, learned, tier)
+    cdef Constraint* constraint = self.loader.store(learned, tier)
     cdef Term term
     cdef Step step = None
-    if self.debug_solution is not None:
-        _check(self, learned.to_row(), "a learned constraint")
+    if self.loader.debug_solution is not None:
+        self.loader.check(learned.to_row(), "a learned constraint")
     if constraint == NULL:
         return 0
     if self.proof is not None:
@@ -644,54 +467,18 @@ cdef int _record(Solver self, Terms learned, Tier tier) except -1:
     return 0
 
 
-cdef int _keep_within(Solver self, Tier tier, size_t budget) except -1:
-    """Cuts back to the budget at twice the budget, so that one sweep serves many constraints."""
-    if self.database.constraints[tier].size() >= 2 * budget:
-        self.database.reduce(tier, budget)
-    return 0
-
-
-cdef int _keep_linear_within(Solver self, Tier tier, size_t budget) except -1:
-    if self.linear.rows[tier].size() >= 2 * budget + self.linear.reasons[tier]:
-        self.linear.reduce(tier, budget)
-    return 0
-
-
-cdef int _simplify(Solver self) except -1:
-    """Deletes what new values at the root satisfy, within a twentieth of the work."""
-    cdef int64_t before = self.propagator.work
-    if self.trail.size > self.simplified_size and before >= self.next_simplification:
-        self.simplified_size = self.trail.size
-        self.database.remove_satisfied()
-        self.next_simplification = before + 20 * (self.propagator.work - before)
-    return 0
-
-
-cdef int _clean_up(Solver self) except -1:
-    cdef size_t keep = self.database.constraints[<int>LEARNED].size() // 2
-    cdef int64_t limit = min(self.literal_limit + FIRST_LITERAL_LIMIT // 50, LAST_LITERAL_LIMIT)
-    self.cleanups += 1
-    self.database.reduce(LEARNED, keep)
-    # The useful half may be the long one.
-    while keep and 3 * self.database.learned_literals > 2 * LAST_LITERAL_LIMIT:
-        keep = 2 * keep // 3
-        self.database.reduce(LEARNED, keep)
-    self.next_cleanup = self.conflicts + FIRST_CLEANUP + CLEANUP_GROWTH * self.cleanups
-    self.literal_limit = max(limit, 3 * self.database.learned_literals // 2)
-    return 0
-
-
 cdef int _next_assumption(Solver self) except -2:
     """An assumption that is false, or else the first that is not true yet, or -1."""
-    cdef size_t k
+    cdef size_t k, negation
     if self.assumed.size() < <size_t>self.trail.level:
         return -1
     # An assumption that is false already gives a smaller core than it would in its turn.
     if self.trail.level:
         for k in range(self.trail.starts.back(), self.trail.size):
-            if self.is_assumed[self.trail.lits[k] ^ 1]:
+            negation = self.trail.lits[k] ^ 1
+            if negation < self.is_assumed.size() and self.is_assumed[negation]:
                 self.assumed.push_back(0)
-                return self.trail.lits[k] ^ 1
+                return negation
     for k in range(self.assumed.back() if self.trail.level else 0, self.assumptions.size()):
         if self.trail.value[self.assumptions[k]] != TRUE:
             self.assumed.push_back(k + 1)
@@ -708,7 +495,7 @@ cdef int _extract_core(Solver self, int assumption) except -1:
     else:
         self.core_scheme.explain(assumption, self.assumptions)
         if core.total() < core.degree:
-            _refute(self, core)
+            self.loader.refute(core)
             self.core = PBRow((), (), 1)
         else:
             core.reduce_to_cardinality()
@@ -717,7 +504,6 @@ cdef int _extract_core(Solver self, int assumption) except -1:
             self.core = _handed_out(
                 self, core, None if self.proof is None else core.derivation.finish()
             )
-        if self.debug_solution is not None:
-            _check(self, self.core, "a core")
+        self.loader.check(self.core, "a core")
     self.assumed.pop_back()
     return self.backtrack(0)

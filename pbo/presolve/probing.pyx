@@ -113,7 +113,7 @@ cdef class Prober:
     cdef int unite(self, int a, int b) except -1:
         a, b = sorted([self.find(a), self.find(b)])
         if a == b ^ 1:
-            self.solver.refuted = True
+            self.solver.loader.refuted = True
             if self.solver.proof is not None:
                 refute_equivalence(self.solver.space, a, self.implications)
         elif a != b:

@@ -1,0 +1,34 @@
+from libc.stdint cimport int32_t, uint8_t
+from libcpp.vector cimport vector
+
+from pbo.formats.mip_scanner cimport Limit, MipScanner
+from pbo.formats.names cimport Name, NameTable
+
+
+cdef class MpsFields(MipScanner):
+    cdef vector[Name] fields  # of the line
+    cdef const uint8_t* line_end
+    cdef NameTable row_table
+
+    cdef int split(self, const uint8_t* at) except -1
+    cdef int split_fixed(self, const uint8_t* at) except -1
+    cdef bint is_comment(self, const uint8_t* first) noexcept
+    cdef void drop_comment(self) noexcept
+    cdef str whole_line(self)
+    cdef int read_field(self, Name* field, bint is_coefficient) except -1
+    cdef bint read_between(
+        self, const uint8_t* first, const uint8_t* end, bint is_coefficient
+    ) except -1
+    cdef Limit read_limit(self, Name* field) except *
+
+
+cdef str keyword(Name* field)
+
+
+cdef inline str text_of(Name* field):
+    return field.text[:field.size].decode("utf-8")
+
+
+cdef inline int32_t index_in(NameTable table, Name* field) noexcept:
+    table.prepare(field)
+    return table.find(field)
