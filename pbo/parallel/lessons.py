@@ -1,4 +1,4 @@
-"""What workers tell each other: learned rows, fixings, pseudo-costs and the lead's root LP."""
+"""What workers tell each other: learned rows, fixings, pseudo-costs, and the state of the root."""
 
 import math
 import pickle
@@ -31,6 +31,7 @@ class Lessons:
         #: The root point that was last told, and the LP's work then.
         self._root: Floats | None = None
         self._root_work = 0
+        self._cores = subproblem.lowest
         self._learned: list[PBRow] = []
         self._fixings: list[PBRow] = []
         lp, self._costs = portfolio.branch_and_cut, None
@@ -56,7 +57,17 @@ class Lessons:
             lits = _mapped(np.array(own, np.int32), down.image).tobytes()
             gains = (np.array(observed) / self._unit).tobytes()
         root = self._take_root() if self._leads else None
-        return pickle.dumps((rows, lits, gains, root)) if rows or lits or root else None
+        cores = None if self._leads else self._take_cores()
+        if not (rows or lits or root or cores is not None):
+            return None
+        return pickle.dumps((rows, lits, gains, root, cores))
+
+    def _take_cores(self) -> int | None:
+        """Their bound, which tells the lead whether to seek cores too."""
+        told, self._cores = self._cores, self._portfolio.core_bound()
+        if self._cores == told:
+            return None
+        return self._portfolio.subproblem.in_problem_units(self._cores)
 
     def _take_root(self) -> tuple[Floats, Floats, int] | None:
         """Ever more seldom, as it has two numbers for each variable."""
@@ -79,11 +90,14 @@ class Lessons:
     def hear(self, lessons: list[bytes]) -> None:
         if not lessons:
             return
-        rows, lits, gains, roots = zip(*map(pickle.loads, lessons), strict=True)
+        rows, lits, gains, roots, cores = zip(*map(pickle.loads, lessons), strict=True)
         for root in filter(None, roots):
             self._hear_root(*root)
-        up = self._embedding.up
-        self._portfolio.pass_on(up.rows([row for some in rows for row in some]))
+        portfolio, up = self._portfolio, self._embedding.up
+        if self._leads:
+            bounds = [portfolio.subproblem.in_own_units(each) for each in cores if each is not None]
+            portfolio.borrowed_cores = max([portfolio.borrowed_cores, *bounds])
+        portfolio.pass_on(up.rows([row for some in rows for row in some]))
         if self._costs is not None:
             own = _mapped(np.frombuffer(b"".join(lits), np.int32), up.image)
             self._costs.hear(own, np.frombuffer(b"".join(gains)) * self._unit)

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 from pbo.options import Options
 from pbo.search.portfolio import Portfolio
-from pbo.search.task import Role
+from pbo.search.task import Duty, Role
 
 _SHARED_GLUE = 5
-LEAD = Role(shared_glue=_SHARED_GLUE, leans_on_lp=True)
-_TREE_WORKER = Role(leans_on_lp=True, conflicts_in_cube=True)
+LEAD = Role(Duty.LEAD, shared_glue=_SHARED_GLUE)
 #: They search the whole problem. With each, whether it needs the LP.
 _SPECIALISTS = (
     (Role(heuristics=0, learning="division"), False),
@@ -38,29 +37,25 @@ _RACE_WORK = 30_000_000
 _LONE_FOLLOWER = 7
 #: Where the lead has no tree, its work counts this much less.
 _WITHOUT_TREE = 10
-#: Work after which a root is slow.
-_LP_HEAD_START = 15_000_000
 
 
 def follower(index: int, options: Options) -> tuple[Role, Options]:
     """Most search the tree. There is one more specialist each time that the workers double."""
     workers = index + 2
     if workers == 2:
-        return _following(Role()), options
+        return Role(Duty.FIRST_FOLLOWER, shared_glue=_SHARED_GLUE), options
     if workers.bit_count() > 1:
-        return _following(_TREE_WORKER), options
+        return Role(Duty.TREE_WORKER, shared_glue=_SHARED_GLUE), options
     role, needs_lp = _SPECIALISTS[(workers.bit_length() - 3) % len(_SPECIALISTS)]
-    role = replace(role, takes_cubes=False)
-    return _following(role), options if needs_lp else _without_lp(options)
+    return _specialist(role), options if needs_lp else _without_lp(options)
 
 
 def scout(index: int, options: Options) -> tuple[Role, Options]:
-    role = replace(_SCOUTS[index % len(_SCOUTS)], takes_cubes=False)
-    return _following(role), _without_lp(options)
+    return _specialist(_SCOUTS[index % len(_SCOUTS)]), _without_lp(options)
 
 
-def _following(role: Role) -> Role:
-    return replace(role, shared_glue=_SHARED_GLUE, follows=True)
+def _specialist(role: Role) -> Role:
+    return replace(role, duty=Duty.SPECIALIST, shared_glue=_SHARED_GLUE)
 
 
 def _without_lp(options: Options) -> Options:
@@ -82,26 +77,33 @@ def _leads_parts(tree: float, conflicts: float, heuristics: float) -> tuple[floa
 
 def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
     """For the next slice."""
-    if not role.takes_cubes:
+    if role.duty in (Duty.ALONE, Duty.SPECIALIST):
         return role
     lp, shares = portfolio.branch_and_cut, portfolio.solo_shares()
     is_at_root = lp is not None and not lp.is_in_tree
-    is_slow = lp is None or (lp.root_point is None and lp.work > _LP_HEAD_START)
     tree, conflicts, heuristics = _leads_parts(*shares)
-    if role.leans_on_lp:
-        heuristics = max(_LEAST, heuristics)
-        if role.conflicts_in_cube and shares[1] >= 1 and (is_slow or not is_at_root):
-            conflicts = 1  # in a cube, they do not repeat the first follower's
-    else:
+    if role.duty is Duty.FIRST_FOLLOWER:
         tree, conflicts = max(_LEAST, 1 - tree), 1 - conflicts
         heuristics = max(_LEAST_HEURISTICS, 1 - heuristics)
         if lp is not None and is_at_root:
             # Its root repeats the lead's, and is only needed for cubes.
-            tree = _SLOW_ROOT if lp.work > _LP_HEAD_START else _QUICK_ROOT
-            tree = 1 if lead_has_tree else tree
+            tree = 1 if lead_has_tree else _SLOW_ROOT if lp.is_past_head_start else _QUICK_ROOT
+    elif role.duty is Duty.LEAD and portfolio.cores_lead():
+        # The time of a search by cores varies widely, so two of them beat one with more work.
+        tree = conflicts = heuristics = 1
+    else:
+        heuristics = max(_LEAST, heuristics)
+        if role.conflicts_in_cube and shares[1] >= 1 and (portfolio.lacks_root() or not is_at_root):
+            conflicts = 1  # in a cube, they do not repeat the first follower's
     if not portfolio.cube.is_open:
         heuristics = _IDLE_HEURISTICS
     return replace(role, branch_and_cut=tree, conflict_driven=conflicts, heuristics=heuristics)
+
+
+def about_to_split(role: Role) -> Role:
+    """Others wait for a part of its cube, so all else waits for the search that makes one."""
+    conflicts = role.conflict_driven if role.conflicts_in_cube else 0
+    return replace(role, conflict_driven=conflicts, heuristics=0)
 
 
 def is_race_over(portfolio: Portfolio, work: int, followers: int) -> bool:

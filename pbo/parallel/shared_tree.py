@@ -90,7 +90,8 @@ class SharedTree:
         self._guard_against_a_stuck_holder()
         ranked = sorted(self.leaves, key=_Leaf.rank)
         waiting = [leaf for leaf in ranked if leaf.holder is None]
-        idle = sorted(self._ready - {leaf.holder for leaf in ranked})
+        # The first two jobs have other duties, so they get the smallest cubes.
+        idle = sorted(self._ready - {leaf.holder for leaf in ranked}, reverse=True)
         cubes = {}
         for job, leaf in zip(idle, waiting, strict=False):
             leaf.holder, leaf.number = job, next(self._numbers)

@@ -135,10 +135,13 @@ class Worker:
             self._told_restrictions = True
             self.report.restrictions = task.embedding.down.rows(task.restrictions)
         self._obey(portfolio, self._lessons)
-        self.search.state.role = roles.adapted(self.role, portfolio, self._lead_has_tree)
+        state = self.search.state
+        state.role = roles.adapted(self.role, portfolio, self._lead_has_tree)
         was_ready = self._is_ready
         self._is_ready = self.role.takes_cubes and portfolio.can_search_cubes()
         is_urgent = self.report.is_awaited = self._follow_cube() or self._is_ready != was_ready
+        if self._wanted and self._holding is not None and self._is_ready:
+            state.role = roles.about_to_split(state.role)
         if self.search.work >= self._taught + self._interval:
             self.report.lesson, self._taught = self._lessons.take(self.peers), self.search.work
             is_urgent |= self.report.lesson is not None

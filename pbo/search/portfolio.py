@@ -23,8 +23,6 @@ from pbo.search.task import Task
 
 #: Work before the conflict-driven search is judged by its bound.
 _CONFLICT_HEAD_START = 2_500_000
-#: Work on the root LP after which the first-order method joins it.
-_SIMPLEX_HEAD_START = 15_000_000
 #: With so many columns, one cold pivot can take seconds in its ratio test. With so few rows, any
 #: basis is quick to factorise, so the first-order method gets this work a non-zero to guess one.
 _MANY_COLUMNS, _FEW_ROWS, _BASIS_WORK = 15_000, 1500, 200
@@ -58,6 +56,8 @@ class Portfolio:
         self.engines: list[Engine] = []
         #: What the heuristics claimed for the last slice, before the factor of the search's role.
         self._heuristic_claims = 0.0
+        #: The bound that another worker's cores have proved.
+        self.borrowed_cores = subproblem.lowest
         program = subproblem.program
         self._emphasis = max(1, program.nonzeros / _MANY_NONZEROS) if complete else 1
         #: Whether branch and cut waits for the first-order method to suggest its first basis.
@@ -89,13 +89,13 @@ class Portfolio:
             return lp.root_point
         return None if first_order is None else first_order.point
 
-    def _lagrangian_share(self, _: Turn) -> float:
+    def lacks_root(self) -> bool:
+        """Whether the simplex method has no point, and none is to be expected soon."""
         lp = self.branch_and_cut
-        is_slow = (
-            lp is None
-            or self._awaits_basis
-            or (lp.root_point is None and lp.work > _SIMPLEX_HEAD_START)
-        )
+        return lp is None or (lp.root_point is None and lp.is_past_head_start)
+
+    def _lagrangian_share(self, _: Turn) -> float:
+        is_slow = self._awaits_basis or self.lacks_root()
         if not is_slow and (self.lagrangian.lp is not None or not self.lagrangian.work):
             return 0
         return self.lagrangian.share() * self._emphasis
@@ -195,6 +195,14 @@ class Portfolio:
             return 1 / 3
         return gap / max(gap, self.subproblem.limit - self.subproblem.lowest)
 
+    def core_bound(self) -> int:
+        search = self._conflict_driven
+        return self.borrowed_cores if search is None else max(search.lower, self.borrowed_cores)
+
+    def cores_lead(self) -> bool:
+        lower = None if self.branch_and_cut is None else self.branch_and_cut.lower
+        return lower is not None and self.core_bound() > max(lower, self.subproblem.lowest)
+
     def conflict_share(self) -> float:
         """Against 1 for branch and cut. It is high where the LP is weak, where the cores leave
         the smaller gap, or where they are closing theirs quickly."""
@@ -203,7 +211,7 @@ class Portfolio:
             return 0.0
         if lp_gap is None or search.work < _CONFLICT_HEAD_START * self._state.role.conflict_driven:
             return 1.0
-        core_gap = self._gap(search.lower)
+        core_gap = self._gap(self.core_bound())
         lead = min(lp_gap, 2 * core_gap) / core_gap
         pace = min(search.recent_gain(), core_gap) / core_gap
         return min(3.0, max(0.04, 3 * self.lp_weakness(), lead**2, 3 * pace**2))

@@ -1,6 +1,7 @@
 """What one search is asked to do, and with what emphasis."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from pbo.core.domain import Domain
 from pbo.core.problem import Problem
@@ -35,10 +36,21 @@ class Task:
         return cls(program, embedding, problem.domain, proof=proof)
 
 
+class Duty(Enum):
+    """Which of the workers a search is. `parallel/roles.py` says what each does."""
+
+    ALONE = auto()
+    LEAD = auto()
+    FIRST_FOLLOWER = auto()
+    TREE_WORKER = auto()
+    SPECIALIST = auto()
+
+
 @dataclass(frozen=True)
 class Role:
     """A search's place among others that run at the same time."""
 
+    duty: Duty = Duty.ALONE
     #: Factors on the shares of its work. The first two count only where both techniques run.
     branch_and_cut: float = 1.0
     conflict_driven: float = 1.0
@@ -47,10 +59,17 @@ class Role:
     learning: str | None = None
     #: Learned constraints up to this glue are passed on, and offered to the LP.
     shared_glue: int = 2
-    #: It does branch and cut first, and leaves the other techniques to the first follower.
-    leans_on_lp: bool = False
-    #: Whether it takes cubes, and whether the conflict-driven search keeps to them too.
-    takes_cubes: bool = True
-    conflicts_in_cube: bool = False
-    #: It shares a task with a lead, which alone may use dual reductions and break symmetry.
-    follows: bool = False
+
+    @property
+    def follows(self) -> bool:
+        """Whether it shares a task with a lead, which alone may drop solutions."""
+        return self.duty not in (Duty.ALONE, Duty.LEAD)
+
+    @property
+    def takes_cubes(self) -> bool:
+        return self.duty is not Duty.SPECIALIST
+
+    @property
+    def conflicts_in_cube(self) -> bool:
+        """Whether the conflict-driven search keeps to its cube, as branch and cut does."""
+        return self.duty is Duty.TREE_WORKER

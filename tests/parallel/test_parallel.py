@@ -42,7 +42,7 @@ from pbo.search.conflict_driven.alternation import ConflictDriven
 from pbo.search.cube import Branch, Cube
 from pbo.search.heuristics import neighbourhood
 from pbo.search.monitor import Monitor
-from pbo.search.task import Task
+from pbo.search.task import Role, Task
 
 
 @pytest.fixture(autouse=True)
@@ -193,12 +193,26 @@ def test_edges_that_are_no_bounds_still_count_in_a_refuted_path(last, refuted):
     assert holding.progress().refuted == refuted
 
 
+def portfolio_with(shares, cores_lead=False):
+    return SimpleNamespace(
+        branch_and_cut=SimpleNamespace(is_in_tree=True),
+        solo_shares=lambda: shares,
+        cores_lead=lambda: cores_lead,
+        cube=Cube([]),
+    )
+
+
+def test_the_lead_keeps_its_own_shares_with_no_follower_or_where_cores_lead():
+    assert roles.adapted(Role(), portfolio_with((1, 0.1, 0.2)), False) == Role()
+    assert roles.adapted(roles.LEAD, portfolio_with((1, 3, 0.3), True), False) == roles.LEAD
+    assert roles.adapted(roles.LEAD, portfolio_with((1, 3, 0.3)), False).conflict_driven < 1
+
+
 @pytest.mark.parametrize(
     "shares", [(1, 0.1, 0.2), (1, 0.1, 0.9), (1, 1, 3), (1, 3, 0.3), (0.3, 1, 1)]
 )
 def test_a_second_worker_takes_work_from_no_technique(shares):
-    lp = SimpleNamespace(is_in_tree=True, root_point=[], work=0)
-    search = SimpleNamespace(branch_and_cut=lp, solo_shares=lambda: shares, cube=Cube([]))
+    search = portfolio_with(shares)
     together = np.zeros(3)
     for role in (roles.LEAD, roles.follower(0, Options())[0]):
         role = roles.adapted(role, search, lead_has_tree=True)

@@ -32,6 +32,8 @@ _FIRST_GAIN, _LATER_GAIN = 0.06, 0.015
 _STALL, _MIXED_STALL = 0.2, 0.02
 #: So that the rounds which this allows do not keep a large program from its dive and its tree.
 _MIXED_ROOT_WORK = 100_000_000
+#: Work within which a root is quick, and needs no other technique to stand in for it.
+_HEAD_START = 15_000_000
 
 
 class BranchAndCut:
@@ -75,6 +77,10 @@ class BranchAndCut:
         return (
             self._solver.work + self.relaxation.work + self._cutter.work + _NODE_WORK * self.nodes
         )
+
+    @property
+    def is_past_head_start(self) -> bool:
+        return self.work > _HEAD_START
 
     @property
     def is_in_tree(self) -> bool:
