@@ -103,6 +103,8 @@ FAMILIES: dict[str, tuple[Callable[..., Iterator[Statement]], list[tuple[int, ..
     "round-robin": (round_robin, [(6,), (8,)]),
     "pigeonhole": (pigeonhole, [(12,), (30,), (50,)]),
 }
+#: The sizes that take one worker over a minute.
+LONG = {"covering": [(1000, 1000)], "knapsack": [(10, 100)]}
 
 
 def opb(statements: Iterable[Statement]) -> str:
@@ -122,11 +124,11 @@ def opb(statements: Iterable[Statement]) -> str:
     return "".join([f"* #variable= {len(numbers)} #constraint= {len(rows)}\n", *objective, *rows])
 
 
-def write_families(folder: Path, seed: int = 0) -> None:
+def write_families(folder: Path, seed: int = 0, long: bool = False) -> None:
     """Writes `folder/FAMILY/FAMILY-SIZE-sSEED.opb` for each family and size."""
     for family, (generator, sizes) in FAMILIES.items():
-        (folder / family).mkdir(parents=True, exist_ok=True)
-        for size in sizes:
+        for size in LONG.get(family, []) if long else sizes:
+            (folder / family).mkdir(parents=True, exist_ok=True)
             name = f"{family}-{'x'.join(map(str, size))}-s{seed}"
             text = opb(generator(Random(name), *size))
             (folder / family / f"{name}.opb").write_text(text, encoding="ascii")
@@ -135,9 +137,10 @@ def write_families(folder: Path, seed: int = 0) -> None:
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Seed of the models' data.")
-def main(folder: Path, seed: int) -> None:
+@click.option("--long", is_flag=True, help="Write only two models, of a minute or more each.")
+def main(folder: Path, seed: int, long: bool) -> None:
     try:
-        write_families(folder, seed)
+        write_families(folder, seed, long)
     except OSError as error:
         raise click.FileError(str(folder), error.strerror) from None
 

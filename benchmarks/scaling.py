@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from pathlib import Path
 from statistics import geometric_mean
 from unittest import mock
@@ -11,20 +12,34 @@ import click
 import pbo
 from pbo.formats.tables import markdown
 from pbo.parallel import coordinator, local, shared_tree
+from pbo.parallel.messages import Report
 from simulation import SimulatedPool
 
 
-def simulate(
-    model: pbo.Model, workers: int, seed: int, latency: float, fork: float
-) -> tuple[pbo.Result, SimulatedPool]:
-    pool = SimulatedPool(workers - 1, latency, fork=fork)
+class EffortSpentError(Exception):
+    """The workers together have had all the time that they were allowed."""
+
+
+class _LimitedPool(SimulatedPool):
+    effort = math.inf
+
+    def receive(self) -> list[Report]:
+        if self.busy > self.effort:
+            raise EffortSpentError
+        return super().receive()
+
+
+def simulate(model: pbo.Model, pool: SimulatedPool, seed: int) -> pbo.Result | None:
+    """None if it was given up."""
     with (
         mock.patch.object(local, "ProcessPool", lambda *_: pool),
         # These two go by the wall clock, which here is not the workers' time.
         mock.patch.object(coordinator, "_GLANCE", math.inf),
         mock.patch.object(shared_tree, "_TAKEOVER", math.inf),
+        suppress(EffortSpentError),
     ):
-        return pbo.solve(model, threads=workers, seed=seed), pool
+        return pbo.solve(model, threads=pool.size + 1, seed=seed)
+    return None
 
 
 @click.command(help=__doc__)
@@ -37,8 +52,18 @@ def simulate(
 @click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
 @click.option("--latency", default=0.001, show_default=True, help="Seconds that a message takes.")
 @click.option("--fork", default=0.005, show_default=True, help="Seconds to start a worker.")
+@click.option(
+    "--effort",
+    default=math.inf,
+    help="Give up once the workers together have run this many times as long as one did alone.",
+)
 def main(
-    files: tuple[Path, ...], workers: tuple[int, ...], seed: int, latency: float, fork: float
+    files: tuple[Path, ...],
+    workers: tuple[int, ...],
+    seed: int,
+    latency: float,
+    fork: float,
+    effort: float,
 ) -> None:
     rows, speed_ups = [], []
     for file in files:
@@ -47,16 +72,21 @@ def main(
         seconds = time.thread_time() - started
         row, ratios = [file.name, f"{seconds:.1f}"], []
         for count in workers:
-            result, pool = simulate(model, count, seed, latency, fork)
-            if (result.status, result.objective) != (alone.status, alone.objective):
+            pool = _LimitedPool(count - 1, latency, fork=fork)
+            pool.effort = effort * seconds
+            result = simulate(model, pool, seed)
+            if result and (result.status, result.objective) != (alone.status, alone.objective):
                 raise click.ClickException(f"{file}: {count} workers and one disagree")
-            ratios.append(seconds / pool.now)
-            row += [f"{pool.now:.2f}", f"{ratios[-1]:.2f}"]
+            ratio = seconds / pool.now
+            ratios.append(ratio if result else math.nan)
+            over, under = ("", "") if result else ("over ", "under ")
+            row += [f"{over}{pool.now:.2f}", f"{under}{ratio:.2f}"]
         click.echo(" ".join(row), err=True)
         rows.append(row)
         speed_ups.append(ratios)
-    means = [f"{geometric_mean(column):.2f}" for column in zip(*speed_ups, strict=True)]
-    rows.append(["geometric mean", "", *(cell for mean in means for cell in ("", mean))])
+    means = [geometric_mean(column) for column in zip(*speed_ups, strict=True)]
+    cells = ["-" if math.isnan(mean) else f"{mean:.2f}" for mean in means]
+    rows.append(["geometric mean", "", *(cell for mean in cells for cell in ("", mean))])
     titles = [title for count in workers for title in (f"{count}, simulated s", "speed-up")]
     click.echo(markdown(["file", "1 worker, s", *titles], rows))
 

@@ -19,7 +19,7 @@ from pbo.parallel.shared_tree import SharedTree
 from pbo.parallel.worker import Worker
 from pbo.search.incumbent import Incumbent, Outcome
 from pbo.search.monitor import Monitor
-from pbo.search.task import Role, Task
+from pbo.search.task import Duty, Role, Task
 
 #: The lead's work before it starts the pool. Easy models end within it, and pay for no process.
 _SOLO_WORK = 6_000_000
@@ -81,14 +81,16 @@ class Coordinator:
         self._runs = {_LEAD: _Run(heard=True)}
         #: Which job has learned what, since the last instructions.
         self._lessons: list[tuple[int, bytes]] = []
-        #: With which the lead has broken symmetry, for a follower that starts later.
+        #: For a follower that starts later: how the lead has broken symmetry, and its last root LP.
         self._restrictions: list[PBRow] = []
+        self._root_lessons: list[bytes] = []
         self._tree = SharedTree()
         self._is_racing = True
         self._is_done = False
         #: The scouts' jobs, once their time has come, and how many more followers are to start.
         self._scouts: list[int] | None = None
         self._unstarted: int | None = None
+        self._first_follower = -1
         self._task = Task.of(incumbent.problem)
         job = Job(_LEAD, incumbent.problem, self._task, options, Role(), self._best())
         self._lead = Worker(job, self._on_own_report)
@@ -155,7 +157,8 @@ class Coordinator:
         if self._unstarted != 0 and search.work >= _SOLO_WORK:
             self._start_followers()
         followers = sum(run.heard for run in self._runs.values()) - 1
-        lead.role = roles.LEAD if followers else Role()
+        partner = self._runs.get(self._first_follower)
+        lead.role = roles.LEAD if partner is not None and partner.heard else Role()
         if self._is_racing and followers:
             self._is_racing = not roles.is_race_over(search.portfolio, search.work, followers)
 
@@ -180,6 +183,8 @@ class Coordinator:
     def _submit(self, task: Task, role: Role, options: Options) -> int:
         number, problem = next(self._numbers), self._incumbent.problem
         self._runs[number] = _Run()
+        if role.duty is Duty.FIRST_FOLLOWER:
+            self._first_follower = number
         self._pool.submit(Job(number, problem, task, options, role, self._best(), self._lead.peers))
         return number
 
@@ -226,12 +231,14 @@ class Coordinator:
         if report.first:
             self._runs[report.job] = _Run(heard=True)
             self._tree.dismiss(report.job)
-            if self._restrictions:
-                self._deliver(report.job, restrictions=self._restrictions)
+            self._deliver(report.job, restrictions=self._restrictions, lessons=self._root_lessons)
         self._runs[report.job].unanswered = 0
         self._incumbent.statistics.cubes += self._tree.note(report)
         if report.lesson is not None:
             self._lessons.append((report.job, report.lesson))
+        if report.root_lesson is not None:
+            self._lessons.append((report.job, report.root_lesson))
+            self._root_lessons = [report.root_lesson]
         if report.restrictions:
             self._restrictions = report.restrictions
             for job, run in self._runs.items():

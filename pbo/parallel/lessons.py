@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,17 @@ _ROWS = 200
 _FLOAT_BITS = 500
 
 
+class _Lesson(NamedTuple):
+    rows: list[PBRow]
+    #: Branches, and what each has added to the LP's bound.
+    lits: bytes = b""
+    gains: bytes = b""
+    #: The bound by cores, which tells the lead whether to seek cores too.
+    cores: int | None = None
+    #: The root LP's point, reduced costs and bound.
+    root: tuple[Floats, Floats, int] | None = None
+
+
 class Lessons:
     """Between one portfolio and the problem's variables and units."""
 
@@ -31,6 +43,7 @@ class Lessons:
         #: The root point that was last told, and the LP's work then.
         self._root: Floats | None = None
         self._root_work = 0
+        #: The bound by cores at the last lesson.
         self._cores = subproblem.lowest
         self._learned: list[PBRow] = []
         self._fixings: list[PBRow] = []
@@ -56,29 +69,23 @@ class Lessons:
             own, observed = zip(*news, strict=True)
             lits = _mapped(np.array(own, np.int32), down.image).tobytes()
             gains = (np.array(observed) / self._unit).tobytes()
-        root = self._take_root() if self._leads else None
-        cores = None if self._leads else self._take_cores()
-        if not (rows or lits or root or cores is not None):
-            return None
-        return pickle.dumps((rows, lits, gains, root, cores))
-
-    def _take_cores(self) -> int | None:
-        """Their bound, which tells the lead whether to seek cores too."""
         told, self._cores = self._cores, self._portfolio.core_bound()
-        if self._cores == told:
+        if not (rows or lits or (self._cores != told and not self._leads)):
             return None
-        return self._portfolio.subproblem.in_problem_units(self._cores)
+        cores = self._portfolio.subproblem.in_problem_units(self._cores)
+        return pickle.dumps(_Lesson(rows, lits, gains, cores))
 
-    def _take_root(self) -> tuple[Floats, Floats, int] | None:
-        """Ever more seldom, as it has two numbers for each variable."""
+    def take_root(self) -> bytes | None:
+        """The lead's, ever more seldom, as it has two numbers for each variable."""
         lp, up = self._portfolio.branch_and_cut, self._embedding.up
         if lp is None or lp.root_point is None or lp.root_point is self._root or lp.lower is None:
             return None
-        if lp.work < 2 * self._root_work:
+        if not self._leads or lp.work < 2 * self._root_work:
             return None
         self._root, self._root_work = lp.root_point, lp.work
         bound = self._portfolio.subproblem.in_problem_units(lp.lower)
-        return *_mapped_root(lp.root_point, lp.reduced_costs, up), bound
+        root = *_mapped_root(lp.root_point, lp.reduced_costs, up), bound
+        return pickle.dumps(_Lesson([], root=root))
 
     def _hear_root(self, point: Floats, reduced_costs: Floats, bound: int) -> None:
         lp, subproblem = self._portfolio.branch_and_cut, self._portfolio.subproblem
@@ -90,7 +97,7 @@ class Lessons:
     def hear(self, lessons: list[bytes]) -> None:
         if not lessons:
             return
-        rows, lits, gains, roots, cores = zip(*map(pickle.loads, lessons), strict=True)
+        rows, lits, gains, cores, roots = zip(*map(pickle.loads, lessons), strict=True)
         for root in filter(None, roots):
             self._hear_root(*root)
         portfolio, up = self._portfolio, self._embedding.up

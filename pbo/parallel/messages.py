@@ -110,6 +110,8 @@ class Report:
     ready: bool = False
     #: Pickled, so that the coordinator can pass it on to many at little cost.
     lesson: bytes | None = None
+    #: A lesson of the lead's root LP, which is kept for followers that start later.
+    root_lesson: bytes | None = None
     restrictions: list[PBRow] = field(default_factory=list)
     statistics: Statistics = field(default_factory=Statistics)
     #: The run has ended unfinished, and with it its worker, for this reason.

@@ -144,7 +144,8 @@ class Worker:
             state.role = roles.about_to_split(state.role)
         if self.search.work >= self._taught + self._interval:
             self.report.lesson, self._taught = self._lessons.take(self.peers), self.search.work
-            is_urgent |= self.report.lesson is not None
+            self.report.root_lesson = self._lessons.take_root()
+            is_urgent |= bool(self.report.lesson or self.report.root_lesson)
         if is_urgent:
             self.flush()
 

@@ -42,7 +42,7 @@ from pbo.search.conflict_driven.alternation import ConflictDriven
 from pbo.search.cube import Branch, Cube
 from pbo.search.heuristics import neighbourhood
 from pbo.search.monitor import Monitor
-from pbo.search.task import Role, Task
+from pbo.search.task import Duty, Role, Task
 
 
 @pytest.fixture(autouse=True)
@@ -89,6 +89,7 @@ def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):
     random, counts, note = Random(mortality), Counter(), SharedTree.note
     monkeypatch.setattr(SharedTree, "note", audited)
     spy(monkeypatch, counts, ConflictDriven, "_search_cube")
+    spy(monkeypatch, counts, roles, "about_to_split")
     for seed in range(60):
         without_the_wall_clock(monkeypatch, math.inf if seed % 2 else 0)
         problem = integer_problem(random) if integers else random_problem(random, num_vars=13)
@@ -100,6 +101,7 @@ def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):
         counts += pool.counts + auditor.counts + Counter(cubes=outcome.statistics.cubes)
     seen = "cubes", "closed", "bounded", "sought among several", "solutions", "lessons"
     assert min(counts[key] for key in (*seen, (ConflictDriven, "_search_cube"))) > 5, counts
+    assert counts[roles, "about_to_split"] > 5
     assert not mortality or min(counts["lost"], counts["retried"]) > 10
 
 
@@ -268,6 +270,65 @@ def test_followers_are_guided_by_the_leads_root_lp(monkeypatch):
             check(problem, Options(seed=seed), optimum, pool=MortalPool(random))
     # The point, in the follower's variables, has the lead's LP value.
     assert len(errors) > 10 and np.median(errors) <= 1
+
+
+@pytest.mark.usefixtures("no_heuristics")
+def test_the_lead_hears_true_bounds_from_its_followers_cores(monkeypatch):
+    def hearing(self, heard):
+        hear(self, heard)
+        search = self._portfolio
+        if search.borrowed_cores > search.subproblem.lowest:
+            bound = search.subproblem.in_problem_units(search.borrowed_cores)
+            # Cores are of the solutions that beat the best one.
+            assert bound <= optimum or search.subproblem.incumbent.cost == optimum
+            counts["heard"] += 1
+
+    hurry(monkeypatch)
+    random, counts, hear = Random(0), Counter(), lessons.Lessons.hear
+    monkeypatch.setattr(lessons.Lessons, "hear", hearing)
+    for seed in range(6):
+        problem, optimum = knapsacks(random, 30)
+        check(problem, Options(seed=seed), optimum, pool=MortalPool(random))
+    assert counts["heard"] > 5
+
+
+@pytest.mark.usefixtures("no_heuristics")
+def test_the_lead_does_the_part_of_a_first_follower_that_is_lost(monkeypatch):
+    def steering(self):
+        steer(self)
+        duties.append(self._lead.role.duty)
+        if duties[-1] is Duty.LEAD:
+            del pool.places[self._first_follower]
+            self._read(Report(self._first_follower, lost="killed"))
+
+    hurry(monkeypatch)
+    problem, optimum = knapsacks(random := Random(0), 30)
+    duties, steer, pool = [], coordinator.Coordinator._steer, MortalPool(random)
+    pool.size = 3
+    monkeypatch.setattr(coordinator.Coordinator, "_steer", steering)
+    assert (
+        coordinator.coordinate(Witness(problem, optimum), Options(), Monitor(), pool).cost
+        == optimum
+    )
+    assert duties.count(Duty.LEAD) == 1 and duties[-1] is Duty.ALONE
+
+
+@pytest.mark.usefixtures("no_heuristics")
+def test_followers_that_start_after_the_leads_last_root_still_get_it(monkeypatch):
+    hurry(monkeypatch)
+    monkeypatch.setattr(coordinator, "_SOLO_WORK", 10**6)
+    problem, optimum = knapsacks(random := Random(0), 26)
+    spy(monkeypatch, counts := Counter(), BranchAndCut, "borrow_root")
+    pool = MortalPool(random)
+    check(problem, Options(lp="root", cuts="none"), optimum, pool=pool)
+    assert counts[BranchAndCut, "borrow_root"]
+
+
+@pytest.mark.parametrize("index", [0, 1])
+def test_a_worker_that_is_to_split_runs_only_what_keeps_to_its_cube(index):
+    role = roles.about_to_split(roles.follower(index, Options())[0])
+    assert role.branch_and_cut and not role.heuristics
+    assert bool(role.conflict_driven) == role.conflicts_in_cube == bool(index)
 
 
 def test_a_worker_that_waits_for_a_cube_searches_neighbourhoods(monkeypatch):
