@@ -20,6 +20,8 @@ _SPECIALISTS = (
     (Role(conflict_driven=0.1, heuristics=5), False),
     (Role(heuristics=0, learning="hybrid"), False),
 )
+#: Among fewer workers than this, the first follower is specialist enough.
+_FIRST_SPECIALIST = 8
 #: They seek solutions while the lead presolves.
 _SCOUTS = (Role(conflict_driven=0.1, heuristics=5), Role(heuristics=0.3, learning="clause"))
 MOST_SCOUTS = 4
@@ -44,9 +46,10 @@ def follower(index: int, options: Options) -> tuple[Role, Options]:
     workers = index + 2
     if workers == 2:
         return Role(Duty.FIRST_FOLLOWER, shared_glue=_SHARED_GLUE), options
-    if workers.bit_count() > 1:
+    if workers < _FIRST_SPECIALIST or workers.bit_count() > 1:
         return Role(Duty.TREE_WORKER, shared_glue=_SHARED_GLUE), options
-    role, needs_lp = _SPECIALISTS[(workers.bit_length() - 3) % len(_SPECIALISTS)]
+    doublings = (workers // _FIRST_SPECIALIST).bit_length() - 1
+    role, needs_lp = _SPECIALISTS[doublings % len(_SPECIALISTS)]
     return _specialist(role), options if needs_lp else _without_lp(options)
 
 

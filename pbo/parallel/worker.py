@@ -17,7 +17,7 @@ from pbo.search.portfolio import Portfolio
 from pbo.search.search import Search
 
 #: Work between two reports that have no solution and no change to the tree.
-_REPORT_WORK = 1_000_000
+_REPORT_WORK = 2_500_000
 #: With more workers than this, such reports are rarer: each is passed on to all the others.
 _MANY_PEERS = 16
 

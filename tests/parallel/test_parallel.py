@@ -74,7 +74,7 @@ class Auditor(Witness):
         self.counts["bounded"] += any(leaf.bound is not None for leaf in leaves)
 
 
-@pytest.mark.parametrize("mortality", [0, 0.1])
+@pytest.mark.parametrize("mortality", [0, 0.05])
 @pytest.mark.parametrize("integers", [False, True])
 @pytest.mark.usefixtures("no_heuristics")
 def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):

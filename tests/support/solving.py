@@ -118,7 +118,7 @@ class MortalPool(SimulatedPool):
 
     def __init__(self, random, mortality=0.0):
         ticks = itertools.count()
-        super().__init__(random.randint(1, 6), random.choice([0, 3]), lambda: next(ticks))
+        super().__init__(random.choice([1, 2, 3, 4, 7]), random.choice([0, 3]), lambda: next(ticks))
         self._random, self._mortality, self._jobs = random, mortality, {}
         self.counts = Counter()
 
