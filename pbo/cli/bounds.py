@@ -9,7 +9,7 @@ from pbo.cli.flags import option_flags, options_from
 from pbo.cli.plots import check_plot, plot_rounds
 from pbo.cli.signals import INTERRUPTED, Interrupts, Stopped
 from pbo.errors import InputError, naming
-from pbo.options import Options
+from pbo.options import Options, cut_families
 
 if TYPE_CHECKING:
     from pbo.queries.bounds import Bounds
@@ -56,7 +56,8 @@ def command(files: tuple[str, ...], json: bool, csv: bool, plot: str | None, **v
         if json:
             terminal.say(output.json_line(file, found))
         elif csv:
-            terminal.say(*output.csv_lines(file, found)[bool(measured) :])
+            lines = output.csv_lines(file, found, cut_families(options.cuts))
+            terminal.say(*lines[bool(measured) :])
         else:
             terminal.say(*[""] * bool(measured), output.table(file, found))
         measured.append((file, found))
@@ -75,19 +76,20 @@ def command(files: tuple[str, ...], json: bool, csv: bool, plot: str | None, **v
 
 
 def _measure(file: str, options: Options, interrupts: Interrupts) -> "Bounds":
-    from pbo.formats.reading import read_model
     from pbo.model.flat import FlatModel
     from pbo.queries.bounds import measure
     from pbo.queries.context import Listener, SolveContext
 
+    class Warner(Listener):
+        def on_warning(self, text: str) -> None:
+            terminal.warn(f"{file}: {text}")
+
     limits = interrupts.limits()
     try:
         with interrupts.abortable():
-            model = read_model(file, options.exact)
-            for warning in model.warnings:
-                terminal.warn(f"{file}: {warning}")
+            model = terminal.read_with_warnings(file, options.exact)
             with naming(file):
-                context = SolveContext(model, options, limits, Listener())
+                context = SolveContext(model, options, limits, Warner())
     except Stopped:
         # The limits have expired, so every stage reports that it had no time.
         context = SolveContext(FlatModel(), options, limits, Listener())

@@ -5,6 +5,7 @@ from fractions import Fraction
 from statistics import fmean
 
 from pbo.core.decimals import Number, to_json
+from pbo.cuts import FOR_INTEGERS
 from pbo.formats.tables import csv_text, markdown, number, plain
 from pbo.queries.bounds import Bounds
 
@@ -29,21 +30,26 @@ def json_line(file: str, found: Bounds) -> str:
     return to_json({"file": file} | vars(found) | rounded)
 
 
-def csv_lines(file: str, found: Bounds) -> list[str]:
-    """The header, and the file's line."""
-    line = {"file": file, "status": found.status, "objective": found.objective}
-    line |= {name: _decimal(bound, found) for name, bound in _stages(found).items()}
-    shares = {f"{name}_gap_closed": share for name, share in found.gap_closed.items()}
-    rest = {
+def csv_lines(file: str, found: Bounds, families: tuple[str, ...]) -> list[str]:
+    """The header, and the file's line. Every file has the columns of all `families`."""
+
+    def cells(names: list[str]) -> dict[str, object]:
+        bounds = {name: _decimal(found.cuts.get(name), found) for name in names}
+        return {**bounds, **{f"{name}_gap_closed": found.gap_closed.get(name) for name in names}}
+
+    line = {
+        "file": file,
+        "status": found.status,
+        "objective": found.objective,
+        "lp": _decimal(found.lp, found),
+        **cells([name for name in families if name not in FOR_INTEGERS] + ["all"] * bool(families)),
         "seconds": found.seconds,
         "infeasible": " ".join(found.infeasible),
         "unfinished": " ".join(found.unfinished),
+        # Last, so that the other columns are where release 0.1.0 has them.
+        **cells([name for name in families if name in FOR_INTEGERS]),
     }
-    return csv_text([line | shares | rest]).splitlines()
-
-
-def _stages(found: Bounds) -> dict[str, Number | None]:
-    return {"lp": found.lp} | found.cuts
+    return csv_text([line]).splitlines()
 
 
 def table(file: str, found: Bounds) -> str:
@@ -59,7 +65,7 @@ def table(file: str, found: Bounds) -> str:
             f"{found.stage_seconds[name]:.2f}",
         ]
 
-    rows = [row(name, bound) for name, bound in _stages(found).items()]
+    rows = [row(name, bound) for name, bound in ({"lp": found.lp} | found.cuts).items()]
     label = {"optimal": "optimum", "feasible": "best found"}.get(found.status, "answer")
     value = found.status if found.objective is None else number(found.objective)
     rows.append([label, value, "", "", ""])
@@ -71,7 +77,8 @@ def table(file: str, found: Bounds) -> str:
 def summary(files: list[Bounds]) -> list[str]:
     """The lines that give each stage's mean share over the files, if any has a gap."""
     rows = []
-    for name in files[0].cuts:
-        if shares := [share for found in files if (share := found.gap_closed[name]) is not None]:
+    for name in max((found.cuts for found in files), key=len):
+        known = (found.gap_closed.get(name) for found in files)
+        if shares := [share for share in known if share is not None]:
             rows.append([name, str(len(shares)), f"{fmean(shares):.1%}"])
     return ["", markdown(["cuts", "files with a gap", "mean gap closed"], rows)] if rows else []

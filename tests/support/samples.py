@@ -61,6 +61,9 @@ CNF = "c two clauses\np cnf 3 2\n1 -2 0\n2\n-1 0\n"
 OLD_WCNF = "p wcnf 2 4 10\n10 1 2 0\n3 -1 0\n4 -2 0\n2 -1 2 0\n"
 NEW_WCNF = "c no header; h is hard\nh 1 2 0\n3 -1 0\n4 -2 0\n2 -1 2 0\n"
 
+#: At most one of three: the LP has 1.5 times the weight, and one clique cut closes the gap.
+TRIANGLE = "max: +0.1 a +0.1 b +0.1 c ;\n+1 a +1 b <= 1 ;\n+1 b +1 c <= 1 ;\n+1 a +1 c <= 1 ;\n"
+
 SAMPLES = {
     "shop.mps": (MPS, Fraction("1.85")),
     "shop.lp": (LP, Fraction("1.85")),
