@@ -63,6 +63,8 @@ class Result:
     objectives: tuple[int | Fraction, ...] = field(default=(), repr=False)
     #: Whether the solve took floats for the fractions that they stand for, as `value` must too.
     _is_reread: bool = field(default=True, repr=False, compare=False)
+    #: The limit that ended the search, which other tools' statuses name.
+    _limit: Literal["time", "memory"] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("objective", "bound"):

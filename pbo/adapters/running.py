@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pbo.api import solve
 from pbo.core.decimals import Number, show, to_float
-from pbo.model.model import Model, flatten
+from pbo.model.model import Model
 from pbo.options import Options, changed
 from pbo.queries.best import within_gap
 from pbo.result import Result
@@ -13,7 +13,7 @@ from pbo.result import Result
 Ending = Literal[
     "optimal", "infeasible", "unbounded", "gap", "time", "memory", "callback", "undecided"
 ]
-_LIMITS = ("gap", "absolute_gap", "time_limit", "memory_limit")
+_GAPS = ("gap", "absolute_gap")
 
 
 def run(model: Model, arguments: Mapping[str, Any], verbose: bool) -> tuple[Result, Ending]:
@@ -35,19 +35,16 @@ def run(model: Model, arguments: Mapping[str, Any], verbose: bool) -> tuple[Resu
         return result, result.status
     if result.status in ("optimal", "satisfiable"):
         return result, "optimal"
-    return result, "callback" if is_stopped else _limit_reached(model, arguments, result)
+    return result, "callback" if is_stopped else _limit_reached(arguments, result)
 
 
-def _limit_reached(model: Model, arguments: Mapping[str, Any], result: Result) -> Ending:
-    limits = {name: arguments[name] for name in _LIMITS if name in arguments}
-    options = changed(arguments.get("options") or Options(), limits)
+def _limit_reached(arguments: Mapping[str, Any], result: Result) -> Ending:
+    gaps = {name: arguments[name] for name in _GAPS if name in arguments}
+    options = changed(arguments.get("options") or Options(), gaps)
     best, bound = result.objective, result.bound
     if best is not None and bound is not None and within_gap(best, bound, options):
         return "gap"
-    if options.time_limit is not None and result.seconds >= options.time_limit:
-        return "time"
-    # Without loose columns, nothing but a limit leaves a model undecided.
-    return "memory" if options.memory_limit and not flatten(model).loose else "undecided"
+    return result._limit or "undecided"
 
 
 def reported(value: Number) -> int | float:

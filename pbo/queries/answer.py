@@ -37,7 +37,8 @@ def answer(context: SolveContext, question: Question) -> Result:
     else:
         result = _answer(context, question)
     seconds = time.monotonic() - context.limits.started
-    return replace(result, seconds=seconds, statistics=asdict(context.statistics))
+    statistics = asdict(context.statistics)
+    return replace(result, seconds=seconds, statistics=statistics, _limit=context.limits.reached())
 
 
 def _answer(context: SolveContext, question: Question) -> Result:

@@ -165,6 +165,10 @@ class SearchMonitor(Monitor):
     def remaining(self) -> float:
         return min(super().remaining(), self.context.limits.remaining())
 
+    def on_short_of_time(self, margin: float) -> None:
+        limits = self.context.limits
+        limits.is_short_of_time |= limits.remaining() < margin
+
     def on_progress(self, statistics: Statistics) -> None:
         context = self.context
         context.listener.on_progress(context.statistics.conflicts + statistics.conflicts)

@@ -3,6 +3,7 @@
 import os
 import time
 from contextlib import suppress
+from typing import Literal
 
 from pbo.options import Options
 from pbo.search.monitor import Monitor
@@ -62,6 +63,13 @@ class Limits(Monitor):
         self._due = 0.0
         self._marks = list(SHED_AT)
         self.out_of_memory = False
+        #: Whether a search of a huge problem has ended early, so as to return in time.
+        self.is_short_of_time = False
+
+    def reached(self) -> Literal["time", "memory"] | None:
+        if self.out_of_memory:
+            return "memory"
+        return "time" if self.is_short_of_time or self.has_stopped() else None
 
     def on_workers(self, pids: list[int]) -> None:
         if self._gauge:

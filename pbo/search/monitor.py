@@ -41,13 +41,24 @@ class Monitor:
 
     def clock_for(self, problem: Problem) -> Callable[[], bool]:
         """`expired`, but early enough for the steps that grow with a huge problem and cannot be
-        interrupted: a call of HiGHS, freeing the memory, and giving the solution by name."""
+        interrupted: a call of HiGHS, freeing the memory, and giving the solution by name. Once it
+        has said so, `expired` does too."""
         margin = _SECONDS_PER_NONZERO * len(problem.rows.cols) - 0.25
         margin += min(_LONGEST_STEP, 1.5 * _SECONDS_PER_NONZERO * len(problem.rows.cols))
         margin += _SECONDS_PER_VARIABLE * problem.num_vars
         if margin <= 0:
             return self.expired
-        return lambda: self.expired() or self.remaining() < margin
+
+        def expired() -> bool:
+            if self.remaining() < margin:
+                self.on_short_of_time(margin)
+                self.stop()
+            return self.expired()
+
+        return expired
+
+    def on_short_of_time(self, margin: float) -> None:
+        """The search ends, as it has fewer seconds left than that."""
 
     def on_progress(self, statistics: Statistics) -> None:
         """Called between slices of work, many times a second."""

@@ -1,40 +1,23 @@
-import csv
 import io
-import json
 import random
-from fractions import Fraction
 from itertools import product
-from pathlib import Path
 
 import pytest
+from samples import TRIANGLE
 from scipy.optimize import linprog
 
 import pbo
-from pbo.cli import main
+from pbo.core.pace import poll
 from pbo.cuts import FAMILIES, FOR_INTEGERS
+from pbo.queries.limits import Limits
+from pbo.search import monitor
 from pbo.search.branch_and_cut import root_bounds
 
 BINARY_FAMILIES = [family for family in FAMILIES if family not in FOR_INTEGERS]
 
-#: At most one of three: the LP has 1.5 times the weight, and one clique cut closes the gap.
-TRIANGLE = "max: +0.1 a +0.1 b +0.1 c ;\n+1 a +1 b <= 1 ;\n+1 b +1 c <= 1 ;\n+1 a +1 c <= 1 ;\n"
-
 
 def read(text):
     return pbo.read(io.StringIO(text))
-
-
-@pytest.fixture
-def bounds(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    Path("triangle.opb").write_text(TRIANGLE)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as end:
-            main(["bounds", *arguments])
-        return end.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_bounds_lie_between_the_lp_and_the_optimum():
@@ -93,41 +76,19 @@ def test_with_no_time_nothing_is_claimed():
     assert set(found.unfinished) == {"lp", "all", *BINARY_FAMILIES}
 
 
-def test_json_is_a_line_a_file_and_its_bounds_stay_proven(bounds):
-    Path("third.opb").write_text("min: +1 a ;\n+3 a +3 b >= 4 ;\n")
-    code, out, _ = bounds("triangle.opb", "third.opb", "--json")
-    triangle, third = (json.loads(line, parse_float=Fraction) for line in out.splitlines())
-    assert (code, triangle["file"], triangle["status"]) == (0, "triangle.opb", "optimal")
-    assert triangle["objective"] == Fraction(1, 10)
-    assert 0 <= triangle["lp"] - Fraction(15, 100) < 1e-7
-    assert 0 <= triangle["cuts"]["clique"] - Fraction(1, 10) < 1e-7
-    assert 0 <= Fraction(1, 3) - third["lp"] < 1e-7
+def test_a_stage_of_a_huge_model_that_stops_ahead_of_the_limit_is_unfinished(monkeypatch):
+    original = root_bounds._rounds
 
+    def rounds(problem, families, cuts):
+        yield next(original(problem, families, cuts))
+        if families:
+            monkeypatch.setattr(Limits, "remaining", lambda _: 200)
+            poll()
 
-def test_the_table_and_a_bad_file_among_good_ones(bounds):
-    Path("bad.opb").write_text("+1 x >= ;")
-    code, out, err = bounds("bad.opb", "triangle.opb", "absent.opb", "triangle.opb")
-    assert code == 1
-    assert [line.split(":")[0] for line in err.splitlines()] == ["bad.opb", "absent.opb"]
-    rows = [" ".join(line.replace("|", " ").split()) for line in out.splitlines()]
-    assert "stage upper bound gap closed rounds seconds" in rows
-    assert any(row.startswith("clique 0.1 100.0%") for row in rows)
-    assert "optimum 0.1" in rows and rows[-1] == "all 2 100.0%"
-
-
-def test_csv_has_one_header(bounds):
-    Path("=sum.opb").write_text(TRIANGLE)
-    code, out, _ = bounds("triangle.opb", "=sum.opb", "--csv", "--cuts", "clique")
-    lines = list(csv.DictReader(io.StringIO(out)))
-    assert (code, [line["file"] for line in lines]) == (0, ["triangle.opb", "'=sum.opb"])
-    assert float(lines[1]["lp"]) == pytest.approx(0.15)
-    assert float(lines[1]["clique_gap_closed"]) == pytest.approx(1)
-
-
-def test_the_plot_is_written(bounds):
-    pytest.importorskip("matplotlib")
-    assert bounds("triangle.opb", "--plot", "rounds.svg")[0] == 0
-    assert "zero-half" in Path("rounds.svg").read_text()
+    monkeypatch.setattr(monitor, "_SECONDS_PER_VARIABLE", 100)
+    monkeypatch.setattr(root_bounds, "_rounds", rounds)
+    found = pbo.bounds(read(TRIANGLE), cuts="clique")
+    assert found.cuts["clique"] == found.lp and "clique" in found.unfinished
 
 
 @pytest.mark.parametrize("sense", ["minimise", "maximise"])
