@@ -21,6 +21,7 @@ from pbo.cli.terminal import reporting_errors
 from pbo.formats.reading import read_model
 from pbo.kernel.learning import SCHEMES
 from pbo.model.encoding import Encoding
+from pbo.model.lowering.lowered import lower
 from pbo.search.conflict_driven.scheme_choice import TREE_FILE, VERSION, features
 from tree_fitting import Sample, held_out_choices, validated_tree
 
@@ -66,7 +67,7 @@ def train(comparison: Comparison, paths: Mapping[str, Path], store: bool) -> str
     samples = [
         Sample(
             family(file),
-            features(Encoding(read_model(paths[file])).problem),
+            features(Encoding(lower(read_model(paths[file])).flat).problem),
             {name: math.log1p(seconds(comparison, run) / SHIFT) for name, run in row.items()},
         )
         for file, row in comparison.runs.items()
