@@ -14,7 +14,7 @@ import click
 from pbo.bench import report
 from pbo.bench.comparison import SHIFT, Comparison, shifted_mean
 from pbo.bench.configuration import parse_configuration
-from pbo.bench.files import find_files
+from pbo.bench.files import find_files, folder_of
 from pbo.bench.results import Run
 from pbo.cli.bench import BenchRequest, benchmark, run_flags
 from pbo.cli.terminal import reporting_errors
@@ -28,19 +28,13 @@ from tree_fitting import Sample, held_out_choices, validated_tree
 CONFLICT_SHIFT = 100
 
 
-def family(file: str) -> str:
-    return file.rpartition("/")[0]
-
-
 def seconds(comparison: Comparison, run: Run) -> float:
     return comparison.charged(run) * (1 if comparison.proved(run) else 2)
 
 
 def schemes_by_families(comparison: Comparison) -> str:
-    groups: dict[str, list[dict[str, Run]]] = {}
-    for file, row in comparison.runs.items():
-        groups.setdefault(family(file), []).append(row)
-    columns = [*groups.items(), ("all", list(comparison.runs.values()))]
+    parts = [*comparison.by_folder().items(), ("all", comparison)]
+    columns = [(name, list(part.runs.values())) for name, part in parts]
 
     def cell(scheme: str, rows: Sequence[Mapping[str, Run]]) -> str:
         conflicts = (row[scheme].statistics.get("conflicts", 0) for row in rows)
@@ -62,11 +56,11 @@ def schemes_by_families(comparison: Comparison) -> str:
 
 
 def train(comparison: Comparison, paths: Mapping[str, Path], store: bool) -> str:
-    if len(set(map(family, comparison.runs))) < 2 or len(comparison.runs) < len(paths):
+    if len(comparison.by_folder()) < 2 or len(comparison.runs) < len(paths):
         return "No tree is trained: that takes a whole run over two folders or more.\n"
     samples = [
         Sample(
-            family(file),
+            folder_of(file),
             features(Encoding(lower(read_model(paths[file])).flat).problem),
             {name: math.log1p(seconds(comparison, run) / SHIFT) for name, run in row.items()},
         )

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import click
 
+from pbo.bench.files import find_files
 from pbo.bench.report import section
 from pbo.bench.results import PROVED
-from pbo.formats.reading import is_model_name
 from pbo.proof.checker import INSTALL, find_checker, run_checker
 
 #: Ratios are of the files that take longer than this with no proof.
@@ -102,12 +102,7 @@ def summary(trials: list[Trial]) -> list[list[str]]:
 def main(paths: tuple[Path, ...], time_limit: float, check_limit: float, jobs: int) -> None:
     if (checker := find_checker()) is None:
         raise click.ClickException(f"VeriPB is missing: {INSTALL}")
-    files = [
-        file
-        for path in paths
-        for file in (sorted(path.rglob("*")) if path.is_dir() else [path])
-        if is_model_name(file.name)
-    ]
+    files = find_files(paths).values()
     with ThreadPoolExecutor(jobs) as pool:
         trials = list(pool.map(partial(trial, checker, time_limit, check_limit), files))
     header = ["file", "no proof s", "proof s", "MB", "check s", "checker"]

@@ -9,6 +9,7 @@ from statistics import fmean
 
 from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected
+from pbo.bench.files import folder_of
 from pbo.bench.results import PROVED, Run
 from pbo.core.decimals import Number, magnitude
 from pbo.formats.tables import number
@@ -108,10 +109,11 @@ class Comparison:
         values = [run.objective for run in runs if run.objective is not None]
         return (max if any(run.maximise for run in runs) else min)(values, default=None)
 
-    def of_folder(self, folder: str) -> "Comparison":
-        part = copy(self)
-        part.runs = {f: row for f, row in self.runs.items() if f.rpartition("/")[0] == folder}
-        return part
+    def by_folder(self) -> dict[str, "Comparison"]:
+        parts = {folder_of(file): copy(self) for file in self.runs}
+        for folder, part in parts.items():
+            part.runs = {file: row for file, row in self.runs.items() if folder_of(file) == folder}
+        return parts
 
     def primal_gaps(self, name: str) -> list[float]:
         """For each file with a known solution: the gap to the best, of a run or of the table."""

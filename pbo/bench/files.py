@@ -15,6 +15,11 @@ def find_files(paths: Sequence[Path]) -> dict[str, Path]:
     return {file.relative_to(common).as_posix(): file for file in found}
 
 
+def folder_of(file: str) -> str:
+    """For a name from `find_files`."""
+    return file.rpartition("/")[0]
+
+
 def _under(path: Path) -> Iterator[Path]:
     if path.is_file():
         yield path

@@ -11,9 +11,10 @@ import numpy as np
 
 from pbo.bench.floats import FloatModel, is_whole
 from pbo.bench.solver import Claim, Refused, Solve
-from pbo.core.decimals import Number, ratio
+from pbo.core.decimals import Number
 from pbo.core.problem import integers
 from pbo.model.flat import FlatModel
+from pbo.model.lowering.relaxed import value_at
 
 
 def _whole_rows(model: FlatModel) -> Iterator[tuple[list[int], list[int], int, int | None]]:
@@ -43,10 +44,7 @@ def _whole_costs(model: FlatModel) -> list[tuple[int, int]]:
 
 
 def _whole_bound(cost: int, model: FlatModel) -> Number | None:
-    """From the units of `_whole_costs` to the model's."""
-    if (objective := model.objective) is None:
-        return None
-    return ratio((-cost if objective.maximise else cost) + objective.offset, objective.scale)
+    return None if model.objective is None else value_at(model, cost)
 
 
 def _refuse_beyond(bits: int, model: FlatModel) -> None:

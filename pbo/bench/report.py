@@ -37,12 +37,14 @@ def files(comparison: Comparison) -> str:
     )
 
 
+def _parts(comparison: Comparison) -> list[tuple[str, Comparison]]:
+    """Each folder, if there are several, and then all."""
+    folders = comparison.by_folder()
+    return [*(folders.items() if len(folders) > 1 else ()), ("all", comparison)]
+
+
 def proved(comparison: Comparison) -> str:
-    folders: dict[str, list[dict[str, Run]]] = {}
-    for file, row in comparison.runs.items():
-        folders.setdefault(file.rpartition("/")[0], []).append(row)
-    groups = list(folders.items()) if len(folders) > 1 else []
-    groups.append(("all", list(comparison.runs.values())))
+    groups = [(name, list(part.runs.values())) for name, part in _parts(comparison)]
 
     def line(name: str) -> list[str]:
         counts = (sum(comparison.proved(row[name]) for row in rows) for _, rows in groups)
@@ -137,11 +139,8 @@ def quality(comparison: Comparison) -> str:
 
 
 def primal_gaps(comparison: Comparison) -> str:
-    folders = sorted({file.rpartition("/")[0] for file in comparison.runs})
-    parts = {"all": comparison}
-    if len(folders) > 1:
-        parts = {folder: comparison.of_folder(folder) for folder in folders} | parts
-    parts = {name: part for name, part in parts.items() if part.primal_gaps(comparison.names[0])}
+    first = comparison.names[0]
+    parts = {name: part for name, part in _parts(comparison) if part.primal_gaps(first)}
     return section(
         "Mean primal gap",
         "From each run's solution to the best known, over the larger of the two; 100% with none.",
