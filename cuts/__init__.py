@@ -13,3 +13,5 @@ FAMILIES = [
 ]
 #: The families that find nothing among binary variables alone.
 FOR_INTEGERS = ["flow-cover", "implied-bound", "path"]
+#: The families that read the conflict graph.
+NEED_GRAPH = ["clique", "implied-bound"]

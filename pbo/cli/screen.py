@@ -5,13 +5,13 @@ import re
 import sys
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from unicodedata import east_asian_width
 
 from pbo.cli.report import LIST_CUT_SHORT, conflict_heading, solution_heading
 from pbo.cli.request import Request
 from pbo.core.decimals import Number, show
 from pbo.errors import printable
 from pbo.formats.solution_writer import STATUS_LINES, value_lines
+from pbo.formats.tables import display_width
 from pbo.model.flat import FlatModel
 from pbo.result import Result
 
@@ -84,7 +84,7 @@ class Screen:
         lines, shown = ["v"], 0
         for word in words:
             word = self._clip(word, indent=2)
-            if _columns(f"{lines[-1]} {word}") > self._width:
+            if display_width(f"{lines[-1]} {word}") > self._width:
                 if len(lines) == most_lines:
                     break
                 lines.append("v")
@@ -101,14 +101,10 @@ class Screen:
     def _clip(self, text: str, indent: int = 0) -> str:
         """Cuts the middle out, as names mostly differ at their ends and a value comes last."""
         room = self._width - indent
-        if _columns(text[: room + 1]) <= room:
+        if display_width(text[: room + 1]) <= room:
             return text
         self._shortened = True
         kept = (room - 3) // 2
-        while _columns(short := f"{text[:kept]}...{text[-kept:]}") > room:
+        while display_width(short := f"{text[:kept]}...{text[-kept:]}") > room:
             kept -= 1
         return short
-
-
-def _columns(text: str) -> int:
-    return len(text) + sum(east_asian_width(char) in "WF" for char in text)

@@ -27,7 +27,7 @@ def objective_factor(model: FlatModel) -> int:
 
 def bounded(model: FlatModel) -> Lowered:
     """The model in integers with proven bounds, or else an `InputError`."""
-    lowered = lower(model) if model.loose else Lowered(model, model)
+    lowered = lower(model) if model.loose else Lowered(model)
     if lowered.has_ray:
         raise InputError("OPB cannot hold an objective with no bound: convert to LP or MPS")
     if (box := lowered.box) is None:
@@ -39,10 +39,6 @@ def bounded(model: FlatModel) -> Lowered:
             ": give it bounds, or convert to LP or MPS"
         )
     return lowered.widened() or lowered
-
-
-def lines(model: FlatModel) -> Iterator[str]:
-    return lines_of(bounded(model))
 
 
 def lines_of(lowered: Lowered) -> Iterator[str]:

@@ -33,7 +33,8 @@ def plain(text: str) -> str:
     return _MARKUP.sub(lambda found: "".join("\\" + char for char in found[0]), printable(text))
 
 
-def _width(text: str) -> int:
+def display_width(text: str) -> int:
+    """In a terminal's columns."""
     wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
     return len(text) + wide - sum(bool(unicodedata.combining(char)) for char in text)
 
@@ -41,11 +42,11 @@ def _width(text: str) -> int:
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """A table with its first column to the left and the others to the right."""
     lines = [[plain(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(3, *map(_width, column)) for column in zip(*lines, strict=True)]
+    widths = [max(3, *map(display_width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
 
     def pad(column: int, cell: str) -> str:
-        space = " " * (widths[column] - _width(cell))
+        space = " " * (widths[column] - display_width(cell))
         return space + cell if column else cell + space
 
     return "\n".join(f"| {' | '.join(pad(*cell) for cell in enumerate(row))} |" for row in lines)

@@ -57,7 +57,7 @@ class _Tester:
     def __init__(self, context: SolveContext) -> None:
         self.context = context
         if context.lowered.flat is not context.model:  # bounds from the rows hold for no subset
-            context.use(Lowered(context.model, context.model))
+            context.use(Lowered(context.model))
         origins, inverse = np.unique(context.encoding.origins, return_inverse=True)
         groups: dict[str, int] = {}
         numbers = [

@@ -72,19 +72,18 @@ class Engine:
     def load(self) -> Iterator[None]:
         return self.solver.load(self.program.rows)
 
-    def follow_incumbent(self) -> bool:
+    def follow_incumbent(self) -> None:
         """Takes in new lazy rows, and bounds the objective by a new best solution, if any."""
         subproblem = self.subproblem
         if subproblem.incumbent.lazy_rows:
             self.solver.add_rows(subproblem.lazy_rows()[self.lazy_count :])
             self.lazy_count = len(subproblem.lazy_rows())
         if not subproblem.has_incumbent or subproblem.limit == self.limit:
-            return False
+            return
         if subproblem.debug_solution is None:
             self.solver.debug_solution = None
         self.limit, self.limit_row = subproblem.limit, subproblem.limit_row()
         self.solver.bound_objective(self.limit_row)
-        return True
 
     @property
     def lacks_rows(self) -> bool:

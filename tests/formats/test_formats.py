@@ -11,14 +11,13 @@ from samples import CNF, LP, MPS, OLD_WCNF, SAMPLES
 from sketches import Sketch, answer, read
 
 import pbo
-from pbo.formats import lp_writer, mps_writer, opb_writer
+from pbo.formats.converting import converted
 from pbo.formats.saving import save
 from pbo.formats.solution import read_solution
 from pbo.model.encoding import Encoding
 from pbo.model.lowering.lowered import lower
 from pbo.model.model import as_meant, flatten
 
-WRITERS = {"lp": lp_writer, "mps": mps_writer, "opb": opb_writer}
 PULP_MPS = "*SENSE:Maximize\nNAME t\nROWS\n N OBJ\nCOLUMNS\n x OBJ {}\nBOUNDS\n BV BND x\nENDATA\n"
 BEST, LESS = Fraction("1.85"), Fraction("1.7")
 WIDE = {code: code + 0xFEE0 for code in range(0x21, 0x7F) if chr(code) not in "*\\"}
@@ -248,14 +247,14 @@ def highs_optimum(path):
     return highs.getObjectiveValue() if solved else None
 
 
-@pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.parametrize("kind", ["lp", "mps", "opb"])
 def test_written_files_keep_the_optimum(kind, tmp_path):
     models = [read(text) for text, _ in SAMPLES.values()] + [awkward_model(), pbo.Model()]
     path = str(tmp_path / f"model.{kind}")
     for model in models + [Sketch(seed, sizes=[1]).model() for seed in range(25)]:
         result = pbo.solve(model)
         expected = None if result.solution is None else result.objective or 0
-        save(path, WRITERS[kind].lines(flatten(model)))
+        save(path, converted(flatten(model), kind, print))
         again = pbo.solve(pbo.read(path))
         assert (None if again.solution is None else again.objective or 0) == expected
         if kind != "opb":

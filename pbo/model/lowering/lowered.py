@@ -19,12 +19,11 @@ HUGE = 1 << 32
 
 @dataclass(frozen=True, eq=False)
 class Lowered:
-    """Each solution of `flat` is one of `source`, and has the same columns and objective value.
+    """Each solution of `flat` is one of the model, and has the same columns and objective value.
 
-    Unless there is a `box`, `flat` has an optimum of `source`, or a solution if that has any.
+    Unless there is a `box`, `flat` has an optimum of the model, or a solution if that has any.
     """
 
-    source: FlatModel
     flat: FlatModel
     scaling: "Scaling | None" = None
     #: The bounds of `flat` that are guesses.
@@ -39,17 +38,17 @@ class Lowered:
         return replace(self, flat=self.box.model()) if self.box and self.box.widen() else None
 
     def around(self, values: Numbers) -> "Lowered":
-        """With the box grown to hold that point of `source`."""
+        """With the box grown to hold that point of the model."""
         assert self.box
         self.box.take_in({c: v // self.step(c) for c, v in enumerate(values.tolist())})
         return replace(self, flat=self.box.model())
 
     def step(self, col: int) -> Number:
-        """What 1 in a column of `flat` is in `source`."""
+        """What 1 in a column of `flat` is in the model."""
         return self.scaling.steps.get(col, 1) if self.scaling else 1
 
     def values(self, counts: Integers) -> Numbers:
-        """A point of `flat`, as one of `source`."""
+        """A point of `flat`, as one of the model."""
         return self.scaling.values(counts) if self.scaling else counts
 
     def counts(self, values: Mapping[int, Number]) -> dict[int, int]:
@@ -70,7 +69,7 @@ def lower(model: FlatModel, keep_all: bool = False, expired: Callable[[], bool] 
     """
     wide = [col for col, (low, high) in model.ranges.items() if high - low >= HUGE]
     if not wide and not model.loose:
-        return Lowered(model, model)
+        return Lowered(model)
     preload("pbo.model.lowering.derivation")
     from pbo.model.lowering.derivation import derive
 
@@ -83,4 +82,4 @@ def lower(model: FlatModel, keep_all: bool = False, expired: Callable[[], bool] 
         box = Box(enclosure, scaling)
     flat = box.model() if box else enclosure.bounded_model()
     has_ray = flat.objective is None and model.objective is not None
-    return Lowered(model, flat, scaling, box, has_ray, frozenset(enclosure.arguments))
+    return Lowered(flat, scaling, box, has_ray, frozenset(enclosure.arguments))

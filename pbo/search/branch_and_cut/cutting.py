@@ -8,7 +8,7 @@ import numpy as np
 from pbo.core.domain import Domain
 from pbo.core.program import Program
 from pbo.core.row import PBRow
-from pbo.cuts import FOR_INTEGERS
+from pbo.cuts import FOR_INTEGERS, NEED_GRAPH
 from pbo.cuts.conflict_graph import ConflictGraph
 from pbo.cuts.node import Node
 from pbo.cuts.pool import CutPool
@@ -48,7 +48,7 @@ class Cutter:
         self._statistics = statistics
         if program.is_binary:
             families = tuple(family for family in families if family not in FOR_INTEGERS)
-        needs_graph = "clique" in families or "implied-bound" in families
+        needs_graph = any(family in NEED_GRAPH for family in families)
         self._graph = ConflictGraph(program.num_vars) if needs_graph else None
         self._implication = partial(implication, solver) if solver.space else None
         self._node = Node(relaxation, program, self._graph, rule, solver.space, self._implication)
