@@ -57,7 +57,7 @@ BY_PATCH: dict[str, tuple[str, object]] = {
     "no pump": ("pbo.search.heuristics.feasibility_pump.FeasibilityPump.run", _idle),
     "no LP phases": ("pbo.search.conflict_driven.alternation.ConflictDriven._follow", _idle),
     "no components": ("pbo.search.components.Components.run", _idle),
-    "no lazy rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
+    "no dormant rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
 }
 
 

@@ -13,7 +13,7 @@ from pbo.core.domain cimport Domain, int128
 from pbo.core.combination cimport PYTHON, WORD, Width, add_term, entry
 from pbo.core.row cimport Sum, ceil_div, floor_div, to_int, to_int128
 
-from pbo.proof.rounding import Rounding
+from pbo.proof.rounding import RoundingProof
 
 # Finer coefficients would add little strength, and cost the LP precision. A step of an
 # integer variable is a small part of its range, and needs that many bits more.
@@ -54,7 +54,7 @@ cdef class Aggregation:
         cdef Node node = self.node
         row, prove = result.to_row(bits, None, &node.point[0]), None
         if node.space is not None:
-            prove = Rounding(
+            prove = RoundingProof(
                 node.space, self.used, divisor, mixed, result.divisor, node.root, node.from_top,
                 self.flips,
             )

@@ -12,7 +12,7 @@ from pbo.lp.runner import Runner
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
-Matrix = tuple[Floats, Floats, Indices, Indices, Floats]
+SparseRows = tuple[Floats, Floats, Indices, Indices, Floats]
 
 
 class LpStatus(Enum):
@@ -91,7 +91,7 @@ class Simplex:
         # After a refused edit, rows and columns no longer match the caller's.
         self._broken |= status == HighsStatus.kError
 
-    def add_rows(self, matrix: Matrix) -> None:
+    def add_rows(self, matrix: SparseRows) -> None:
         lower, upper, starts, columns, entries = matrix
         self._rows += len(lower)
         self._edited = True

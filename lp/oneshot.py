@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pbo.lp.highs import Floats, LpStatus, Matrix, Simplex
+from pbo.lp.highs import Floats, LpStatus, Simplex, SparseRows
 
 
 class Guess(NamedTuple):
@@ -14,7 +14,7 @@ class Guess(NamedTuple):
     multipliers: Floats
 
 
-def minimise(costs: Floats, lower: Floats, upper: Floats, matrix: Matrix) -> Guess:
+def minimise(costs: Floats, lower: Floats, upper: Floats, matrix: SparseRows) -> Guess:
     """An unbounded LP counts as FAILED."""
     simplex = Simplex(costs, lower, upper)
     simplex.set("simplex_scale_strategy", 2)

@@ -54,14 +54,14 @@ class Relaxation:
         self.retired: list[PBRow] = []
         #: Cuts that lie dormant when they leave, as the program's rows do, and wake when violated.
         self.lasting: set[PBRow] = set()
-        lazy = sum(not row.equal for row in rows) >= max(_FEW_ROWS, 1.5 * len(root))
+        dormant = sum(not row.equal for row in rows) >= max(_FEW_ROWS, 1.5 * len(root))
         # Where rows do not outnumber columns, most of them are tight anyway.
-        self._lazy = lazy = lazy or sum(map(len, rows)) > _MANY_NONZEROS
+        self._rows_go_dormant = dormant = dormant or sum(map(len, rows)) > _MANY_NONZEROS
         self._stale_age = _STALE_AGE
         self._build(
             root,
-            [row for row in rows if row.equal or not lazy],
-            [row for row in rows if lazy and not row.equal],
+            [row for row in rows if row.equal or not dormant],
+            [row for row in rows if dormant and not row.equal],
         )
 
     def _build(self, root: Domain, rows: list[PBRow], dormant: list[PBRow]) -> None:
@@ -117,7 +117,7 @@ class Relaxation:
         self._append([row for row in rows if row.equal])
         self.dormant += [row for row in rows if not row.equal]
         self._dormant_size += sum(len(row) for row in rows if not row.equal)
-        self._lazy = True
+        self._rows_go_dormant = True
 
     def start_from(self, point: Floats, reduced_costs: Floats, tight: set[PBRow]) -> None:
         """Guesses a basis from a near-optimal point, and the rows that have duals there."""
@@ -145,7 +145,7 @@ class Relaxation:
         )
 
     def _may_leave(self, row: PBRow) -> bool:
-        return row.family is not None or (self._lazy and not row.equal)
+        return row.family is not None or (self._rows_go_dormant and not row.equal)
 
     def _remove(self, indices: list[int]) -> None:
         """Takes out the rows at those increasing indices."""

@@ -17,10 +17,10 @@ cdef double TOLERANCE = 1e-6
 cdef int COST_BITS = 20  # larger costs are scaled down to this
 cdef int ENTRY_BITS = 10
 # With a larger unit, the tolerance of HiGHS would come near a step of the variable. A range of
-# more than RANGE_BITS units is worse still, and gets more.
+# more than SPAN_BITS units is worse still, and gets more.
 cdef int UNIT_BITS = 12
 cdef int MAX_UNIT_BITS = 26
-cdef int RANGE_BITS = 14
+cdef int SPAN_BITS = 14
 
 
 cdef class Columns:
@@ -169,7 +169,7 @@ cdef object _units(Domain root, list rows):
                 counts[row.cols[k]] += 1
         for var in range(root.size):
             most = bit_length(width(root, var))
-            most = min(max(UNIT_BITS, most - RANGE_BITS), most - 4)
+            most = min(max(UNIT_BITS, most - SPAN_BITS), most - 4)
             exponents[var] = max(0, min(most, gaps[var] // max(1, counts[var])))
     cdef double[::1] units = np.empty(root.size)
     for var in range(root.size):

@@ -17,7 +17,7 @@ from pbo.model.flat import FlatModel, Numbers
 from pbo.model.floats import number
 from pbo.model.model import Model, StatedRow, as_meant, column_of, flatten, stated_row, wrap
 from pbo.model.rounded import meant, written
-from pbo.options import Options, changed, plain
+from pbo.options import Options, changed, native
 from pbo.queries.answer import Question, answer, found
 from pbo.queries.context import LibraryListener, SolveContext
 from pbo.queries.lazy import LazyRows
@@ -73,7 +73,7 @@ def solve(
     cannot be written to its end, the solve goes on, and then raises an `OSError` with the `result`.
     """
     options = changed(options or Options(), changes)
-    solutions = plain(solutions)
+    solutions = native(solutions)
     if solutions not in (None, "optimal") and (type(solutions) is not int or solutions < 1):
         raise ValueError(f"solutions must be a number, 1 or more, or 'optimal', not {solutions!r}")
     if solutions is not None and (options.gap or options.absolute_gap):

@@ -78,7 +78,7 @@ class Options:
         cut_families(self.cuts)
 
 
-def plain(value: Any) -> Any:
+def native(value: Any) -> Any:
     """A numpy scalar as Python's own. This module starts too early to import numpy."""
     return value.item() if getattr(value, "shape", None) == () else value
 
@@ -89,7 +89,7 @@ def base_type(option: Field[Any]) -> Any:
 
 
 def _checked(option: Field[Any], value: Any) -> Any:
-    value, choices = plain(value), option.metadata["choices"]
+    value, choices = native(value), option.metadata["choices"]
     if choices and value not in choices:
         raise ValueError(f"{option.name} must be one of {', '.join(choices)}, not {value!r}")
     if option.type is bool and value not in (True, False):

@@ -5,7 +5,7 @@ from statistics import fmean, geometric_mean, median
 
 from pbo.bench.comparison import SHIFT, Comparison, gap
 from pbo.bench.results import PROVED, Run
-from pbo.formats.tables import csv_text, markdown, number, plain
+from pbo.formats.tables import csv_text, escaped, markdown, number
 
 Section = Callable[[Comparison], str]
 
@@ -153,7 +153,7 @@ def primal_gaps(comparison: Comparison) -> str:
 
 
 def faults(comparison: Comparison) -> str:
-    lines = [f"- {plain(str(fault))}" for fault in comparison.faults]
+    lines = [f"- {escaped(str(fault))}" for fault in comparison.faults]
     nothing = "None: every solution passed its check and none contradicts an answer."
     return "## Faults and disagreements\n\n" + ("\n".join(lines) or nothing) + "\n"
 

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from pbo.core.decimals import Number, to_json
 from pbo.cuts import FOR_INTEGERS
-from pbo.formats.tables import csv_text, markdown, number, plain
+from pbo.formats.tables import csv_text, escaped, markdown, number
 from pbo.queries.bounds import Bounds
 
 _DIGITS = 15
@@ -71,7 +71,7 @@ def table(file: str, found: Bounds) -> str:
     rows.append([label, value, "", "", ""])
     side = "upper bound" if found.maximise else "lower bound"
     header = ["stage", side, "gap closed", "rounds", "seconds"]
-    return f"{plain(file)}: {found.status}, {found.seconds:.2f} s\n\n{markdown(header, rows)}"
+    return f"{escaped(file)}: {found.status}, {found.seconds:.2f} s\n\n{markdown(header, rows)}"
 
 
 def summary(files: list[Bounds]) -> list[str]:

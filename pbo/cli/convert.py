@@ -5,7 +5,7 @@ import click
 from pbo.cli import terminal
 from pbo.cli.flags import option_flags
 from pbo.errors import naming
-from pbo.formats.compression import SUFFIXES, WRITTEN, extension, is_read_only
+from pbo.formats.suffixes import SUFFIXES, WRITTEN, extension, is_read_only
 
 
 @click.command(params=[*option_flags("exact")], no_args_is_help=True)

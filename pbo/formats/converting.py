@@ -5,8 +5,8 @@ from importlib import import_module
 
 from pbo.core.problem import largest
 from pbo.formats import opb_writer
-from pbo.formats.compression import WRITTEN, extension, is_read_only
 from pbo.formats.saving import save
+from pbo.formats.suffixes import WRITTEN, extension, is_read_only
 from pbo.model.flat import FlatModel
 
 

@@ -12,8 +12,8 @@ from typing import IO
 
 from pbo.errors import InputError
 from pbo.formats import source
-from pbo.formats.compression import extension
 from pbo.formats.pasted import plain_bytes, width_clashes
+from pbo.formats.suffixes import extension
 from pbo.model.flat import FlatModel
 from pbo.model.rereading import reread
 

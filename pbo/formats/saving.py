@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import IO
 
-from pbo.formats.compression import SUFFIXES, suffix
+from pbo.formats.suffixes import SUFFIXES, suffix
 
 
 def save(path: str, lines: Iterable[str]) -> None:

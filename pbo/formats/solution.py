@@ -58,10 +58,10 @@ class StatedSolution:
 
     def on_steps(self) -> dict[int, Number] | None:
         """With each continuous value that is all but a multiple of its step moved there."""
-        from pbo.model.lowering.steps import lattice_of
+        from pbo.model.lowering.steps import grid_of
 
         try:
-            steps = lattice_of(self.model).steps
+            steps = grid_of(self.model).steps
         except InputError:
             return None
         values = dict(self.values)

@@ -28,7 +28,7 @@ def number(value: Number, digits: int = 10, longest: int = 28) -> str:
     return format(rounded.normalize(context), "f" if -7 < rounded.adjusted() < longest else "e")
 
 
-def plain(text: str) -> str:
+def escaped(text: str) -> str:
     """The text with nothing left that a terminal or Markdown would act on."""
     return _MARKUP.sub(lambda found: "".join("\\" + char for char in found[0]), printable(text))
 
@@ -41,7 +41,7 @@ def display_width(text: str) -> int:
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """A table with its first column to the left and the others to the right."""
-    lines = [[plain(cell) for cell in row] for row in (header, *rows)]
+    lines = [[escaped(cell) for cell in row] for row in (header, *rows)]
     widths = [max(3, *map(display_width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
 

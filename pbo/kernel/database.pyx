@@ -14,7 +14,7 @@ from pbo.kernel.constraint cimport (
 from pbo.kernel.proof cimport step_of
 from pbo.kernel.trail cimport FALSE, TRUE, root_size
 
-ROLE_NAMES = ("permanent", "learned", "transient", "companion")
+TIER_NAMES = ("permanent", "learned", "transient", "companion")
 KIND_NAMES = ("clause", "cardinality", "counter", "watched", "wide")
 
 from pbo.core.pace import poll
@@ -167,7 +167,7 @@ cdef class Database:
         counts = Counter()
         for tier in range(NUM_TIERS):
             for constraint in self.constraints[tier]:
-                counts[ROLE_NAMES[tier], KIND_NAMES[constraint.kind]] += 1
+                counts[TIER_NAMES[tier], KIND_NAMES[constraint.kind]] += 1
         return counts
 
     cdef int remove_satisfied(self) except -1:

@@ -1,1 +1,1 @@
-"""Models as users state them, and their translation into a 0-1 `Problem`."""
+"""Models as users state them, and their translation into a `Problem`."""

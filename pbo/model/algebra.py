@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.problem import WORD, Integers, Rows, fit, largest
+from pbo.core.problem import WORD, Integers, Rows, fit, integers, largest
 
 Indices = NDArray[np.integer[Any]]
 
@@ -73,6 +73,11 @@ def stack(blocks: Sequence[Rows]) -> Rows:
         np.concatenate([block.rhs for block in filled]),
         np.concatenate([block.equal for block in filled]),
     )
+
+
+def raised(rows: Rows, amounts: list[int]) -> Rows:
+    """With those added to the right-hand sides."""
+    return replace(rows, rhs=fit(rows.rhs + integers(amounts)))
 
 
 def at_least(rows: Rows, margin: int = 0) -> Rows:

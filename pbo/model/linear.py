@@ -1,14 +1,14 @@
 """Rewrites products, `!=`, and soft, reified and conditional rows as plain linear rows."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.problem import Integers, Rows, fit, integers
+from pbo.core.problem import Integers, Rows, fit
 from pbo.model import algebra
-from pbo.model.algebra import Indices, at_least, at_most, take
+from pbo.model.algebra import Indices, at_least, at_most, raised, take
 from pbo.model.flat import FlatModel, Objective
 
 #: The origin of a row that only defines a column, and so can always be met.
@@ -58,8 +58,10 @@ class _Lineariser:
         literals = np.array(list(source.reified.values()), np.int64)
         self._enforce(reified, literals, True)
         self._enforce(reified, ~literals, False)
-        hinged = {row: lit for row, lit in source.conditions.items() if row not in source.soft}
-        which, literals = (np.array(list(each), np.int64) for each in (hinged, hinged.values()))
+        conditional = {row: lit for row, lit in source.conditions.items() if row not in source.soft}
+        which, literals = (
+            np.array(list(each), np.int64) for each in (conditional, conditional.values())
+        )
         self._enforce(which, literals, True, is_stated=True)
         self._define_products()
         objective = self._penalise() if source.soft or source.top is not None else source.objective
@@ -122,8 +124,7 @@ class _Lineariser:
             return
         rows = tops = take(self.source.rows, which)
         if spans := self.source.spans:
-            widths = integers([spans.get(row, 0) for row in which.tolist()])
-            tops = replace(rows, rhs=fit(rows.rhs + widths))
+            tops = raised(rows, [spans.get(row, 0) for row in which.tolist()])
         origins = which if literals is None or is_stated else np.full(len(which), DEFINITION)
         holds = self.unequal[which] != truth
         either, both = np.flatnonzero(~holds & rows.equal), np.flatnonzero(holds & rows.equal)
@@ -181,19 +182,22 @@ class _Lineariser:
         lower, upper = self.source.whole_bounds
         # A row on one binary column needs no helper: its cost is linear in that column.
         direct = (np.diff(rows.starts)[soft] == 1) & ~self.spanned[soft]
-        hinged = np.isin(soft, list(self.source.conditions))
-        direct &= ~hinged
+        conditional = np.isin(soft, list(self.source.conditions))
+        direct &= ~conditional
         cols = rows.cols[rows.starts[soft[direct]]]
         direct[direct] = (
             (lower[cols] == 0) & (upper[cols] == 1) & ~np.isin(cols, list(self.source.loose))
         )
-        plain, literals = ~direct & ~hinged, [self.source.conditions[r] for r in soft[hinged]]
+        plain, literals = (
+            ~direct & ~conditional,
+            [self.source.conditions[r] for r in soft[conditional]],
+        )
         helpers = self._helpers(int(np.count_nonzero(plain)))
         self._enforce(soft[plain], ~helpers, True)
         paid, kept = self._either(np.array(literals, np.int64), np.full(len(literals), DEFINITION))
-        self._enforce(soft[hinged], kept, True)
+        self._enforce(soft[conditional], kept, True)
         costs = np.zeros(self.num_cols, object)
-        costs[helpers], costs[paid] = weights[plain], weights[hinged]
+        costs[helpers], costs[paid] = weights[plain], weights[conditional]
         singles, unequal = take(rows, soft[direct]), self.unequal[soft[direct]]
         at_zero, at_one = (
             np.where(algebra.holds(singles, np.full_like(lower, v)) == unequal, weights[direct], 0)

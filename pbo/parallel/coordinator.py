@@ -19,7 +19,8 @@ from pbo.parallel.shared_tree import SharedTree
 from pbo.parallel.worker import Worker
 from pbo.search.incumbent import Incumbent, Outcome
 from pbo.search.monitor import Monitor
-from pbo.search.task import Duty, Role, Task
+from pbo.search.role import Duty, Role
+from pbo.search.task import Task
 
 #: The lead's work before it starts the pool. Easy models end within it, and pay for no process.
 _SOLO_WORK = 6_000_000

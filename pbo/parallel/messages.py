@@ -10,8 +10,9 @@ from pbo.core.problem import Problem, Values
 from pbo.core.row import PBRow
 from pbo.options import Options
 from pbo.search.incumbent import Stage
+from pbo.search.role import Role
 from pbo.search.statistics import Statistics
-from pbo.search.task import Role, Task
+from pbo.search.task import Task
 
 #: A cost, and a checked solution that has it.
 Solution = tuple[int, Values]

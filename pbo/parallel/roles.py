@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from pbo.options import Options
 from pbo.search.portfolio import Portfolio
-from pbo.search.task import Duty, Role
+from pbo.search.role import Duty, Role
 
 _SHARED_GLUE = 5
 LEAD = Role(Duty.LEAD, shared_glue=_SHARED_GLUE)

@@ -19,7 +19,7 @@ from pbo.presolve.elimination import with_bounds
 from pbo.presolve.fixing import substituted
 from pbo.proof.reduction import Reduction
 
-Matrix = list[list[int]]
+Vectors = list[list[int]]
 
 _MAX_VARIABLES, _MAX_EQUATIONS = 8, 50
 #: A variable with fewer values than this is soon enumerated.
@@ -105,7 +105,7 @@ def _dot(a: Sequence[int], b: Sequence[int]) -> int:
     return sum(x * y for x, y in zip(a, b, strict=True))
 
 
-def _basis(coefs: list[int]) -> tuple[Matrix, Matrix]:
+def _basis(coefs: list[int]) -> tuple[Vectors, Vectors]:
     """The columns of a unimodular matrix, and the rows of its inverse. The coefficients, whose gcd
     is 1, give 1 with the first column and 0 with the others, which are short."""
     size, values = len(coefs), list(coefs)
@@ -150,7 +150,7 @@ def _basis(coefs: list[int]) -> tuple[Matrix, Matrix]:
     return columns, inverse
 
 
-def _orthogonalised(vectors: Matrix) -> tuple[list[list[Fraction]], list[Fraction]]:
+def _orthogonalised(vectors: Vectors) -> tuple[list[list[Fraction]], list[Fraction]]:
     """Gram-Schmidt: each vector's shares of the orthogonal ones before it, and their squares."""
     shares: list[list[Fraction]] = []
     norms: list[Fraction] = []

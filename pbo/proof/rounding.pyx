@@ -12,7 +12,7 @@ from pbo.proof.space cimport Space
 
 
 @cython.final
-cdef class Rounding:
+cdef class RoundingProof:
     """A sum of rows less their slacks, rounded, and then divided by `scale`."""
 
     cdef Space space
@@ -70,7 +70,7 @@ cdef class Rounding:
         return implied(log, summands, target, divisor * self.scale)
 
 
-cdef list _parts(Rounding self, Domain node):
+cdef list _parts(RoundingProof self, Domain node):
     """(row with a step, multiplier, is an equation's half, whose multiplier is positive)."""
     cdef PBRow row
     cdef list parts = []
@@ -86,15 +86,15 @@ cdef list _parts(Rounding self, Domain node):
     return parts
 
 
-cdef inline bint _is_from_top(Rounding self, int var) except -1:
+cdef inline bint _is_from_top(RoundingProof self, int var) except -1:
     return self.from_top[var] != (len(self.flipped) > 0 and var in self.flipped)
 
 
-cdef inline int64_t _bound(Rounding self, int var) except -1:
+cdef inline int64_t _bound(RoundingProof self, int var) except -1:
     return self.root.high[var] if _is_from_top(self, var) else self.root.low[var]
 
 
-cdef Step _mixed(Rounding self, list parts, list terms, rhs, rest):
+cdef Step _mixed(RoundingProof self, list parts, list terms, rhs, rest):
     """The sum is `d Z + S >= d (k - 1) + rest`, where Z is whole and S has the small remainders.
     The cut is `rest Z + S >= rest k`. With its negation the sum gives `Z >= k`, and so `S < 0`."""
     cdef Log log = self.space.log

@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import IO
 
 from pbo.core.decimals import ratio, show
-from pbo.formats.compression import SUFFIXES, is_read_only, suffix
 from pbo.formats.opb_writer import legend
 from pbo.formats.saving import check_writable, is_device, save
+from pbo.formats.suffixes import SUFFIXES, is_read_only, suffix
 from pbo.model.encoding import Encoding
 from pbo.model.lowering.lowered import Lowered
 from pbo.proof.formula import Formula

@@ -36,8 +36,8 @@ def search_model(
                 best.values = context.model.point(dict(enumerate(best.values.tolist())))
             point = point_of(context, best)
             continue
-        is_hinged = context.model.reified or context.model.conditions
-        if box and is_hinged and best.values is not None and not best.is_enough:
+        is_conditional = context.model.reified or context.model.conditions
+        if box and is_conditional and best.values is not None and not best.is_enough:
             from pbo.model.lowering.rays import has_ray
 
             # A ray from this solution need keep only its own side of each such row.

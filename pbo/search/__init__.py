@@ -1,1 +1,1 @@
-"""The search of a 0-1 problem: its loop, its incumbent, and the schedule of its techniques."""
+"""The search of a problem: its loop, its incumbent, and the schedule of its techniques."""

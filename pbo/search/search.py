@@ -16,9 +16,10 @@ from pbo.search.engine import News
 from pbo.search.incumbent import Incumbent
 from pbo.search.opening import run_opening, wants_opening
 from pbo.search.portfolio import Portfolio
+from pbo.search.role import Role
 from pbo.search.state import SearchState
 from pbo.search.subproblem import Subproblem
-from pbo.search.task import Role, Task
+from pbo.search.task import Task
 
 #: What it takes to set a search up, however small its program.
 _SETUP_WORK = 150_000

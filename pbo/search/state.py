@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pbo.options import Options
-from pbo.search.task import Role
+from pbo.search.role import Role
 
 
 @dataclass

@@ -1,7 +1,6 @@
-"""What one search is asked to do, and with what emphasis."""
+"""What one search is asked to do."""
 
 from dataclasses import dataclass, field
-from enum import Enum, auto
 
 from pbo.core.domain import Domain
 from pbo.core.problem import Problem
@@ -34,42 +33,3 @@ class Task:
         program, embedding = Program.of(problem), Embedding.identity(problem.domain, problem.offset)
         proof = None if formula is None else ProgramProof.of(formula, program, problem.offset)
         return cls(program, embedding, problem.domain, proof=proof)
-
-
-class Duty(Enum):
-    """Which of the workers a search is. `parallel/roles.py` says what each does."""
-
-    ALONE = auto()
-    LEAD = auto()
-    FIRST_FOLLOWER = auto()
-    TREE_WORKER = auto()
-    SPECIALIST = auto()
-
-
-@dataclass(frozen=True)
-class Role:
-    """A search's place among others that run at the same time."""
-
-    duty: Duty = Duty.ALONE
-    #: Factors on the shares of its work. The first two count only where both techniques run.
-    branch_and_cut: float = 1.0
-    conflict_driven: float = 1.0
-    heuristics: float = 1.0
-    #: The conflict-driven search's scheme, unless the options name one.
-    learning: str | None = None
-    #: Learned constraints up to this glue are passed on, and offered to the LP.
-    shared_glue: int = 2
-
-    @property
-    def follows(self) -> bool:
-        """Whether it shares a task with a lead, which alone may drop solutions."""
-        return self.duty not in (Duty.ALONE, Duty.LEAD)
-
-    @property
-    def takes_cubes(self) -> bool:
-        return self.duty is not Duty.SPECIALIST
-
-    @property
-    def conflicts_in_cube(self) -> bool:
-        """Whether the conflict-driven search keeps to its cube, as branch and cut does."""
-        return self.duty is Duty.TREE_WORKER

@@ -13,7 +13,7 @@ from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected, read_expected
 from pbo.bench.results import Run
 from pbo.errors import InputError
-from pbo.formats.tables import number, plain
+from pbo.formats.tables import escaped, number
 
 
 def comparison(runs, expected=None):
@@ -166,7 +166,7 @@ def test_the_root_gap_and_the_check_of_the_lp_bound():
 
 
 def test_names_stay_text():
-    assert plain("a_b|*c*<i>\x1b[0m _d_") == r"a_b\|\*c\*\<i\>\\x1b\[0m \_d\_"
+    assert escaped("a_b|*c*<i>\x1b[0m _d_") == r"a_b\|\*c\*\<i\>\\x1b\[0m \_d\_"
     run = optimal(-(10**5000), statistics={"cuts": {"mir": 2}})
     (line,) = csv.DictReader(io.StringIO(report.as_csv(comparison({"=1,\n": {"@c": run}}))))
     assert (line["file"], line["configuration"]) == (r"'=1,\n", "'@c")

@@ -20,7 +20,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="signals, pipes and termin
 
 
 @pytest.fixture
-def hard(tmp_path):
+def knapsack(tmp_path):
     (tmp_path / "hard.opb").write_text(hard_knapsack())
     return tmp_path / "hard.opb"
 
@@ -114,9 +114,9 @@ def test_convert_compresses(cli):
     assert pbo.solve(pbo.read("out.lp.gz")).objective == 10
 
 
-def test_a_log_gets_periodic_comments(cli, hard, monkeypatch):
+def test_a_log_gets_periodic_comments(cli, knapsack, monkeypatch):
     monkeypatch.setattr(progress, "LOG_PERIOD", 0.05)
-    _, out, errors = cli(hard, "--time-limit", "0.6")
+    _, out, errors = cli(knapsack, "--time-limit", "0.6")
     assert not errors
     assert any(line.startswith("c ") and " best " in line for line in out.splitlines()[1:-12])
     summary = {line[2:16].strip(): line[17:] for line in out.splitlines()}
@@ -132,23 +132,23 @@ def test_plot(cli):
 
 @posix
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_prints_the_best_solution(cli, hard, number):
-    with spawn(hard) as process:
+def test_a_signal_prints_the_best_solution(cli, knapsack, number):
+    with spawn(knapsack) as process:
         out = next(line for line in process.stdout if line.startswith("o "))
         process.send_signal(number)
         out += process.stdout.read()
         assert (process.wait(), process.stderr.read()) == (0, "")
     assert "s SATISFIABLE" in out
     Path("log").write_text(out)
-    assert cli("check", hard, "log")[0] == 0
+    assert cli("check", knapsack, "log")[0] == 0
 
 
 @posix
-def test_a_killed_run_leaves_its_solution(cli, hard):
-    with spawn(hard, "--output", "best.sol") as process:
+def test_a_killed_run_leaves_its_solution(cli, knapsack):
+    with spawn(knapsack, "--output", "best.sol") as process:
         next(line for line in process.stdout if line.startswith("o "))
         process.kill()
-    assert cli("check", hard, "best.sol")[0] == 0
+    assert cli("check", knapsack, "best.sol")[0] == 0
 
 
 @posix
@@ -159,10 +159,10 @@ def test_the_time_limit_ends_a_blocked_read():
 
 
 @posix
-def test_a_terminal_gets_a_live_line(hard, monkeypatch):
+def test_a_terminal_gets_a_live_line(knapsack, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     screen, device = os.openpty()
-    with spawn(hard, "--time-limit", "20", stderr=device) as process:
+    with spawn(knapsack, "--time-limit", "20", stderr=device) as process:
         os.close(device)
         shown = os.read(screen, 200).decode()
         process.terminate()
@@ -172,8 +172,8 @@ def test_a_terminal_gets_a_live_line(hard, monkeypatch):
 
 
 @posix
-def test_a_closed_pipe_ends_the_run_quietly(hard):
-    with spawn(hard) as process:
+def test_a_closed_pipe_ends_the_run_quietly(knapsack):
+    with spawn(knapsack) as process:
         process.stdout.close()
         assert (process.wait(20), process.stderr.read()) == (1, "")
 

@@ -12,7 +12,6 @@ from kernel_models import (
     enumerate_solutions,
     finish,
     literal,
-    market_split,
     pigeonhole,
     random_literals,
     random_row,
@@ -20,6 +19,7 @@ from kernel_models import (
     slack,
     solutions,
     solver_of,
+    subset_sums,
     tight_rows,
 )
 from models import activities, all_points, satisfied
@@ -174,7 +174,7 @@ def test_objective_bounds_replace_each_other_down_to_the_optimum(magnitude):
 @pytest.mark.parametrize("learning", SCHEMES)
 def test_a_long_search_keeps_the_only_solution_through_restarts_and_cleanups(learning):
     # No second point meets both equations, as sums of 40 random bits do not collide here.
-    rows, point = market_split(Random(4), 18, 2**40)
+    rows, point = subset_sums(Random(4), 18, 2**40)
     solver = solver_of(18, rows, learning=learning)
     assert enumerate_solutions(solver) == [point.tolist()]
     assert solver.restarts > 5
@@ -184,7 +184,7 @@ def test_a_long_search_keeps_the_only_solution_through_restarts_and_cleanups(lea
 
 @pytest.mark.parametrize("learning", SCHEMES)
 def test_learned_coefficients_are_held_down(learning):
-    rows, point = market_split(Random(2), 15, 2**56)
+    rows, point = subset_sums(Random(2), 15, 2**56)
     solver = solver_of(15, rows, learning=learning)
     solver.debug_solution = point
     assert finish(solver) is SearchStatus.SOLUTION
@@ -195,7 +195,7 @@ def test_learned_coefficients_are_held_down(learning):
 
 def test_a_search_repeats_exactly():
     def counts():
-        solver = solver_of(16, market_split(Random(0), 16, 1000)[0])
+        solver = solver_of(16, subset_sums(Random(0), 16, 1000)[0])
         return enumerate_solutions(solver), solver.conflicts, solver.decisions, solver.work
 
     assert counts() == counts()

@@ -14,11 +14,11 @@ from kernel_models import (
     canonical,
     finish,
     literal,
-    market_split,
     pigeonhole,
     row,
     slack,
     solver_of,
+    subset_sums,
     tight_rows,
 )
 from models import brute_force, coefficient
@@ -203,7 +203,7 @@ def test_each_scheme_learns_its_own_kinds_of_constraint(learning):
 
 
 def test_hybrid_keeps_its_pb_constraints_to_a_growing_budget():
-    solver, most = solver_of(18, market_split(Random(4), 18, 1000)[0], learning="hybrid"), 0
+    solver, most = solver_of(18, subset_sums(Random(4), 18, 1000)[0], learning="hybrid"), 0
     while solver.search(1) is SearchStatus.PAUSED:
         kept = sum(count for (role, _), count in solver.census().items() if role == "companion")
         assert kept <= 2 * (50 + 5 * solver.restarts)

@@ -42,7 +42,8 @@ from pbo.search.conflict_driven.alternation import ConflictDriven
 from pbo.search.cube import Branch, Cube
 from pbo.search.heuristics import neighbourhood
 from pbo.search.monitor import Monitor
-from pbo.search.task import Duty, Role, Task
+from pbo.search.role import Duty, Role
+from pbo.search.task import Task
 
 
 @pytest.fixture(autouse=True)

@@ -92,7 +92,7 @@ def pigeonhole(holes):
     return holes * (holes + 1), rows
 
 
-def market_split(random, size, magnitude):
+def subset_sums(random, size, magnitude):
     """Two dense equations through one planted point: thousands of conflicts for any scheme."""
     point = np.array([random.randint(0, 1) for _ in range(size)], np.int64)
     sides = [PBRow(range(size), [random.randint(1, magnitude) for _ in point], 0) for _ in range(2)]

@@ -10,7 +10,7 @@ from pbo.model.lowering.cases import bounded_by_cases
 from pbo.model.lowering.enclosure import Enclosure
 from pbo.model.lowering.rays import has_ray
 from pbo.model.lowering.scaling import Scaling
-from pbo.model.lowering.steps import lattice_of
+from pbo.model.lowering.steps import grid_of
 
 #: A larger bound from a vertex is kept as a last resort: a box and a cost limit do better.
 _CHEAP = 1 << 40
@@ -20,12 +20,12 @@ def derive(
     source: FlatModel, wide: list[int], keep_all: bool, expired: Callable[[], bool]
 ) -> tuple[Scaling, Enclosure]:
     """If the objective has a ray, only a solution is left to find, so the result has none."""
-    lattice = lattice_of(source)
-    scaling = Scaling(source, lattice)
+    grid = grid_of(source)
+    scaling = Scaling(source, grid)
     model = scaling.model
     if model.loose and (source.helpers or source.conditions):
         model = bounded_by_cases(model, source.helpers, scaling.steps)
-    enclosure = Enclosure(model, lattice, wide, keep_all)
+    enclosure = Enclosure(model, grid, wide, keep_all)
     enclosure.propagate()
     if source.rows.equal[list(source.rigid)].any():
         with until(expired):

@@ -15,7 +15,7 @@ from pbo.model.flat import MAX_BOUND, FlatModel, Numbers
 from pbo.model.lowering.elimination import contradict, eliminate
 from pbo.model.lowering.propagation import cap, propagate
 from pbo.model.lowering.relaxed import costs_of, finite_bounds, hard_rows, inequalities
-from pbo.model.lowering.steps import Lattice
+from pbo.model.lowering.steps import Grid
 
 _DUAL_ROUNDS = 20
 _SHIFT_WORK = 50_000
@@ -30,10 +30,10 @@ class Enclosure:
     With `keep_all`, that one differs only in the implied columns.
     """
 
-    def __init__(self, model: FlatModel, lattice: Lattice, wide: list[int], keep_all: bool) -> None:
+    def __init__(self, model: FlatModel, grid: Grid, wide: list[int], keep_all: bool) -> None:
         """Only the bounds of the `wide` columns move, and only those may be missing."""
         self.model, self.wide, self.keep_all = model, wide, keep_all
-        self._lattice = lattice
+        self._grid = grid
         self.lower, self.upper = finite_bounds(model)
         self.is_empty = False
         #: A lower bound on `costs @ x`, once one is known.
@@ -183,7 +183,7 @@ class Enclosure:
         if (solved := eliminate(rows, _SHIFT_WORK)) is None:
             return
         # The bounds of a total must follow from the others', or a vertex might break them.
-        periods = dict.fromkeys(set(free) - solved.keys() - self._lattice.totals.keys(), 1)
+        periods = dict.fromkeys(set(free) - solved.keys() - self._grid.totals.keys(), 1)
         for form in solved.values():
             for col in form.keys() & periods.keys():
                 periods[col] = math.lcm(periods[col], form[col].denominator)
@@ -196,9 +196,9 @@ class Enclosure:
     def bound_by_vertex(self, most: int) -> None:
         """Given a bounded objective, the network's columns may lie at a vertex. Its matrix is
         unimodular, so none is larger than all the right sides and bounds together."""
-        cols = sorted(set(self.open).intersection(self._lattice.network))
+        cols = sorted(set(self.open).intersection(self._grid.network))
         rows = np.ones(len(self.model.rows), np.bool_)
-        rows[list(self._lattice.totals.values())] = False
+        rows[list(self._grid.totals.values())] = False
         if cols and self.floor > -math.inf and (system := self._system(cols, np.flatnonzero(rows))):
             matrix, sides, bounds = system
             units = abs(matrix.coefs[matrix.starts[:-1]])
@@ -280,6 +280,5 @@ def _conditional_rows(model: FlatModel) -> Rows:
     """Inequalities past which a soft, reified, conditional or `!=` row keeps its truth."""
     which = sorted({*model.soft, *model.reified, *model.unequal, *model.conditions})
     rows = algebra.take(model.rows, np.array(which, np.int64))
-    spans = integers([model.spans.get(row, 0) for row in which])
-    tops = replace(rows, rhs=fit(rows.rhs + spans))
+    tops = algebra.raised(rows, [model.spans.get(row, 0) for row in which])
     return algebra.stack([algebra.at_least(tops, 1), algebra.at_most(rows, 1)])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbo.core.decimals import Number, ratio
-from pbo.core.problem import Integers, Rows, fit, integers
+from pbo.core.problem import Integers, Rows, fit
 from pbo.model import algebra
 from pbo.model.flat import FlatModel
 from pbo.model.linear import linearise
@@ -20,8 +20,7 @@ def hard_rows(model: FlatModel) -> Rows:
     spanned = [row for row in model.spans if hard[row]]
     hard[spanned] = False
     rows = algebra.take(model.rows, np.array(spanned, np.int64))
-    spans = integers([model.spans[row] for row in spanned])
-    tops = replace(rows, rhs=fit(rows.rhs + spans))
+    tops = algebra.raised(rows, [model.spans[row] for row in spanned])
     plain = model.rows if hard.all() else algebra.take(model.rows, np.flatnonzero(hard))
     return algebra.stack([plain, algebra.at_least(rows), algebra.at_most(tops)])
 

@@ -10,7 +10,7 @@ from pbo.core.decimals import formattable, ratio
 from pbo.core.problem import WORD, Integers, Rows, fit
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Numbers, Objective, StatedDomain
-from pbo.model.lowering.steps import Lattice, Ratio
+from pbo.model.lowering.steps import Grid, Ratio
 
 
 def _reduced(rows: Rows, factors: Integers) -> Rows:
@@ -26,8 +26,8 @@ def _reduced(rows: Rows, factors: Integers) -> Rows:
 class Scaling:
     """Column c of the source is `steps[c]` times column c of `model`, which may lack bounds."""
 
-    def __init__(self, source: FlatModel, lattice: Lattice) -> None:
-        steps = {col: step for col, step in lattice.steps.items() if step != (1, 1)}
+    def __init__(self, source: FlatModel, grid: Grid) -> None:
+        steps = {col: step for col, step in grid.steps.items() if step != (1, 1)}
         numbers = {step: ratio(*step) for step in set(steps.values())}
         self.steps = {col: numbers[step] for col, step in steps.items()}
         self._tops, self._bottoms = (np.ones(len(source.names), object) for _ in range(2))
@@ -35,12 +35,12 @@ class Scaling:
         self._bottoms[list(steps)] = [bottom for _, bottom in steps.values()]
         self._tops, self._bottoms = fit(self._tops), fit(self._bottoms)
         equal = source.rows.equal.copy()
-        equal[list(lattice.totals.values())] = True
+        equal[list(grid.totals.values())] = True
         rows, objective = replace(source.rows, equal=equal), source.objective
         if self.steps:
             rows = _reduced(*self._rows(rows))
             objective = objective and self._objective(objective)
-        loose, too_large = self._domains(source, lattice)
+        loose, too_large = self._domains(source, grid)
         self.model = replace(
             source,
             loose=loose,
@@ -69,13 +69,13 @@ class Scaling:
         return Objective(row.cols, row.coefs, -int(row.rhs[0]), scale, objective.maximise)
 
     def _domains(
-        self, source: FlatModel, lattice: Lattice
+        self, source: FlatModel, grid: Grid
     ) -> tuple[dict[int, StatedDomain], list[tuple[dict[int, int], int, bool]]]:
         """Bounds that cross once they are rounded, or pass the limit in size, become rows."""
         loose = dict(source.loose)
         rows: list[tuple[dict[int, int], int, bool]] = []
         known: dict[tuple[StatedDomain, Ratio], StatedDomain] = {}
-        for col, pair in lattice.steps.items():
+        for col, pair in grid.steps.items():
             key = domain, _ = source.loose[col], pair
             if same := known.get(key):
                 loose[col] = same

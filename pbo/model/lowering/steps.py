@@ -27,7 +27,7 @@ _ONE = 1, 1
 
 
 @dataclass(frozen=True)
-class Lattice:
+class Grid:
     #: Of each continuous column.
     steps: dict[int, Ratio]
     #: The columns that are set aside as the value of a row, and those rows. Each row may be taken
@@ -36,9 +36,9 @@ class Lattice:
     network: list[int]
 
 
-def lattice_of(model: FlatModel) -> Lattice:
+def grid_of(model: FlatModel) -> Grid:
     """Raises `InputError` unless every continuous column is an integer in effect."""
-    return _Analysis(model).run() if model.continuous else Lattice({}, {}, [])
+    return _Analysis(model).run() if model.continuous else Grid({}, {}, [])
 
 
 def _gcd(numbers: Collection[Ratio], divisor: Ratio = _ONE) -> Ratio:
@@ -61,7 +61,7 @@ class _Analysis:
         self.hard[[*model.soft, *model.conditions]] = False
         self.owners = algebra.owners(model.rows)
 
-    def run(self) -> Lattice:
+    def run(self) -> Grid:
         lower, upper = self.model.stated_bounds
         for col in np.flatnonzero(self.open & (lower == upper)).tolist():
             self._settle(col, _gcd([lower[col].as_integer_ratio()]))
@@ -71,7 +71,7 @@ class _Analysis:
         self._settle_network(network)
         for col, row in reversed(self.totals.items()):
             self._settle(col, self._step_from(row, col))
-        return Lattice(self.steps, self.totals, network)
+        return Grid(self.steps, self.totals, network)
 
     def _settle(self, col: int, step: Ratio) -> None:
         self.steps[col], self.open[col] = step, False

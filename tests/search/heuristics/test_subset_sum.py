@@ -15,9 +15,9 @@ from pbo.search.heuristics.heuristic import HeuristicContext
 from pbo.search.heuristics.meet_in_the_middle import MeetInTheMiddle
 from pbo.search.heuristics.subset_sum import SubsetSum
 from pbo.search.incumbent import Incumbent
+from pbo.search.role import Role
 from pbo.search.state import SearchState
 from pbo.search.subproblem import Subproblem
-from pbo.search.task import Role
 
 
 def equations(random, count, num_vars, magnitude):
