@@ -32,6 +32,8 @@ _BATCH = 16
 _GLANCE = 0.005
 #: Instructions since a job's last report after which it gets no lessons, as they would pile up.
 _BACKLOG = 100
+#: The lead's work, a few seconds' worth, after which it does a silent first follower's part.
+_SILENCE = 200_000_000
 _LEAD = 0
 
 
@@ -66,6 +68,8 @@ class _Run:
     bound: int | None = None
     lazy_count: int = 0
     unanswered: int = 0
+    #: The lead's work at its last report.
+    heard_at: int = 0
 
 
 class Coordinator:
@@ -158,8 +162,9 @@ class Coordinator:
         if self._unstarted != 0 and search.work >= _SOLO_WORK:
             self._start_followers()
         followers = sum(run.heard for run in self._runs.values()) - 1
-        partner = self._runs.get(self._first_follower)
-        lead.role = roles.LEAD if partner is not None and partner.heard else Role()
+        first = self._runs.get(self._first_follower)
+        has_help = first is not None and first.heard and search.work < first.heard_at + _SILENCE
+        lead.role = roles.LEAD if has_help else Role()
         if self._is_racing and followers:
             self._is_racing = not roles.is_race_over(search.portfolio, search.work, followers)
 
@@ -233,7 +238,8 @@ class Coordinator:
             self._runs[report.job] = _Run(heard=True)
             self._tree.dismiss(report.job)
             self._deliver(report.job, restrictions=self._restrictions, lessons=self._root_lessons)
-        self._runs[report.job].unanswered = 0
+        run = self._runs[report.job]
+        run.unanswered, run.heard_at = 0, self._lead.search.work
         self._incumbent.statistics.cubes += self._tree.note(report)
         if report.lesson is not None:
             self._lessons.append((report.job, report.lesson))

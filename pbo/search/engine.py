@@ -76,8 +76,10 @@ class Engine:
         """Takes in new lazy rows, and bounds the objective by a new best solution, if any."""
         subproblem = self.subproblem
         if subproblem.incumbent.lazy_rows:
-            self.solver.add_rows(subproblem.lazy_rows()[self.lazy_count :])
-            self.lazy_count = len(subproblem.lazy_rows())
+            # More may arrive whenever the clock is polled, so only these are counted.
+            rows = subproblem.lazy_rows()[self.lazy_count :]
+            self.solver.add_rows(rows)
+            self.lazy_count += len(rows)
         if not subproblem.has_incumbent or subproblem.limit == self.limit:
             return
         if subproblem.debug_solution is None:

@@ -293,16 +293,18 @@ def test_the_lead_hears_true_bounds_from_its_followers_cores(monkeypatch):
     assert counts["heard"] > 5
 
 
+@pytest.mark.parametrize("is_silent", [False, True])
 @pytest.mark.usefixtures("no_heuristics")
-def test_the_lead_does_the_part_of_a_first_follower_that_is_lost(monkeypatch):
+def test_the_lead_does_the_part_of_a_first_follower_that_is_lost(is_silent, monkeypatch):
     def steering(self):
         steer(self)
         duties.append(self._lead.role.duty)
-        if duties[-1] is Duty.LEAD:
-            del pool.places[self._first_follower]
+        is_gone = duties[-1] is Duty.LEAD and pool.places.pop(self._first_follower, None)
+        if is_gone and not is_silent:
             self._read(Report(self._first_follower, lost="killed"))
 
     hurry(monkeypatch)
+    monkeypatch.setattr(coordinator, "_SILENCE", 50_000)
     problem, optimum = knapsacks(random := Random(0), 30)
     duties, steer, pool = [], coordinator.Coordinator._steer, MortalPool(random)
     pool.size = 3
@@ -311,7 +313,8 @@ def test_the_lead_does_the_part_of_a_first_follower_that_is_lost(monkeypatch):
         coordinator.coordinate(Witness(problem, optimum), Options(), Monitor(), pool).cost
         == optimum
     )
-    assert duties.count(Duty.LEAD) == 1 and duties[-1] is Duty.ALONE
+    assert duties.count(Duty.LEAD) > 1 if is_silent else duties.count(Duty.LEAD) == 1
+    assert duties[-1] is Duty.ALONE
 
 
 @pytest.mark.usefixtures("no_heuristics")

@@ -1,6 +1,7 @@
 """Lazy rows."""
 
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,12 @@ from models import random_options
 from solving import hurry
 
 import pbo
+from pbo.core.problem import Problem
+from pbo.core.row import PBRow, pack
+from pbo.search.engine import Engine
+from pbo.search.incumbent import Incumbent
+from pbo.search.subproblem import Subproblem
+from pbo.search.task import Task
 
 
 def test_rows_of_every_kind_against_brute_force():
@@ -45,6 +52,22 @@ def test_two_workers(seed, monkeypatch):
     hurry(monkeypatch)
     model, lazy, shortest = tour(seed, 8)
     assert pbo.solve(model, lazy=lazy, threads=2).objective == shortest
+
+
+def test_a_row_that_arrives_while_others_are_added_is_not_skipped():
+    def add_rows(rows):
+        added.extend(row.rhs for row in rows)
+        incumbent.lazy_rows.append(PBRow([0, 1, 2], [1, 1, 1], len(incumbent.lazy_rows) + 1))
+
+    incumbent, added = Incumbent(problem := Problem(3, pack([]))), []
+    task = Task.of(problem)
+    engine = Engine(Subproblem(incumbent, task.program, task.embedding), pbo.Options(), "clause")
+    engine.solver = SimpleNamespace(add_rows=add_rows)
+    add_rows([])
+    engine.follow_incumbent()
+    assert engine.lacks_rows
+    engine.follow_incumbent()
+    assert added == [1, 2]
 
 
 def test_variables_in_no_row_stay_open():
