@@ -17,6 +17,8 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from pathlib import Path
 
+import click
+
 REPEATS = 15
 READ = """
 import resource, sys, time
@@ -138,9 +140,11 @@ def measure_start(command: list[str], module: str) -> str:
     return f"{ours * 1e3:.0f} ms, {ours / bare:.2f} times `{module}` ({bare * 1e3:.0f} ms)"
 
 
-def main() -> None:
+@click.command(help=__doc__)
+@click.argument("megabytes", nargs=-1, type=click.IntRange(1))
+def main(megabytes: tuple[int, ...]) -> None:
     program = str(Path(sysconfig.get_path("scripts"), "pbo-opt"))
-    sizes = list(map(int, sys.argv[1:] or ["20", "200"]))
+    sizes = megabytes or (20, 200)
     with tempfile.TemporaryDirectory() as folder:
         for suffix, numbers, size in product(("lp", "mps"), NUMBERS, sizes):
             report_reading(Path(folder, f"model.{suffix}"), generate_mip, size, numbers)

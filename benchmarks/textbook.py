@@ -3,13 +3,13 @@ continuous, and few variables have an upper bound. `python benchmarks/textbook.p
 """
 
 import math
-import sys
 from collections.abc import Callable
 from itertools import combinations, permutations, product
 from pathlib import Path
 from random import Random
 from typing import Any
 
+import click
 import pulp
 
 total = pulp.lpSum
@@ -205,11 +205,14 @@ def build(model: Callable[..., None], seed: int, *size: int) -> Any:
     return problem
 
 
-def main(folder: str, seed: str = "0") -> None:
-    Path(folder).mkdir(parents=True, exist_ok=True)
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("seed", default=0)
+def main(folder: Path, seed: int) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
     for model in MODELS:
-        build(model, int(seed)).writeLP(str(Path(folder, f"{model.__name__}_{seed}.lp")))
+        build(model, seed).writeLP(str(folder / f"{model.__name__}_{seed}.lp"))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -4,11 +4,13 @@ import json
 import signal
 import subprocess
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from random import Random
 
 import pytest
+from click.testing import CliRunner
 
 import generate
 import pbo
@@ -192,3 +194,12 @@ def test_generated_models_are_seeded_and_solvable(family, size, status):
     model = pbo.read(io.StringIO(first))
     assert not model.warnings
     assert pbo.solve(model).status == status
+
+
+@pytest.mark.parametrize(
+    "name",
+    [path.stem for path in sorted(BENCHMARKS.glob("*.py")) if "__main__" in path.read_text()],
+)
+def test_every_script_has_help(name):
+    result = CliRunner().invoke(import_module(name).main, ["--help"])
+    assert result.exit_code == 0 and result.output.startswith("Usage:")
