@@ -157,7 +157,8 @@ def test_a_silent_worker_loses_its_cube_and_gets_few_lessons(monkeypatch):
             super().send(instruction)
 
     hurry(monkeypatch)
-    monkeypatch.setattr(shared_tree, "_TAKEOVER", 0.01)
+    monkeypatch.setattr(shared_tree, "time", SimpleNamespace(monotonic=lambda: pool.now))
+    monkeypatch.setattr(shared_tree, "_TAKEOVER", 100)
     monkeypatch.setattr(coordinator, "_BACKLOG", 10)
     problem, pool = branching_problem(random := Random(0), [1] * 16), Stuck(random)
     pool.size = 5
