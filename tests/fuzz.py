@@ -5,6 +5,7 @@ and whether it has a pool, of which workers die. If VeriPB is installed, every t
 """
 
 import math
+import signal
 import sys
 import traceback
 from collections import Counter
@@ -38,6 +39,9 @@ from pbo.search import portfolio
 from pbo.search.branch_and_cut import branching
 from pbo.search.heuristics import neighbourhood
 
+#: Seconds after which a search counts as stalled. Nearly all take a few milliseconds.
+PATIENCE = 120
+
 
 def run(seed, patch):
     random = Random(seed)
@@ -60,9 +64,15 @@ def run(seed, patch):
     return check(problem, random_options(random), optimum, debug, pool)
 
 
+def give_up(*_):
+    raise TimeoutError(f"no answer in {PATIENCE} s")
+
+
 def main(first, last):
     counts, failed = Counter(), []
+    signal.signal(signal.SIGALRM, give_up)
     for seed in range(first, last):
+        signal.alarm(PATIENCE)
         with pytest.MonkeyPatch.context() as patch:
             try:
                 if CHECKER and seed % 3 == 0:
@@ -73,6 +83,7 @@ def main(first, last):
             except Exception:
                 failed.append(seed)
                 print(f"seed {seed}\n{traceback.format_exc()}", flush=True)
+    signal.alarm(0)
     print(f"{last - first} models, failed: {failed}\n{dict(counts)}")
     return bool(failed)
 

@@ -14,7 +14,8 @@ from pbo.search.engine import Engine
 
 _SLICE = 1_000_000
 _FIRST_TURN = 2_000_000
-_TURNS_TO_CLOSE = 20
+#: Cores keep the turn while they would close the gap in so many more: with integers, and without.
+_TURNS_TO_CLOSE, _BINARY_TURNS_TO_CLOSE = 20, 1000
 #: The conflicts that a value of 1 at the LP's point counts for in the order of decisions.
 _GUIDANCE = 100
 
@@ -102,9 +103,10 @@ class ConflictDriven:
             turn += turn // 4
 
     def _has_risen_from(self, lower: int) -> bool:
-        """An integer's cores come a step at a time, which may be nothing beside the gap."""
-        gap = 0 if self.engine.program.is_binary else self._subproblem.limit - lower
-        return (self.lower - lower) * _TURNS_TO_CLOSE > max(gap, 0)
+        """A core gains one step of an integer, or the least weight that earlier cores have left.
+        Either may be nothing beside the gap, and such cores need never run out."""
+        turns = _BINARY_TURNS_TO_CLOSE if self.engine.program.is_binary else _TURNS_TO_CLOSE
+        return (self.lower - lower) * turns > max(self._subproblem.limit - lower, 0)
 
     def _search(self, work: int) -> SearchStatus:
         self.engine.read_inbox()

@@ -2,12 +2,21 @@
 
 from random import Random
 
+import numpy as np
+import pytest
+from certifying import Countdown
 from models import brute_force, random_problem
 
+from pbo.core.problem import Problem
 from pbo.core.program import Program
+from pbo.core.row import PBRow, pack
 from pbo.kernel.solver import Solver
 from pbo.kernel.status import SearchStatus
+from pbo.options import Options
+from pbo.search.conflict_driven import alternation
 from pbo.search.conflict_driven.cores import Reformulation
+from pbo.search.incumbent import Incumbent
+from pbo.search.optimise import optimise
 
 
 def test_cores_alone_reach_the_optimum():
@@ -33,3 +42,18 @@ def test_cores_alone_reach_the_optimum():
                 counted += len(solver.values()) > 10
                 break
     assert counted > 100
+
+
+@pytest.mark.usefixtures("no_heuristics")
+def test_cores_that_gain_next_to_nothing_give_up_the_turn(monkeypatch):
+    monkeypatch.setattr(alternation, "_FIRST_TURN", 5000)
+    monkeypatch.setattr(alternation, "_SLICE", 1000)
+    for seed in range(3):
+        random = Random(seed)
+        costs = [random.randrange(-(2**58), 0) for _ in range(13)]
+        weights = [random.randrange(-(2**58), 2**58) for _ in costs]
+        row = PBRow(list(range(13)), weights, sum(random.sample(weights, 6)), True)
+        problem = Problem(13, pack([row]), np.array(costs))
+        options = Options(lp="off", learning="false-only")
+        outcome = optimise(Incumbent(problem), options, Countdown(10_000))
+        assert (outcome.status, outcome.cost) == ("optimal", brute_force(problem)[0])
