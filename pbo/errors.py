@@ -24,6 +24,10 @@ class InputError(ValueError):
         return printable(f"{place}: {self.cause}" if place else self.cause)
 
 
+class UnsupportedOpb(InputError):
+    """Valid OPB that is not solved, which the competition's output has a status for."""
+
+
 @contextmanager
 def naming(file: str) -> Iterator[None]:
     """Puts a file's name on an `InputError` about the model that was read from it."""

@@ -31,7 +31,7 @@ class Options:
     absolute_gap: float = _option(0.0, "Stop once |best - bound| is at most this.")
     exact: bool = _option(False, "Take every digit as written: 0.333333333333 is no third.")
     memory_limit: float | None = _option(None, "Stop when the processes hold this many MB.")
-    threads: int = _option(1, "Search with this many workers, each a process.")
+    threads: int = _option(1, "Search with this many workers, each a process. 0 is one a core.")
     cuts: str = _option("all", f"Cut families: all, none, or some of {','.join(CUT_FAMILIES)}.")
     lp: str = _choice("Where the LP relaxation is solved.", "auto", "always", "root", "off")
     seed: int = _option(0, "Seed of the search's random choices.")
@@ -69,13 +69,22 @@ class Options:
             raise ValueError(f"memory_limit must be a number of megabytes above 0, not {memory!r}")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise ValueError(f"seed must be a whole number, 0 or more, not {self.seed!r}")
+        if type(self.threads) is int and not self.threads:
+            object.__setattr__(self, "threads", min(_cores(), MAX_THREADS))
         if not isinstance(self.threads, int) or not 1 <= self.threads <= MAX_THREADS:
             raise ValueError(
-                f"threads must be a whole number from 1 to {MAX_THREADS}, not {self.threads!r}"
+                f"threads must be a whole number from 0 to {MAX_THREADS}, not {self.threads!r}"
             )
         if self.threads > 1 and os.name != "posix":
             raise ValueError("threads above 1 need Linux or another POSIX system")
         cut_families(self.cuts)
+
+
+def _cores() -> int:
+    """That this process may use. Workers need a POSIX system."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return (os.cpu_count() or 1) if os.name == "posix" else 1
 
 
 def native(value: Any) -> Any:

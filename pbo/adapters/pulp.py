@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
+from pbo.adapters.arguments import translated, without_foreign
 from pbo.adapters.running import Ending, reported, run
 from pbo.api import EDITED
 from pbo.core.decimals import Number, to_float
 from pbo.errors import InputError, warn_caller
 from pbo.model.builder import Builder
-from pbo.model.columns import StatedColumns, add_range, limit, with_columns
+from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_columns
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.floats import number
 from pbo.model.model import wrap
@@ -42,15 +43,6 @@ _REASONS: dict[Ending, str] = {
     "undecided": "Stopped",
 }
 _IS_PULP_4 = hasattr(pulp, "LpSolveStats")
-#: PuLP's names for arguments of `pbo.solve`.
-_RENAMED = {
-    "timeLimit": "time_limit",
-    "gapRel": "gap",
-    "gapAbs": "absolute_gap",
-    "maxMemory": "memory_limit",
-}
-#: What PuLP's other solvers take for their programs, files and logs.
-_FOREIGN = ("keepFiles", "logPath", "maxNodes", "options", "path", "timeMode")
 
 
 class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
@@ -72,9 +64,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         warmStart: bool = False,
         **arguments: Any,
     ) -> None:
-        for name in _FOREIGN:
-            if arguments.pop(name, None):
-                warn_caller(f"pbo.PulpSolver ignores the argument {name!r}")
+        arguments = without_foreign(arguments, "pbo.PulpSolver")
         # PuLP keeps all that is not None in `optionsDict`, where users may change it.
         arguments |= {"gapRel": gapRel, "gapAbs": gapAbs, "warmStart": warmStart}
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **arguments)
@@ -105,7 +95,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
                 if v.varValue is not None
             }
             chosen.setdefault("start", start)
-        arguments = {_RENAMED.get(k, k): value for k, value in chosen.items() if value is not None}
+        arguments = translated(chosen, "pbo.PulpSolver")
         try:
             model = wrap(_translated(lp, variables))
         except ValueError as error:
@@ -119,8 +109,9 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             warn_caller(EDITED)
         for variable in variables:
             value = None if result.solution is None else reported(result.solution[variable.name])
-            variable.varValue = value
+            variable.varValue, variable.dj = value, None
         for row in rows:
+            row.pi = None  # another solver may have left one
             row.slack = _slack(row, result.solution, bool(arguments.get("exact")))
         if _IS_PULP_4:
             # The point that comes with "unbounded" is no answer, and has no objective value.
@@ -137,7 +128,8 @@ def _slack(row: Any, solution: dict[str, Number] | None, exact: bool) -> float |
     """The right side less the left, as PuLP's other solvers have it."""
     if solution is None:
         return None
-    reading, rhs = written if exact else meant, -limit(row.constant)
+    reading = written if exact else meant
+    rhs = side_of(-limit(row.constant), (number(coef) for _, coef in row.items()))
     terms = (
         reading(number(coef)) * solution[v.name] for v, coef in row.items() if solution[v.name]
     )

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any
 
+from pbo.adapters.arguments import translated
 from pbo.adapters.running import Ending, reported, run
 from pbo.core.decimals import to_float
 from pbo.errors import quoted, warn_caller
 from pbo.model.builder import Builder
-from pbo.model.columns import StatedColumns, add_range, limit, with_columns
+from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_columns
 from pbo.model.flat import FlatModel, Limit, Objective
 from pbo.model.floats import number
 from pbo.model.model import wrap
@@ -37,19 +38,6 @@ _CONDITIONS: dict[Ending, tuple[str, str]] = {
     "callback": ("userInterrupt", "aborted"),
     "undecided": ("other", "warning"),
 }
-#: Other solvers' names for options, in lower case and without underscores.
-_RENAMED = {
-    "timelimit": "time_limit",
-    "mipgap": "gap",
-    "miprelgap": "gap",
-    "relgap": "gap",
-    "mipgapabs": "absolute_gap",
-    "mipabsgap": "absolute_gap",
-    "absgap": "absolute_gap",
-    "threads": "threads",
-}
-#: What Pyomo's other solvers take for their files and logs.
-_FOREIGN = ("keepfiles", "logfile", "report_timing", "solnfile", "suffixes")
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.Var)
 
 
@@ -77,35 +65,25 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
         warmstart: bool = False,
         options: Mapping[str, Any] | None = None,
         options_string: str = "",
-        symbolic_solver_labels: bool = True,
         **keywords: Any,
     ) -> Any:
-        """Returns Pyomo's `SolverResults`. Other keywords are options for this call.
-
-        Labels are always symbolic.
-        """
-        for name in _FOREIGN:
-            if keywords.pop(name, None):
-                warn_caller(f"the solver 'pbo' ignores the argument {name!r}")
+        """Returns Pyomo's `SolverResults`. Other keywords are options for this call."""
+        verbose = tee or keywords.pop("stream_solver", False)
         in_string = self._options_string_to_dict(options_string)
-        arguments = {
-            _RENAMED.get(name.lower().replace("_", ""), name): value
-            for given in (
-                self.options,
-                options or {},
-                in_string,
-                keywords,
-                {"timelimit": timelimit},
-            )
-            for name, value in given.items()
-            if value is not None
-        }
+        nested = [keywords.pop(name, None) or {} for name in ("io_options", "solver_options")]
+        layers = self.options, options or {}, in_string, *nested, keywords, {"timelimit": timelimit}
+        arguments: dict[str, Any] = {}
+        for given in layers:
+            arguments |= translated(given, "the solver 'pbo'")
         _check_components(model)
         columns = _PyomoColumns()
         flat = _translated(model, columns)
         if warmstart:
             arguments.setdefault("start", columns.start())
-        self.result, ending = run(wrap(flat), arguments, tee)
+        self.result, ending = run(wrap(flat), arguments, verbose)
+        for suffix in model.component_objects(pyo.Suffix, active=True):
+            if suffix.import_enabled():
+                suffix.clear_all_values()  # they are another solver's
         results = _results(model, flat, self.result, ending)
         if self.result.solution is not None and ending != "unbounded":
             _attach_solution(results, columns.variables, self.result)
@@ -204,14 +182,17 @@ def _translated(model: Any, columns: _PyomoColumns) -> FlatModel:
     ]
     builder = Builder(FlatModel(names=list(columns.variables), objective=objective))
     for row, terms, constant in rows:
-        lower, upper = _less(row.lb, constant, -math.inf), _less(row.ub, constant, math.inf)
+        lower = _less(row.lb, terms, constant, -math.inf)
+        upper = _less(row.ub, terms, constant, math.inf)
         add_range(builder, lower, terms, upper, row.name)
     return with_columns(builder.build(), columns.stated())
 
 
-def _less(side: object, constant: Coefficient, missing: float) -> Limit:
+def _less(
+    side: object, terms: Mapping[int, Coefficient], constant: Coefficient, missing: float
+) -> Limit:
     """Subtracts exactly, where floats would round."""
-    bound = missing if side is None else limit(side)
+    bound = missing if side is None else side_of(limit(side), terms.values())
     return bound if isinstance(bound, float) else bound + -constant
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from pbo.api import solve
-from pbo.core.decimals import Number, show, to_float
+from pbo.core.decimals import Number, to_float
 from pbo.model.model import Model
 from pbo.options import Options, changed
 from pbo.queries.best import within_gap
@@ -23,19 +23,28 @@ def run(model: Model, arguments: Mapping[str, Any], verbose: bool) -> tuple[Resu
     def on_solution(found: Result) -> bool:
         nonlocal is_stopped
         if verbose:
-            print(f"{found.seconds:.2f} s: objective {show(found.objective or 0)}")
+            print(_log_line(found, "solution"))
         is_stopped = bool(callback and callback(found))
         return is_stopped
 
     watched = {"on_solution": on_solution} if verbose or callback else {}
     result = solve(model, **{**arguments, **watched})
     if verbose:
-        print(f"{result.seconds:.2f} s: {result.status}")
+        print(_log_line(result, result.status))
     if result.status == "infeasible" or result.status == "unbounded":
         return result, result.status
     if result.status in ("optimal", "satisfiable"):
         return result, "optimal"
     return result, "callback" if is_stopped else _limit_reached(arguments, result)
+
+
+def _log_line(result: Result, event: str) -> str:
+    values = {"objective": result.objective, "bound": result.bound}
+    parts = [
+        f"{name} {to_float(value):.10g}" for name, value in values.items() if value is not None
+    ]
+    parts += [] if result.gap is None else [f"gap {result.gap:.2%}"]
+    return ", ".join([f"{result.seconds:.2f} s: {event}", *parts])
 
 
 def _limit_reached(arguments: Mapping[str, Any], result: Result) -> Ending:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 
-from pbo.api import solve
-from pbo.core.decimals import to_float
+from pbo.adapters.arguments import translated
+from pbo.adapters.running import run
+from pbo.core.decimals import Number, to_float
 from pbo.errors import warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, with_columns
@@ -22,7 +23,6 @@ from pbo.options import Options
 from pbo.queries.best import within_gap
 from pbo.result import Result, relative_gap
 
-_RENAMED = {"mip_rel_gap": "gap"}
 _KINDS = {2: "semi-continuous", 3: "semi-integer"}
 _MESSAGES = (
     "The solution is optimal.",
@@ -44,7 +44,7 @@ def milp(
     """Minimises `c @ x` as `scipy.optimize.milp` does.
 
     Each continuous entry of `x` must be an integer in effect, or else it raises `InputError`.
-    `options` takes `time_limit`, `mip_rel_gap`, `presolve` and any field of `pbo.Options`.
+    `options` takes `time_limit`, `mip_rel_gap`, `presolve`, `disp` and any field of `pbo.Options`.
     `exact` is that of `pbo.Model`.
     The result has scipy's fields, and `exact`, the `pbo.Result` with nothing rounded.
     """
@@ -52,9 +52,7 @@ def milp(
     if costs.ndim != 1 or not len(costs):
         raise ValueError("c must be a one-dimensional array with at least one entry")
     size = len(costs)
-    if bounds is None:
-        bounds = (0, math.inf)
-    lower, upper = (bounds.lb, bounds.ub) if isinstance(bounds, Bounds) else bounds
+    lower, upper = _bounds(bounds)
     kinds = _spread(0 if integrality is None else integrality, size, "integrality")
     lower, upper = _spread(lower, size, "bounds"), _spread(upper, size, "bounds")
     for at, kind in enumerate(kinds):
@@ -71,9 +69,21 @@ def milp(
         lows, highs = (_spread(side, len(rows), "a constraint's bounds") for side in (lows, highs))
         for low, terms, high in zip(lows, rows, highs, strict=True):
             add_range(builder, limit(low), terms, limit(high), None)
-    chosen = _options(options or {})
+    given = dict(options or {})
+    verbose, chosen = bool(given.pop("disp", False)), _options(given)
     model = wrap(with_columns(builder.build(), columns), exact)
-    return _translated(solve(model, chosen), chosen)
+    return _translated(run(model, {"options": chosen}, verbose)[0], chosen)
+
+
+def _bounds(bounds: Any) -> tuple[Any, Any]:
+    """From a `Bounds` or its arguments, which it would round to floats."""
+    if isinstance(bounds, Bounds):
+        return bounds.lb, bounds.ub
+    given = [0] if bounds is None else list(bounds) if np.iterable(bounds) else None
+    if given is None or len(given) > 3:
+        raise ValueError("bounds must be a Bounds object or its arguments, as in (lb, ub)")
+    lower, upper = (given + [-math.inf, math.inf][len(given) :])[:2]
+    return lower, upper
 
 
 def _numbers(values: Any) -> NDArray[Any]:
@@ -134,7 +144,7 @@ def _rows(matrix: Any, size: int) -> Iterator[dict[int, Coefficient]]:
 
 
 def _options(given: Mapping[str, Any]) -> Options:
-    chosen = {_RENAMED.get(name, name): value for name, value in given.items() if value is not None}
+    chosen = translated(given, "pbo.milp")
     for name in chosen.keys() - vars(Options()).keys():
         if chosen.pop(name):
             warn_caller(f"pbo.milp ignores the option {name!r}")
@@ -152,7 +162,7 @@ def _translated(result: Result, options: Options) -> OptimizeResult:
         status=status,
         success=solved,
         message="The gap limit was reached." if solved and gap != 0 else _MESSAGES[status],
-        x=None if result.solution is None else np.array(list(result.solution.values()), float),
+        x=None if result.solution is None or status == 3 else _floats(result.solution),
         fun=None if result.objective is None else to_float(result.objective),
         mip_dual_bound=None if result.bound is None else to_float(result.bound),
         mip_gap=None if gap is None else to_float(gap),
@@ -160,3 +170,7 @@ def _translated(result: Result, options: Options) -> OptimizeResult:
         exact=result,
     )
     return answer
+
+
+def _floats(solution: Mapping[str, Number]) -> NDArray[np.float64]:
+    return np.array(list(map(to_float, solution.values())))

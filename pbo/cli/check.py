@@ -9,6 +9,8 @@ from pbo.cli.flags import option_flags
 from pbo.errors import printable
 
 if TYPE_CHECKING:
+    from pbo.core.decimals import Number
+    from pbo.formats.solution import StatedSolution
     from pbo.model.flat import FlatModel
 
 
@@ -20,37 +22,52 @@ def command(file: str, solution: str | None, proof: str | None, exact: bool) -> 
     """Verifies SOLUTION, from any solver, against the model in FILE, in exact arithmetic.
 
     SOLUTION holds competition output, JSON, or a name and a value a line, as SCIP, HiGHS, Gurobi
-    and CBC write. A variable that it leaves out is 0. The exit status is 1 unless it is valid.
+    and CBC write. A variable that it leaves out is 0. The exit status is 1 unless it is valid
+    and, with --proof, as good as the proof's own.
     """
     if solution is None and proof is None:
         raise click.UsageError("give a SOLUTION, or a --proof")
     model = terminal.read_with_warnings(file, exact)
-    is_valid = solution is None or _check_solution(model, solution)
+    is_valid, objective = (True, None) if solution is None else _check_file(model, solution)
     if proof is not None:
-        from pbo.cli.proof_check import check_proof
+        from pbo.cli.proof_check import check_proof, compare
 
-        is_valid &= check_proof(model, file, proof)
+        claim = check_proof(model, file, proof)
+        if claim is not None and solution is not None and is_valid:
+            is_valid = compare(claim, objective, model.maximise)
+        is_valid &= claim is not None
     if not is_valid:
         raise SystemExit(1)
 
 
-def _check_solution(model: "FlatModel", solution: str) -> bool:
+def _check_file(model: "FlatModel", file: str) -> "tuple[bool, Number | None]":
+    """Whether all its solutions are valid, and the objective value of its answer."""
     from pbo.core.decimals import show
-    from pbo.formats.solution import read_solution
+    from pbo.formats.solution import read_solutions
 
-    given = read_solution(solution, model)
-    if missing := len(model.columns) - len(given.values):
-        terminal.warn(f"{solution}: {missing} of the variables have no value and are taken as 0")
+    answer, *others = read_solutions(file, model)
+    if missing := len(model.columns) - len(answer.values):
+        terminal.warn(f"{file}: {missing} of the variables have no value and are taken as 0")
+    objective, faults = _check(answer, file)
+    for other in others:
+        faults += [f"in another of its solutions, {fault}" for fault in _check(other, file)[1]]
+    value = "" if objective is None else f", objective {show(objective)}"
+    terminal.say(*dict.fromkeys(faults), f"{'invalid' if faults else 'valid'}{value}")
+    return not faults, objective
+
+
+def _check(given: "StatedSolution", file: str) -> "tuple[Number | None, list[str]]":
+    from pbo.core.decimals import show
+
+    model = given.model
     point = model.point(given.values)
     objective, broken = model.evaluate(point)
     if broken and model.continuous and (values := given.on_steps()):
         nearby = model.point(values)
         if not (outcome := model.evaluate(nearby))[1]:
-            terminal.warn(f"{solution}: continuous values are taken as the exact ones next to them")
+            terminal.warn(f"{file}: continuous values are taken as the exact ones next to them")
             point, (objective, broken) = nearby, outcome
     faults = [f"broken: {printable(name)}" for name in broken]
     if objective is not None and given.claimed is not None and not given.agrees(objective, point):
         faults.append(f"wrong objective: the solution claims {show(given.claimed)}")
-    value = "" if objective is None else f", objective {show(objective)}"
-    terminal.say(*faults, f"{'invalid' if faults else 'valid'}{value}")
-    return not faults
+    return objective, faults

@@ -6,11 +6,12 @@ import zlib
 from decimal import Decimal
 from lzma import LZMAError
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import click
 
 from pbo.cli import terminal
-from pbo.core.decimals import show
+from pbo.core.decimals import Number, show
 from pbo.errors import InputError, naming, printable
 from pbo.formats.reading import opened
 from pbo.formats.saving import save
@@ -25,17 +26,33 @@ from pbo.queries.proving import formula_lines, own_names
 _UNCOVERED = "the proof is about the 0-1 formula that pbo-opt makes of the model"
 _ASSUMED = "within the bounds that the formula assumes, which the model lacks"
 _DEPENDS = "the formula may depend on the search: check the proof against its --proof-formula"
-_MISREAD = "the checker reads the file otherwise than pbo-opt: is there a - inside a name?"
-_EMPTY_PROOF = (
+#: With it, the checker accepts two formulas only if it reads the same rows and costs in both.
+_SAME = (
     "pseudo-Boolean proof version 3.0",
-    "output NONE;",
+    "output {} FILE;",
     "conclusion NONE;",
     "end pseudo-Boolean proof;",
 )
 
 
-def check_proof(model: FlatModel, file: str, proof: str) -> bool:
-    """True only if the proof shows something of the model itself."""
+class Conclusion(NamedTuple):
+    """What a proof shows, in the model's sense and scale."""
+
+    is_infeasible: bool
+    bound: Number | None = None
+    best: Number | None = None
+
+    def __str__(self) -> str:
+        if self.bound is None:
+            return "infeasible" if self.is_infeasible else "satisfiable"
+        if self.best is None:
+            return f"bound {show(self.bound)}, no solution found"
+        start = "optimal" if self.bound == self.best else f"bound {show(self.bound)}"
+        return f"{start}, objective {show(self.best)}"
+
+
+def check_proof(model: FlatModel, file: str, proof: str) -> Conclusion | None:
+    """None unless the proof shows something of the model itself."""
     if (checker := find_checker()) is None:
         raise click.ClickException(f"the checker VeriPB is not on the PATH: {INSTALL}")
     with naming(file):
@@ -43,32 +60,46 @@ def check_proof(model: FlatModel, file: str, proof: str) -> bool:
     encoding = Encoding(lowered.flat)
     with TemporaryDirectory() as folder:
         plain, path = _plain(proof, folder), os.path.join(folder, "formula.opb")
-        # Where the checker reads the user's own file, none of pbo-opt need be trusted.
-        is_own = own_names(lowered, encoding) is not None and _copied_for(checker, file, path)
-        if not is_own:
-            _save_formula(lowered, encoding, path)
-        report = run_checker(checker, path, plain)
-        if report.fault is not None and (is_own or model.loose):
+        _save_formula(lowered, encoding, path)
+        # Where the checker reads the user's own file as pbo-opt does, pbo-opt need not be trusted.
+        own = own_names(lowered, encoding) is not None and _own_copy(checker, file, path, model)
+        report = run_checker(checker, own or path, plain)
+        if report.fault is not None and model.loose:
             # A solve that lists solutions has a formula that keeps them all.
             other = lower(model, keep_all=True)
             _save_formula(other, other_encoding := Encoding(other.flat), path)
-            second = run_checker(checker, path, plain)
-            if second.fault is None and is_own:
-                terminal.warn(_MISREAD)
-            elif second.fault is None:
+            if (second := run_checker(checker, path, plain)).fault is None:
                 report, lowered, encoding = second, other, other_encoding
     if report.fault is not None:
         terminal.say(f"rejected: {printable(report.fault.replace(plain, proof))}")
         if model.loose:
             terminal.warn(_DEPENDS)
-        return False
+        return None
     if (claim := _claim(report, encoding)) is None:
         terminal.say("rejected: it concludes nothing")
-        return False
+        return None
     if lowered.box and report.claim != "SATISFIABLE":
         terminal.say(f"not verified: it shows '{claim}' only {_ASSUMED}")
+        return None
+    terminal.say(f"verified: {claim}", *[f"note: {_UNCOVERED}"] * (not own))
+    return claim
+
+
+def compare(claim: Conclusion, objective: Number | None, maximise: bool) -> bool:
+    """Says how a valid solution stands to a verified proof. False if it falls short of the proof's
+    own solution, or if the two contradict each other."""
+    sign = -1 if maximise else 1
+    gap = None if objective is None or claim.bound is None else sign * (objective - claim.bound)
+    if claim.is_infeasible or (gap is not None and gap < 0):
+        terminal.say("contradiction: the proof rules out the solution")
         return False
-    terminal.say(f"verified: {claim}", *[f"note: {_UNCOVERED}"] * (not is_own))
+    if objective is not None and claim.best is not None and sign * objective > sign * claim.best:
+        terminal.say(
+            f"not optimal: the solution has {show(objective)}, the proof {show(claim.best)}"
+        )
+        return False
+    if gap is not None:
+        terminal.say("the solution is not proved optimal" if gap else "the solution is optimal")
     return True
 
 
@@ -78,23 +109,15 @@ def _save_formula(lowered: Lowered, encoding: Encoding, path: str) -> None:
     formula.release()
 
 
-def _copied_for(checker: str, file: str, path: str) -> bool:
-    """Copies the file's text to the path, and says whether the checker can read it."""
+def _own_copy(checker: str, file: str, formula: str, model: FlatModel) -> str | None:
+    """A plain copy of the file, if the checker reads in it just what it reads in the formula."""
     if not os.path.isfile(file):
-        return False
-    with opened(file) as (text, _, _), open(path, "wb") as stream:
+        return None
+    with opened(file) as (text, _, _), open(copy := f"{formula}.own", "wb") as stream:
         stream.write(text)
-    save(empty := f"{path}.pbp", _EMPTY_PROOF)
-    return _suits_checker(text) and run_checker(checker, path, empty).fault is None
-
-
-def _suits_checker(text: bytes) -> bool:
-    """It passes over what follows an objective on its line, and stops at a line that is not
-    UTF-8, both in silence."""
-    lines = (line.strip() for line in text.split(b"\n"))
-    return text.isascii() and all(
-        line.endswith(b";") and line.count(b";") == 1 for line in lines if line[:1] not in b"*"
-    )
+    kind = "EQUIOPTIMAL" if model.has_objective else "EQUISATISFIABLE"
+    save(same := f"{formula}.pbp", [line.format(kind) for line in _SAME])
+    return copy if run_checker(checker, copy, same, output=formula).fault is None else None
 
 
 def _plain(proof: str, folder: str) -> str:
@@ -117,15 +140,13 @@ def _plain(proof: str, folder: str) -> str:
     return path
 
 
-def _claim(report: CheckerReport, encoding: Encoding) -> str | None:
+def _claim(report: CheckerReport, encoding: Encoding) -> Conclusion | None:
     if report.claim != "BOUNDS":
-        words = {"SATISFIABLE": "satisfiable", "UNSATISFIABLE": "infeasible"}
-        return words.get(report.claim)
-    if report.lower is None:
-        return "infeasible"
+        return {"SATISFIABLE": Conclusion(False), "UNSATISFIABLE": Conclusion(True)}.get(
+            report.claim
+        )
     bound, best = (
-        text and show(encoding.value(int(Decimal(text)))) for text in (report.lower, report.upper)
+        None if text is None else encoding.value(int(Decimal(text)))
+        for text in (report.lower, report.upper)
     )
-    if bound == best:
-        return f"optimal, objective {best}"
-    return f"bound {bound}, " + (f"objective {best}" if best else "no solution found")
+    return Conclusion(True) if bound is None else Conclusion(False, bound, best)

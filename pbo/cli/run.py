@@ -2,7 +2,7 @@
 
 import os
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ from pbo.cli.screen import Screen, terminal_width
 from pbo.cli.signals import Interrupts, Stopped
 from pbo.cli.solution_file import SolutionFile
 from pbo.core.decimals import Number
-from pbo.errors import naming
+from pbo.errors import UnsupportedOpb, naming
 from pbo.formats.saving import check_writable
 from pbo.model.flat import FlatModel
 from pbo.options import Options
@@ -57,6 +57,9 @@ def _run(
             with naming(request.file):
                 keep_all = request.solutions is not None
                 context = SolveContext(model, options, limits, progress, client, keep_all)
+    except UnsupportedOpb:
+        terminal.say(*["s UNSUPPORTED"] * (not request.json))
+        raise
     except Stopped:
         model = FlatModel()
         progress.comment("stopped before the search began")
@@ -74,7 +77,8 @@ def _run(
         )
         result = _search(context, question, progress)
         if progress.comments and result.bound is not None and not interrupts.signalled:
-            relaxed = _plain_lp_bound(context, result.seconds)
+            with suppress(MemoryError):
+                relaxed = _plain_lp_bound(context, result.seconds)
     if request.json:
         terminal.say(report.as_json(result, request))
     else:
@@ -114,9 +118,9 @@ def _proof_files(request: Request, options: Options) -> "ProofFiles | None":
 def _start(request: Request, model: FlatModel) -> dict[int, Number] | None:
     if request.start is None:
         return None
-    from pbo.formats.solution import read_solution
+    from pbo.formats.solution import read_solutions
 
-    return read_solution(request.start, model).values
+    return read_solutions(request.start, model)[0].values
 
 
 def _search(context: SolveContext, question: Question, progress: Progress) -> Result:

@@ -10,7 +10,7 @@ from pbo.cli.report import LIST_CUT_SHORT, conflict_heading, solution_heading
 from pbo.cli.request import Request
 from pbo.core.decimals import Number, show
 from pbo.errors import printable
-from pbo.formats.solution_writer import STATUS_LINES, value_lines
+from pbo.formats.solution_writer import STATUS_LINES, literal_lines
 from pbo.formats.tables import display_width
 from pbo.model.flat import FlatModel
 from pbo.result import Result
@@ -80,7 +80,7 @@ class Screen:
         # A word takes two columns or more, so no more than these can fit.
         nonzero = (pair for pair in solution.items() if pair[1])
         first = dict(islice(nonzero, most_lines * self._width // 2))
-        words = (w for line in value_lines(self._model, first) for w in _WORD.findall(line[2:]))
+        words = (w for line in literal_lines(self._model, first) for w in _WORD.findall(line[2:]))
         lines, shown = ["v"], 0
         for word in words:
             word = self._clip(word, indent=2)

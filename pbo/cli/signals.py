@@ -1,4 +1,4 @@
-"""Makes Ctrl-C, SIGTERM and the limits take effect in every phase of a run.
+"""Makes signals and the limits take effect in every phase of a run.
 
 A handler runs between any two instructions of the program. So it only sets and reads flags, and
 raises `Stopped` where that is expected.
@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
+from pbo.core.signals import STOPPING
 from pbo.options import Options
 
 if TYPE_CHECKING:
@@ -41,8 +42,10 @@ class Interrupts:
         self.signalled = False
 
     def __enter__(self) -> "Interrupts":
-        self._handle(signal.SIGINT, self._on_signal)
-        self._handle(signal.SIGTERM, self._on_signal)
+        for number in STOPPING:
+            is_nohup = number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN
+            if not is_nohup:
+                self._handle(number, self._on_signal)
         return self
 
     def __exit__(self, *_: object) -> None:

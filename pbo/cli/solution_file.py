@@ -1,11 +1,13 @@
 """`--output`: a file that holds the best solution so far."""
 
 import time
+from collections.abc import Iterator
 
 from pbo.cli import terminal
 from pbo.core.decimals import Number, approximately
 from pbo.formats.saving import is_device, save
 from pbo.formats.solution_writer import STATUS_LINES, value_lines
+from pbo.formats.suffixes import extension
 from pbo.model.flat import FlatModel, Numbers
 from pbo.result import Result
 
@@ -44,12 +46,18 @@ class SolutionFile:
         self._waiting = None
         if result.status == "unknown":
             return
-        lines = [] if result.objective is None else [f"o {approximately(result.objective)}"]
-        lines.append(STATUS_LINES[result.status])
-        if result.solution is not None:
-            lines += value_lines(self._model, result.solution)
         try:
-            save(self._path, lines)
+            save(self._path, self._lines(result))
             self.error = None
         except OSError as error:
             self.error = error
+
+    def _lines(self, result: Result) -> Iterator[str]:
+        if extension(self._path) == "json":
+            yield result.to_json()
+            return
+        if result.objective is not None:
+            yield f"o {approximately(result.objective)}"
+        yield STATUS_LINES[result.status]
+        if result.solution is not None:
+            yield from value_lines(self._model, result.solution)

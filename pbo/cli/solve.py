@@ -44,7 +44,12 @@ def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> st
 @click.command(cls=_MainCommand, params=[*option_flags()], no_args_is_help=True)
 @click.argument("file")
 @click.option("--start", metavar="FILE", help="Begin from this solution, whole or partial.")
-@click.option("--output", "-o", metavar="FILE", help="Keep the best solution so far in this file.")
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    help="Keep the best solution so far in this file; as JSON if it ends in .json.",
+)
 @click.option(
     "--solutions",
     metavar="K|optimal",
@@ -73,7 +78,7 @@ def command(**values: Any) -> None:
     """Finds the best solution of the model in FILE, and proves it the best.
 
     FILE is OPB, WBO, CNF, WCNF, MPS or LP, plain or compressed; - is standard input.
-    At a limit, on Ctrl-C and on SIGTERM, it prints the best solution and the proven bound.
+    At a limit, on Ctrl-C, SIGTERM or SIGHUP, it prints the best solution and the proven bound.
     """
     request = Request(**{field.name: values.pop(field.name) for field in fields(Request)})
     options = options_from(values)

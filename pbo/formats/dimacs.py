@@ -39,7 +39,7 @@ def _read(text: bytes, needs_header: bool) -> FlatModel:
     scanner.scan(weighted, parse(header[4].decode()) if header and header[4] else None)
     names, places = arrange(scanner, "", num_vars or 0)
     rows = scanner.rows.drain(places)
-    warnings = [*mismatches((num_vars, len(names)), (num_rows, len(rows))), *scanner.warnings]
+    warnings = mismatches((num_vars, len(names)), (num_rows, len(rows)))
     if num_rows is None and not len(rows):
         warnings.append("the file has no clauses")
     if num_rows is not None and num_rows > len(rows):
@@ -51,4 +51,5 @@ def _read(text: bytes, needs_header: bool) -> FlatModel:
         objective=Objective.of({}, 0, False) if weighted else None,
         lines=scanner.drain_lines(),
         warnings=tuple(warnings),
+        notation="wcnf" if weighted else "cnf",
     )

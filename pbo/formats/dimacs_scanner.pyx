@@ -24,11 +24,9 @@ cdef class DimacsScanner(Scanner):
             while self.read_literal():
                 self.tick()
             self.rows.close(AT_LEAST, whole(1))
-            if not header_seen and self.line > self.lines.back() and not self.warnings:
-                self.warnings.append(
-                    f"line {self.lines.back()} does not end in 0, "
-                    f"so its clause is read on to line {self.line}"
-                )
+            if not header_seen and self.line > self.lines.back():
+                cause = "this clause does not end in 0: with no header, a clause is one line"
+                raise InputError(cause, self.lines.back())
         self.check_rest()
 
     cdef int check_rest(self) except -1:

@@ -1,7 +1,15 @@
-"""Reads the LP format of CPLEX, as Gurobi, SCIP, HiGHS and PuLP also write it."""
+"""Reads the LP format of CPLEX, as Gurobi, SCIP, HiGHS, GLPK and PuLP also write it."""
 
+import re
+
+from pbo.errors import InputError
+from pbo.formats.ambiguity import check_hyphens, check_whole_words
+from pbo.formats.dialects import ROUNDING, Writer, writer_of
 from pbo.formats.lp_scanner import LpScanner
 from pbo.model.flat import FlatModel
+
+#: GLPK writes the objective's constant in a comment.
+_CONSTANT = rb"\\\*\s*constant term\s*=\s*([+-]?[\d.]+(?:[eE][+-]?\d+)?)\s*\*\\"
 
 
 def read(text: bytes) -> FlatModel:
@@ -9,6 +17,27 @@ def read(text: bytes) -> FlatModel:
         from pbo.formats.pasted_names import plain_lp
 
         text = plain_lp(text)
-    scanner = LpScanner(text)
-    scanner.scan()
-    return scanner.model()
+    if re.search(rb"(?im)^\s*\\\*\s*Problem:", text[:4096]):
+        text = re.sub(_CONSTANT, rb" + \1", text, count=1, flags=re.IGNORECASE)
+    writer = writer_of(text)
+    if writer == "gurobi":
+        return _read_by_words(text, writer)
+    scanner = LpScanner(text, writer in ROUNDING)
+    try:
+        scanner.scan(by_words=False, is_pulp=writer == "pulp")
+    except InputError:
+        if not scanner.declares_hyphen:
+            raise
+        return _read_by_words(text, writer)
+    model = scanner.model()
+    check_hyphens(model, scanner, text, is_lp=True)
+    return model
+
+
+def _read_by_words(text: bytes, writer: Writer | None) -> FlatModel:
+    """As Gurobi does, whose names may hold signs."""
+    scanner = LpScanner(text, writer in ROUNDING)
+    scanner.scan(by_words=True, is_pulp=False)
+    model = scanner.model()
+    check_whole_words(model, scanner.first_lines)
+    return model

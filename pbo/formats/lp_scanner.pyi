@@ -1,4 +1,5 @@
 from pbo.formats.mip_scanner import MipScanner
 
 class LpScanner(MipScanner):
-    def scan(self) -> None: ...
+    declares_hyphen: bool
+    def scan(self, by_words: bool, is_pulp: bool) -> None: ...

@@ -11,6 +11,7 @@ from pbo.formats.lp_tokens cimport (
 )
 from pbo.formats.mip_scanner cimport Limit
 from pbo.formats.row_store cimport EQUAL, RowStore, WrittenTerm, from_number, to_number, whole
+from pbo.formats.scanner cimport is_tight_sign
 
 from pbo.errors import InputError, quoted
 from pbo.formats.lp_words import KEYWORD, misspelt_section, no_section, refusal
@@ -44,14 +45,14 @@ cdef inline uint8_t mirrored(uint8_t relation) noexcept:
 @cython.final
 cdef class LpScanner(LpTokens):
     cdef vector[int32_t] binaries
-    # The names that only a list of integers has, and by column those that first occur in a bound.
-    cdef list unused
-    cdef dict unused_bounds
+    cdef bint is_pulp
+    # Whether a bound or a list of integers has a name that goes on with a `-`.
+    cdef readonly bint declares_hyphen
     # The columns that are first named alone on the line that opens a row.
     cdef vector[int64_t] strays
 
-    def scan(self):
-        self.unused, self.unused_bounds = [], {}
+    def scan(self, bint by_words, bint is_pulp):
+        self.by_words, self.is_pulp = by_words, is_pulp
         self.start()
         self.read_objective()
         while self.token.kind != END:
@@ -60,12 +61,6 @@ cdef class LpScanner(LpTokens):
         for col in self.binaries:
             self.make_binary(col)
         self.check_strays()
-        self.unused += [text for col, text in self.unused_bounds.items() if not self.integer[col]]
-        if self.unused:
-            others = f" (and {len(self.unused) - 1:,} more)" if len(self.unused) > 1 else ""
-            self.warnings.append(
-                f"{self.unused[0]}{others} is read as a variable, though nothing else names it"
-            )
 
     cdef int expected(self, str what) except -1:
         if self.token.opens_line:
@@ -152,6 +147,8 @@ cdef class LpScanner(LpTokens):
                 constant = self.number() if constant is None else constant + self.number()
                 more = self.token.kind == SIGN
                 continue
+            if self.token.kind == NAME and is_tight_sign(self.token.next):
+                self.note_sign(self.token.word.text, self.token.next)
             term.literal = self.read_variable()
             store.terms.push_back(term)
             more = self.token.kind == SIGN
@@ -257,6 +254,7 @@ cdef class LpScanner(LpTokens):
             upper = limit
         if not self.token.opens_line and self.token.kind in (NAME, SIGN, NUMBER, RELATION):
             self.expected("the row to end after the number on its right-hand side")
+        lower, upper = self.side(lower), self.side(upper)
         if constant is not None:
             lower, upper = self.less(lower, constant), self.less(upper, constant)
         self.close_row(lower, upper, name, line)
@@ -285,14 +283,22 @@ cdef class LpScanner(LpTokens):
         return 0
 
     cdef int check_strays(self) except -1:
-        """Such a name would be continuous, and not negative."""
+        """Such a name would be continuous, not negative, and in no other row."""
+        cdef vector[int64_t] counts
+        cdef int64_t col
+        if not self.strays.empty():
+            counts.resize(self.column_lines.size())
+            for col in self.rows.cols:
+                counts[col] += 1
         for col in self.strays:
             word, line = self.columns.names[col], self.column_lines[col]
             if self.integer[col] or self.lower[col] != 0 or self.upper[col] != INFINITY:
                 continue
             if section := misspelt_section(word):
                 raise InputError(no_section(word, section), line)
-            self.warnings.append(f"line {line}: {quoted(word)} is read as a variable")
+            if counts[col] == 1:
+                cause = f"{quoted(word)} is no section and no known variable"
+                raise InputError(f"{cause}: to start a row with it, name the row", line)
         return 0
 
     cdef Limit less(self, Limit limit, object constant) except *:
@@ -305,10 +311,7 @@ cdef class LpScanner(LpTokens):
         if self.token.kind != NAME or is_infinity(&self.token):
             limit = self.read_limit()
             relation = mirrored(self.read_relation())
-        cdef size_t known = self.column_lines.size()
-        cdef int32_t col = self.read_variable()
-        if <size_t>col == known:
-            self.unused_bounds[col] = f"line {self.last.line}: {quoted(text_of(&self.last))}"
+        cdef int32_t col = self.read_declared()
         if relation:
             self.set_bound(col, relation, limit)
         if not relation and is_word(&self.token, "free"):
@@ -327,29 +330,64 @@ cdef class LpScanner(LpTokens):
             self.upper[col] = self.bound(limit)
         return 0
 
+    cdef int32_t read_declared(self) except -1:
+        """The variable of a bound, or one in a list of integers."""
+        cdef size_t known = self.column_lines.size()
+        if self.token.kind == NAME and self.token.next[0] == c'-':
+            self.declares_hyphen |= is_tight_sign(self.token.next)
+        cdef int32_t col = self.read_variable()
+        if <size_t>col == known:
+            self.unused[col] = self.last.line
+        return col
+
     cdef int read_integer(self, bint binary) except -1:
         cdef size_t known = self.column_lines.size()
-        cdef int32_t col = self.read_variable()
+        cdef int32_t col = self.read_declared()
         self.integer[col] = True
         if binary:
             self.binaries.push_back(col)
         if <size_t>col == known:
-            self.check_spelling()
-            self.unused.append(f"line {self.last.line}: {quoted(text_of(&self.last))}")
+            return self.check_new_entry()
+        if self.last.word.text[0] | 32 in b"bgis" and self.is_at_margin(&self.last):
+            word = text_of(&self.last)
+            is_entry = self.is_pulp and word not in ("Generals", "Binaries")
+            if self.last.word.size > 2 and not is_entry and KEYWORD.match(word):
+                cause = f"{quoted(word)} may be a section or the variable of that name"
+                raise InputError(f"{cause}: indent the variable, or rename it", self.last.line)
+        return 0
+
+    cdef int check_new_entry(self) except -1:
+        """A name that a list of integers is the first to have may be meant to open a section."""
+        word, line = text_of(&self.last), self.last.line
+        if KEYWORD.match(word) and not self.sections_at_margin:
+            raise InputError(f"the section {quoted(word)} must start a line", line)
+        if word.isalpha() and (section := misspelt_section(word)):
+            raise InputError(no_section(word, section), line)
+        cdef bint is_alone = self.last.opens_line and self.token.opens_line
+        if is_alone and self.token.kind == NAME and word.isalpha() and not self.is_pulp:
+            if self.is_at_margin(&self.last):
+                if not self.is_at_margin(&self.token) or len(word) > 3 and word.istitle():
+                    raise InputError(f"{quoted(word)} is no section and no known variable", line)
         return 0
 
     cdef int check_rest(self) except -1:
         """Nothing after `End` is read, so it had better not be a part of the model."""
+        cdef bint has_name, is_model
+        cdef Token first
         self.take()
-        cdef int64_t line = self.line
         if self.token.kind != END_OF_FILE:
-            self.warnings.append(f"line {line}: the text after 'End' is not read")
+            self.warnings.append(f"line {self.line}: the text after 'End' is not read")
         while self.token.kind != END_OF_FILE:
             self.tick()
-            self.at = after_blanks(self.token.next)
-            if self.token.kind >= MINIMISE and self.token.kind != END and ends_line(self.at[0]):
-                self.fail(f"the section {quoted(text_of(&self.token))} comes after 'End'")
-            self.skip_line()
-            self.token.next = self.at
-            self.take()
+            first, line, is_model = self.token, self.line, self.token.kind != END
+            has_name = False
+            while self.token.kind != END_OF_FILE and self.line == line:
+                if self.token.kind == NAME and not is_word(&self.token, "free"):
+                    has_name = True
+                    is_model &= self.columns.find(&self.token.word) >= 0
+                self.take()
+            if is_model and first.kind >= MINIMISE:
+                raise InputError(f"the section {quoted(text_of(&first))} comes after 'End'", line)
+            if is_model and has_name:
+                raise InputError("this part of the model comes after 'End'", line)
         return 0

@@ -38,10 +38,15 @@ cdef dict KEYWORDS  # by the name of a group of `lp_words.KEYWORD`
 cdef class LpTokens(MipScanner):
     cdef Token token, last
     cdef const uint8_t* text_end  # of what is not white space
+    # Only a space ends a name. If the file is laid out as Gurobi does it, a keyword counts at the
+    # left margin and nowhere else.
+    cdef bint by_words, sections_at_margin
 
     cdef int start(self) except -1
     cdef int take(self) except -1
     cdef int advance(self, Token* token) except -1
+    cdef bint match_word(self, Token* token) except -1
+    cdef bint is_at_margin(self, Token* token) noexcept
     cdef bint match_opening(self, Token* token) except -1
     cdef bint match_keyword(self, Token* token) except -1
     cdef bint has_lines_after(self, const uint8_t* at) noexcept

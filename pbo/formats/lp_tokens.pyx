@@ -43,7 +43,10 @@ cdef class LpTokens(MipScanner):
             self.text_end -= 1
         self.token.kind, self.token.line = OTHER, 1
         self.token.next = self.token.word.text = self.text
-        return self.take()
+        self.take()
+        if self.by_words and self.is_at_margin(&self.token):
+            self.sections_at_margin = b"\n " in self.text[:4096]
+        return 0
 
     cdef int take(self) except -1:
         self.last = self.token
@@ -69,6 +72,8 @@ cdef class LpTokens(MipScanner):
         token.word.text, token.word.number = at, -1
         if token.opens_line and self.match_opening(token):
             return 0
+        if self.by_words and at[0] and self.match_word(token):
+            return 0
         end = at + 1
         token.kind = OTHER
         if at[0] == c'+' or at[0] == c'-' and at[1] != c'>':
@@ -92,6 +97,30 @@ cdef class LpTokens(MipScanner):
             else:
                 self.columns.prepare(&token.word)
         return 0
+
+    cdef bint match_word(self, Token* token) except -1:
+        """A name or a label, up to the next space. False for a number, a sign or a relation."""
+        cdef const uint8_t* first = token.word.text
+        cdef const uint8_t* end = first
+        cdef const uint8_t* at = first
+        while end[0] > c' ' and end[0] != c':':
+            end += 1
+        while at < end and at[0] in b"+-<>=*[]":
+            at += 1
+        if at == end or starts_number(at) and number_end(at) == end:
+            return False
+        if at > first and at[:end - at].lower() in (b"inf", b"infinity"):
+            return False
+        token.kind, token.word.size, token.next = NAME, end - first, end
+        end = after_blanks(end)
+        if end[0] == c':':
+            token.kind, token.next = LABEL, end + 1
+        else:
+            self.columns.prepare(&token.word)
+        return True
+
+    cdef bint is_at_margin(self, Token* token) noexcept:
+        return token.word.text == <const uint8_t*>self.text or (token.word.text - 1)[0] == c'\n'
 
     cdef bint match_opening(self, Token* token) except -1:
         """What only the start of a line can hold: a keyword, or a label that starts with a digit.
@@ -134,7 +163,10 @@ cdef class LpTokens(MipScanner):
             if after_blanks(end)[0] in b"+-*" or is_int and not len(self.objective):
                 return False
         self.columns.prepare(&token.word)
-        if self.columns.find(&token.word) >= 0:
+        if self.sections_at_margin:
+            if not self.is_at_margin(token):
+                return False
+        elif self.columns.find(&token.word) >= 0:
             if kind != END or self.has_lines_after(end):
                 return False
         token.kind, token.next = kind, end

@@ -8,9 +8,12 @@ from pbo.formats.lp_words import KEYWORD
 from pbo.formats.writing import Sheet, spell
 from pbo.model.flat import FlatModel
 
-# Other readers take `e9`, or a name that starts with `inf` or `nan`, for a number.
+# Other readers take `e9`, `ee`, or a name that starts with `inf` or `nan`, for a number. The
+# words are their keywords.
 _NAME = re.compile(
-    r"(?!e\d|inf|nan|(free|subject|such|lazy|user)$)[a-z_][\w#$.,()]{0,200}",
+    r"(?!e[\de.]|inf|nan|(e|free|subject|subjectto|such|to|that|lazy|user|constraints?|cuts|delayed"
+    r"|model|problem|pwl|scenarios?|genc|gencons|indicators|partials|pis?|sc|scs|si|sis|sec|sin"
+    r"|s\.[cit]\.?|p\.i\.)$)[a-z_][\w#$.,()]{0,200}",
     re.IGNORECASE | re.ASCII,
 )
 _TERMS_PER_LINE = 6
@@ -22,12 +25,13 @@ def lines(model: FlatModel) -> Iterator[str]:
     yield "Maximize" if sheet.maximise else "Minimize"
     # Naming every variable here keeps their order, and those that no row has.
     costs = dict.fromkeys(range(len(sheet.names)), 0) | dict(sheet.costs)
-    constant = f" {_signed(sheet.constant)}" if sheet.constant else ""
-    yield f" {sheet.objective_name}: {_sum(list(costs.items()), sheet.names)}{constant}"
+    yield f" {sheet.objective_name}: {_sum(list(costs.items()), sheet.names)}"
     yield "Subject To"
     for row in sheet.rows():
         start = f" {row.name}:" + (" {} = {} ->".format(*row.indicator) if row.indicator else "")
         yield f"{start} {_sum(row.terms, sheet.names)} {row.relation} {spell(row.rhs)}"
+    if sheet.is_rowless:  # GLPK wants a row
+        yield f" {_sum([], sheet.names)} >= 0"
     columns = dict(zip(sheet.names, sheet.domains, strict=True))
     binaries = [name for name, domain in columns.items() if domain.whole_range == (0, 1)]
     for name in binaries:

@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 from pbo.formats.names cimport Name, NameTable
 from pbo.formats.row_store cimport Numeral
 from pbo.formats.scanner cimport Scanner
+from pbo.model.floats cimport Origin
 
 
 # A side of a row, or a bound of a column.
@@ -16,6 +17,10 @@ cdef class MipScanner(Scanner):
     # By column.
     cdef list lower, upper, integer
     cdef vector[int64_t] column_lines
+    cdef readonly object first_lines  # the same, once the model is made
+    # The columns that only a bound or a list of integers names, each with its line.
+    cdef dict unused
+    cdef Origin origin  # of the numbers
     cdef dict conditions  # as in a `FlatModel`
     # The digits of the numbers that have two readings. Number i is in `extras` at `places[i]`, and
     # its negative after it.
@@ -30,6 +35,8 @@ cdef class MipScanner(Scanner):
     # Narrows the bounds to within 0 and 1.
     cdef int make_binary(self, int32_t col) except -1
     cdef object bound(self, Limit limit)
+    # The side of the open row, which is infinite if its number stands for that.
+    cdef Limit side(self, Limit limit) except *
     # Closes the open row as `lower <= terms <= upper`. A range makes two rows of one name.
     cdef int close_row(self, Limit lower, Limit upper, str name, int64_t line) except -1
     # Makes the rows from `first` on hold only if the column has that value.

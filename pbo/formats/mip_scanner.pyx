@@ -7,15 +7,18 @@ from pbo.formats.row_store cimport (
     AT_MOST,
     EQUAL,
     Relation,
+    WrittenTerm,
     drain_words,
     to_number,
     to_ratio,
     whole,
 )
-from pbo.model.floats cimport TEXT, Precision, examine, with_readings
+from pbo.model.floats cimport ROUNDED_TEXT, TEXT, Precision, examine, with_readings
 
 from pbo.errors import InputError, quoted
-from pbo.model.columns import StatedColumns, with_columns
+from pbo.formats.ambiguity import check_twins, check_unused
+from pbo.formats.pasted import plain
+from pbo.model.columns import StatedColumns, side_of, with_columns
 from pbo.model.flat import FlatModel
 from pbo.model.rounded import meant
 
@@ -29,10 +32,12 @@ cdef bint same(Numeral left, Numeral right, list extras) except -1:
 
 
 cdef class MipScanner(Scanner):
-    def __init__(self, bytes text not None):
+    def __init__(self, bytes text not None, bint is_rounded):
+        """`is_rounded` if the file's writer is known to print floats with 13 digits or fewer."""
         super().__init__(text)
+        self.origin = ROUNDED_TEXT if is_rounded else TEXT
         self.lower, self.upper, self.integer, self.reread = [], [], [], NameTable(0)
-        self.conditions = {}
+        self.conditions, self.unused = {}, {}
 
     def model(self):
         objective = None
@@ -47,14 +52,16 @@ cdef class MipScanner(Scanner):
             conditions=self.conditions,
             row_names=self.row_names,
             lines=self.drain_lines(),
-            warnings=tuple(self.warnings),
+            warnings=(*self.warnings, *check_unused(self.columns.names, self.unused)),
         )
-        lines = drain_words(&self.column_lines)
+        lines = self.first_lines = drain_words(&self.column_lines)
         model = with_columns(stated, StatedColumns(self.lower, self.upper, self.integer, lines))
         for row, lit in self.conditions.items():
             if model.domain(max(lit, ~lit)).whole_range not in ((0, 1), (0, 0), (1, 1)):
                 name = quoted(model.names[max(lit, ~lit)])
                 raise InputError(f"the indicator {name} is not binary", int(model.lines[row]))
+        if not self.text.isascii():
+            check_twins(model, plain)
         return model
 
     cdef int set_condition(self, size_t first, int32_t col, bint value) except -1:
@@ -84,8 +91,8 @@ cdef class MipScanner(Scanner):
         if known >= 0:
             self.numeral.rounded = self.places[known] + negative
             return 0
-        simple = examine(<const char*>digits.text, digits.size, TEXT, &precision)
-        if simple is None and (is_coefficient or not precision.error):
+        simple = examine(<const char*>digits.text, digits.size, self.origin, &precision)
+        if simple is None and (is_coefficient or not precision.radius):
             self.numeral.error = precision.error if precision.is_noisy else 0
             return 0
         top, bottom = to_ratio(self.numeral, self.extras)
@@ -111,6 +118,14 @@ cdef class MipScanner(Scanner):
         if limit.infinite:
             return limit.infinite * INFINITY
         return to_number(limit.numeral, self.extras)
+
+    cdef Limit side(self, Limit limit) except *:
+        cdef WrittenTerm term
+        if limit.infinite or limit.numeral.long_word < 0:
+            return limit
+        coefs = [to_number(term.coef, self.extras) for term in self.rows.terms]
+        number = side_of(self.bound(limit), coefs)
+        return Limit(1 if number > 0 else -1, whole(0)) if isinstance(number, float) else limit
 
     cdef int close_row(self, Limit lower, Limit upper, str name, int64_t line) except -1:
         cdef Relation relation = AT_LEAST

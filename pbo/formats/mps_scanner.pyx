@@ -6,13 +6,11 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
-from pbo.formats.mip_scanner cimport Limit, MipScanner
+from pbo.formats.mip_scanner cimport Limit
 from pbo.formats.mps_fields cimport MpsFields, index_in, keyword, text_of
 from pbo.formats.names cimport Name, NameTable
 from pbo.formats.row_store cimport EQUAL, Numeral, RowStore, WrittenTerm, from_number, whole
 from pbo.formats.scanner cimport is_blank, is_digit
-
-import re
 
 from pbo.errors import InputError, quoted
 from pbo.formats.source import last_line
@@ -61,8 +59,6 @@ cdef dict SECTIONS = HEADINGS | {
     "BOUNDS": BOUNDS,
     "INDICATORS": INDICATORS,
 }
-# PuLP 3 writes 1.5e+00 and keeps the costs. PuLP 4 writes 1.5e0 and negates them.
-cdef object PULP_EXPONENT = re.compile(rb"\.\d{12}e([+-]?)(\d+)\s")
 cdef str SOS = "special ordered sets"
 cdef dict REFUSED = {
     "SOS": SOS,
@@ -87,7 +83,8 @@ cdef class MpsScanner(MpsFields):
     cdef Name column_name  # of the last entry
     cdef int32_t col
     cdef vector[uint8_t] bounded
-    cdef Name sets[9]  # by section: the first that was named, which is the one that counts
+    cdef vector[int32_t] starred  # the columns whose names start with a star
+    cdef Name sets[9]  # by section: the name of its set
     cdef str objective_name
     cdef dict indicators  # by row: a column and its value
 
@@ -110,11 +107,6 @@ cdef class MpsScanner(MpsFields):
             self.line += 1
         raise InputError("the file ends before ENDATA: is it cut off?", last_line(self.text))
 
-    cdef int warn(self, str warning) except -1:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
-        return 0
-
     # Lines.
 
     cdef int read_line(self) except -1:
@@ -123,6 +115,8 @@ cdef class MpsScanner(MpsFields):
             word = keyword(&self.fields[0])
             if word in REFUSED and count <= 2:
                 self.fail(f"{REFUSED[word]} are not supported")
+            if word == "LAZYCONS" and count == 2 and keyword(&self.fields[1]).lstrip("-").isdigit():
+                count = 1  # Gurobi's level
             if word in SECTIONS and (count == 1 or word in HEADINGS and self.declared.empty()):
                 self.section = SECTIONS[word]
                 self.fields.erase(self.fields.begin())
@@ -193,7 +187,7 @@ cdef class MpsScanner(MpsFields):
             self.columns.prepare(&self.column_name)
             self.col = self.column(&self.column_name)
             if self.column_name.text[0] == c'*':
-                self.warn("an indented line that starts with '*' and names a row is no comment")
+                self.starred.push_back(self.col)
         if self.in_marker:
             self.integer[self.col] = True
         cdef int32_t row
@@ -208,23 +202,26 @@ cdef class MpsScanner(MpsFields):
             self.entries.push_back(Triplet(row, self.col, self.numeral))
         return 0
 
-    cdef bint in_first_set(self, Name* name) except -1:
+    cdef int check_set(self, Name* name) except -1:
+        """Of several sets, some solvers take the first and some take all."""
         cdef Name* first = &self.sets[<int>self.section]
         if not first.size:
             first[0] = name[0]
         if is_same(first, name):
-            return True
+            return 0
         section = "BOUNDS" if self.section == BOUNDS else "RHS" if self.section == RHS else "RANGES"
-        self.warn(f"only the first {section} set, {quoted(text_of(first))}, is used")
-        return False
+        return self.fail(
+            f"{section} has a second set, {quoted(text_of(name))}: "
+            f"name it {quoted(text_of(first))} if it counts too, or else remove it"
+        )
 
     cdef int read_sides(self) except -1:
         cdef size_t k, named = self.fields.size() % 2
         cdef Declared* row
         for k in range(named, max(self.fields.size(), <size_t>2), 2):
             row = &self.declared[0] + self.row_at(k)
-            if named and not self.in_first_set(&self.fields[0]):
-                continue
+            if named:
+                self.check_set(&self.fields[0])
             if self.section == RANGES:
                 row.has_range, row.range = True, self.read_limit(&self.fields[k + 1])
                 continue
@@ -253,14 +250,14 @@ cdef class MpsScanner(MpsFields):
         if names != 1 and names != 2:
             self.fail("expected a kind of bound, a set's name, a column and a number")
         cdef Name* name = &self.fields[names]
-        if names == 2 and not self.in_first_set(&self.fields[1]):
-            return 0
+        if names == 2:
+            self.check_set(&self.fields[1])
         if kind == "SC" or kind == "SI":
             variable = quoted(text_of(name))
             self.fail(f"variable {variable} is semi-continuous, which is not supported")
         value = self.bound(self.read_limit(&self.fields.back())) if kind in WITH_VALUE else None
-        if index_in(self.columns, name) < 0 and len(self.warnings) < 10:
-            self.warn(f"line {self.line}: {quoted(text_of(name))} is in BOUNDS, but not in COLUMNS")
+        if index_in(self.columns, name) < 0:
+            self.unused[self.column_lines.size()] = self.line
         return self.set_bound(self.column(name), kind, value)
 
     cdef int read_indicator(self) except -1:
@@ -299,6 +296,7 @@ cdef class MpsScanner(MpsFields):
         """Nothing after ENDATA is read, so it had better not be a part of the model."""
         cdef const uint8_t* first
         cdef int64_t line = 0
+        cdef bint has_heading = False
         while self.line_end[0]:
             self.tick()
             first, self.line = self.line_end + 1, self.line + 1
@@ -310,34 +308,51 @@ cdef class MpsScanner(MpsFields):
                 self.fail(f"{REFUSED[word]} are not supported, and {word} follows ENDATA")
             if word in SECTIONS and word != "NAME" and not is_blank(first[0]):
                 self.fail(f"the section {word} comes after ENDATA")
-        return self.warn(f"line {line}: the text after ENDATA is not read") if line else 0
+            if not has_heading and self.is_entry():
+                self.fail(f"{self.whole_line()} comes after ENDATA, where nothing is read")
+            has_heading |= not is_blank(first[0])
+        if line:
+            self.warnings.append(f"line {line}: the text after ENDATA is not read")
+        return 0
+
+    cdef bint is_entry(self) except -1:
+        """Whether the line has a row's or a column's name, and a number or a kind of bound."""
+        cdef size_t k
+        cdef Name* last = &self.fields.back()
+        if is_digit(last.text[last.size - 1]) or keyword(&self.fields[0]) in WITHOUT_VALUE:
+            for k in range(1, min(self.fields.size(), <size_t>3)):
+                if index_in(self.columns, &self.fields[k]) >= 0:
+                    return True
+                if index_in(self.row_table, &self.fields[k]) >= 0:
+                    return True
+        return False
 
     # The model.
 
-    def model(self):
+    def finish(self, bint negates_constant):
+        """The model. The objective's right-hand side is its constant, which most writers negate."""
         cdef size_t col
         self.bounded.resize(self.column_lines.size())
+        for col in self.starred:
+            if self.bounded[col] == NO_BOUND:
+                raise InputError(
+                    f"{quoted(self.columns.names[col])} may be a column or a comment: "
+                    "start a comment at the left margin, or name the column in BOUNDS",
+                    self.column_lines[col],
+                )
         for col in range(self.bounded.size()):
             if self.bounded[col] == NO_BOUND and self.integer[col]:
                 self.upper[col] = 1
             elif self.bounded[col] == UPPER_ONLY and meant(self.upper[col]) < 0:
                 self.lower[col] = -INFINITY
-        if self.maximise is None and self.text[:15].upper() == b"*SENSE:MAXIMIZE":
-            number = PULP_EXPONENT.search(self.text)
-            self.maximise = number is None or bool(number[1] and len(number[2]) > 1)
-            self.warnings.append(
-                "maximising, as PuLP's comment on the first line says"
-                if self.maximise
-                else "PuLP 4 has negated the costs of this maximisation, and so the objective"
-            )
-        self.store_rows()
+        self.store_rows(negates_constant)
         if self.objective_name is not None and not len(self.objective):
             raise InputError(
                 f"the objective {quoted(self.objective_name)} is not an N row", self.line
             )
-        return MipScanner.model(self)
+        return self.model()
 
-    cdef int store_rows(self) except -1:
+    cdef int store_rows(self, bint negates_constant) except -1:
         """Sorts the entries by row, keeping their order within each."""
         cdef vector[int64_t] ends
         cdef vector[int32_t] order = vector[int32_t](self.entries.size())
@@ -367,7 +382,8 @@ cdef class MpsScanner(MpsFields):
                 last_row[entry.col] = row
                 store.terms.push_back(WrittenTerm(entry.col, entry.coef))
             if store is self.objective:
-                store.close(EQUAL, self.declared[row].rhs.numeral)
+                side = self.bound(self.declared[row].rhs)
+                store.close(EQUAL, from_number(side if negates_constant else -side, self.extras))
             else:
                 first = self.lines.size()
                 self.store_row(&self.declared[row], name)
@@ -378,6 +394,7 @@ cdef class MpsScanner(MpsFields):
         return 0
 
     cdef int store_row(self, Declared* row, str name) except -1:
+        row.rhs, row.range = self.side(row.rhs), self.side(row.range)
         cdef Limit lower = row.rhs, upper = row.rhs, far = Limit(1, whole(0))
         cdef bint downwards = row.kind == c'L'
         if row.has_range and not row.rhs.infinite:

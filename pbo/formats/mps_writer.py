@@ -29,7 +29,7 @@ def lines(model: FlatModel) -> Iterator[str]:
     entries: list[list[tuple[str, Number]]] = [[] for _ in sheet.names]
     for col, cost in sheet.costs:
         entries[col].append((sheet.objective_name, cost))
-    sides = [(sheet.objective_name, -sheet.constant)]
+    sides = []
     indicators = []
     for row in sheet.rows():
         indicators += [_line("IF", row.name, *row.indicator)] if row.indicator else []

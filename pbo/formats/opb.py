@@ -5,9 +5,11 @@ import re
 import numpy as np
 
 from pbo.errors import InputError
+from pbo.formats.ambiguity import check_hyphens, check_twins
 from pbo.formats.header import arrange, cut_off, mismatches
 from pbo.formats.opb_scanner import OpbScanner
-from pbo.model.flat import FlatModel
+from pbo.formats.pasted import plain
+from pbo.model.flat import FlatModel, Objective
 
 _COMMENTS = re.compile(rb"(?:\s*+\*[^\n]*+)*+")
 
@@ -24,13 +26,15 @@ def read(text: bytes) -> FlatModel:
     rows, objective = scanner.rows.drain(places), None
     if scanner.maximise is not None:
         objective = scanner.objective.drain_objective(scanner.maximise, places)
+    elif scanner.has_top and not scanner.soft and (len(rows) or num_rows == 0):
+        objective = Objective.of({}, 0, False)
     elif not len(rows) and num_rows != 0:
         raise InputError("the file has no objective and no rows: is it empty or cut off?")
     # Some writers count an equation as two rows.
     if num_rows and len(rows) < num_rows != len(rows) + np.count_nonzero(rows.equal):
         raise cut_off(text, len(rows), num_rows)
     warnings = mismatches((num_vars, len(names) - len(scanner.products)), (num_rows, len(rows)))
-    return FlatModel(
+    model = FlatModel(
         names=names,
         rows=rows,
         unequal=scanner.unequal,
@@ -42,8 +46,12 @@ def read(text: bytes) -> FlatModel:
         scales=scanner.rows.scales,
         row_names=scanner.row_names,
         lines=scanner.drain_lines(),
-        warnings=(*warnings, *scanner.warnings, *_case_clashes(names)),
+        warnings=tuple(warnings),
     )
+    check_hyphens(model, scanner, text, is_lp=False)
+    if not (joined := "".join(names)).islower() or not joined.isascii():
+        check_twins(model, lambda name: plain(name).lower(), num_vars)
+    return model
 
 
 def _has_semicolon(text: bytes) -> bool:
@@ -65,15 +73,3 @@ def _declared(text: bytes, what: bytes) -> int | None:
     pattern = rb"#%bs?[ \t]*=[ \t]*([0-9]{1,18})\b" % what
     match = re.search(pattern, comments[0] if comments else b"", re.IGNORECASE)
     return int(match[1]) if match else None
-
-
-def _case_clashes(names: list[str]) -> list[str]:
-    """Names are case-sensitive, but two that differ in nothing else may be a slip."""
-    if "".join(names).islower():
-        return []
-    capitalised = [name for name in names if name and not name.islower()]
-    seen = {name: name for name in names if name.islower()} if capitalised else {}
-    for name in capitalised:
-        if (other := seen.setdefault(name.lower(), name)) != name:
-            return [f"'{other}' and '{name}' are read as different variables"]
-    return []

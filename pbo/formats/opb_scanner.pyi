@@ -6,5 +6,6 @@ class OpbScanner(Scanner):
     products: RowStore
     product_cols: dict[tuple[int, ...], int]
     unequal: list[int]
+    has_top: bool
     top: Number | None
     def scan(self, by_line: bool) -> None: ...

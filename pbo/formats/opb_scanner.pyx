@@ -17,11 +17,14 @@ from pbo.formats.row_store cimport (
     from_number,
     whole,
 )
-from pbo.formats.scanner cimport Scanner, is_blank, is_digit, starts_number
+from pbo.formats.scanner cimport (
+    Scanner, is_blank, is_digit, is_tight_sign, opens_term, starts_number
+)
 
 import re
 
-from pbo.errors import InputError, quoted
+from pbo.errors import InputError, UnsupportedOpb, quoted
+from pbo.formats.ambiguity import name_or_difference
 
 cdef dict SENSES = {
     word + ending: word == "max"
@@ -56,7 +59,8 @@ cdef const uint8_t* name_end(const uint8_t* at) noexcept:
 cdef class OpbScanner(Scanner):
     """With `by_line`, for a file that has no semicolons, a statement is a line."""
 
-    cdef bint by_line, has_top, has_hyphen
+    cdef bint by_line
+    cdef readonly bint has_top
     cdef int64_t first_line
     cdef vector[int32_t] factors
     cdef Name ahead
@@ -104,6 +108,9 @@ cdef class OpbScanner(Scanner):
             raise InputError(cause, self.first_line)
         return self.fail(f"expected {what}, not {self.next_word()}")
 
+    cdef int too_long(self, str cause) except -1:
+        raise UnsupportedOpb(cause, self.line)
+
     cdef str read_label(self):
         """`name:` or `@name`, if that stands here."""
         cdef const uint8_t* first = self.at
@@ -139,6 +146,8 @@ cdef class OpbScanner(Scanner):
                 return self.read_objective(SENSES[label.lower()])
             if label.lower() == "soft":
                 return self.read_top()
+            if label == "preserved":
+                self.check_preserved()
             self.row_names[len(self.rows)] = label.strip('"')
             self.skip()
         if self.at[0] == c'[':
@@ -172,6 +181,15 @@ cdef class OpbScanner(Scanner):
             self.skip()
         return self.end_heading("the ';' that ends the 'soft:' line")
 
+    cdef int check_preserved(self) except -1:
+        """VeriPB's list of the variables in which solutions differ, or else a row of that name."""
+        cdef const uint8_t* at = self.at
+        while at[0] and at[0] not in b";<>=":
+            at += 1
+        if at[0] == c';':
+            raise UnsupportedOpb("a list of preserved variables is not supported", self.line)
+        return 0
+
     cdef int end_heading(self, str what) except -1:
         return 0 if self.at[0] == c';' or self.at[0] == c'\n' else self.expected(what)
 
@@ -184,9 +202,8 @@ cdef class OpbScanner(Scanner):
         self.rows.close(relation, self.numeral)
         self.lines.push_back(self.first_line)
         self.skip_blanks()
-        if self.by_line and not self.at[0] and self.lines.size() + len(self.objective) > 1:
-            self.warnings.append(f"line {self.line} has no line end: is the file cut off?")
-        elif self.at[0] != c'\n' or not self.by_line:
+        is_last = not self.at[0] and self.lines.size() + len(self.objective) > 1
+        if not self.by_line or self.at[0] != c'\n' and not is_last:
             self.skip()
             if self.at[0] != c';':
                 if self.at[0] and self.line > self.first_line:
@@ -197,6 +214,8 @@ cdef class OpbScanner(Scanner):
     cdef Relation read_relation(self) except *:
         cdef uint8_t first = self.at[0]
         cdef uint8_t second = self.at[1] if first else 0
+        if second == c'=' and self.at[2] and self.at[:3] in (b"==>", b"<=="):
+            raise UnsupportedOpb("rows with ==> or <== are not supported", self.line)
         self.at += 2
         if first == c'>' and second == c'=' or first == c'=' and second == c'>':
             return AT_LEAST
@@ -234,6 +253,7 @@ cdef class OpbScanner(Scanner):
         cdef bint negative, has_number
         cdef int64_t line
         self.skip()
+        cdef const uint8_t* opening = self.at
         while True:
             self.tick()
             first = self.at
@@ -246,37 +266,36 @@ cdef class OpbScanner(Scanner):
                 self.numeral = whole(-1 if negative else 1)
             name = self.at
             self.read_factors(has_number)
-            if has_number and self.at[0] == c'-' and is_letter(self.at[1]):
-                self.note_hyphen(name)
+            if is_tight_sign(self.at) and self.factors.size() and (self.at - 1)[0] > c'"':
+                self.check_sign(name, has_number)
             if self.factors.size() == 1:
                 store.terms.push_back(WrittenTerm(self.factors[0], self.numeral))
             elif self.factors.size():
                 self.add_product(store)
             elif has_number:
-                self.add_constant(store, line)
+                self.add_constant(store, line, first == opening)
             else:
                 return 0 if self.at == first else self.expected("a term after the sign")
 
-    cdef int note_hyphen(self, const uint8_t* name) except -1:
-        """Some readers take `+1 a-b` for one term. `2a-b` and `2 a -b` are plainly two."""
-        if self.has_hyphen or not is_blank(name[-1]) or self.at[-1] <= c' ':
-            return 0
-        self.has_hyphen, text = True, name[:name_end(self.at + 1) - name].decode(errors="replace")
-        self.warnings.append(
-            f"line {self.line}: {quoted(text)} is read as a difference: quote it if it is a name"
-        )
-        return 0
+    cdef int check_sign(self, const uint8_t* name, bint has_number) except -1:
+        """VeriPB takes `+1 a-b` for one term. `2a-b`, `2 a -b` and `+1 a-1 b` are plainly two."""
+        cdef bint is_spaced = has_number and is_blank((name - 1)[0])
+        if self.at[0] == c'-' and is_spaced and not opens_term(self.at + 1):
+            word = name[:name_end(self.at + 1) - name].decode(errors="replace")
+            raise name_or_difference(word, self.line, False)
+        return self.note_sign(name, self.at)
 
-    cdef int add_constant(self, RowStore store, int64_t line) except -1:
+    cdef int add_constant(self, RowStore store, int64_t line, bint is_first) except -1:
+        """Anywhere but at an end of the objective, a variable is more likely missing."""
         if not self.at[0] or self.at[0] not in b"+-;\n<>=!":
             self.expected("a variable after the number")
         if self.number() == 0:
             return 0
         if store is self.rows:
             raise InputError("a number with no variable: constants go on the right", line)
-        if not self.constant:
-            self.warnings.append(f"line {line}: a number with no variable is read as a constant")
-        self.constant += self.number()
+        if self.constant or not is_first and self.at[0] in b"+-":
+            raise InputError("a number with no variable: a constant goes first or last", line)
+        self.constant = self.number()
         return 0
 
     cdef int read_factors(self, bint after_number) except -1:

@@ -24,13 +24,3 @@ def plain(text: str) -> str:
 
 def plain_bytes(text: bytes) -> bytes:
     return text if text.isascii() else plain(text.decode(errors="ignore")).encode()
-
-
-def width_clashes(names: list[str]) -> list[str]:
-    """Two names that differ in nothing but such signs may be a slip."""
-    odd = [name for name in names if not name.isascii()]
-    seen = {name: name for name in names if name.isascii()} if odd else {}
-    for name in odd:
-        if (other := seen.setdefault(plain(name), name)) != name:
-            return [f"'{other}' and '{name}' are read as different variables"]
-    return []

@@ -12,7 +12,8 @@ from typing import IO
 
 from pbo.errors import InputError
 from pbo.formats import source
-from pbo.formats.pasted import plain_bytes, width_clashes
+from pbo.formats.decoding import decoded
+from pbo.formats.pasted import plain_bytes
 from pbo.formats.suffixes import extension
 from pbo.model.flat import FlatModel
 from pbo.model.rereading import reread
@@ -38,7 +39,7 @@ _SIGNATURES = {
 }
 #: The bytes that are searched for the format, comments included.
 _HEAD = 4 << 20
-_GUESSED = "the file is not UTF-8, so its names are read as Windows-1252: save it as UTF-8"
+_GUESSED = "the file is not UTF-8, so its names are read as {}: if wrong, save it as UTF-8"
 _CLAUSE = re.compile(rb"(h|\d+)\s+-?\d[\s\d-]*$", re.IGNORECASE)
 
 
@@ -55,13 +56,12 @@ def read_model(file: Source, exact: bool = False) -> FlatModel:
 
 
 def read_as_written(file: Source) -> FlatModel:
-    with opened(file) as (text, name, guessed):
+    with opened(file) as (text, name, code_page):
         module, function = _READERS[_detect(plain_bytes(text[:_HEAD]), name)]
         model: FlatModel = getattr(import_module(f"pbo.formats.{module}"), function)(text)
-    if text.isascii() or "".join([*model.names, *model.row_names.values()]).isascii():
+    if code_page is None or "".join([*model.names, *model.row_names.values()]).isascii():
         return model
-    warnings = (*model.warnings, *width_clashes(model.names), *[_GUESSED] * guessed)
-    return replace(model, warnings=warnings)
+    return replace(model, warnings=(*model.warnings, _GUESSED.format(code_page)))
 
 
 def _detect(text: bytes, name: str) -> str:
@@ -80,12 +80,12 @@ def _detect(text: bytes, name: str) -> str:
 
 
 @contextmanager
-def opened(file: Source) -> Iterator[tuple[bytes, str, bool]]:
-    """(text, name, whether the code page was guessed) of a path, of `-` or of an open file.
+def opened(file: Source) -> Iterator[tuple[bytes, str, str | None]]:
+    """(text, name, code page if it is not Unicode) of a path, of `-` or of an open file.
 
     Input errors gain the name.
     """
-    guessed = False
+    code_page = None
     if file == "-":
         file = sys.stdin.buffer if sys.stdin else io.BytesIO()
     is_path = isinstance(file, str | os.PathLike)
@@ -93,12 +93,12 @@ def opened(file: Source) -> Iterator[tuple[bytes, str, bool]]:
     try:
         if isinstance(file, str | os.PathLike):
             with open(file, "rb") as stream:
-                text, guessed = source.load(stream)
+                text, code_page = decoded(source.load(stream))
         else:
-            text, guessed = source.load(file)
+            text, code_page = decoded(source.load(file))
         if (not text or text.isspace()) and extension(name) != "wcnf":
             raise InputError("the file is empty")
-        yield text, name, guessed
+        yield text, name, code_page
     except InputError as error:
-        hint = f"; {_GUESSED}" if guessed and not error.cause.isascii() else ""
-        raise InputError(error.cause + hint, error.line, name) from None
+        hint = f"; {_GUESSED.format(code_page)}" if code_page and not error.cause.isascii() else ""
+        raise type(error)(error.cause + hint, error.line, name) from None

@@ -46,7 +46,7 @@ def is_device(path: str) -> bool:
 
 @contextmanager
 def _replacing(path: str) -> Iterator[IO[bytes]]:
-    """The file holds either its old content or all of the new, whenever the process dies."""
+    """The file holds either its old content or all of the new, even after a power cut."""
     if is_device(path):
         with open(path, "ab") as stream:
             yield stream
@@ -58,6 +58,8 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
             if os.path.exists(target):
                 os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
             yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
         os.replace(temporary, target)
     finally:
         with suppress(OSError):

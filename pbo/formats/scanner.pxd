@@ -19,15 +19,22 @@ cdef class Scanner:
     cdef vector[int64_t] lines  # of the rows
     cdef readonly dict soft, row_names
     cdef readonly list warnings
-    cdef readonly object maximise  # None until the text has said
+    # (line, word before, word after) of each `-` with no space around it. None once
+    # a `+` has had none either.
+    cdef readonly list hyphens
+    cdef public object maximise  # None until the text has said
 
     cdef int tick(self) except -1
     cdef int fail(self, str cause) except -1
+    # For a number with too many digits.
+    cdef int too_long(self, str cause) except -1
     cdef str next_word(self)
     cdef void skip_line(self) noexcept
     cdef int read_number(self, bint negative) except -1
     cdef int read_decimal(self, bint negative) except -1
     cdef object number(self)
+    # For a variable whose name is directly followed by a sign and more text.
+    cdef int note_sign(self, const uint8_t* name, const uint8_t* sign) except -1
 
 
 cdef inline bint is_digit(uint8_t c) noexcept:
@@ -51,3 +58,19 @@ cdef inline const uint8_t* number_end(const uint8_t* at) noexcept:
             while is_digit(at[0]):
                 at += 1
     return at
+
+
+cdef inline bint is_tight_sign(const uint8_t* at) noexcept:
+    return (at[0] == c'-' or at[0] == c'+') and at[1] > c' ' and at[1] != c'>'
+
+
+cdef inline bint opens_term(const uint8_t* at) noexcept:
+    """Whether a number stands here, and then a space or a star and a variable."""
+    if not starts_number(at):
+        return False
+    at = number_end(at)
+    if not is_blank(at[0]):
+        return at[0] == c'*'
+    while is_blank(at[0]):
+        at += 1
+    return at[0] >= c'A' or at[0] == c'*' or at[0] == c'"'

@@ -12,6 +12,7 @@ class Scanner:
     soft: dict[int, Number]
     row_names: dict[int, str]
     warnings: list[str]
+    hyphens: list[tuple[int, str, str]] | None
     maximise: bool | None
     def __init__(self, text: bytes) -> None: ...
     def drain_lines(self) -> NDArray[np.int64]: ...

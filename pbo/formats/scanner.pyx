@@ -4,7 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 
 from pbo.formats.row_store cimport drain_words, from_number, to_number, whole
 
-from pbo.core.decimals import parse
+from pbo.core.decimals import NUMBER, parse
 from pbo.errors import InputError, quoted
 
 cdef int WORD_DIGITS = 18
@@ -47,13 +47,14 @@ cdef bint as_decimal(const uint8_t* at, const uint8_t* end, Numeral* numeral) no
 
 
 cdef class Scanner:
-    """The text is one from `source.load`."""
+    """The text is one from `decoding.decoded`."""
 
     def __init__(self, bytes text not None):
         self.text = text
         self.at = text
         self.line = 1
         self.extras, self.soft, self.row_names, self.warnings = [], {}, {}, []
+        self.hyphens = []
         self.columns = NameTable(len(text))
         self.rows, self.objective = RowStore(self.extras), RowStore(self.extras)
 
@@ -67,6 +68,9 @@ cdef class Scanner:
 
     cdef int fail(self, str cause) except -1:
         raise InputError(cause, self.line)
+
+    cdef int too_long(self, str cause) except -1:
+        return self.fail(cause)
 
     cdef str next_word(self):
         """What stands at the cursor, for a message."""
@@ -103,17 +107,29 @@ cdef class Scanner:
         if as_decimal(self.at, end, &self.numeral):
             self.numeral.word *= -1 if negative else 1
         else:
+            text = self.at[:end - self.at].decode("ascii")
             try:
-                number = parse(self.at[:end - self.at].decode("ascii"))
+                number = parse(text)
             except ValueError as error:
                 cause = str(error)
             else:
                 cause = None
             if cause:
-                self.fail(cause)
+                return self.too_long(cause) if NUMBER.fullmatch(text) else self.fail(cause)
             self.numeral = from_number(-number if negative else number, self.extras)
         self.at = end
         return 0
 
     cdef object number(self):
         return to_number(self.numeral, self.extras)
+
+    cdef int note_sign(self, const uint8_t* name, const uint8_t* sign) except -1:
+        cdef const uint8_t* end = sign + 1
+        if sign[0] == c'+':
+            self.hyphens = None
+        elif self.hyphens is not None and not opens_term(end):
+            while end[0] > c' ' and end[0] not in b"+-*<>=!;":
+                end += 1
+            before, after = name[:sign - name].decode(), sign[1:end - sign].decode()
+            self.hyphens.append((self.line, before, after))
+        return 0

@@ -1,10 +1,11 @@
-"""Reads a solution, as this or another solver wrote it."""
+"""Reads the solutions in a file, as this or another solver wrote them."""
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 
 from pbo.core.decimals import NUMBER, Number, is_decimal, magnitude, parse, ratio
 from pbo.errors import InputError, quoted
@@ -25,11 +26,20 @@ _WORD = re.compile(r'([-~]?)("(?:[^"\\]|\\.)*+"|[^\s=]+)(?:=(\S+))?|\S')
 _PAIR = re.compile(r'"?(.+?)"?(?:\s*+[=,;:]\s*+|\s++)"?([^\s=,;:"]+)"?')
 #: What SCIP, HiGHS, Gurobi, CBC and MIPLIB put around the values.
 _HEADING = re.compile(
-    r"#|solution status:|objective value:|model status$|=obj="
-    r"|(objective|objective_bound|mip_rel_gap) \S+$"
+    r"#|solution status:|objective (value|bound):|model status($|:)|mip rel gap:|=obj="
+    r"|(objective|objective_bound|mip_rel_gap) \S+$|highs_basis_file|(none|valid)$"
     r"|.* - objective value|(optimal|feasible|unknown|.* limit reached)$"
     r"|\W?(name|variable)\W+value\W?$",
     re.IGNORECASE,
+)
+#: The headings that open a solution, and those after which HiGHS lists rows or duals.
+_OPENING = re.compile(r"# columns|objective value: |# objective value|.* - objective value", re.I)
+_OTHER_VALUES = re.compile(r"# (Rows|Dual solution|Basis)")
+_RANK = re.compile(r"solution \d+(?:, objective (\S+))?")
+#: The line of a column in HiGHS's pretty style: index, status, bounds, value, dual, kind and name.
+_PRETTY = re.compile(
+    r"\d+ +(?:[A-Z]{2} +)?\S+ +\S+ +(\S+) +(?:[-+.\d]\S* +)?"
+    r"(?:(?:Continuous|Integer|Semi-\w+|ImpliedInt) +)?(\S.*)"
 )
 
 
@@ -38,14 +48,10 @@ class StatedSolution:
     """Values for some of a model's columns, and the objective value that the file claims."""
 
     model: FlatModel
+    #: By name, and by its spelling with plain signs where that is no other's name.
+    columns: dict[str, int]
     values: dict[int, Number] = field(default_factory=dict)
     claimed: Number | None = None
-
-    @cached_property
-    def columns(self) -> dict[str, int]:
-        """By name, and by its spelling with plain signs where that is no other's name."""
-        own = self.model.columns
-        return {plain(name): col for name, col in own.items() if not name.isascii()} | own
 
     def agrees(self, objective: Number, point: Numbers) -> bool:
         """Whether the claim is that value, to the digits printed, or the value as written."""
@@ -72,11 +78,16 @@ class StatedSolution:
                 values[col] = nearest
         return values
 
+    def column(self, name: str) -> int | None:
+        """DIMACS variables are numbers, which PB solvers print as x1, x2, ..."""
+        number = name[1:] if re.fullmatch(r"x\d+", name) else name
+        return self.columns.get(name, self.columns.get(number))
+
     def give(self, name: str, value: object) -> None:
-        columns = self.columns
-        # DIMACS variables are numbers, which PB solvers print as x1, x2, ...
-        col = columns.get(name, columns.get(name[1:]) if re.fullmatch(r"x\d+", name) else None)
-        if col is None:
+        if (col := self.column(name)) is None:
+            is_number = self.model.notation and self.columns and re.fullmatch(r"x?\d{1,18}", name)
+            if is_number and 0 < int(name.lstrip("x")) < int(self.model.names[-1]):
+                return  # solvers also print the numbers that no clause has
             raise ValueError(f"the model has no variable named {quoted(name)}")
         if col in self.model.continuous:
             if not isinstance(value, int | Fraction):
@@ -89,18 +100,21 @@ class StatedSolution:
             raise ValueError(f"{quoted(name)} is given two different values")
 
 
-def read_solution(file: Source, model: FlatModel) -> StatedSolution:
-    stated = StatedSolution(model)
+def read_solutions(file: Source, model: FlatModel) -> list[StatedSolution]:
+    """The file's answer comes first: a log's last solution, or the best of a ranking."""
+    own = model.columns
+    columns = {plain(name): col for name, col in own.items() if not name.isascii()} | own
     with opened(file) as (text, _, _):
         if not text.isascii() and plain(names := "".join(model.names)) == names:
             text = plain_bytes(text)
+        found = [StatedSolution(model, columns)]
         if text.lstrip().startswith(b"{"):
-            _read_json(text, stated)
+            _read_json(text, found[0])
         else:
-            _read_lines(text, stated)
-        if not stated.values and model.columns and b"objective value" not in text:
+            found = _LineReader(found[0]).read(text)
+        if not found[0].values and own and not re.search(rb"objective value|# Columns", text):
             raise InputError("the file gives no variable a value")
-    return stated
+    return found
 
 
 def _value(text: str) -> Number:
@@ -129,59 +143,142 @@ def _read_json(text: bytes, stated: StatedSolution) -> None:
         raise InputError(str(error)) from None
 
 
-def _read_lines(text: bytes, stated: StatedSolution) -> None:
-    has_v = "v" in stated.model.columns  # then `v 1` may be a name and a value
-    competition = _STATUS_LINE.search(text) or (
-        _VALUE_LINE.search(text) and not (has_v and re.search(rb"(?m)^\s*v\s+-?\d", text))
-    )
-    if minisat := re.match(rb"SAT\n", text):
-        competition, text = minisat, text.replace(b"\n", b"\nv ")
-    for number, whole in numbered_lines(text):
-        line = whole.strip()
-        tag, rest = [*line.split(None, 1), "", ""][:2]
-        try:
-            if competition and tag.lower() == "v":
-                _read_words(rest, stated)
-            elif competition and tag.lower() == "o" and NUMBER.fullmatch(rest):
-                stated.claimed = parse(rest)
-            elif line.startswith("# Rows"):  # HiGHS goes on with rows and duals
-                return
-            elif not competition and (cells := line.rstrip(",;")):
-                _read_pair(cells, stated)
-        except ValueError as error:
-            raise InputError(str(error), number) from None
+class _LineReader:
+    def __init__(self, first: StatedSolution) -> None:
+        self._found = [first]
+        self._is_log = self._is_ranking = False
+        #: Whether more values would be those of another solution.
+        self._is_closed = False
+        #: What the lines since the last values claim, and the last `o` line.
+        self._claim: Number | None = None
+        self._last_claim: Number | None = None
+        #: Whether the table at hand is of rows or duals, and whether it is in HiGHS's pretty style.
+        self._skips = self._is_pretty = False
+        #: The lines of CBC's table, which counts its rows, if it has them, and then its columns.
+        self._numbered: list[tuple[int, list[str]]] = []
 
+    def read(self, text: bytes) -> list[StatedSolution]:
+        has_v = "v" in self._found[0].columns  # then `v 1` may be a name and a value
+        competition = _STATUS_LINE.search(text) or (
+            _VALUE_LINE.search(text) and not (has_v and re.search(rb"(?m)^\s*v\s+-?\d", text))
+        )
+        if minisat := re.match(rb"SAT\n", text):
+            competition, text = minisat, text.replace(b"\n", b"\nv ")
+        self._is_log = bool(competition)
+        for number, line in numbered_lines(text):
+            with _at_line(number):
+                if competition:
+                    self._read_tagged(*[*line.strip().split(None, 1), "", ""][:2])
+                elif cells := line.strip().rstrip(",;"):
+                    self._read_plain(cells, number)
+        self._take_numbered()
+        found = self._found if self._is_ranking else self._found[::-1]
+        if self._last_claim is not None:
+            found[0].claimed = self._last_claim
+        return found
 
-def _read_words(line: str, stated: StatedSolution) -> None:
-    """`x1 -x2 n=3`; DIMACS's `1 -2 0`; or a MaxSAT solver's string of bits."""
-    columns = stated.model.columns
-    if re.fullmatch("[01]+", line) and "1" in columns and "0" not in columns:
-        bits_only = line not in columns or len(columns) == 1
-        if bits_only and len(line) >= len(columns):
-            for number, bit in enumerate(line, 1):
-                if str(number) in columns:
-                    stated.give(str(number), int(bit))
+    def _current(self) -> StatedSolution:
+        last = self._found[-1]
+        if self._is_closed and last.values:
+            self._found.append(StatedSolution(last.model, last.columns))
+        if self._claim is not None:
+            self._found[-1].claimed = self._claim
+        self._is_closed, self._claim = False, None
+        return self._found[-1]
+
+    def _read_tagged(self, tag: str, rest: str) -> None:
+        """Of an `o` line only the last counts, as solvers print it before or after its values."""
+        if tag.lower() == "v":
+            self._read_words(rest)
+        elif tag.lower() == "o" and NUMBER.fullmatch(rest):
+            self._is_closed, self._last_claim = True, parse(rest)
+        elif tag == "c" and (rank := _RANK.fullmatch(rest)):
+            self._is_closed = self._is_ranking = True
+            self._claim = _value(rank[1]) if rank[1] else None
+
+    def _read_words(self, line: str) -> None:
+        """`x1 -x2 n=3`; DIMACS's `1 -2 0`; or a MaxSAT solver's string of bits."""
+        last = self._found[-1]
+        if self._is_bits(line):
+            self._is_closed = True
+            stated = self._current()
+            for name in last.model.columns:
+                stated.give(name, int(line[int(name) - 1]))
+            self._is_closed = True
             return
-    for match in _WORD.finditer(line):
-        negated, name, value = match.groups()
-        if name is None or (negated and value):
-            raise ValueError(f"expected x, -x or x=3, not {quoted(match[0])}")
-        if name != "0" or name in columns:
+        is_whole = self._is_log and len(last.values) == len(last.model.columns)
+        for at, match in enumerate(_WORD.finditer(line)):
+            negated, name, value = match.groups()
+            if name is None or (negated and value):
+                raise ValueError(f"expected x, -x or x=3, not {quoted(match[0])}")
+            if name == "0" and name not in last.columns:
+                self._is_closed = True
+                continue
             name = json.loads(name) if name.startswith('"') else name
-            stated.give(name, _value(value) if value else int(not negated))
+            self._is_closed |= not at and is_whole and last.column(name) is not None
+            self._current().give(name, _value(value) if value else int(not negated))
+
+    def _is_bits(self, line: str) -> bool:
+        """A string too short for that may be a variable's number, such as 10."""
+        last = self._found[-1]
+        if not last.model.notation or not last.columns or not re.fullmatch("[01]+", line):
+            return False
+        return len(line) >= int(last.model.names[-1]) and not (line == "0" and last.values)
+
+    def _read_plain(self, line: str, number: int) -> None:
+        """A name and a value, bare or in the columns of another solver; or else literals."""
+        columns, words = self._found[0].columns, line.removeprefix("**").split()
+        if line in ("Columns", "Rows") and line not in columns:
+            self._is_pretty, self._skips = True, line == "Rows"
+        elif _OTHER_VALUES.match(line):
+            self._skips = True
+        elif line.startswith("# Primal solution values"):
+            self._skips = False
+        elif self._skips or (self._is_pretty and words[0] == "Index"):
+            return
+        elif self._is_pretty and (entry := _PRETTY.fullmatch(line)):
+            self._current().give(entry[2], parse(entry[1]))
+        elif len(words) == 4 and words[0].isdigit() and all(map(NUMBER.fullmatch, words[2:])):
+            if self._numbered and int(words[0]) <= int(self._numbered[-1][1][0]):
+                self._numbered.clear()
+            self._numbered.append((number, words))
+        elif len(words) == 3 and words[0] in columns and _is_sparse_entry(words):
+            self._current().give(words[0], parse(words[1]))
+        else:
+            self._read_pair(line)
+
+    def _take_numbered(self) -> None:
+        for number, words in self._numbered:
+            with _at_line(number):
+                self._current().give(words[1], parse(words[2]))
+        self._numbered.clear()
+
+    def _read_pair(self, line: str) -> None:
+        columns = self._found[0].columns
+        pair = _PAIR.fullmatch(line.partition("(obj:")[0].strip()) if len(line) < 2000 else None
+        is_number = pair and (NUMBER.fullmatch(pair[2]) or _FRACTION.fullmatch(pair[2]))
+        if pair and pair[1] in columns and is_number:
+            self._current().give(pair[1], _value(pair[2]))
+        elif _HEADING.match(line):
+            if _OPENING.match(line):
+                self._take_numbered()
+                self._is_closed = True
+        elif pair and "=" not in line and pair[2].lstrip("-~") not in columns:
+            self._current().give(pair[1], parse(pair[2]))  # which says what is wrong with the pair
+        else:
+            self._read_words(line)
 
 
-def _read_pair(line: str, stated: StatedSolution) -> None:
-    """A name and a value, bare or in the columns of SCIP or CBC; or else literals."""
-    columns, words = stated.columns, line.removeprefix("**").split()
-    pair = _PAIR.fullmatch(line.partition("(obj:")[0].strip()) if len(line) < 2000 else None
-    if pair and pair[1] in columns and (NUMBER.fullmatch(pair[2]) or _FRACTION.fullmatch(pair[2])):
-        stated.give(pair[1], _value(pair[2]))
-    elif len(words) == 4 and words[0].isdigit() and words[1] in columns:
-        stated.give(words[1], parse(words[2]))
-    elif _HEADING.match(line):
-        return
-    elif pair and "=" not in line and pair[2].lstrip("-~") not in columns:
-        stated.give(pair[1], parse(pair[2]))  # which says what is wrong with the pair
-    else:
-        _read_words(line, stated)
+def _is_sparse_entry(words: list[str]) -> bool:
+    """A name, its value and its index, as in HiGHS's sparse style."""
+    return bool(NUMBER.fullmatch(words[1])) and words[2].isdigit() and not words[0].isdigit()
+
+
+@contextmanager
+def _at_line(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(str(error), number) from None

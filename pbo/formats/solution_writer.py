@@ -4,7 +4,10 @@ import json
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
+import numpy as np
+
 from pbo.core.decimals import Number, show
+from pbo.formats.header import MAX_UNUSED
 from pbo.model.flat import FlatModel
 
 STATUS_LINES = {
@@ -21,6 +24,27 @@ _BATCH = 1000 * _PER_LINE
 
 
 def value_lines(model: FlatModel, solution: Mapping[str, Number]) -> Iterator[str]:
+    """As the competition of the model's format has them."""
+    if model.notation == "wcnf" and (bits := _bits(solution)) is not None:
+        yield f"v {bits}".rstrip()
+    elif model.notation == "cnf":
+        *lines, last = literal_lines(model, solution)
+        yield from (*lines, f"{last} 0")
+    else:
+        yield from literal_lines(model, solution)
+
+
+def _bits(solution: Mapping[str, Number]) -> str | None:
+    """One for each number up to the largest variable's, unless nearly all would be unused."""
+    numbers = np.array(list(solution), np.int64)
+    if (size := int(numbers.max(initial=0))) > len(numbers) + MAX_UNUSED:
+        return None
+    bits = np.full(size, ord("0"), np.uint8)
+    bits[numbers - 1] += np.array(list(solution.values()), np.uint8)
+    return bits.tobytes().decode()
+
+
+def literal_lines(model: FlatModel, solution: Mapping[str, Number]) -> Iterator[str]:
     """`x` or `-x` for a binary variable, `x=3` or `x=1/3` for another.
 
     An odd name is a JSON string.

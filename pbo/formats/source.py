@@ -1,14 +1,11 @@
-"""From a file as it was saved to plain text: decompressed, in UTF-8, with plain spaces."""
+"""The bytes of a file, decompressed, within the limits on size."""
 
-import codecs
 import io
 import os
 import re
-import unicodedata
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import lru_cache
 from typing import IO, Any
 
 from pbo.errors import InputError
@@ -21,27 +18,8 @@ _CHUNK = 1 << 20
 _LARGE = 64 << 20
 _MAX_LAYERS = 3
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-#: Without a mark, the zero bytes of the first ASCII characters tell a wide encoding.
-_ZEROS = {
-    (False, True, True, True): "utf-32-le",
-    (True, True, True, False): "utf-32-be",
-    (False, True, False, True): "utf-16-le",
-    (True, False, True, False): "utf-16-be",
-}
-_LINE_ENDS = "\x85\u2028\u2029"
-#: Between letters, these are a part of the spelling in Persian and in Indian scripts.
-_INNER_JOINER = re.compile(r"(?<=[^\W\d_]|[\u0900-\u0dff])[\u200c\u200d](?=[^\W\d_])")
 
-
-def load(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
-    """The text of a stream, as UTF-8 in which every line ends in a line feed alone, and whether
-    its code page had to be guessed."""
+def load(stream: IO[bytes] | IO[str]) -> bytes:
     _check_size(_size_on_disk(stream))
     data = _drain(stream)
     for _ in range(_MAX_LAYERS):
@@ -49,22 +27,7 @@ def load(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
         if opener is None:
             break
         data = _decompress(opener, data)
-    data = _narrow(data).removesuffix(b"\x1a")
-    guessed = False
-
-    def plain(run: re.Match[bytes]) -> bytes:
-        nonlocal guessed
-        text, is_utf8 = _plain(run[0])
-        guessed |= not is_utf8
-        return text
-
-    if not data.isascii():
-        data = re.sub(rb"[\x80-\xff]+", plain, data)
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if b"\0" in data:
-        raise InputError("this is not a text file", data.count(b"\n", 0, data.index(b"\0")) + 1)
-    return data, guessed
+    return data
 
 
 def last_line(text: bytes) -> int:
@@ -100,13 +63,16 @@ def _drain(stream: IO[bytes] | IO[str], most: int = MAX_BYTES) -> bytes:
     """Reads in pieces, so that the limit and signals take effect on the way. Stops past `most`."""
     buffer = io.BytesIO()
     while buffer.tell() <= most and (chunk := stream.read(_CHUNK)):
-        buffer.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+        buffer.write(chunk.encode(errors="surrogateescape") if isinstance(chunk, str) else chunk)
         _check_size(buffer.tell(), held=buffer.tell())
     return buffer.getvalue()
 
 
 def opener_for(data: bytes) -> Callable[[IO[bytes]], Any] | None:
-    """What decompresses a file that starts so, if anything."""
+    """What decompresses a file that starts so, if anything.
+
+    The libraries that do this take a third of a small solve's time to import, and read no zip.
+    """
     if data.startswith(b"\x1f\x8b"):
         import gzip
 
@@ -156,31 +122,3 @@ def _decompress(opener: Callable[[IO[bytes]], Any], data: bytes) -> bytes:
         raise InputError("the compressed file is cut off") from None
     except (OSError, ValueError, RuntimeError, zlib.error, LZMAError, BadZipFile) as error:
         raise InputError(f"the compressed file is damaged or cut off: {error}") from None
-
-
-def _narrow(data: bytes) -> bytes:
-    """UTF-16 or UTF-32 as UTF-8; anything else as it is."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = encoding or _ZEROS.get(tuple(byte == 0 for byte in data[:4]))  # type: ignore[arg-type]
-    try:
-        return data.decode(encoding).encode() if encoding else data
-    except UnicodeError:
-        raise InputError(f"the {encoding} text is damaged or cut off") from None
-
-
-@lru_cache(maxsize=1024)
-def _plain(run: bytes) -> tuple[bytes, bool]:
-    """A run of bytes beyond ASCII: UTF-8 where it is valid, or else Windows-1252."""
-    try:
-        text, is_utf8 = run.decode(), True
-    except UnicodeDecodeError:
-        text, is_utf8 = run.decode("cp1252", "replace"), False
-    kept = {match.start() for match in _INNER_JOINER.finditer(text)}
-    characters = (char if at in kept else _plain_space(char) for at, char in enumerate(text))
-    return "".join(characters).encode(), is_utf8
-
-
-def _plain_space(char: str) -> str:
-    if char in _LINE_ENDS:
-        return "\n"
-    return {"Zs": " ", "Cf": ""}.get(unicodedata.category(char), char)

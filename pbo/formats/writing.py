@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 from pbo.core.decimals import Number, approximately, is_decimal, ratio, show
 from pbo.errors import printable
-from pbo.model.flat import FlatModel
+from pbo.model.builder import INFINITE
+from pbo.model.flat import FlatModel, StatedDomain
 from pbo.model.floats import of_decimal
 from pbo.model.linear import linearise
 from pbo.model.rounded import Rounded
+
+#: A right side that is scaled down keeps so many digits before its point.
+_DIGITS = 12
 
 
 class SheetRow(NamedTuple):
@@ -39,11 +43,15 @@ class Sheet:
         self.domains = [source.domain(col) for col in range(len(wanted))]
         labels = ["obj", *(source.row_names.get(origin, "") for origin in self._origins)]
         self.objective_name, *self._row_names = legal_names(labels, allowed, "r")
-        self.maximise = source.maximise
+        self.maximise, self.is_rowless = source.maximise, not self._origins
         self.costs: list[tuple[int, Number]] = []
-        self.constant: Number = 0
         if objective := linear.model.objective:
-            self.costs, self.constant = list(objective.terms().items()), objective.constant
+            self.costs = list(objective.terms().items())
+            if objective.constant:
+                # Readers differ on a bare constant in LP, and on its sign in MPS.
+                self.costs.append((len(self.names), objective.constant))
+                self.names = legal_names([*self.names, "Constant"], allowed, "v")
+                self.domains.append(StatedDomain(1, 1, False))
 
     def rows(self) -> Iterator[SheetRow]:
         """Each row with the decimals that it came with; whole, if it has other fractions."""
@@ -53,6 +61,8 @@ class Sheet:
             cols, coefs = rows.cols[span].tolist(), rows.coefs[span].tolist()
             scale, relation = self._scales.get(origin, 1), "=" if rows.equal[row] else ">="
             scale = scale if is_decimal(ratio(1, scale)) else 1
+            if (size := abs(int(rows.rhs[row])) // scale) >= INFINITE:  # which is read as none
+                scale *= 10 ** (len(show(size)) - _DIGITS)
             if relation == ">=" and coefs and coefs[0] < 0:
                 scale, relation = -scale, "<="
             terms = [(col, ratio(coef, scale)) for col, coef in zip(cols, coefs, strict=True)]

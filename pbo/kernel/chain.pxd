@@ -30,6 +30,6 @@ cdef class Chain:
     cdef vector[Premise] premises
 
     cdef void clear(self) noexcept
-    cdef void link(self, LinearRow* row, int change) noexcept
-    cdef void use(self, Ground ground, int index, int64_t coef) noexcept
+    cdef int link(self, LinearRow* row, int change) except -1
+    cdef int use(self, Ground ground, int index, int64_t coef) except -1
     cdef Step derive(self)

@@ -22,11 +22,11 @@ cdef class Chain:
         self.links.clear()
         self.premises.clear()
 
-    cdef void link(self, LinearRow* row, int change) noexcept:
+    cdef int link(self, LinearRow* row, int change) except -1:
         """Starts on the row, if any, that explains a change. Later changes come first."""
         self.links.push_back(ChainLink(row, 1, self.premises.size(), change, False))
 
-    cdef void use(self, Ground ground, int index, int64_t coef) noexcept:
+    cdef int use(self, Ground ground, int index, int64_t coef) except -1:
         self.premises.push_back(Premise(coef, index, ground))
 
     cdef Step derive(self):
@@ -51,7 +51,7 @@ cdef class Chain:
         return derived[self.links[0].change]
 
 
-cdef void _mark_exact(Chain self) noexcept:
+cdef int _mark_exact(Chain self) except -1:
     cdef unordered_set[int] divided
     cdef ChainLink* link
     cdef size_t position, k, end

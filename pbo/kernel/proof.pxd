@@ -30,7 +30,7 @@ cdef class KernelProof:
 
     cdef int keep(self, void* stored, Step step) except -1
     cdef int forget(self, void* stored) except -1
-    cdef void note_reason(self, Constraint* constraint, int position) noexcept
+    cdef int note_reason(self, Constraint* constraint, int position) except -1
     cdef list take_hints(self)
     cdef int derive_by_reasons(self, Terms terms, bint from_itself) except -1
     cdef int prove_root(self) except -1

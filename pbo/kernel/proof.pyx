@@ -34,7 +34,7 @@ cdef class KernelProof:
         self.stand_ins.pop(<size_t>stored, None)
         return 0
 
-    cdef void note_reason(self, Constraint* constraint, int position) noexcept:
+    cdef int note_reason(self, Constraint* constraint, int position) except -1:
         self.reasons.push_back(pair[int, size_t](position, <size_t>constraint))
 
     cdef list take_hints(self):

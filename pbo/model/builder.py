@@ -10,7 +10,6 @@ from pbo.core.problem import Rows
 from pbo.errors import quoted
 from pbo.model import algebra
 from pbo.model.flat import (
-    MAX_BOUND,
     FlatModel,
     Limit,
     Objective,
@@ -24,8 +23,8 @@ from pbo.model.rounded import Coefficient, Rounded, Rounding, written
 #: Guards what threads can share by way of a model: its builder, and the terms of its sums.
 #: One serves all models, which can therefore be pickled.
 LOCK = threading.RLock()
-#: A bound of this size stands in for none, as 2^63 - 1, 1e20 and 1e30 do by custom.
-INFINITE = 92 * 10**17
+#: From this size on, a bound stands for none, as it does for MIP solvers.
+INFINITE = 10**20
 
 
 @dataclass
@@ -193,9 +192,7 @@ def domain_of(name: str, low: Limit, high: Limit, integer: bool) -> StatedDomain
     low = -math.inf if written(low) <= -INFINITE else low
     high = math.inf if written(high) >= INFINITE else high
     lower, upper = written(low), written(high)
-    if not (lower == -math.inf or -MAX_BOUND <= lower <= MAX_BOUND) or not (
-        upper == math.inf or -MAX_BOUND <= upper <= MAX_BOUND
-    ):
-        raise ValueError(f"the bounds of {quoted(name)} pass the limit of 10^18 in size")
+    if lower >= INFINITE or upper <= -INFINITE:
+        raise ValueError(f"the bounds of {quoted(name)} leave no value: 10^20 or more is infinite")
     is_rounded = isinstance(low, Rounded) or isinstance(high, Rounded)
     return StatedDomain(lower, upper, integer, (low, high) if is_rounded else None)

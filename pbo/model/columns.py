@@ -1,16 +1,27 @@
 """Columns and ranges as MIP solvers state them, checked and turned into those of a `FlatModel`."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pbo.core.decimals import Number
+from pbo.core.decimals import Number, magnitude
 from pbo.errors import InputError
-from pbo.model.builder import Builder, domain_of
+from pbo.model.builder import INFINITE, Builder, domain_of
 from pbo.model.flat import MAX_BOUND, FlatModel, Limit, StatedDomain
 from pbo.model.floats import number
 from pbo.model.rounded import Coefficient, meant, written
+
+#: Floating-point solvers take no coefficient of this size.
+_HUGE = 10**15
+
+
+def side_of(side: Limit, coefs: Iterable[Coefficient]) -> Limit:
+    """A right side as MIP solvers mean it: from 10^20 on it is infinite, but for a row whose
+    coefficients are too large for any of them."""
+    if -INFINITE < written(side) < INFINITE or any(magnitude(written(c)) >= _HUGE for c in coefs):
+        return side
+    return math.inf if written(side) > 0 else -math.inf
 
 
 def limit(value: object) -> Limit:
@@ -37,6 +48,7 @@ def add_range(
     builder: Builder, lower: Limit, terms: Mapping[int, Coefficient], upper: Limit, name: str | None
 ) -> None:
     """Adds `lower <= terms <= upper`. A range makes two rows of one name."""
+    lower, upper = side_of(lower, terms.values()), side_of(upper, terms.values())
     sides = [("=", lower)] if written(lower) == written(upper) else [(">=", lower), ("<=", upper)]
     if lower == math.inf or upper == -math.inf:
         terms, sides = {}, [(">=", 1)]

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.decimals import Number, ratio
-from pbo.core.problem import FREE, RANGE_BITS, Integers, Problem, Rows, Values, fit
+from pbo.core.problem import FREE, RANGE_BITS, Integers, Problem, Rows, Values, fit, largest
 from pbo.model import algebra
-from pbo.model.flat import FlatModel, Objective
+from pbo.model.flat import MAX_BOUND, FlatModel, Objective
 from pbo.model.linear import DEFINITION, linearise
 
 
@@ -21,13 +21,15 @@ class Encoding:
         self.model = model
         linear = linearise(model)
         self._lower, upper = linear.model.bounds
+        if max(largest(self._lower), largest(upper)) > MAX_BOUND:  # digits could add up past a word
+            self._lower, upper = self._lower.astype(object), upper.astype(object)
         self._digit_bits, self._largest_digit = digit_bits, (1 << digit_bits) - 1
         tops, capped = upper, np.zeros(0, np.int64)
         self._is_implied = implied = np.zeros(len(upper), np.bool_)
         self._is_implied[list(model.implied)] = True
         if model.ranges:
             tops = np.repeat(upper - self._lower, self._widths) // self._weights
-            tops = np.minimum(tops, self._largest_digit)
+            tops = np.minimum(tops, self._largest_digit).astype(np.int64)
             capped = np.flatnonzero(self._widths > 1)
             capped = capped[self._sums(tops)[capped] > upper[capped]]
             implied = np.repeat(self._is_implied, self._widths)
@@ -55,8 +57,9 @@ class Encoding:
         return algebra.offsets(self._widths)
 
     @cached_property
-    def _weights(self) -> NDArray[np.int64]:
-        return 1 << self._digit_bits * algebra.runs(np.zeros_like(self._widths), self._widths)
+    def _weights(self) -> Integers:
+        shifts = self._digit_bits * algebra.runs(np.zeros_like(self._widths), self._widths)
+        return np.asarray(1 << shifts.astype(self._lower.dtype))
 
     def expand(self, rows: Rows) -> Rows:
         """Rows over the columns, as rows of the problem."""
@@ -68,7 +71,7 @@ class Encoding:
             algebra.offsets(widths)[rows.starts],
             digits.astype(np.int32),
             algebra.times(np.repeat(rows.coefs, widths), self._weights[digits]),
-            fit(rows.rhs - rows.activities(self._lower)),
+            fit(rows.rhs - rows.activities(fit(self._lower))),
             rows.equal,
         )
 
@@ -86,7 +89,7 @@ class Encoding:
     def _sums(self, point: Values) -> Integers:
         values, used = self._lower.copy(), self._widths > 0
         values[used] += np.add.reduceat(point * self._weights, self._firsts[:-1][used])
-        return values
+        return fit(values)
 
     def decode(self, point: Values) -> Integers:
         """The value of each of the model's columns."""
@@ -96,7 +99,7 @@ class Encoding:
     def encode(self, values: Mapping[int, int]) -> Values:
         """The partial point that gives those columns those values, each within its bounds."""
         cols = np.array(list(values), np.int64)
-        steps = np.array(list(values.values()), np.int64) - self._lower[cols]
+        steps = np.array(list(values.values()), self._lower.dtype) - self._lower[cols]
         digits = algebra.runs(self._firsts[cols], self._widths[cols])
         point = np.full(self.problem.num_vars, FREE, np.int64)
         steps = np.repeat(steps, self._widths[cols])

@@ -49,9 +49,10 @@ class Expression:
 
     Its terms are the first `_size` of a list that it may share with longer expressions. A sum
     extends the list of its longer operand if nothing else has, so `sum()` takes linear time.
+    They count times `_sign`, so that a negation copies nothing, and `e = v - e` is linear too.
     """
 
-    __slots__ = ("_constant", "_owner", "_size", "_terms")
+    __slots__ = ("_constant", "_owner", "_sign", "_size", "_terms")
     __array_priority__ = 100  # numpy's numbers and arrays leave the operators to this class
 
     def __init__(
@@ -60,16 +61,16 @@ class Expression:
         self._owner = owner
         self._terms = terms
         self._size = len(terms)
+        self._sign = 1
         self._constant = constant
 
     def _merged(self) -> dict[Factor, Coefficient]:
         merged = dict(islice(self._terms, self._size))
-        if len(merged) == self._size:
-            return merged
-        merged = {}
-        for col, coef in islice(self._terms, self._size):
-            merged[col] = merged[col] + coef if col in merged else coef
-        return merged
+        if len(merged) < self._size:
+            merged = {}
+            for col, coef in islice(self._terms, self._size):
+                merged[col] = merged[col] + coef if col in merged else coef
+        return merged if self._sign > 0 else {col: -coef for col, coef in merged.items()}
 
     def _plus(self, other: "Expression") -> "Expression":
         if self._owner and other._owner and self._owner is not other._owner:
@@ -77,19 +78,28 @@ class Expression:
         long, short = (self, other) if self._size >= other._size else (other, self)
         terms = long._terms
         added = short._terms[: short._size] if short._size <= 1 else short._merged().items()
+        if long._sign < 0:  # `added` is signed: an expression of one term has the sign 1
+            added = [(col, -coef) for col, coef in added]
         constant = self._constant + other._constant
         with LOCK:
             if len(terms) > long._size or long._size <= 1:
                 terms = terms[: long._size]
             terms.extend(added)
-            return Expression(self._owner or other._owner, terms, constant)
+            total = Expression(self._owner or other._owner, terms, constant)
+        total._sign = long._sign
+        return total
 
     def _times(self, factor: Coefficient) -> "Expression":
         if self._size == 1:  # the usual case, and twice as quick
             col, coef = self._terms[0]
             terms = [(col, coef * factor)]
+        elif self._size and factor in (1, -1):
+            shared = Expression(self._owner, self._terms, self._constant * factor)
+            shared._size, shared._sign = self._size, self._sign if factor == 1 else -self._sign
+            return shared
         else:
-            terms = [(col, coef * factor) for col, coef in islice(self._terms, self._size)]
+            signed = factor * self._sign
+            terms = [(col, coef * signed) for col, coef in islice(self._terms, self._size)]
         return Expression(self._owner, terms, self._constant * factor)
 
     def _each(self, operation: Callable[[Any, Any], Any], array: NDArray[Any]) -> "Array":
@@ -186,17 +196,28 @@ class Expression:
 class Variable(Expression):
     """A variable of a model. A missing bound is infinite. For a binary one, `~x` is `1 - x`."""
 
-    __slots__ = ("_integer", "lower", "name", "upper")
+    __slots__ = ("_domain", "_name")
 
     def __init__(
         self, owner: Builder, col: int, name: str, domain: StatedDomain | None = None
     ) -> None:
         self._owner, self._terms, self._size, self._constant = owner, [(col, 1)], 1, 0
-        self.name = name
-        self.lower, self.upper, self._integer, _ = domain or owner.domain(col)
+        self._sign, self._name, self._domain = 1, name, domain or owner.domain(col)
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def lower(self) -> Number | float:
+        return self._domain.lower
+
+    @property
+    def upper(self) -> Number | float:
+        return self._domain.upper
 
     def __invert__(self) -> Expression:
-        if self.lower < 0 or self.upper > 1 or not self._integer:
+        if not is_binary(self._domain):
             raise TypeError(f"only a binary variable can be negated, and {self.name} is not one")
         return 1 - self
 
@@ -240,6 +261,8 @@ def _arithmetic(method: Callable[[Any, Any], Any]) -> Callable[["Array", Any], A
 
 class Array(np.ndarray[Any, np.dtype[Any]]):
     """A numpy array of expressions. Comparing it gives an array of rows."""
+
+    __slots__ = ()  # so that `x.upper = 4` raises, and is not ignored
 
     __ge__ = _elementwise(np.greater_equal)
     __le__ = _elementwise(np.less_equal)

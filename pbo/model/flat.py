@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from pbo.model import algebra
 from pbo.model.helpers import Helper
 from pbo.model.rounded import Coefficient, Rounded, Rounding
 
-#: The bounds of an integer variable are at most this in size.
+#: A bound beyond this size is most often meant as none, so lowering first looks for a tighter one.
 MAX_BOUND = 10**18
 
 #: A number, or else plus or minus `math.inf`.
@@ -37,9 +37,10 @@ class StatedDomain(NamedTuple):
 
     @property
     def whole_range(self) -> tuple[int, int] | None:
-        """The bounds, if this is a bounded integer."""
-        if self.integer and isinstance(self.lower, int) and isinstance(self.upper, int):
-            return self.lower, self.upper
+        """The bounds, if this is an integer with bounds of at most `MAX_BOUND` in size."""
+        lower, upper = self.lower, self.upper
+        if self.integer and isinstance(lower, int) and isinstance(upper, int):
+            return (lower, upper) if lower >= -MAX_BOUND and upper <= MAX_BOUND else None
         return None
 
 
@@ -127,7 +128,7 @@ class FlatModel:
     names: list[str] = field(default_factory=list)
     #: The bounds of the bounded integer columns that are not binary.
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
-    #: The columns that are continuous or lack a bound. A model with any must be lowered.
+    #: The columns that are continuous or have no `whole_range`. A model with any must be lowered.
     loose: dict[int, StatedDomain] = field(default_factory=dict)
     #: In a lowered model, the columns that stand for continuous ones.
     implied: frozenset[int] = frozenset()
@@ -165,6 +166,8 @@ class FlatModel:
     lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
     #: What the reader found odd.
     warnings: tuple[str, ...] = ()
+    #: The DIMACS format of its file, if any. Each has its own way to print a solution.
+    notation: Literal["cnf", "wcnf"] | None = None
 
     @cached_property
     def columns(self) -> dict[str, int]:
@@ -198,9 +201,10 @@ class FlatModel:
     @cached_property
     def whole_bounds(self) -> tuple[Integers, Integers]:
         """Right for all columns but the loose ones."""
-        lower, upper = np.zeros(len(self.names), np.int64), np.ones(len(self.names), np.int64)
-        lower[list(self.ranges)] = [low for low, _ in self.ranges.values()]
-        upper[list(self.ranges)] = [high for _, high in self.ranges.values()]
+        lows, highs = (integers([pair[end] for pair in self.ranges.values()]) for end in (0, 1))
+        kind = np.result_type(lows, highs)
+        lower, upper = np.zeros(len(self.names), kind), np.ones(len(self.names), kind)
+        lower[list(self.ranges)], upper[list(self.ranges)] = lows, highs
         return lower, upper
 
     @property

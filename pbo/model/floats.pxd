@@ -1,5 +1,6 @@
 cdef enum Origin:
     TEXT  # a decimal in an MPS or LP file
+    ROUNDED_TEXT  # the same, from a program that prints floats with 13 digits or fewer
     FLOAT64
     FLOAT32
 

@@ -30,6 +30,8 @@ cdef double CHANCE = 1e-3, SHIFT_COST = 64
 cdef int LONG = 10, KEPT = 12, MOST = 20
 # So many zeros or nines in a row show a number that was typed to differ in its last digit.
 cdef int RUN = 7
+# Amounts are typed with up to so many decimals, and a double is printed with so many digits.
+cdef int TYPED = 8, FEWEST_OF_DOUBLE = 15, MOST_OF_DOUBLE = 17
 cdef Precision EXACT = Precision(0, 0, False, False)
 cdef double TENS[23]  # those that a double holds exactly
 TENS[:] = [float(f"1e{power}") for power in range(23)]
@@ -205,8 +207,28 @@ cdef object examine(const char* text, Py_ssize_t size, Origin origin, Precision*
     precision[0] = EXACT
     simple = examine_digits(digits, text, size, origin, precision)
     if simple is None and precision.error:
-        precision.is_noisy = origin == FLOAT32 or digits.count >= (KEPT if origin == TEXT else 15)
-    return simple
+        is_long = digits.count >= (15 if origin == FLOAT64 else KEPT)
+        precision.is_noisy = origin == FLOAT32 or is_long
+    if origin != TEXT or not precision.error or has_digits_of_double(digits, text, size):
+        return simple
+    # Nothing shows that it was printed from a float, so it has no error. It keeps a radius, which
+    # counts only in a row of doubles, if it may be one whose last digits were zeros.
+    precision[0] = EXACT
+    if digits.places > TYPED and FEWEST_OF_DOUBLE - 2 <= digits.count < FEWEST_OF_DOUBLE:
+        precision.radius = ten_to(digits.count - FEWEST_OF_DOUBLE - digits.places)
+    if simple is None or digits.count == MOST_OF_DOUBLE - 1:
+        return simple
+    if digits.places > TYPED and digits.count >= LONG:
+        return near_decimal(nearest_double(digits, text), text, size, digits.places, True)
+    precision.repeats = not is_decimal(simple)
+    return simple if precision.repeats else None
+
+
+cdef bint has_digits_of_double(Digits digits, const char* text, Py_ssize_t size) except -1:
+    if digits.count > MOST_OF_DOUBLE:
+        nearest = Fraction(nearest_double(digits, text))
+        return 2 * units_apart(text[:size], nearest, digits.places) <= 1
+    return digits.count >= (FEWEST_OF_DOUBLE if digits.places > TYPED else MOST_OF_DOUBLE)
 
 
 cdef object examine_digits(
@@ -215,7 +237,7 @@ cdef object examine_digits(
     if not digits.count or digits.places <= 0 or digits.shown > MOST or digits.places > 280:
         return None
     cdef double x = nearest_double(digits, text)
-    cdef bint is_text = origin == TEXT
+    cdef bint is_text = origin == TEXT or origin == ROUNDED_TEXT
     if origin == FLOAT32:
         return examine_single(<float>x, precision)
     # Large amounts of money are long, but exact.
@@ -276,11 +298,12 @@ def _of_printed(str text, Origin origin):
     written = parse(text)
     if isinstance(written, int):
         # A long print is only the shortest that tells it from its neighbours: 2^60 ends in 976.
-        if origin == TEXT or digits_of(unsigned, len(unsigned)).count <= (15 if is_double else 6):
+        count = digits_of(unsigned, len(unsigned)).count
+        if origin in (TEXT, ROUNDED_TEXT) or count <= (15 if is_double else 6):
             return written
         return int(float(text) if is_double else np.float32(text))
     simple = examine(unsigned, len(unsigned), origin, &precision)
-    if simple is None and not precision.error:
+    if simple is None and not precision.radius:
         return written
     top, bottom = written.as_integer_ratio()
     return with_readings(top, bottom, -simple if simple and top < 0 else simple, &precision)
@@ -299,6 +322,6 @@ def number(value):
         value = value[()]
     if isinstance(value, (float, np.float32, np.longdouble)) and -1e300 < float(value) < 1e300:
         single = isinstance(value, np.float32)
-        origin = FLOAT64 if isinstance(value, float) else FLOAT32 if single else TEXT
+        origin = FLOAT64 if isinstance(value, float) else FLOAT32 if single else ROUNDED_TEXT
         return _of_printed(repr(float(value)) if origin == FLOAT64 else str(value), origin)
     return exact(value)

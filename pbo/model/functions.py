@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from pbo.core.decimals import Number, ratio
+from pbo.core.decimals import Number, magnitude, ratio
 from pbo.model.builder import LOCK, Builder
 from pbo.model.flat import MAX_BOUND, StatedDomain
 from pbo.model.helpers import Helper, LinearForm
@@ -49,7 +49,7 @@ def _ends(builder: Builder, form: LinearForm[int] | Form) -> tuple[End, End]:
         domain = domain_in(builder, factor)
         for end, bound in enumerate(domain.rounded or domain[:2]):
             side, total = end ^ (coef < 0), totals[end ^ (coef < 0)]
-            if total is None or isinstance(bound, float):
+            if total is None or isinstance(bound, float) or magnitude(written(bound)) > MAX_BOUND:
                 totals[side] = None
             else:
                 totals[side] = total + (min, max)[side](coef * written(bound), coef * meant(bound))

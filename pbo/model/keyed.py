@@ -14,6 +14,8 @@ Key = TypeVar("Key", bound=Hashable)
 class VariableMap(Mapping[Key, Variable]):
     """A read-only mapping from keys to variables, in the order of the keys."""
 
+    __slots__ = ("_indices", "_name", "_owner", "_variables", "_width")
+
     def __init__(self, owner: Builder, name: str, variables: dict[Key, Variable]) -> None:
         self._owner, self._name, self._variables = owner, name, variables
         #: By the places that a pattern fixes: the variables with each value in those places.

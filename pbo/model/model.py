@@ -47,6 +47,9 @@ class Model:
     With `exact`, its floats are taken digit for digit, as if every solve had that option.
     """
 
+    # An assignment such as `model.objective = x` raises, and is not ignored.
+    __slots__ = ("__weakref__", "_builder", "_keyed_by_numbers")
+
     def __init__(self, *, exact: bool = False) -> None:
         self._builder = Builder(FlatModel(), exact)
         self._keyed_by_numbers = ""

@@ -15,13 +15,12 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import NoReturn
 
+from pbo.core.signals import STOPPING
 from pbo.lp.highs import forget_threads
 from pbo.parallel.channel import Channel, framed, is_from_system, wait
 from pbo.parallel.interpreter import start_module
 from pbo.parallel.messages import Instruction, Job, Report
 from pbo.parallel.worker import work
-
-_STOPPING = {signal.SIGINT, signal.SIGTERM}
 
 
 class ProcessPool:
@@ -35,7 +34,7 @@ class ProcessPool:
 
     def submit(self, job: Job) -> None:
         # A signal must not fall between the start of a process and its place in the list.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING)
         try:
             self._processes.append(_Process(job))
         except OSError as error:
@@ -132,9 +131,9 @@ def _serve_forked(end: socket.socket, job: Job) -> NoReturn:
 
 def _serve(end: socket.socket, inherited: Job | None = None) -> NoReturn:
     # These often reach the whole group, but it is the parent that decides.
-    for number in _STOPPING:
+    for number in STOPPING:
         signal.signal(number, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING)
     instructions: SimpleQueue[Instruction] = SimpleQueue()
     messages = Channel(end).receive(block=True)
 

@@ -27,11 +27,14 @@ def find_checker() -> str | None:
 
 
 def run_checker(
-    checker: str, formula: str, proof: str, seconds: float | None = None
+    checker: str, formula: str, proof: str, seconds: float | None = None, output: str | None = None
 ) -> CheckerReport:
-    """Takes plain files. Raises `subprocess.TimeoutExpired` after that many seconds."""
+    """Takes plain files. Raises `subprocess.TimeoutExpired` after that many seconds.
+
+    `output` is the formula that the proof says it ends with.
+    """
     run = subprocess.run(
-        [checker, "--opb", "--", formula, proof],
+        [checker, "--opb", "--", formula, proof, *filter(None, [output])],
         capture_output=True,
         text=True,
         errors="replace",

@@ -47,7 +47,7 @@ cdef class Log:
     cpdef PBRow total(self, terms)
     cdef int combine(self, terms) except -1
     cpdef PBRow spelt(self, PBRow row)
-    cdef void put_literal(self, string& text, int lit) noexcept
+    cdef int put_literal(self, string& text, int lit) except -1
     cdef int put_row(self, string& text, PBRow row) except -1
     cdef Step commit(self, string& lines, int64_t count, PBRow row)
     cdef int check(self, Step step) except -1

@@ -155,7 +155,7 @@ cdef class Log:
         terms.append((booleans.seal(row.rhs, False), 1))
         return self.total(terms)
 
-    cdef void put_literal(self, string& text, int lit) noexcept:
+    cdef int put_literal(self, string& text, int lit) except -1:
         text.append(b" ~", 1 + (lit & 1))
         text.append(self.names[lit >> 1])
 

@@ -179,7 +179,7 @@ cdef inline void _end_summand(Derivation self) noexcept:
         count >>= 1
 
 
-cdef void _settle(Derivation self) noexcept:
+cdef int _settle(Derivation self) except -1:
     while self.summands & (self.summands - 1):
         put(self.text, b" +")
         self.summands &= self.summands - 1

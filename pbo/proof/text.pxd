@@ -4,11 +4,11 @@ from libc.stdint cimport int64_t, uint64_t
 from libcpp.string cimport string
 
 
-cdef inline void put(string& text, const char* word) noexcept:
+cdef inline int put(string& text, const char* word) except -1:
     text.append(word)
 
 
-cdef inline void put_word(string& text, int64_t number) noexcept:
+cdef inline int put_word(string& text, int64_t number) except -1:
     cdef char[24] digits
     cdef int first = 24
     cdef uint64_t rest = -number if number < 0 else number

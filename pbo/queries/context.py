@@ -1,5 +1,7 @@
 """What the searches behind one answer share: the model, the limits and the counts."""
 
+import gc
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -132,7 +134,13 @@ class SolveContext:
         preload("pbo.parallel.dispatch")
         from pbo.parallel.dispatch import dispatch
 
-        outcome = dispatch(incumbent, self.options, monitor or SearchMonitor(self), self._client)
+        monitor, outcome = monitor or SearchMonitor(self), None
+        with suppress(MemoryError):  # which lets go of all that the search holds
+            outcome = dispatch(incumbent, self.options, monitor, self._client)
+        if outcome is None:
+            self.limits.run_out_of_memory()
+            gc.collect()
+            outcome = incumbent.conclude(closed=False)
         self.statistics.absorb(outcome.statistics)
         return outcome
 

@@ -1,10 +1,12 @@
 """The limits on a whole solve: time and memory."""
 
+import math
 import os
 import time
 from contextlib import suppress
 from typing import Literal
 
+from pbo.formats.memory import available
 from pbo.options import Options
 from pbo.search.monitor import Monitor
 
@@ -12,6 +14,10 @@ from pbo.search.monitor import Monitor
 SHED_AT = (0.8, 0.9)
 OUT_OF_MEMORY = "stopped at the memory limit"
 _PERIOD = 0.02
+#: A shorter solve is not measured against the system's caps, which saves it the imports.
+_FIRST_LOOK = 0.1
+#: Of the memory that the system would let it hold, a solve leaves some for giving the answer.
+_USABLE = 0.87
 #: Finding the shared pages takes a walk over all pages. It gets one part in this many of the time.
 _PAUSE = 20
 
@@ -52,15 +58,16 @@ class Gauge:
 
 
 class Limits(Monitor):
-    """Memory is measured when the clock is read."""
+    """Memory is measured when the clock is read, if an option or the system caps it."""
 
     def __init__(self, options: Options, started: float | None = None) -> None:
         spent = 0.0 if started is None else time.monotonic() - started
         super().__init__(None if options.time_limit is None else options.time_limit - spent)
         self.started -= spent
-        self._bytes = 1e6 * (options.memory_limit or 0)
-        self._gauge = Gauge() if self._bytes else None
-        self._due = 0.0
+        self._bytes = 1e6 * (options.memory_limit or math.inf)
+        self._gauge = Gauge() if options.memory_limit else None
+        self._workers: list[int] = []
+        self._due = 0.0 if self._gauge else time.monotonic() + _FIRST_LOOK
         self._marks = list(SHED_AT)
         self.out_of_memory = False
         #: Whether a search of a huge problem has ended early, so as to return in time.
@@ -72,6 +79,7 @@ class Limits(Monitor):
         return "time" if self.is_short_of_time or self.has_stopped() else None
 
     def on_workers(self, pids: list[int]) -> None:
+        self._workers = pids
         if self._gauge:
             self._gauge.watch(pids)
 
@@ -79,14 +87,28 @@ class Limits(Monitor):
         """`expired` without a measurement, so that a signal handler may ask."""
         return super().remaining() <= 0
 
+    def run_out_of_memory(self) -> None:
+        self.out_of_memory = True
+        self.stop()
+
     def remaining(self) -> float:
-        if self._gauge and time.monotonic() >= self._due and not self.has_stopped():
-            used = self._gauge.read(SHED_AT[0] * self._bytes) / self._bytes
-            self._due = time.monotonic() + _PERIOD
-            if self._marks and used >= self._marks[0]:
-                del self._marks[0]
-                self.shed()
-            if used >= 1:
-                self.out_of_memory = True
-                self.stop()
+        if time.monotonic() >= self._due and not self.has_stopped():
+            self._measure()
         return super().remaining()
+
+    def _measure(self) -> None:
+        left = available()
+        if left == self._bytes == math.inf:
+            self._due = math.inf
+            return
+        if self._gauge is None:
+            self._gauge = Gauge()
+            self._gauge.watch(self._workers)
+        held = self._gauge.read(SHED_AT[0] * self._bytes)
+        used = held / min(self._bytes, _USABLE * (held + left) + 1)
+        self._due = time.monotonic() + _PERIOD
+        if self._marks and used >= self._marks[0]:
+            del self._marks[0]
+            self.shed()
+        if used >= 1:
+            self.run_out_of_memory()

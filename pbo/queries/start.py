@@ -43,6 +43,8 @@ def starting_point(context: SolveContext, start: Mapping[int, Number], best: Bes
             for col, value in start.items()
             if not lower[col] <= value <= upper[col]
         ]
+    if context.lowered.is_unfinished:
+        return None
     point, reason = None, f"it breaks {_some(faults)}"
     if not faults:
         point, reason = complete(context, start)

@@ -1,7 +1,7 @@
 """Searches a model to a proof, in wider and wider boxes if its bounds are guesses."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number, to_float
@@ -24,8 +24,20 @@ def search_model(
 ) -> tuple[Best, Values | None]:
     """Also returns a best point of the context's problem, which may by then be another."""
     best = Best(context)
+    with suppress(MemoryError):
+        return best, _improve(best, context, start, proof)
+    context.limits.run_out_of_memory()
+    return best, None
+
+
+def _improve(
+    best: Best,
+    context: SolveContext,
+    start: Mapping[int, Number] | None,
+    proof: "ProofFiles | None",
+) -> Values | None:
     point = starting_point(context, start, best) if start else None
-    while True:
+    while not context.lowered.is_unfinished:
         incumbent, lowered = ModelIncumbent(context, best), context.lowered
         try:
             with proof.writing(incumbent, lowered, context.encoding) if proof else nullcontext():
@@ -46,11 +58,14 @@ def search_model(
             if best.has_ray:
                 context.refuse_ray()
         if not box or not closed or best.is_enough or context.limits.expired():
-            return best, incumbent.best_point
+            return incumbent.best_point
         if not widen(context):
             context.listener.on_warning(f"the answer is not proved: {lacking(context)}")
-            return best, incumbent.best_point
+            return incumbent.best_point
         point = point_of(context, best)
+    if proof:
+        proof.discard()
+    return None
 
 
 def widen(context: SolveContext) -> bool:
@@ -61,7 +76,7 @@ def widen(context: SolveContext) -> bool:
 
 def point_of(context: SolveContext, best: Best) -> Values | None:
     """The best solution, as a point of the context's problem, unless that has none as good."""
-    if best.values is None:
+    if best.values is None or context.lowered.is_unfinished:
         return None
     values = best.values.tolist()
     point, _ = complete(context, {col: values[col] for col in context.model.columns.values()})

@@ -127,7 +127,7 @@ def test_a_time_limit_and_the_log(capsys):
     assert ending == ("TimeLimit" if IS_PULP_4 else "Not Solved")
     assert capsys.readouterr().out == ""
     problem.solve(pbo.PulpSolver(msg=True, on_solution=lambda found: print("called")))
-    assert "objective 8\ncalled\n" in capsys.readouterr().out
+    assert "objective 8, bound 8, gap 0.00%\ncalled\n" in capsys.readouterr().out
 
 
 @pytest.mark.skipif(not IS_PULP_4, reason="PuLP 3 returns only a status")
@@ -144,3 +144,11 @@ def test_statistics():
 def test_a_saved_solver_is_found_again():
     solver = pulp.getSolverFromDict(pbo.PulpSolver(timeLimit=9, seed=3).toDict())
     assert (type(solver), solver.timeLimit, solver.optionsDict["seed"]) == (pbo.PulpSolver, 9, 3)
+
+
+def test_leaves_no_other_solvers_duals():
+    problem, stools, _ = workshop()
+    [wood] = problem.constraints()
+    wood.pi = stools.dj = 1.5
+    problem.solve(pbo.PulpSolver(threads=0, cuts=True, presolve="off"))
+    assert (wood.pi, stools.dj) == (None, None)

@@ -141,8 +141,8 @@ def test_a_warm_start_and_the_log(capsys):
     capsys.readouterr()
     solve(model, tee=True)
     assert [line.partition(": ")[2] for line in capsys.readouterr().out.splitlines()[-2:]] == [
-        "objective 8",
-        "optimal",
+        "solution, objective 8, bound 8, gap 0.00%",
+        "optimal, objective 8, bound 8, gap 0.00%",
     ]
 
 
@@ -190,3 +190,25 @@ def test_bad_arguments():
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     with pytest.warns(UserWarning, match="suffix 'dual'"):
         solve(model)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"skip_trivial_constraints": True},
+        {"io_options": {"symbolic_solver_labels": True, "file_determinism": 20}},
+        {"options": {"threads": 0, "sec": 60, "limits/gap": 0}},
+    ],
+)
+def test_takes_the_arguments_of_other_solvers(arguments):
+    assert condition(workshop(), **arguments) == "optimal"
+
+
+def test_leaves_no_other_solvers_duals():
+    model = workshop()
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.dual[model.stools] = 3
+    model.none = pyo.Constraint(expr=model.stools <= -1)
+    with pytest.warns(UserWarning, match="no values for the suffix"):
+        assert condition(model) == "infeasible"
+    assert not len(model.dual)

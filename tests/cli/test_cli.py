@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -131,8 +132,10 @@ def test_plot(cli):
 
 
 @posix
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_prints_the_best_solution(cli, knapsack, number):
+@pytest.mark.parametrize("number", ["SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU"])
+def test_a_signal_prints_the_best_solution(cli, knapsack, number, request):
+    number = getattr(signal, number)
+    request.addfinalizer(partial(signal.signal, number, signal.signal(number, signal.SIG_DFL)))
     with spawn(knapsack) as process:
         out = next(line for line in process.stdout if line.startswith("o "))
         process.send_signal(number)

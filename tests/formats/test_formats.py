@@ -1,6 +1,11 @@
+import json
 import math
 import os
 import random
+import re
+import shutil
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import count, pairwise
 from pathlib import Path
@@ -13,12 +18,33 @@ from sketches import Sketch, answer, read
 import pbo
 from pbo.formats.converting import converted
 from pbo.formats.saving import save
-from pbo.formats.solution import read_solution
+from pbo.formats.solution import read_solutions
 from pbo.model.encoding import Encoding
 from pbo.model.lowering.lowered import lower
 from pbo.model.model import as_meant, flatten
 
 PULP_MPS = "*SENSE:Maximize\nNAME t\nROWS\n N OBJ\nCOLUMNS\n x OBJ {}\nBOUNDS\n BV BND x\nENDATA\n"
+GUROBI = """\\ Model m
+\\ LP format - for model browsing. Use MPS format to capture full model detail.
+Maximize
+  NY-LA + 2 a+b + x[1,-2] + p<=q + 2nd + -z + st + Bounds
+   + a\\b + 0 unused + 7 Constant
+Subject To
+ x+y: NY-LA - a+b <= 1e+100
+ ind: a+b = 1 -> NY-LA <= 4
+Lazy Constraints 2
+ r-1: - NY-LA - 2 a+b >= -6
+Bounds
+ -infinity <= NY-LA <= 5
+ Bounds <= 2
+ Constant = 1
+Binaries
+ st a+b x[1,-2] p<=q 2nd -z a\\b unused
+Generals
+ Bounds NY-LA
+End
+"""
+GLPK = "\\* Problem: m *\\\nMaximize\n o: + x\n\\* constant term = -7 *\\\nBinaries\n x\nEnd\n"
 BEST, LESS = Fraction("1.85"), Fraction("1.7")
 WIDE = {code: code + 0xFEE0 for code in range(0x21, 0x7F) if chr(code) not in "*\\"}
 
@@ -51,7 +77,6 @@ def test_answers_use_the_files_names():
         (PULP_MPS.format("-2.000000000000e-1"), Fraction("-0.2")),
         (MPS.replace("  3\nRANGES", "  4\nRANGES").replace(" -2\nB", "  2\nB"), Fraction("1.75")),
         (MPS.replace("ENDATA", " FX BND lathe 0\nENDATA"), Fraction("1.7")),
-        (MPS.replace("ENDATA", " FX OTHER lathe 0\nENDATA"), BEST),
         (MPS.replace("ENDATA", " LO BND stools 10\nENDATA"), None),
         (LP.replace("Subject To\n", "st "), BEST),
         (LP.replace("lathe", "end").replace("stools", "bin").replace("tables", "x[1,a-b]"), BEST),
@@ -81,6 +106,16 @@ def test_answers_use_the_files_names():
         (LP.replace("0.1 stools", "\n rounds\n - rounds + 0.1 stools"), BEST),
         (OLD_WCNF.replace(" 4 10", " 4").replace("10 1", "1 1"), 1),
         (OLD_WCNF + "7 0\n", 11),
+        (GUROBI, 21),
+        (GLPK, -6),
+        (LP.replace("stools", "NY-LA"), BEST),
+        (LP.replace("stools - tables", "stools-tables"), BEST),
+        ("max\n x+a-b\nst\n a-b<=1\n x <= 2\nend", 3),
+        (MPS.replace("lathe", "*lathe").replace("ENDATA", " BV BND *lathe\nENDATA"), BEST),
+        (LP.replace("<= 12", "<= 1e20"), Fraction("3.3")),
+        (LP.replace("1 <= stools", "-1e30 <= stools"), Fraction("1.95")),
+        (MPS.replace("balance             -2", "balance -1e20"), Fraction("1.95")),
+        ("max\n x + y\nst\n 1e30 x + 1e30 y <= 1e30\nbin\n x y\nend", 1),
     ],
     ids=count(),
 )
@@ -91,17 +126,15 @@ def test_dialects(text, optimum):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (LP.replace("Binaries", "Binaries\n lathe\nGanzzahlig"), "'Ganzzahlig' is read as a var"),
-        (LP + "stools <= 1\n", "after 'End' is not read"),
-        (MPS + " UP BND stools 1\n", "after ENDATA is not read"),
-        (MPS.replace("ENDATA", " BV BND lath\nENDATA"), "'lath' is in BOUNDS, but not in COLUMNS"),
-        ("h 1 2 0\n3 -1\n4 -2 0\n", "line 2 does not end in 0"),
-        (MPS.replace("    lathe ", "   *lathe "), "starts with '*'"),
+        (LP.replace("Binaries", "Binaries\n spare"), "'spare' is in no row"),
+        (MPS.replace("ENDATA", " BV BND spare\nENDATA"), "'spare' is in no row"),
+        (LP + "Written on Monday\n", "after 'End' is not read"),
+        (MPS + "IMPORTANCES\n stools 2\n", "after ENDATA is not read"),
         ("p wcnf 0 0\n", None),
     ],
     ids=count(),
 )
-def test_what_may_be_a_slip_gets_a_warning(text, warning):
+def test_what_is_odd_but_changes_nothing_gets_a_warning(text, warning):
     assert [warning in found for found in read(text).warnings] == [True] * bool(warning)
 
 
@@ -156,8 +189,22 @@ def test_satlib_ending_and_empty_clause():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (LP.replace("<= 9", "<= 2e18"), "'stools' pass the limit"),
-        (LP.replace("-2 <=", "1e30 <="), "'tables' pass the limit"),
+        (LP.replace("-2 <=", "1e30 <="), "'tables' leave no value"),
+        (LP.replace("Binaries", "Binaries\n lathe\nGanzzahlig"), "'Ganzzahlig' is no section"),
+        (LP.replace("tables\nBinaries\n", "tables Binaries"), "'Binaries' must start a line"),
+        (LP.replace("stools", "Binaries"), "a section or the variable"),
+        (LP.replace("Bounds", "Limits\n -stools >= -1\nBounds"), "'Limits' is no section"),
+        (LP.replace(" stools <= 9", " stols <= 9"), "'stols' .* is it 'stools'"),
+        (LP.replace("Bounds", " trip: Bonn-Ulm >= 1\nBounds"), "a name or a difference"),
+        (GUROBI.replace("Lazy", " c: st-Bounds >= 0\nLazy"), "may be a name, as Gurobi"),
+        (LP + "stools <= 1\n", "comes after 'End'"),
+        (LP + "Binaries stools\n", "comes after 'End'"),
+        (MPS + " UP BND stools 1\n", "comes after ENDATA"),
+        (MPS.replace("ENDATA", " BV BND lath\nENDATA"), "is it 'lathe'"),
+        (MPS.replace("ENDATA", " FX OTHER lathe 0\nENDATA"), "a second set, 'OTHER'"),
+        (MPS.replace("    lathe ", "   *lathe "), "a column or a comment"),
+        (PULP_MPS.format("2.000000000000e-10"), "either may have written"),
+        ("h 1 2 0\n3 -1\n4 -2 0\n", "does not end in 0"),
         (LP.replace("+ 1\n", "+ [ lathe ^ 2 ] / 2\n"), "quadratic"),
         (LP.replace("order:", "order: lathe = 1 <->"), "indicator"),
         (LP.replace("> 1", "> 2 stools"), "the row to end"),
@@ -193,18 +240,6 @@ def test_refusals(text, cause):
     assert caught.value.line
 
 
-@pytest.mark.parametrize(
-    ("text", "warning"),
-    [
-        (LP.replace("Bounds", "Limits\n -stools >= -1\nBounds"), "'Limits' is read as a variable"),
-        (LP.replace(" stools <= 9", " stols <= 9"), "'stols' is read as a variable"),
-    ],
-    ids=count(),
-)
-def test_a_slip_is_no_continuous_variable_in_silence(text, warning):
-    assert warning in "".join(read(text).warnings)
-
-
 @pytest.mark.parametrize("text", [MPS, LP, CNF, OLD_WCNF], ids=range(4))
 def test_every_cut_is_an_error(text):
     for size in range(len(text.rstrip())):
@@ -227,13 +262,14 @@ def awkward_model():
         "v1",
         "obj",
         "\xe9",
-        "st",
+        *("st", "pwl", "ee", "scenario", "Constant"),
     ]
     variables = [model.integer(name, -1, 2) for name in names]
     for first, second in pairwise(variables):
         model.add(first + 2 * second <= 3, first.name)
         model.add(first - second != 0, first.name)
     model.add(True)
+    model.add(10**12 * variables[0] <= 10**21)
     model.maximise(sum(k * x for k, x in enumerate(variables)) / 4 + 3)
     return model
 
@@ -261,6 +297,60 @@ def test_written_files_keep_the_optimum(kind, tmp_path):
             assert highs_optimum(path) == pytest.approx(expected and float(expected), abs=1e-5)
 
 
+def scip_optimum(path):
+    """In a process of its own, as it bundles libraries that others do too."""
+    script = (
+        "import sys, pyscipopt; m = pyscipopt.Model(); m.hideOutput(); m.readProblem(sys.argv[1]);"
+        "m.optimize(); print(m.getObjVal())"
+    )
+    pytest.importorskip("pyscipopt")
+    return float(subprocess.check_output([sys.executable, "-c", script, path]))
+
+
+def glpk_optimum(path):
+    if not shutil.which("glpsol"):
+        pytest.skip("GLPK's glpsol is not on the PATH")
+    text, words = Path(path).read_text(), ["--lp"]
+    if path.endswith("mps"):  # it takes the sense from the command line alone
+        words = ["--max"] * ("OBJSENSE" in text) + ["--freemps"]
+        Path(path).write_text(text.replace("OBJSENSE\n    MAX\n", ""))
+    subprocess.run(["glpsol", *words, path, "-o", f"{path}.out"], check=True, capture_output=True)
+    return float(re.search(r"Objective: +\S+ = (\S+)", Path(f"{path}.out").read_text())[1])
+
+
+@pytest.mark.parametrize("kind", ["lp", "mps"])
+@pytest.mark.parametrize("optimum", [scip_optimum, glpk_optimum])
+def test_other_solvers_find_the_same_optimum(kind, optimum, tmp_path):
+    path = str(tmp_path / f"model.{kind}")
+    for model in read(LP), read("max: +1 ~x1 +2 x2 ;"), awkward_model():
+        save(path, converted(flatten(model), kind, print))
+        assert (
+            not re.search(r"(?m)^[^\\*].*\b(pwl|ee|scenario)\b", Path(path).read_text())
+            or kind == "mps"
+        )
+        assert optimum(path) == pytest.approx(float(pbo.solve(model).objective))
+
+
+def test_a_huge_right_side_is_written_as_a_finite_one(tmp_path):
+    model = pbo.Model()
+    x = model.integer("x")
+    model.add(10**9 * x <= 10**21 + 7)
+    model.maximise(x)
+    for name in "model.lp", "model.mps":
+        save(str(tmp_path / name), converted(flatten(model), name[6:], print))
+        assert pbo.solve(pbo.read(tmp_path / name)).objective == 10**12
+
+
+def test_a_file_is_on_the_disk_before_it_replaces_the_old(tmp_path, monkeypatch):
+    (path := tmp_path / "best.sol").write_text("old")
+    seen = []
+    monkeypatch.setattr(
+        os, "fsync", lambda fd: seen.append((os.fstat(fd).st_size, path.read_text()))
+    )
+    save(str(path), ["new"])
+    assert seen == [(4, "old")]
+
+
 def test_a_failed_save_keeps_the_old_file(tmp_path):
     def lines():
         yield "new"
@@ -283,19 +373,78 @@ SOLUTIONS = [
     "Objective_bound 1.85\nMIP_rel_gap 0\n# Columns 3\nstools 5\ntables 2\nlathe 1\n",
     "Optimal - objective value 1.85\n 0 stools 5 0.1\n 1 tables 2 0.2\n 2 lathe 1 0\n",
     'name,value\n"stools",5\ntables;2;\n,\nlathe = 1\n',
+    "Optimal - objective value 1.85\n 0 wood 12 0\n 1 lathe 3 0\n"
+    " 0 stools 5 0.1\n 1 tables 2 0.2\n 2 lathe 1 0\n",
+    "o 1.2\nv stools=2 tables=0 -lathe\no 1.85\nv stools=5\nv tables=2 lathe\ns OPTIMUM FOUND\n",
+    "v stools=2 tables=0 -lathe\nv stools=5 tables=2 lathe\n",
+    "s OPTIMUM FOUND\nc solution 1, objective 1.85\nv stools=5 tables=2 lathe\n"
+    "c solution 2, objective 1.75\nv stools=4 tables=2 lathe\n",
+    "Objective 1\n# Columns 2\nstools 0\ntables 0\n"
+    "Objective 1.85\n# Columns 3\nstools 5\ntables 2\nlathe 1\n",
 ]
 
 
 @pytest.mark.parametrize("text", SOLUTIONS, ids=range(len(SOLUTIONS)))
 def test_other_solvers_solutions(text, tmp_path):
     (tmp_path / "sol").write_text(text)
-    assert read_solution(tmp_path / "sol", flatten(read(LP))).values == {0: 5, 1: 2, 2: 1}
+    assert read_solutions(tmp_path / "sol", flatten(read(LP)))[0].values == {0: 5, 1: 2, 2: 1}
 
 
-@pytest.mark.parametrize("text", ["v 1 -2 3 0\n", "v 101\n", "v x1 -x2 x3\n", "SAT\n1 -2 3 0\n"])
+@pytest.mark.parametrize("style", [0, 1, 4], ids=["raw", "pretty", "sparse"])
+@pytest.mark.parametrize("text", [LP, LP.partition("Generals")[0] + "End\n"], ids=["mip", "lp"])
+def test_the_styles_of_highs(style, text, cli):
+    Path("shop.lp").write_text(text.replace("1 <= stools - tables", "stools - tables"))
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel("shop.lp")
+    highs.run()
+    highs.writeSolution("shop.sol", style)
+    [found] = read_solutions("shop.sol", flatten(pbo.read("shop.lp")))
+    assert [found.values.get(col, 0) for col in range(3)] == pytest.approx(
+        highs.getSolution().col_value, abs=1e-4
+    )
+
+
+def test_every_solution_of_a_log_is_checked(cli):
+    Path("shop.lp").write_text(LP)
+    Path("log").write_text("v stools=9 tables=7 -lathe\nv stools=5 tables=2 lathe\n")
+    status, out, _ = cli("check", "shop.lp", "log")
+    assert (status, out.splitlines()[0]) == (1, "in another of its solutions, broken: wood")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "lines"),
+    [
+        ("gap.wcnf", "h 2 4 0\n3 -2 0\n4 -4 0\n", "o 3\ns OPTIMUM FOUND\nv 0100\n"),
+        ("one.wcnf", "3 -1 0\n", "o 0\ns OPTIMUM FOUND\nv 0\n"),
+        ("far.wcnf", "h 99999999999 0\n", "o 0\ns OPTIMUM FOUND\nv 99999999999\n"),
+        ("two.cnf", "p cnf 2 2\n1 0\n-2 0\n", "s SATISFIABLE\nv 1 -2 0\n"),
+    ],
+)
+@pytest.mark.parametrize("output", ["best.sol", "best.json"])
+def test_dimacs_answers_follow_their_competitions(name, text, lines, output, cli):
+    Path(name).write_text(text)
+    assert cli(name, "-q", "-o", output)[1].endswith(lines)
+    saved = Path(output).read_text()
+    assert json.loads(saved)["solution"] if output.endswith("json") else saved == lines
+    status, out, errors = cli("check", name, output)
+    assert (status, out[:5], errors) == (0, "valid", "")
+
+
+@pytest.mark.parametrize("text", [f"+{'9' * 20_001} x1 >= 1;", "x1 ==> +1 x2 >= 1;"], ids=range(2))
+def test_valid_opb_that_is_not_solved_is_unsupported(text, cli):
+    Path("model.opb").write_text(text)
+    status, out, errors = cli("model.opb")
+    assert (status, out, errors[:12]) == (1, "s UNSUPPORTED\n", "model.opb:1:")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["v 1 -2 3 0\n", "v 101\n", "v 10100\n", "v 000\nv 101\n", "v x1 -x2 x3\n", "SAT\n1 -2 3 0\n"],
+)
 def test_dimacs_solutions(text, tmp_path):
     (tmp_path / "sol").write_text(text)
-    assert read_solution(tmp_path / "sol", flatten(read(CNF))).values == {0: 1, 1: 0, 2: 1}
+    assert read_solutions(tmp_path / "sol", flatten(read(CNF)))[0].values == {0: 1, 1: 0, 2: 1}
 
 
 @pytest.mark.parametrize(
@@ -311,7 +460,7 @@ def test_dimacs_solutions(text, tmp_path):
 def test_bad_solutions(text, cause, tmp_path):
     (tmp_path / "sol").write_text(text)
     with pytest.raises(pbo.InputError, match=cause):
-        read_solution(tmp_path / "sol", flatten(read(LP)))
+        read_solutions(tmp_path / "sol", flatten(read(LP)))[0]
 
 
 def mutated(text, rng):
@@ -351,7 +500,7 @@ def test_fuzzed_solutions_are_read_or_refused(tmp_path):
     for _ in range(ROUNDS):
         (tmp_path / "sol").write_bytes(mutated(rng.choice(SOLUTIONS), rng))
         try:
-            model.evaluate(model.point(read_solution(tmp_path / "sol", model).values))
+            model.evaluate(model.point(read_solutions(tmp_path / "sol", model)[0].values))
         except pbo.InputError:
             refused += 1
     assert 0 < refused < ROUNDS

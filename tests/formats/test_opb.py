@@ -9,7 +9,6 @@ import random
 import subprocess
 import sys
 import zipfile
-from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -34,9 +33,6 @@ def test_case(name, status, value):
             pbo.read(CASES / name)
         assert caught.value.file == str(CASES / name)
         assert value in ("-", str(caught.value.line))
-    elif status == "flagged":
-        with suppress(pbo.InputError):
-            assert pbo.read(CASES / name).warnings
     else:
         result = pbo.solve(pbo.read(CASES / name))
         assert result.status == status
@@ -113,6 +109,12 @@ def test_every_cut_is_an_error(compress):
         ('+1 "oven >= 1;', 1, "not closed"),
         ('+1 "" >= 1;', 1, "cannot be empty"),
         ("min: +1 x1;\nmax: +1 x1;", 2, "several objectives"),
+        ("+2 go-left >= 1;", 1, "a name or a difference"),
+        ("min: +1 x-1 ;", 1, "a name or a difference"),
+        ("+1 a >= 0;\ngo-left + go-right >= 1;", 2, "a name or a difference"),
+        ("min: +1 x1 +2 +3 x3;", 1, "first or last"),
+        ("min: +1 x1; +1 x1 >= 0; +1 X1 >= 1;", None, "'X1' may be a slip for 'x1'"),
+        ("* #variable= 1\n+1 x1 +1 X1 >= 1;", None, "may be a slip"),
         ("[-1] +1 x1 >= 1;", 1, "negative"),
         ("\n\n+1 x1 \0", 3, "not a text file"),
     ],
@@ -170,14 +172,16 @@ def test_what_cannot_fit_a_cap_is_refused_before_memory_runs_out(kind, cause, tm
         ("* #variable= 999999999999\n+1 x10 +1 x9 >= 1;", ["x9", "x10"], "header declares"),
         ("+1 b +1 flow[a,-1] -1 a.b >= 1;", ["b", "flow[a,-1]", "a.b"], None),
         ('"a;b": +1 "x1" +1 ~"a; b" "\xd7" +1 x1 >= 1\n', ["x1", "a; b", "\xd7"], None),
-        ("+1 x1 \uff0b\uff11 x\uff11 \uff1e= 1;", ["x1", "x\uff11"], "different variables"),
+        ("+1 x1 \uff0b\uff11 x\uff11 \uff1e= 1;", ["x1", "x\uff11"], None),
         ("\uff4d\uff49\uff4e\uff1a a\u2013b[c\u2013d]\uff1b", ["a", "b[c\u2013d]"], None),
         ("+1 \u0645\u06cc\u200c\u0631 >= 1;", ["\u0645\u06cc\u200c\u0631"], None),
-        ("+1 x1 +1 X1 >= 1;", ["x1", "X1"], "different variables"),
-        (b"+1 caf\xe9 >= 1;", ["caf\xe9"], "Windows-1252"),
+        ("+1 x1 +1 X1 >= 1;", ["x1", "X1"], None),
+        (b"+1 caf\xe9 >= 1;", ["caf\xe9"], "cp1252"),
         (b"* caf\xe9\n+1 a >= 1;", ["a"], None),
-        ("min: +1 x1 +5;", ["x1"], "constant"),
-        ("+1 x1 >= 1\n+1 x1 >= 1", ["x1"], "cut off"),
+        ("min: +1 x1 +5;", ["x1"], None),
+        ("min: 5 +1 x1;", ["x1"], None),
+        ("+1 a-1 b + 2c-d >= 0; a + d >= 0;", ["a", "b", "c", "d"], None),
+        ("+1 x1 >= 1\n+1 x1 >= 1", ["x1"], None),
     ],
 )
 def test_variables_and_warnings(text, names, warning):

@@ -46,11 +46,11 @@ THIRDS = "max\n obj: {0} x + y\nst\n c: {0} x + {0} y + {0} z >= 1\nbin\n x y z\
         (1e23, "1e23"),
         ("0.333333333333", "1/3"),
         ("0.666666666666", "2/3"),
-        ("1666.6666667", "5000/3"),
+        ("1.6666666667", "5/3"),
         ("-1.428571428571e+01", "-100/7"),
         ("0.10000000000000001", "0.1"),
         (f"{1234.56789123:.17g}", "1234.56789123"),
-        ("0.10000000149", "0.1"),
+        ("0.10000000149011612", "0.1"),
         ("3.333333333333333148e-01", "1/3"),
     ],
 )
@@ -66,7 +66,7 @@ def test_a_rounded_number_is_its_fraction(value, expected):
         *(Decimal("0.3333333333333333"), Fraction(333333333333, 10**12)),
         *("0.333333333", "0.100000000001", "0.999999999999", "1.00000000000001", "0.333333333331"),
         *("1.0000000000000001", "0.33333333333333333333333", "0.333333333333000000000"),
-        *("33333333333.33", "999999999999999"),
+        *("33333333333.33", "999999999999999", "1666.66666667", "0.10000000149"),
     ],
 )
 def test_an_exact_number_stays(value):
@@ -94,7 +94,19 @@ def test_short_binary_fractions_are_not_taken_for_float32s(denominator):
     ],
 )
 def test_slack_covers_the_rounding_and_no_more(rows, optimum):
-    assert pbo.solve(read(f"max\n x + y + z\nst\n {rows}\nbin\n x y z\nend")).objective == optimum
+    text = f"\\* by_pulp *\\\nmax\n x + y + z\nst\n {rows}\nbin\n x y z\nend"
+    assert pbo.solve(read(text)).objective == optimum
+
+
+@pytest.mark.parametrize("whole_digits", range(9))
+def test_typed_amounts_are_exact(whole_digits):
+    rng = random.Random(whole_digits)
+    for _ in range(40):
+        a, b = (rng.randrange(1, 10 ** (8 + whole_digits) // 2) for _ in range(2))
+        for short in 0, 1:
+            x, y, total = (f"{Decimal(n).scaleb(-8):f}" for n in (a, b, a + b - short))
+            text = f"max\n x + y\nst\n {x} x + {y} y <= {total}\nbin\n x y\nend"
+            assert pbo.solve(read(text)).objective == 2 - short, text
 
 
 def test_float32_slack_stays_small_beside_whole_numbers():

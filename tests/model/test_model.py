@@ -113,7 +113,12 @@ def test_numbers_of_every_type_are_exact():
         (lambda m, x: m.binary("x[0]"), ValueError, "already"),
         (lambda m, x: m.integer("n", 0, float("nan")), ValueError, "'n' must be a number"),
         (lambda m, x: m.integer("n", 0, 2.5), ValueError, "whole numbers"),
-        (lambda m, x: m.integer("n", float("inf")), ValueError, "pass the limit"),
+        (lambda m, x: m.integer("n", float("inf")), ValueError, "leave no value"),
+        (lambda m, x: setattr(x[0], "upper", 0), AttributeError, "upper"),
+        (lambda m, x: setattr(x[0], "name", "y"), AttributeError, "name"),
+        (lambda m, x: setattr(x, "lower", 1), AttributeError, "lower"),
+        (lambda m, x: setattr(m.binaries("k", keys="ab"), "upper", 0), AttributeError, "upper"),
+        (lambda m, x: setattr(m, "objective", x[0]), AttributeError, "objective"),
         (lambda m, x: m.continuous("t", 2, 1.5), ValueError, "the lower first"),
         (lambda m, x: m.add(m.continuous("t") > x[0]), ValueError, "> cannot take .* 't'"),
         (lambda m, x: m.add(m.continuous("t") != 1), ValueError, "!= cannot take .* 't'"),
@@ -128,3 +133,14 @@ def test_numbers_of_every_type_are_exact():
 def test_misuse_is_named(misuse, error, cause):
     with pytest.raises(error, match=cause):
         misuse(*knapsack())
+
+
+def test_subtracting_a_long_sum_copies_nothing():
+    model = pbo.Model()
+    xs, kept, total = model.binaries("x", 7), [], 0
+    for x in xs:
+        kept.append(total := x - total)
+    assert total._terms is kept[1]._terms
+    assert repr(total) == "-x[1] + x[0] + x[2] - x[3] + x[4] - x[5] + x[6]"
+    assert repr(2 * kept[1] + 1) == "2 x[1] - 2 x[0] + 1"
+    assert repr(-kept[2] - kept[1]) == "-x[2]"

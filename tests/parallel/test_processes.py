@@ -211,7 +211,12 @@ def test_a_script_needs_no_main_guard(hard, tmp_path, thread):
     assert (done.stdout, done.stderr) == ("once\nfeasible\n", "")
 
 
-@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", 10**6])
+@pytest.mark.parametrize("threads", [-1, 1.5, "2", 10**6])
 def test_a_bad_number_of_threads_is_named(threads):
     with pytest.raises(ValueError, match="threads must be a whole number"):
         Options(threads=threads)
+
+
+def test_no_threads_are_one_a_core(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 2, 5}, raising=False)
+    assert Options(threads=0).threads == 3

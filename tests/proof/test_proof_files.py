@@ -81,11 +81,26 @@ def test_a_proof_within_guessed_bounds_verifies_nothing(cli, monkeypatch):
 
 
 @needs_checker
-def test_a_file_that_the_checker_reads_otherwise_is_not_verified(cli):
-    Path("model.opb").write_text("min: +1 go-left +2 go-right ;\n+1 go-left +1 go-right >= 1 ;\n")
-    assert "'go-left' is read as a difference" in cli("model.opb", "--proof", "p.pbp")[2]
-    status, out, errors = cli("check", "model.opb", "--proof", "p.pbp")
-    assert status == 1 and out.startswith("rejected: ") and "reads the file otherwise" in errors
+def test_a_file_that_the_checker_reads_otherwise_is_not_trusted(cli):
+    """The checker passes over what follows an objective on its line."""
+    Path("other.opb").write_text("min: +1 x1 +1 x2 ;\n+1 x1 +1 x2 >= 0 ;\n")
+    Path("model.opb").write_text("min: +1 x1 +1 x2 ; +1 x1 >= 1 ;\n+1 x1 +1 x2 >= 0 ;\n")
+    cli("other.opb", "--proof", "p.pbp")
+    status, out, _ = cli("check", "model.opb", "--proof", "p.pbp")
+    assert status == 1 and out.startswith("rejected: ")
+
+
+@needs_checker
+@pytest.mark.parametrize(
+    ("values", "status", "verdict"),
+    [("x1 -x2", 0, "the solution is optimal"), ("-x1 x2", 1, "not optimal: the solution has 2")],
+)
+def test_a_solution_is_compared_with_the_proof(cli, values, status, verdict):
+    Path("model.opb").write_text("min: +1 x1 +2 x2 ;\n+1 x1 +1 x2 >= 1 ;\n")
+    Path("given.sol").write_text(f"v {values}\n")
+    cli("model.opb", "--proof", "p.pbp")
+    found, out, _ = cli("check", "model.opb", "given.sol", "--proof", "p.pbp")
+    assert found == status and out.splitlines()[-1].startswith(verdict)
 
 
 @needs_checker
@@ -135,7 +150,7 @@ def test_a_compressed_proof(cli, suffix, module):
     cli(CASES / "plain.opb.gz", "--proof", proof, "-o", "best.sol")
     assert module.decompress(proof.read_bytes()).endswith(b"end pseudo-Boolean proof;\n")
     out = cli("check", CASES / "plain.opb.gz", "best.sol", "--proof", proof)[1]
-    assert out == "valid, objective 11\nverified: optimal, objective 11\n"
+    assert out == "valid, objective 11\nverified: optimal, objective 11\nthe solution is optimal\n"
     whole = proof.read_bytes()
     for damaged in (whole[:-20], whole[:-8] + bytes(8)):
         proof.write_bytes(damaged)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -15,7 +16,11 @@ from solving import eventually
 
 import pbo
 from pbo.cli.signals import Interrupts, Stopped
+from pbo.formats import memory
+from pbo.model.lowering.lowered import lower
+from pbo.model.model import flatten
 from pbo.options import Options
+from pbo.queries.context import SearchMonitor
 from pbo.queries.limits import Gauge
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs alarms and forks")
@@ -87,3 +92,53 @@ def test_a_signal_lets_an_import_end(tmp_path, monkeypatch):
             __import__("signalling")
             eventually(lambda: False)
     assert sys.modules.pop("signalling", None) and signal.getsignal(signal.SIGTERM) is before
+
+
+def test_running_out_of_memory_loses_no_solution(hard, cli, monkeypatch):
+    def fail(_, statistics):
+        if statistics.solutions:
+            raise MemoryError
+
+    monkeypatch.setattr(SearchMonitor, "on_progress", fail)
+    status, out, errors = cli(hard)
+    assert (status, errors) == (0, "warning: stopped at the memory limit\n")
+    assert "c proven bound" in out and "s SATISFIABLE\nv " in out
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "limit", "entry"),
+    [
+        ("0::/slurm/job_7/step_0", "slurm/job_7", "memory.max", "anon"),
+        (
+            "4:memory:/slurm/job_7/step_0",
+            "memory/slurm/job_7",
+            "memory.limit_in_bytes",
+            "total_rss",
+        ),
+    ],
+)
+def test_a_cap_on_a_cgroup_above_the_process_stops_the_search(
+    line, folder, limit, entry, hard, tmp_path, monkeypatch, request
+):
+    (group := tmp_path / folder).mkdir(parents=True)
+    (group / limit).write_text("1000000000\n")
+    (group / "memory.stat").write_text(f"{entry} 999000000\nfile 5\n")
+    (tmp_path / "cgroup").write_text(f"3:cpu:/other\n{line}\n")
+    monkeypatch.setattr(memory, "_PROC", tmp_path / "cgroup")
+    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+    memory._capped_groups.cache_clear()
+    request.addfinalizer(memory._capped_groups.cache_clear)
+    assert memory.available() == 1_000_000
+    with pytest.warns(UserWarning, match="stopped at the memory limit"):
+        assert not pbo.solve(pbo.read(hard), time_limit=60).complete
+
+
+def test_a_limit_ends_the_lowering():
+    rng, model = random.Random(0), pbo.Model()
+    xs = model.integers("x", 30, None, None)
+    for _ in range(10):
+        model.add(sum(rng.getrandbits(10_000) * x for x in xs) == rng.getrandbits(10_010))
+    model.minimise(sum(xs))
+    flat = flatten(model)
+    assert lower(flat, expired=lambda: True).is_unfinished
+    assert pbo.solve(model, time_limit=0, start={xs[0]: 1}).status == "unknown"

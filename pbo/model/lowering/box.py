@@ -26,7 +26,7 @@ _LEAST = 1 << 10
 
 class Box:
     def __init__(self, enclosure: Enclosure, scaling: Scaling) -> None:
-        self._enclosure = enclosure
+        self._enclosure, self._far = enclosure, scaling.far
         self._sign = -1 if enclosure.model.maximise else 1
         #: The columns with a guessed bound.
         self.columns = enclosure.open
@@ -34,7 +34,7 @@ class Box:
         self._radii = {}
         for col in self.columns:
             steps = reach // scaling.steps.get(col, 1) + 1
-            self._radii[col] = max(min(_MARGIN * steps, _FIRST), steps)
+            self._radii[col] = min(max(min(_MARGIN * steps, _FIRST), steps), MAX_BOUND)
         #: Every solution outside, if it is needed, has at least this sum of costs.
         self._level = enclosure.floor
         self._has_tried_lp = False
@@ -46,8 +46,8 @@ class Box:
     def _sides(self, col: int) -> tuple[int, int]:
         low, high, radius = self._enclosure.lower[col], self._enclosure.upper[col], self._radii[col]
         return (
-            max(min(high or 0, 0) - radius, -MAX_BOUND) if low is None else low,
-            min(max(low or 0, 0) + radius, MAX_BOUND) if high is None else high,
+            min(high or 0, 0) - radius if low is None else low,
+            max(low or 0, 0) + radius if high is None else high,
         )
 
     def model(self) -> FlatModel:
@@ -106,6 +106,8 @@ class Box:
         if thorough and self.outside:
             enclosure.bound_by_determinants()
         if self.outside:
+            enclosure.take_stated(self._far)
+        if self.outside:
             return False
         self.arguments |= enclosure.arguments
         return True
@@ -132,25 +134,26 @@ class Box:
         return not self._needed.open
 
     def take_in(self, counts: Mapping[int, int]) -> None:
-        """Grows to hold those values, as far as bounds can."""
+        """Grows to hold those values."""
         for col in self._radii.keys() & counts.keys():
             self._radii[col] = max(self._radii[col], abs(counts[col]))
 
     def widen(self) -> bool:
         """To the bounds that the last attempt at a proof gave, or else by a factor. False if the
-        box is as wide as bounds can be."""
+        box is as wide as a guess may be."""
         before = [self._sides(col) for col in self.columns]
         for col in self.outside:
             low, high = self._needed.lower[col], self._needed.upper[col]
             if low is None or high is None:
-                self._radii[col] *= _GROWTH
+                radius = self._radii[col]
+                self._radii[col] = max(radius, min(radius * _GROWTH, MAX_BOUND))
             else:
                 self._radii[col] = max(self._radii[col], -low, high)
         return before != [self._sides(col) for col in self.columns]
 
 
 def _reach(enclosure: Enclosure, scaling: Scaling) -> Number:
-    """In the model's own units: the most that a row or a bound asks of a column."""
+    """In the model's own units: the most that a row or a bound asks, far bounds apart."""
     rows = enclosure.model.rows
     lower, upper = (integers([b or 0 for b in side]) for side in (enclosure.lower, enclosure.upper))
     sizes = np.maximum(np.maximum(abs(lower), abs(upper)), 1)
@@ -160,5 +163,6 @@ def _reach(enclosure: Enclosure, scaling: Scaling) -> Number:
     in_equations = entries[rows.equal[algebra.owners(rows)[entries]]]
     asked = np.full(len(sizes), max(_LEAST, largest(rows.coefs[in_equations])), object)
     ratios = mass[algebra.owners(rows)[entries]] // abs(rows.coefs[entries])
+    ratios[(np.diff(rows.starts) == 1)[algebra.owners(rows)[entries]] & (ratios > MAX_BOUND)] = 0
     np.maximum.at(asked, rows.cols[entries], ratios.astype(object))
     return max(int(asked[col]) * scaling.steps.get(col, 1) for col in enclosure.open)

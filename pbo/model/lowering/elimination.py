@@ -5,7 +5,7 @@ from fractions import Fraction
 from heapq import heapify, heappop, heappush
 
 from pbo.core.pace import poll
-from pbo.core.problem import Rows
+from pbo.core.problem import WORD, Rows
 
 #: A sum of multiples of unknowns. `ONE` stands for the number 1.
 Form = dict[int, Fraction]
@@ -68,9 +68,11 @@ def contradict(rows: Rows) -> bool:
 
 def _substitute(target: Form, unknown: int, form: Form) -> int:
     """Returns the work done."""
-    poll()
     factor = target.pop(unknown)
+    poll()
     for col, coef in form.items():
+        if coef.denominator > WORD:
+            poll()
         target[col] = target.get(col, 0) + factor * coef
         if not target[col]:
             del target[col]

@@ -42,9 +42,7 @@ class Enclosure:
         self.arguments: set[str] = set()
         self._is_wide = np.zeros(len(model.names), np.bool_)
         self._is_wide[wide] = True
-        self._narrow = [
-            np.where(self._is_wide, 0, side).astype(np.int64) for side in model.stated_bounds
-        ]
+        self._narrow = [fit(np.where(self._is_wide, 0, side)) for side in model.stated_bounds]
         self.costs = costs_of(model)
         self._rows = hard_rows(model)
         sides = inequalities(self._rows)
@@ -141,9 +139,11 @@ class Enclosure:
     def _missing(self) -> int:
         return self.lower.count(None) + self.upper.count(None)
 
-    def propagate(self, argument: str = "rows") -> None:
+    def propagate(self, argument: str = "rows", most: int = MAX_BOUND) -> None:
         before = self._missing()
-        self.is_empty = self.is_empty or not propagate(self._propagated, self.lower, self.upper)
+        self.is_empty = self.is_empty or not propagate(
+            self._propagated, self.lower, self.upper, most
+        )
         if self.is_empty or self._missing() < before:
             self.arguments.add(argument)
 
@@ -253,6 +253,16 @@ class Enclosure:
             self.upper[col] = size if self.upper[col] is None else self.upper[col]
         self.arguments.add(argument)
         self.propagate(argument)
+
+    def take_stated(self, far: tuple[dict[int, int], dict[int, int]]) -> None:
+        """The last resort: the stated lower and upper bounds that lie far out."""
+        for bounds, stated in zip((self.lower, self.upper), far, strict=True):
+            for col, bound in stated.items():
+                if bounds[col] is None:
+                    bounds[col] = bound
+                    self.arguments.add("stated")
+        if "stated" in self.arguments:
+            self.propagate("stated", MAX_BOUND**2)
 
     def bound_by_lp(self) -> None:
         """One LP bounds the sum of the columns that have one bound. A free one needs its own."""

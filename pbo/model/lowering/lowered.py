@@ -1,11 +1,13 @@
 """A model as the search takes it: all its columns are bounded integers."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number
 from pbo.core.loading import preload
+from pbo.core.pace import until
 from pbo.core.problem import Integers
 from pbo.model.flat import FlatModel, Numbers
 
@@ -15,6 +17,8 @@ if TYPE_CHECKING:
 
 #: A range from this size on is tightened as a missing bound is.
 HUGE = 1 << 32
+#: Lowering may take so many seconds whatever the limits, so that a start can still be completed.
+_GRACE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,8 @@ class Lowered:
     has_ray: bool = False
     #: What gave the missing bounds, by name.
     arguments: frozenset[str] = frozenset()
+    #: A limit ended the lowering, so `flat` is empty and stands for nothing.
+    is_unfinished: bool = False
 
     def widened(self) -> "Lowered | None":
         """With the box made wider, if it can be."""
@@ -65,15 +71,24 @@ def lower(model: FlatModel, keep_all: bool = False, expired: Callable[[], bool] 
     """Raises `InputError` for a continuous column that is not an integer in effect.
 
     With `keep_all`, only the box may lose an assignment of the integer columns, or its best value.
-    Once `expired()`, it solves no more LPs.
+    Once `expired()`, it solves no more LPs, and soon gives up.
     """
     wide = [col for col, (low, high) in model.ranges.items() if high - low >= HUGE]
     if not wide and not model.loose:
         return Lowered(model)
     preload("pbo.model.lowering.derivation")
+    due = time.monotonic() + _GRACE
+    with until(lambda: time.monotonic() > due and expired()):
+        return _lowered(model, sorted([*wide, *model.loose]), keep_all, expired)
+    return Lowered(FlatModel(), is_unfinished=True)
+
+
+def _lowered(
+    model: FlatModel, wide: list[int], keep_all: bool, expired: Callable[[], bool]
+) -> Lowered:
     from pbo.model.lowering.derivation import derive
 
-    scaling, enclosure = derive(model, sorted([*wide, *model.loose]), keep_all, expired)
+    scaling, enclosure = derive(model, wide, keep_all, expired)
     box = None
     if enclosure.open:
         preload("pbo.model.lowering.box")

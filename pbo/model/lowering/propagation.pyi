@@ -1,6 +1,8 @@
 from pbo.core.problem import Rows
 
-def propagate(rows: Rows, lower: list[int | None], upper: list[int | None]) -> bool: ...
+def propagate(
+    rows: Rows, lower: list[int | None], upper: list[int | None], most: int = ...
+) -> bool: ...
 def cap(
     rows: Rows,
     lower: list[int | None],

@@ -17,8 +17,11 @@ cdef enum:
     SPARE = 200_000
 
 
-def propagate(rows, list lower, list upper):
-    """Tightens the bounds, keeping every integer point of the rows. False if there is none."""
+def propagate(rows, list lower, list upper, most=MAX_BOUND):
+    """Tightens the bounds, keeping every integer point of the rows. False if there is none.
+
+    No new bound is larger in size than `most`.
+    """
     cdef const int64_t[::1] starts = rows.starts
     cdef const int32_t[::1] cols = rows.cols
     cdef list coefs = rows.coefs.tolist(), sides = rows.rhs.tolist()
@@ -61,7 +64,7 @@ def propagate(rows, list lower, list upper):
             if old is not None:
                 if moves[col] >= MAX_MOVES or (new <= old if positive[k] else new >= old):
                     continue
-            if abs(new) > MAX_BOUND:
+            if abs(new) > most:
                 continue
             near[col] = new
             moves[col] += 1

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from pbo.core.decimals import formattable, ratio
+from pbo.core.pace import poll
 from pbo.core.problem import WORD, Integers, Rows, fit
 from pbo.model import algebra
 from pbo.model.flat import MAX_BOUND, FlatModel, Numbers, Objective, StatedDomain
@@ -40,6 +41,8 @@ class Scaling:
         if self.steps:
             rows = _reduced(*self._rows(rows))
             objective = objective and self._objective(objective)
+        #: The lower and the upper bounds that `model` has only as rows, by column.
+        self.far: tuple[dict[int, int], dict[int, int]] = {}, {}
         loose, too_large = self._domains(source, grid)
         self.model = replace(
             source,
@@ -71,25 +74,24 @@ class Scaling:
     def _domains(
         self, source: FlatModel, grid: Grid
     ) -> tuple[dict[int, StatedDomain], list[tuple[dict[int, int], int, bool]]]:
-        """Bounds that cross once they are rounded, or pass the limit in size, become rows."""
+        """Bounds that cross once they are rounded, or lie far out, become rows."""
         loose = dict(source.loose)
         rows: list[tuple[dict[int, int], int, bool]] = []
         known: dict[tuple[StatedDomain, Ratio], StatedDomain] = {}
-        for col, pair in grid.steps.items():
-            key = domain, _ = source.loose[col], pair
+        for col, domain in source.loose.items():
+            key = domain, grid.steps.get(col, (1, 1))
             if same := known.get(key):
                 loose[col] = same
                 continue
-            step = ratio(*pair)
+            poll()
+            step = ratio(*key[1])
             low, high, before = domain.lower, domain.upper, len(rows)
-            if not isinstance(low, float) and abs(low := -(-low // step)) > MAX_BOUND:
+            if not isinstance(low, float) and (low := -(-low // step)) < -MAX_BOUND:
                 rows.append(({col: 1}, int(low), False))
-                low = -math.inf
-            if not isinstance(high, float) and (
-                abs(high := high // step) > MAX_BOUND or high < low
-            ):
+                self.far[0][col], low = int(low), -math.inf
+            if not isinstance(high, float) and ((high := high // step) > MAX_BOUND or high < low):
                 rows.append(({col: -1}, -int(high), False))
-                high = math.inf
+                self.far[1][col], high = int(high), math.inf
             loose[col] = StatedDomain(low, high, True)
             if len(rows) == before:
                 known[key] = loose[col]

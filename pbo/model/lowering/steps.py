@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.pace import poll
 from pbo.core.problem import Rows
 from pbo.errors import InputError, quoted
 from pbo.model import algebra
@@ -24,6 +25,9 @@ _NAMED_ROWS = 6
 #: A number as its numerator and denominator, in lowest terms: far quicker than a `Fraction`.
 Ratio = tuple[int, int]
 _ONE = 1, 1
+#: The largest denominator of a step. Beyond it, scaling the rows could not keep to a limit.
+_FINEST = 10**2000
+_TOO_FINE = "the continuous variables would need steps of 2,000 digits: round their rows' numbers"
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,14 @@ def grid_of(model: FlatModel) -> Grid:
 
 def _gcd(numbers: Collection[Ratio], divisor: Ratio = _ONE) -> Ratio:
     """The largest number of which all are multiples once they are divided, or 1 if all are 0."""
-    bottom = math.lcm(*[bottom for _, bottom in numbers])
-    top = math.gcd(*[top * (bottom // own) for top, own in numbers]) * divisor[1]
+    top, bottom = 0, 1
+    for own_top, own_bottom in numbers:
+        common = math.gcd(own_top, own_bottom)
+        top, bottom = math.gcd(top, own_top // common), math.lcm(bottom, own_bottom // common)
+        if bottom > _FINEST:
+            raise InputError(_TOO_FINE)
+    poll()
+    top *= divisor[1]
     common = math.gcd(top, bottom := bottom * divisor[0])
     return (top // common, bottom // common) if top else _ONE
 
@@ -71,6 +81,7 @@ class _Analysis:
         self._settle_network(network)
         for col, row in reversed(self.totals.items()):
             self._settle(col, self._step_from(row, col))
+        _gcd(set(self.steps.values()))  # the rows and the objective get a common denominator
         return Grid(self.steps, self.totals, network)
 
     def _settle(self, col: int, step: Ratio) -> None:

@@ -13,6 +13,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from pbo.core.pace import poll
+
 
 cdef object quotient(top, bottom):
     if bottom == 1:
@@ -72,6 +74,8 @@ cdef class MatrixGraph:
                 queue.push_back(root)
             while at < queue.size():
                 node, at = queue[at], at + 1
+                if not at % 256:
+                    poll()
                 for k in range(self.starts[node], self.starts[node + 1]):
                     other = self.ends[k]
                     if self.weights[other] is None:
@@ -123,7 +127,7 @@ cdef class MatrixGraph:
                 patterns.add(pattern)
         return 0
 
-    cdef void set_aside(self, int64_t node) noexcept:
+    cdef int set_aside(self, int64_t node) except -1:
         """And then each node that is left with one entry."""
         cdef vector[int64_t] stack
         cdef int64_t k, other
