@@ -56,7 +56,9 @@ def describe(error: OSError) -> str:
 def reporting_errors() -> Iterator[None]:
     """Bad input, a missing file or a full disk ends in one line and exit status 1."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # What goes to a pipe or a file can be read back, whatever the locale.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         yield
     except InputError as error:
