@@ -14,9 +14,17 @@ SHARED = "pbo._cyutility"
 # MSVC has neither __int128 nor GCC's built-in functions, so Windows builds with MinGW-w64.
 MINGW = sys.platform == "win32"
 # Older Python headers tell only MSVC that the system has 64 bits.
-FLAGS = ["-O2", "-g0", "-Wno-sign-compare", *(["-DMS_WIN64="] if MINGW else [])]
+FLAGS = [
+    "-O2",
+    "-g0",
+    "-Wno-sign-compare",
+    "-Wno-unused-function",
+    *(["-DMS_WIN64="] if MINGW else []),
+]
 # Apple's Clang may default to C++98.
 CXX_FLAGS = [*FLAGS, *(["-std=gnu++17"] if sys.platform == "darwin" else [])]
+# Most of their time goes to Python's own objects, so more optimisation would only slow the build.
+LIGHTLY_OPTIMISED = {"cores", "log", "pace", "propagation", "readings", "sums", "unimodular"}
 # Python does not look for MinGW's own DLLs on the PATH.
 LINK_FLAGS = ["-static"] if MINGW else []
 DIRECTIVES = {
@@ -27,6 +35,8 @@ DIRECTIVES = {
     "cdivision": True,
     "initializedcheck": False,
     "auto_pickle": False,
+    "emit_code_comments": False,
+    "optimize.unpack_method_calls": False,
 }
 
 
@@ -50,7 +60,7 @@ extensions = [
         ".".join(parts),
         [str(path)],
         language="c++",
-        extra_compile_args=CXX_FLAGS,
+        extra_compile_args=CXX_FLAGS + ["-O1"] * (path.stem in LIGHTLY_OPTIMISED),
         extra_link_args=LINK_FLAGS,
     )
     for path, parts in files(".pyx")

@@ -1,9 +1,7 @@
 """Runs pbo-opt with each of its default techniques switched off in turn."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
-from unittest import mock
 
 import click
 
@@ -12,16 +10,8 @@ from pbo.bench.configuration import parse_configuration
 from pbo.cli.bench import run_flags
 from pbo.model.flat import FlatModel
 from pbo.search.heuristics import CLASSES
-from pbo.search.heuristics.completion import Completion
-from pbo.search.heuristics.feasibility_jump import FeasibilityJump
-from pbo.search.heuristics.meet_in_the_middle import MeetInTheMiddle
-from pbo.search.heuristics.subset_sum import SubsetSum
+from pbo.search.parameters import DEFAULTS
 from presets import run_preset
-
-
-def _idle(*_: object) -> Iterator[None]:
-    return iter(())
-
 
 BY_OPTION = (
     "default:",
@@ -32,39 +22,25 @@ BY_OPTION = (
     "no cuts for integers: cuts=gomory,clique,cover,mir,zero-half",
     "no presolve: presolve=off",
 )
-#: Techniques that have no option: what to replace, and with what.
-BY_PATCH: dict[str, tuple[str, object]] = {
-    "no second presolve": ("pbo.search.search._NARROWING_SHARE", 2),
-    "no cores": ("pbo.search.conflict_driven.alternation.ConflictDriven._find_cores", _idle),
-    "no local search": ("pbo.search.heuristics.local_search.LocalSearch.run", _idle),
-    "no neighbourhood": ("pbo.search.heuristics.neighbourhood.NeighbourhoodSearch.run", _idle),
-    "no rounding or diving": ("pbo.search.branch_and_cut.tree.BranchAndCut._seek_solutions", _idle),
-    "no strong branching": ("pbo.search.branch_and_cut.branching._STRONG_SHARE", 0),
-    "no symmetry breaking": ("pbo.presolve.symmetry.Symmetry.run", _idle),
-    "no equation solvers": (
-        "pbo.search.heuristics.CLASSES",
-        [each for each in CLASSES if each not in (SubsetSum, MeetInTheMiddle)],
-    ),
-    "no integer heuristics": (
-        "pbo.search.heuristics.CLASSES",
-        [each for each in CLASSES if each not in (Completion, FeasibilityJump)],
-    ),
-    "no substitution": ("pbo.presolve.presolver.Presolver._use_equations", lambda _: False),
-    "no cancelling": ("pbo.presolve.presolver.Presolver._sparsify", lambda _: None),
-    "no greedy": ("pbo.search.heuristics.greedy.Greedy.run", _idle),
-    "no first-order method": ("pbo.search.lagrangian.LagrangianBound.share", lambda _: 0),
-    "no interior point": ("pbo.lp.relaxation._INTERIOR_NONZEROS", 0),
-    "no pump": ("pbo.search.heuristics.feasibility_pump.FeasibilityPump.run", _idle),
-    "no LP phases": ("pbo.search.conflict_driven.alternation.ConflictDriven._follow", _idle),
-    "no components": ("pbo.search.components.Components.run", _idle),
-    "no dormant rows": ("pbo.lp.relaxation._FEW_ROWS", 10**9),
+#: Techniques that have no option, and the parameters that switch them off.
+BY_PARAMETER: dict[str, dict[str, Any]] = {
+    "no second presolve": {"restart_share": 2},
+    "no strong branching": {"strong_share": 0},
+    "no interior point": {"interior_nonzeros": 0},
+    "no dormant rows": {"all_rows_below": 10**9},
+    "no LP phases": {"lp_guidance": 0},
+} | {
+    f"no {name}": {"off": {name}}
+    for name in (
+        *(each.__name__ for each in CLASSES),
+        *("Diving", "Symmetry", "Components", "LagrangianBound", "SubsetSum", "MeetInTheMiddle"),
+    )
 }
 
 
 def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver.Solve:
-    # Each run has a process of its own, so the patch can stay.
-    mock.patch(*BY_PATCH[options["patch"]]).start()
-    return solver.load(model, time_limit, {})
+    parameters = replace(DEFAULTS, **BY_PARAMETER[options["without"]])
+    return solver.load(model, time_limit, {"_parameters": parameters})
 
 
 @click.command(params=run_flags(), help=__doc__)
@@ -72,8 +48,8 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver
 def main(only: tuple[str, ...], **values: Any) -> None:
     configurations = list(map(parse_configuration, BY_OPTION))
     configurations += [
-        replace(configurations[0], name=name, loader="ablation:load", options={"patch": name})
-        for name in BY_PATCH
+        replace(configurations[0], name=name, loader="ablation:load", options={"without": name})
+        for name in BY_PARAMETER
     ]
     if unknown := set(only) - {each.name for each in configurations}:
         raise click.BadParameter(f"there is no {min(unknown)!r}", param_hint="--only")

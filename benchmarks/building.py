@@ -12,7 +12,7 @@ import click
 
 import pbo
 from pbo.bench.report import section
-from pbo.model.model import flatten
+from pbo.modelling.model import flatten
 
 Costs = dict[tuple[str, str], int]
 

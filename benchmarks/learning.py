@@ -21,8 +21,8 @@ from pbo.cli.terminal import reporting_errors
 from pbo.formats.reading import read_model
 from pbo.kernel.learning import SCHEMES
 from pbo.model.encoding import Encoding
-from pbo.model.lowering.lowered import lower
-from pbo.search.conflict_driven.scheme_choice import TREE_FILE, VERSION, features
+from pbo.model.standard import standardise
+from pbo.search.cdcl.scheme_choice import TREE_FILE, VERSION, features
 from tree_fitting import Sample, held_out_choices, validated_tree
 
 CONFLICT_SHIFT = 100
@@ -61,7 +61,7 @@ def train(comparison: Comparison, paths: Mapping[str, Path], store: bool) -> str
     samples = [
         Sample(
             folder_of(file),
-            features(Encoding(lower(read_model(paths[file])).flat).problem),
+            features(Encoding(standardise(read_model(paths[file])).flat).problem),
             {name: math.log1p(seconds(comparison, run) / SHIFT) for name, run in row.items()},
         )
         for file, row in comparison.runs.items()

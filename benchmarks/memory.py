@@ -8,7 +8,7 @@ import psutil
 
 from pbo.formats.reading import read_model
 from pbo.model.encoding import Encoding
-from pbo.model.lowering.lowered import lower
+from pbo.model.standard import standardise
 from pbo.options import Options
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
@@ -33,7 +33,7 @@ class Sampler(Monitor):
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--time-limit", default=600.0, show_default=True, metavar="SECONDS")
 def main(file: Path, time_limit: float) -> None:
-    problem = Encoding(lower(read_model(file)).flat).problem
+    problem = Encoding(standardise(read_model(file)).flat).problem
     click.echo(optimise(Incumbent(problem), Options(), Sampler(time_limit)).status)
 
 

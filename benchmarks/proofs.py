@@ -40,7 +40,7 @@ class Trial(NamedTuple):
 def solve(path: Path, limit: float, *flags: str) -> Timing:
     """The time is from the model in memory to the answer, with the proof written."""
     script = (
-        "import json, sys, time, pbo, pbo.parallel.dispatch, pbo.queries.proving\n"
+        "import json, sys, time, pbo, pbo.parallel.dispatch, pbo.solving.proving\n"
         "model, began = pbo.read(sys.argv[1]), time.monotonic()\n"
         "files = dict(zip(['proof', 'proof_formula'], sys.argv[3:]))\n"
         "status = pbo.solve(model, time_limit=float(sys.argv[2]), **files).status\n"

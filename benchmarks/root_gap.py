@@ -17,7 +17,7 @@ from pbo.bench.expected import Expected
 from pbo.bench.solver import Claim, Refused, Solve
 from pbo.cli.bench import run_flags
 from pbo.core.decimals import NUMBER, Number, parse
-from pbo.formats.tables import number
+from pbo.core.tables import number
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
 from pbo.options import CUT_FAMILIES, cut_families
@@ -30,7 +30,7 @@ LP_TOLERANCE = Fraction(1, 10**6)
 
 def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
     """The root's rounds of cuts alone, as a solver for the runner."""
-    from pbo.search.branch_and_cut.root_bounds import root_bounds
+    from pbo.search.tree.root_bounds import root_bounds
 
     if model.loose:
         raise Refused("the model has continuous or unbounded columns: use pbo-opt bounds")

@@ -3,6 +3,7 @@
 import math
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean
 from unittest import mock
@@ -10,9 +11,10 @@ from unittest import mock
 import click
 
 import pbo
-from pbo.formats.tables import markdown
-from pbo.parallel import coordinator, local, shared_tree
+from pbo.core.tables import markdown
+from pbo.parallel import local
 from pbo.parallel.messages import Report
+from pbo.search.parameters import DEFAULTS
 from simulation import SimulatedPool
 
 
@@ -31,14 +33,12 @@ class _LimitedPool(SimulatedPool):
 
 def simulate(model: pbo.Model, pool: SimulatedPool, seed: int) -> pbo.Result | None:
     """None if it was given up."""
-    with (
-        mock.patch.object(local, "ProcessPool", lambda *_: pool),
-        # These two go by the wall clock, which here is not the workers' time.
-        mock.patch.object(coordinator, "_GLANCE", math.inf),
-        mock.patch.object(shared_tree, "_TAKEOVER", math.inf),
-        suppress(EffortSpentError),
-    ):
-        return pbo.solve(model, threads=pool.size + 1, seed=seed)
+    # These two go by the wall clock, which here is not the workers' time.
+    parameters = replace(DEFAULTS, poll_seconds=math.inf, takeover_seconds=math.inf)
+    with mock.patch.object(local, "ProcessPool", lambda *_: pool), suppress(EffortSpentError):
+        return pbo.solve(
+            model, pbo.Options(threads=pool.size + 1, seed=seed, _parameters=parameters)
+        )
     return None
 
 

@@ -68,7 +68,7 @@ class SimulatedPool:
         for _ in worker.run():
             yield
             while place.instructions and place.instructions[0][0] <= place.clock:
-                worker.hear(_copied(place.instructions.popleft()[1]))
+                worker.receive(_copied(place.instructions.popleft()[1]))
 
     def send(self, instruction: Instruction) -> None:
         if instruction.cancel:

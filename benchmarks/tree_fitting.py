@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from pbo.search.conflict_driven.scheme_choice import Split, Tree, classify
+from pbo.search.cdcl.scheme_choice import Split, Tree, classify
 
 DEPTH = 2
 SMALLEST_LEAF = 8

@@ -1,6 +1,5 @@
 # Sets of small integers as arrays of words.
 
-from libc.stdint cimport uint64_t
 
 cdef extern from *:
     int lowest_bit "__builtin_ctzll"(uint64_t word) noexcept

@@ -1,9 +1,3 @@
-from libc.stdint cimport int64_t
-from libcpp.vector cimport vector
-
-from pbo.core.domain cimport Domain
-from pbo.core.row cimport PBRow
-
 # Where the literal is true, the variable is at least the bound, or at most.
 cdef struct ImpliedBound:
     int64_t bound

@@ -1,12 +1,3 @@
-from libc.stdint cimport uint8_t
-from libcpp.vector cimport vector
-
-from pbo.core.domain cimport Domain
-from pbo.core.combination cimport Combination
-from pbo.core.row cimport PBRow
-from pbo.proof.space cimport Space
-
-
 cdef class Node:
     cdef readonly object relaxation
     cdef readonly list rows  # of the model

@@ -1,11 +1,3 @@
-from libc.stdint cimport int8_t
-from libcpp.vector cimport vector
-
-from pbo.cuts.node cimport Node
-from pbo.core.combination cimport Combination
-from pbo.core.row cimport PBRow
-
-
 cdef class Aggregation:
     # The sum of multiplier * (row - its slack): an equation, so a multiplier may have any sign.
     cdef Node node

@@ -1,4 +1,1 @@
-from pbo.core.row cimport PBRow
-
-
-cdef double efficacy(PBRow row, const double* point) except? -1
+cdef double efficacy(PBRow cut, const double* point) except? -1

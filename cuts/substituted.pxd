@@ -1,9 +1,3 @@
-from libcpp.vector cimport vector
-
-from pbo.cuts.node cimport Node
-from pbo.cuts.rounding cimport Aggregation
-from pbo.core.row cimport PBRow
-
 # A term of a sum in floats, taken from a bound.
 cdef struct FloatTerm:
     double coef
@@ -33,7 +27,7 @@ cdef class Substituted:
     cdef vector[int] place  # by variable: in `terms`, or -1
     cdef Aggregation exact
 
-    cdef double room(self, int var) noexcept
+    cdef double bound_distance(self, int var) noexcept
     cdef int nearer_side(self, int var, double coef) noexcept
     cdef int load(self, Aggregation source, int sign, vector[int]* sides) except -1
     cdef double efficacy(self, double divisor) noexcept

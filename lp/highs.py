@@ -8,7 +8,7 @@ import numpy as np
 from highspy import HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
 
-from pbo.lp.runner import Runner
+from pbo.lp.numerics import Runner
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]

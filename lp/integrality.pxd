@@ -1,6 +1,3 @@
-from libc.stdint cimport int64_t
-
-
 cdef inline double fraction(double value) noexcept:
     """Of a value in the LP, which is never negative."""
     return value - <int64_t>value

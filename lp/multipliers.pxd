@@ -1,6 +1,3 @@
-from libc.math cimport frexp, ldexp, llround
-
-
 cdef inline object integer_multiplier(double number, int shift):
     """The integer nearest to number * 2^shift, of any size. The number is finite."""
     cdef int exponent

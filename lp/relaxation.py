@@ -1,29 +1,29 @@
 """The LP relaxation: which rows and columns are in it, and exact certificates from its solves."""
 
 import math
+from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from pbo.core.domain import Domain
 from pbo.core.pace import paced
 from pbo.core.row import PBRow
-from pbo.lp.certificate import Certificate
 from pbo.lp.highs import Floats, LpStatus, Simplex
-from pbo.lp.view import Columns, age_rows, in_float_units, take_violated, to_array
-from pbo.proof.space import Space
+from pbo.lp.numerics import (
+    Certificate,
+    Columns,
+    LpRow,
+    age_rows,
+    in_float_units,
+    take_violated,
+    to_array,
+)
+from pbo.proof.log import Space
+from pbo.search.parameters import DEFAULTS, Parameters
 
-#: Solves without a dual after which a row leaves the LP.
-_STALE_AGE, _MAX_STALE_AGE = 30, 10_000
-#: A model with fewer inequalities than this has them all in the LP.
-_FEW_ROWS = 100
-_MANY_NONZEROS = 1_000_000
-#: Work after which a solve returns unfinished, so that others get a turn.
-_SLICE = 10_000_000
-#: Work on the first solve after which the interior-point method gets its one try, the work that it
-#: may do, and the size past which that would not be enough.
-_SIMPLEX_FIRST, _INTERIOR_WORK, _INTERIOR_NONZEROS = 35_000_000, 500_000_000, 400_000
-#: It waits longer on a large LP: for about a third of what it is likely to take.
-_SIMPLEX_PER_ENTRY = 400
+#: However often rows come back, they leave after so many solves with no dual.
+_MAX_STALE_AGE = 10_000
 _MANY_PIVOTS = 200
 _MANY_WAKINGS = 8
 _REFINEMENTS = 2
@@ -37,10 +37,18 @@ class Relaxation:
     """
 
     def __init__(
-        self, rows: list[PBRow], objective: PBRow, root: Domain, space: Space | None = None
+        self,
+        rows: list[PBRow],
+        objective: PBRow,
+        root: Domain,
+        parameters: Parameters = DEFAULTS,
+        space: Space | None = None,
     ) -> None:
+        self._parameters = parameters
+        #: Its copies of the rows that it started with.
+        self._copies = copies = [LpRow(row) for row in paced(rows)]
         self._whole_objective = objective
-        self._simplified = PBRow.simplified if space is None else space.simplified
+        self._simplify = PBRow.simplified if space is None else space.simplified
         self.solves = 0
         #: No solve has come to its end yet, and the interior-point method has not been tried.
         self._is_first = True
@@ -51,20 +59,32 @@ class Relaxation:
         #: Of the last solve, in float units.
         self.value = -math.inf
         #: Cuts that have left the LP, for their owner to take back.
-        self.retired: list[PBRow] = []
+        self.retired: list[LpRow] = []
         #: Cuts that lie dormant when they leave, as the program's rows do, and wake when violated.
-        self.lasting: set[PBRow] = set()
-        dormant = sum(not row.equal for row in rows) >= max(_FEW_ROWS, 1.5 * len(root))
+        self.lasting: set[LpRow] = set()
+        dormant = sum(not row.equal for row in rows) >= max(
+            self._parameters.all_rows_below, 1.5 * len(root)
+        )
         # Where rows do not outnumber columns, most of them are tight anyway.
-        self._rows_go_dormant = dormant = dormant or sum(map(len, rows)) > _MANY_NONZEROS
-        self._stale_age = _STALE_AGE
+        self._rows_go_dormant = dormant = (
+            dormant or sum(map(len, rows)) > self._parameters.lazy_lp_nonzeros
+        )
+        self._stale_age = self._parameters.stale_age
         self._build(
             root,
-            [row for row in rows if row.equal or not dormant],
-            [row for row in rows if dormant and not row.equal],
+            [row for row in copies if row.equal or not dormant],
+            [row for row in copies if dormant and not row.equal],
         )
 
-    def _build(self, root: Domain, rows: list[PBRow], dormant: list[PBRow]) -> None:
+    def _simplified(self, row: PBRow, root: Domain) -> LpRow | None:
+        simple = self._simplify(row, root)
+        if simple is None or isinstance(simple, LpRow):
+            return simple
+        copy = LpRow(simple)
+        copy.age = row.age if isinstance(row, LpRow) else 0
+        return copy
+
+    def _build(self, root: Domain, rows: list[LpRow], dormant: list[LpRow]) -> None:
         """Starts a new LP, from rows that have no variable which `root` fixes."""
         self.root = root.copy()
         self._certificate = Certificate(self.root)
@@ -74,14 +94,14 @@ class Relaxation:
         terms = [
             term for term in zip(whole.variables, whole.coefficients, strict=True) if free[term[0]]
         ]
-        self._objective = PBRow([term[0] for term in terms], [term[1] for term in terms], 0)
+        self._objective = LpRow(PBRow([term[0] for term in terms], [term[1] for term in terms], 0))
         self._offset = whole.activity(root.values())
         self.simplex = Simplex(columns.costs(self._objective), columns.lower, columns.upper)
-        self.rows: list[PBRow] = []
+        self.rows: list[LpRow] = []
         self.nonzeros = 0
         self._stale = 0
         self._cold = True
-        self._slice = _SLICE
+        self._slice = self._parameters.lp_slice_work
         self._wakings = 0
         self._limit: int | None = None
         self.cutoff = self._doubt = math.inf
@@ -98,7 +118,7 @@ class Relaxation:
         self._build(root, list(kept.values()), dormant)
         self.simplex.inherit(parent, columns.tolist(), list(kept))
 
-    def _append(self, rows: list[PBRow]) -> None:
+    def _append(self, rows: list[LpRow]) -> None:
         if rows:
             for row in rows:
                 row.age = 0
@@ -107,20 +127,21 @@ class Relaxation:
             self.nonzeros += sum(map(len, rows))
         self._note_edit()
 
-    def add(self, rows: list[PBRow]) -> None:
+    def add(self, rows: Sequence[PBRow]) -> None:
         """Adds valid rows."""
         self._append([row for old in rows if (row := self._simplified(old, self.root))])
 
     def add_dormant(self, rows: list[PBRow]) -> None:
         """Adds rows of the program, which are in the LP only while they matter."""
-        rows = [row for old in rows if (row := self._simplified(old, self.root))]
-        self._append([row for row in rows if row.equal])
-        self.dormant += [row for row in rows if not row.equal]
-        self._dormant_size += sum(len(row) for row in rows if not row.equal)
+        copies = [row for old in rows if (row := self._simplified(old, self.root))]
+        self._append([row for row in copies if row.equal])
+        self.dormant += [row for row in copies if not row.equal]
+        self._dormant_size += sum(len(row) for row in copies if not row.equal)
         self._rows_go_dormant = True
 
-    def start_from(self, point: Floats, reduced_costs: Floats, tight: set[PBRow]) -> None:
-        """Guesses a basis from a near-optimal point, and the rows that have duals there."""
+    def start_from(self, point: Floats, reduced_costs: Floats, is_tight: list[bool]) -> None:
+        """Guesses a basis from a near-optimal point, and which original rows have duals."""
+        tight = set(compress(self._copies, is_tight))
         self._wake(tight)
         variables, rows = self.columns.variables, [row in tight for row in self.rows]
         below, above = (point - self.root.lower)[variables], (self.root.upper - point)[variables]
@@ -178,7 +199,9 @@ class Relaxation:
         """
         if 4 * self._stale > len(self.rows) + 40 and self.solves % 16 == 0:
             self.purge(self._stale_age)
-        if self._is_first and self.work > max(_SIMPLEX_FIRST, _SIMPLEX_PER_ENTRY * self._size):
+        if self._is_first and self.work > max(
+            self._parameters.interior_delay, self._parameters.interior_delay_per_entry * self._size
+        ):
             self._is_first = False
             self._solve_interior()
         until = self.work + self._slice
@@ -199,8 +222,12 @@ class Relaxation:
         self._solved = status is LpStatus.OPTIMAL
         self._wakings = 0
         # Each return from HiGHS loses some of its progress, so a long solve gets longer slices.
-        longest = (3 if self._is_first else 9) * _SLICE
-        self._slice = min(3 * self._slice, longest) if status is LpStatus.UNFINISHED else _SLICE
+        longest = (3 if self._is_first else 9) * self._parameters.lp_slice_work
+        self._slice = (
+            min(3 * self._slice, longest)
+            if status is LpStatus.UNFINISHED
+            else self._parameters.lp_slice_work
+        )
         return status
 
     @property
@@ -211,13 +238,17 @@ class Relaxation:
 
     def _solve_interior(self) -> None:
         """Leaves an optimal basis of all the rows, unless that takes too long."""
-        if self.nonzeros + self._dormant_size > _INTERIOR_NONZEROS or not len(self._objective):
+        if self.nonzeros + self._dormant_size > self._parameters.interior_nonzeros or not len(
+            self._objective
+        ):
             return
         self._wake(set(self.dormant))
         step_work = 1 + self._size // 20
-        self.work += step_work * self.simplex.run_interior(_INTERIOR_WORK // step_work)
+        self.work += step_work * self.simplex.run_interior(
+            self._parameters.interior_work // step_work
+        )
 
-    def _wake(self, rows: set[PBRow]) -> None:
+    def _wake(self, rows: set[LpRow]) -> None:
         self._append([row for row in self.dormant if row in rows])
         self.dormant = [row for row in self.dormant if row not in rows]
         self._dormant_size = sum(map(len, self.dormant))

@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from pbo.api import read as read
     from pbo.api import solve as solve
     from pbo.errors import InputError as InputError
-    from pbo.model.expression import Expression as Expression
-    from pbo.model.expression import Row as Row
-    from pbo.model.expression import Variable as Variable
-    from pbo.model.expression import maximum as maximum
-    from pbo.model.expression import minimum as minimum
-    from pbo.model.keyed import VariableMap as VariableMap
-    from pbo.model.model import Model as Model
+    from pbo.modelling.expression import Expression as Expression
+    from pbo.modelling.expression import Row as Row
+    from pbo.modelling.expression import Variable as Variable
+    from pbo.modelling.expression import maximum as maximum
+    from pbo.modelling.expression import minimum as minimum
+    from pbo.modelling.keyed import VariableMap as VariableMap
+    from pbo.modelling.model import Model as Model
     from pbo.options import Options as Options
     from pbo.queries.bounds import bounds as bounds
     from pbo.result import Result as Result
@@ -31,19 +31,19 @@ if not any(name.startswith("_cyutility.") for name in os.listdir(__path__[0])):
 
 # Each name is imported on first use, so that `pbo-opt --help` does not wait for numpy.
 _MODULES = {
-    "Expression": "pbo.model.expression",
+    "Expression": "pbo.modelling.expression",
     "InputError": "pbo.errors",
-    "Model": "pbo.model.model",
+    "Model": "pbo.modelling.model",
     "Options": "pbo.options",
     "PulpSolver": "pbo.adapters.pulp",
     "Result": "pbo.result",
-    "Row": "pbo.model.expression",
-    "Variable": "pbo.model.expression",
-    "VariableMap": "pbo.model.keyed",
+    "Row": "pbo.modelling.expression",
+    "Variable": "pbo.modelling.expression",
+    "VariableMap": "pbo.modelling.keyed",
     "bounds": "pbo.queries.bounds",
-    "maximum": "pbo.model.expression",
+    "maximum": "pbo.modelling.expression",
     "milp": "pbo.adapters.scipy",
-    "minimum": "pbo.model.expression",
+    "minimum": "pbo.modelling.expression",
     "read": "pbo.api",
     "solve": "pbo.api",
 }
@@ -55,7 +55,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'pbo' has no attribute {name!r}")
-        from pbo.core.loading import preload
+        from pbo.system.imports import preload
 
         preload(_MODULES[name])
         globals()[name] = value = getattr(import_module(_MODULES[name]), name)

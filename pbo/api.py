@@ -12,17 +12,16 @@ import numpy as np
 from pbo.core.decimals import Number, show
 from pbo.formats.reading import Source, read_as_written
 from pbo.model.builder import Builder
-from pbo.model.expression import Row, Variable
 from pbo.model.flat import FlatModel, Numbers
-from pbo.model.floats import number
-from pbo.model.model import Model, StatedRow, as_meant, column_of, flatten, stated_row, wrap
-from pbo.model.rounded import meant, written
+from pbo.model.numbers.readings import meant, number, written
+from pbo.modelling.expression import Row, Variable
+from pbo.modelling.model import Model, StatedRow, as_meant, column_of, flatten, stated_row, wrap
 from pbo.options import Options, changed, native
 from pbo.queries.answer import Question, answer, found
-from pbo.queries.context import LibraryListener, SolveContext
-from pbo.queries.lazy import LazyRows
-from pbo.queries.limits import Limits
 from pbo.result import Result, Status
+from pbo.solving.context import LibraryListener, SolveContext
+from pbo.solving.lazy import LazyRows
+from pbo.solving.limits import Limits
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -90,7 +89,7 @@ def solve(
         )
     limits, files = Limits(options), None
     if proof is not None or proof_formula is not None:
-        from pbo.queries.proving import proof_files
+        from pbo.solving.proving import proof_files
 
         files = proof_files(proof, proof_formula, options.threads > 1 or client is not None)
     flat, notices = as_meant(model, options.exact)

@@ -4,10 +4,13 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields, replace
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from pbo.cuts import FAMILIES
 from pbo.kernel.learning import SCHEMES
+
+if TYPE_CHECKING:
+    from pbo.search.parameters import Parameters
 
 CUT_FAMILIES = tuple(FAMILIES)
 MAX_THREADS = 1024
@@ -51,8 +54,11 @@ class Options:
         "Where a conflict jumps to.", "asserting", "most-frequent", "most-active", research=True
     )
 
+    #: For tests and ablations, and no part of the interface.
+    _parameters: "Parameters | None" = field(default=None, repr=False)
+
     def __post_init__(self) -> None:
-        for option in fields(self):
+        for option in option_fields():
             object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
         limit = self.time_limit
         if limit is not None and (
@@ -78,6 +84,11 @@ class Options:
         if self.threads > 1 and os.name != "posix":
             raise ValueError("threads above 1 need Linux or another POSIX system")
         cut_families(self.cuts)
+
+
+def option_fields() -> list[Field[Any]]:
+    """Those that users set."""
+    return [option for option in fields(Options) if option.metadata]
 
 
 def _cores() -> int:
@@ -109,8 +120,8 @@ def _checked(option: Field[Any], value: Any) -> Any:
 
 
 def changed(options: Options, changes: Mapping[str, Any]) -> Options:
-    known = [option.name for option in fields(Options)]
-    for name in changes.keys() - known:
+    known = [option.name for option in option_fields()]
+    for name in changes.keys() - {*known, "_parameters"}:
         raise TypeError(f"there is no option {name!r}: the options are {', '.join(known)}")
     return replace(options, **changes)
 

@@ -20,10 +20,10 @@ from pbo.core.decimals import (
     to_float,
     to_json,
 )
-from pbo.model.expression import Expression, Operand, Variable, parts_of
-from pbo.model.functions import values_of
-from pbo.model.rounded import meant, written
-from pbo.model.summary import html_table
+from pbo.model.numbers.readings import meant, written
+from pbo.modelling.expression import Expression, Operand, Variable, parts_of
+from pbo.modelling.functions import values_of
+from pbo.modelling.summary import html_table
 
 Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unbounded", "unknown"]
 

@@ -2,14 +2,8 @@ from random import Random
 
 import pytest
 from models import market_split
-from solving import without_heuristics
 
 from pbo.cli import main
-
-
-@pytest.fixture
-def no_heuristics(monkeypatch):
-    without_heuristics(monkeypatch)
 
 
 @pytest.fixture

@@ -27,41 +27,37 @@ from models import (
     symmetric_problem,
 )
 from solving import (
+    AS_IF_LARGE,
+    HURRIED,
+    NO_DELAYS,
+    NO_HEURISTICS,
     MortalPool,
-    as_if_large,
     check,
-    hurry,
-    without_heuristics,
-    without_the_wall_clock,
+    tuned,
+    with_wait,
 )
-
-from pbo.search import portfolio
-from pbo.search.branch_and_cut import branching
-from pbo.search.heuristics import neighbourhood
 
 #: Seconds after which a search counts as stalled. Nearly all take a few milliseconds.
 PATIENCE = 120
 
 
-def run(seed, patch):
+def run(seed):
     random = Random(seed)
     problem = random.choice([symmetric_problem, *[random_problem, integer_problem] * 2])(random)
     if random.random() < 0.1:
         problem = branching_problem(random, [random.choice([1, 1, 2, 3]) for _ in range(9)])
     optimum, point = brute_force(problem)
     pool = MortalPool(random, random.choice([0, 0.05])) if random.random() < 0.3 else None
+    options = random_options(random)
     if pool or random.random() < 0.5:
-        without_the_wall_clock(patch, random.choice([0, math.inf]))
-        hurry(patch, random.choice([0, 10**5, 10**12]))
-        patch.setattr(neighbourhood, "_LATE", 0)
-        patch.setattr(portfolio, "_SYMMETRY_DELAY", -(10**9))
-        patch.setattr(branching, "_STRONG_DELAY", 0)
+        wait, race = random.choice([0, math.inf]), random.choice([0, 10**5, 10**12])
+        options = tuned(options, with_wait(wait), HURRIED, NO_DELAYS, race_work=race)
     if random.random() < 0.3:
-        as_if_large(patch)
+        options = tuned(options, AS_IF_LARGE)
     if random.random() < 0.5:
-        without_heuristics(patch)
+        options = tuned(options, NO_HEURISTICS)
     debug = point if random.random() < 0.3 else None
-    return check(problem, random_options(random), optimum, debug, pool)
+    return check(problem, options, optimum, debug, pool)
 
 
 def give_up(*_):
@@ -79,7 +75,7 @@ def main(first, last):
                     with TemporaryDirectory() as folder:
                         counts += certify_seed(seed, Path(folder), patch)
                 else:
-                    counts += run(seed, patch)
+                    counts += run(seed)
             except Exception:
                 failed.append(seed)
                 print(f"seed {seed}\n{traceback.format_exc()}", flush=True)

@@ -13,7 +13,7 @@ import pytest
 from sketches import hard_knapsack, knapsack, read
 
 import pbo
-from pbo.queries import context
+from pbo.solving import context
 
 
 def test_memory_is_shed_before_the_search_stops(monkeypatch):

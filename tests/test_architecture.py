@@ -1,7 +1,7 @@
 """Imports point one way, by the table in docs/architecture.md. Linters do not read `cimport`."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -21,7 +21,7 @@ FILES = [
     path
     for folder in ("pbo", "lp", "cuts")
     for path in (ROOT / folder).rglob("*")
-    if path.suffix in (".py", ".pyx", ".pxd")
+    if path.suffix in (".py", ".pyx", ".pxd", ".pxi")
 ]
 MODULES = set(map(module_of, FILES))
 
@@ -54,7 +54,7 @@ def layers():
 def test_imports_point_down_the_table():
     rows, found = layers(), imports()
     assert set(rows) == MODULES
-    assert "pbo.kernel.trail" in found["pbo.kernel.solver"]
+    assert "pbo.core.row" in found["pbo.kernel.solver"]
     assert [(a, b) for a in found for b in found[a] if rows[b] < rows[a]] == []
 
 
@@ -65,10 +65,26 @@ def test_the_techniques_are_known_only_where_they_are_listed():
         inside = {module for module in MODULES if module.startswith(prefix)}
         return {module for module in MODULES - inside if found[module] & inside}
 
-    assert users("pbo.search.conflict_driven") == {"pbo.search.portfolio"}
+    assert users("pbo.search.cdcl") == {"pbo.search.portfolio"}
     assert users("pbo.search.heuristics") == {"pbo.search.portfolio"}
     interface = {"pbo.search.heuristics", "pbo.search.heuristics.heuristic"}
     assert {m for m in found["pbo.search.portfolio"] if "heuristics" in m} == interface
+
+
+def test_a_source_is_compiled_into_one_extension_that_may_import_it():
+    rows, owners = layers(), defaultdict(list)
+    extensions = [path for path in FILES if path.suffix == ".pyx"]
+    for path in extensions:
+        for name in re.findall(r'^include "(.+)"', path.read_text("utf-8"), re.MULTILINE):
+            owners[path.parent / name].append(path)
+            assert rows[module_of(path.parent / name)] >= rows[module_of(path)]
+    assert all(len(owners[path]) == 1 for path in FILES if path.suffix == ".pxi")
+    assert len(extensions) < 40
+
+
+def test_no_folder_is_crowded():
+    modules = {path.with_suffix("") for path in FILES}
+    assert max(Counter(path.parent for path in modules).values()) <= 18
 
 
 def test_only_the_public_face_lies_loose():

@@ -15,8 +15,8 @@ import pbo
 from pbo.core.pace import until
 from pbo.core.row import PBRow, at_least
 from pbo.kernel.solver import Solver
-from pbo.presolve.probing import Prober
-from pbo.search.heuristics.row_weighting import RowWeighting
+from pbo.presolve.reductions import Prober
+from pbo.search.heuristics.moves import RowWeighting
 
 #: Each alarm's handler raises once the main thread is in HiGHS's callback.
 INTERRUPTED = """

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from pbo.core.decimals import NUMBER
 from pbo.errors import warn_caller
 
 #: All names here are in lower case, and have only letters.
@@ -15,6 +16,7 @@ _OTHER_NAMES = {
     "threads": "threads numworkers",
     "seed": "seed randomseed",
     "presolve": "presolve",
+    "cuts": "cuts",
 }
 _RENAMED = {other: own for own, others in _OTHER_NAMES.items() for other in others.split()}
 #: These say how a model is handed to another program, or how that prints. They mean nothing here.
@@ -29,7 +31,7 @@ _IGNORED = (
     "keepfiles logfile logpath solnfile suffixes reporttiming options maxnodes nodelimit strong "
     "mipmaxnodes callback callbacktuple mipfocus heuristics method emphasismip numericfocus "
     "feasibilitytol intfeastol optimalitytol mipfeasibilitytolerance mipheuristiceffort parallel "
-    "primalfeasibilitytolerance dualfeasibilitytolerance integertolerance"
+    "primalfeasibilitytolerance dualfeasibilitytolerance integertolerance memlimit solutionlimit"
 )
 #: Each of both kinds, and whether it gets a warning.
 _FOREIGN = dict.fromkeys(_NEEDLESS.split(), False) | dict.fromkeys(_IGNORED.split(), True)
@@ -51,8 +53,11 @@ def translated(given: Mapping[str, Any], solver: str) -> dict[str, Any]:
     """None is no value. An unknown name is kept, for `pbo.solve` to take or refuse."""
     pairs = without_foreign(given, solver).items()
     arguments = {_RENAMED.get(_key(k), k): value for k, value in pairs if value is not None}
-    if isinstance(cuts := arguments.get("cuts"), bool):
-        arguments["cuts"] = "all" if cuts else "none"
+    for name in arguments.keys() & _OTHER_NAMES.keys():
+        if isinstance(text := arguments[name], str) and NUMBER.fullmatch(text):
+            arguments[name] = int(text) if text.lstrip("-").isdigit() else float(text)
+    if isinstance(cuts := arguments.get("cuts"), int) or cuts in ("on", "off"):
+        arguments["cuts"] = "none" if cuts in (0, "off") else "all"
     if (presolve := arguments.get("presolve")) in ("on", "off", "choose", -1, 2):
         arguments["presolve"] = presolve != "off"
     return arguments

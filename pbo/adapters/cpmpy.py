@@ -10,9 +10,9 @@ from typing import Any
 
 from pbo.api import solve
 from pbo.errors import quoted
-from pbo.model.expression import Variable
 from pbo.model.flat import MAX_BOUND
-from pbo.model.model import Model, flatten, wrap
+from pbo.modelling.expression import Variable
+from pbo.modelling.model import Model, flatten, wrap
 from pbo.result import Result
 
 try:

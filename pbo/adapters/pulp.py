@@ -11,9 +11,8 @@ from pbo.errors import InputError, warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_columns
 from pbo.model.flat import FlatModel, Objective
-from pbo.model.floats import number
-from pbo.model.model import wrap
-from pbo.model.rounded import Coefficient, meant, written
+from pbo.model.numbers.readings import Coefficient, meant, number, written
+from pbo.modelling.model import wrap
 from pbo.result import Result
 
 try:

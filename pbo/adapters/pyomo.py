@@ -13,9 +13,8 @@ from pbo.errors import quoted, warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_columns
 from pbo.model.flat import FlatModel, Limit, Objective
-from pbo.model.floats import number
-from pbo.model.model import wrap
-from pbo.model.rounded import Coefficient
+from pbo.model.numbers.readings import Coefficient, number
+from pbo.modelling.model import wrap
 from pbo.result import Result
 
 try:
@@ -68,7 +67,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
         **keywords: Any,
     ) -> Any:
         """Returns Pyomo's `SolverResults`. Other keywords are options for this call."""
-        verbose = tee or keywords.pop("stream_solver", False)
+        verbose = keywords.pop("stream_solver", False) or tee
         in_string = self._options_string_to_dict(options_string)
         nested = [keywords.pop(name, None) or {} for name in ("io_options", "solver_options")]
         layers = self.options, options or {}, in_string, *nested, keywords, {"timelimit": timelimit}

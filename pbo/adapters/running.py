@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 from pbo.api import solve
 from pbo.core.decimals import Number, to_float
-from pbo.model.model import Model
+from pbo.modelling.model import Model
 from pbo.options import Options, changed
-from pbo.queries.best import within_gap
 from pbo.result import Result
+from pbo.solving.best import within_gap
 
 Ending = Literal[
     "optimal", "infeasible", "unbounded", "gap", "time", "memory", "callback", "undecided"

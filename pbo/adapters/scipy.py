@@ -16,12 +16,11 @@ from pbo.errors import warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, with_columns
 from pbo.model.flat import FlatModel, Objective
-from pbo.model.floats import number
-from pbo.model.model import wrap
-from pbo.model.rounded import Coefficient
+from pbo.model.numbers.readings import Coefficient, number
+from pbo.modelling.model import wrap
 from pbo.options import Options
-from pbo.queries.best import within_gap
 from pbo.result import Result, relative_gap
+from pbo.solving.best import within_gap
 
 _KINDS = {2: "semi-continuous", 3: "semi-integer"}
 _MESSAGES = (

@@ -12,7 +12,7 @@ from pbo.bench.expected import Expected
 from pbo.bench.files import folder_of
 from pbo.bench.results import PROVED, Run
 from pbo.core.decimals import Number, magnitude
-from pbo.formats.tables import number
+from pbo.core.tables import number
 
 #: The shift of mean times in seconds, which keeps the easiest files from deciding them.
 SHIFT = 1.0

@@ -1,10 +1,10 @@
 """A named solver with its settings, and the text that names one on the command line."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
-from pbo.options import Options, base_type
+from pbo.options import Options, base_type, option_fields
 
 OWN_LOADER = "pbo.bench.solver:load"
 #: The configurations that need no settings spelt out.
@@ -13,7 +13,7 @@ PRESETS = {"default": "", "lp-only": "cuts=none", "no-lp": "lp=off"}
 PEERS = {"highs": "highspy", "scip": "pyscipopt", "cpsat": "ortools", "exact": "exact"}
 _LIMITS = ("time_limit", "gap", "absolute_gap", "memory_limit")
 _TYPES = {
-    option.name: base_type(option) for option in fields(Options) if option.name not in _LIMITS
+    option.name: base_type(option) for option in option_fields() if option.name not in _LIMITS
 }
 _SWITCH = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 
@@ -58,7 +58,8 @@ def parse_configuration(text: str) -> Configuration:
             raise ValueError(f"{name!r} is neither one of {known} nor 'NAME: option=value ...'")
         settings = PRESETS.get(name, name)
     # Defaults are spelt out, so that stored runs are not reused after a default has changed.
-    options = asdict(Options(**dict(map(_parse_setting, settings.split()))))
+    given = Options(**dict(map(_parse_setting, settings.split())))
+    options = {option.name: getattr(given, option.name) for option in option_fields()}
     # The first stored runs have no `exact`.
     chosen = {option: options[option] for option in _TYPES if option != "exact" or options[option]}
     return Configuration(name, OWN_LOADER, chosen)

@@ -13,8 +13,8 @@ from pbo.bench.floats import FloatModel, is_whole
 from pbo.bench.solver import Claim, Refused, Solve
 from pbo.core.decimals import Number
 from pbo.core.problem import integers
+from pbo.model.bounds.relaxed import value_at
 from pbo.model.flat import FlatModel
-from pbo.model.lowering.relaxed import value_at
 
 
 def _whole_rows(model: FlatModel) -> Iterator[tuple[list[int], list[int], int, int | None]]:

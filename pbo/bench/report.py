@@ -5,7 +5,7 @@ from statistics import fmean, geometric_mean, median
 
 from pbo.bench.comparison import SHIFT, Comparison, gap
 from pbo.bench.results import PROVED, Run
-from pbo.formats.tables import csv_text, escaped, markdown, number
+from pbo.core.tables import csv_text, escaped, markdown, number
 
 Section = Callable[[Comparison], str]
 

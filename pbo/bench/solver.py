@@ -35,10 +35,10 @@ Loader = Callable[[FlatModel, float, dict[str, Any]], Solve]
 
 
 def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
-    """The time is that of a user's solve, from lowering to the check of each solution."""
-    from pbo.queries.context import Listener, SolveContext
-    from pbo.queries.limits import Limits
-    from pbo.queries.widening import search_model
+    """The time is that of a user's solve, from standardising to the check of each solution."""
+    from pbo.solving.context import Listener, SolveContext
+    from pbo.solving.limits import Limits
+    from pbo.solving.widening import search_model
 
     class Strict(Listener):
         def on_warning(self, text: str) -> None:
@@ -51,7 +51,7 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
         "parallel.dispatch",
         *["parallel.coordinator", "parallel.local"] * (settings.threads > 1),
     ]
-    for module in [*needed, *["model.lowering.box"] * bool(model.loose)]:
+    for module in [*needed, *["model.bounds.box"] * bool(model.loose)]:
         import_module(f"pbo.{module}")
 
     def solve() -> Claim:

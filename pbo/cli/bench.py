@@ -17,11 +17,11 @@ from pbo.bench.files import find_files
 from pbo.bench.results import ResultsFile, Run
 from pbo.bench.runner import PlannedRun, execute, plan
 from pbo.cli import terminal
-from pbo.cli.plots import check_plot, plot_cactus
+from pbo.cli.output.plots import check_plot, plot_cactus
 from pbo.cli.scheduler import connection
 from pbo.cli.signals import INTERRUPTED, Interrupts
+from pbo.core.tables import number
 from pbo.errors import InputError, printable
-from pbo.formats.tables import number
 from pbo.options import Options
 
 _JOBS_HELP = "Runs at a time.  [default: 1, or one for each thread of the cluster]"

@@ -6,7 +6,7 @@ import click
 
 from pbo.cli import terminal
 from pbo.cli.flags import option_flags, options_from
-from pbo.cli.plots import check_plot, plot_rounds
+from pbo.cli.output.plots import check_plot, plot_rounds
 from pbo.cli.signals import INTERRUPTED, Interrupts, Stopped
 from pbo.errors import InputError, naming
 from pbo.options import Options, cut_families
@@ -43,7 +43,7 @@ def command(files: tuple[str, ...], json: bool, csv: bool, plot: str | None, **v
     while waiting:
         file = waiting.pop(0)
         with Interrupts(options) as interrupts:
-            from pbo.cli import bounds_output as output
+            from pbo.cli.output import bounds as output
 
             try:
                 found = _measure(file, options, interrupts)
@@ -78,7 +78,7 @@ def command(files: tuple[str, ...], json: bool, csv: bool, plot: str | None, **v
 def _measure(file: str, options: Options, interrupts: Interrupts) -> "Bounds":
     from pbo.model.flat import FlatModel
     from pbo.queries.bounds import measure
-    from pbo.queries.context import Listener, SolveContext
+    from pbo.solving.context import Listener, SolveContext
 
     class Warner(Listener):
         def on_warning(self, text: str) -> None:

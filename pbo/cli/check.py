@@ -10,7 +10,7 @@ from pbo.errors import printable
 
 if TYPE_CHECKING:
     from pbo.core.decimals import Number
-    from pbo.formats.solution import StatedSolution
+    from pbo.formats.solutions.reader import StatedSolution
     from pbo.model.flat import FlatModel
 
 
@@ -43,7 +43,7 @@ def command(file: str, solution: str | None, proof: str | None, exact: bool) -> 
 def _check_file(model: "FlatModel", file: str) -> "tuple[bool, Number | None]":
     """Whether all its solutions are valid, and the objective value of its answer."""
     from pbo.core.decimals import show
-    from pbo.formats.solution import read_solutions
+    from pbo.formats.solutions.reader import read_solutions
 
     answer, *others = read_solutions(file, model)
     if missing := len(model.columns) - len(answer.values):

@@ -5,7 +5,7 @@ import click
 from pbo.cli import terminal
 from pbo.cli.flags import option_flags
 from pbo.errors import naming
-from pbo.formats.suffixes import SUFFIXES, WRITTEN, extension, is_read_only
+from pbo.system.suffixes import SUFFIXES, WRITTEN, extension, is_read_only
 
 
 @click.command(params=[*option_flags("exact")], no_args_is_help=True)
@@ -18,7 +18,7 @@ def command(source: str, target: str, to: str | None, exact: bool) -> None:
     OUT is compressed if it ends in .gz, .bz2 or .xz; - is standard output.
     """
     from pbo.formats.converting import converted
-    from pbo.formats.saving import save
+    from pbo.system.saving import save
 
     to = to or extension(target)
     if is_read_only(target):

@@ -1,12 +1,12 @@
 """Command-line flags made from the fields of `Options`."""
 
 from collections.abc import Mapping
-from dataclasses import Field, fields
+from dataclasses import Field
 from typing import Any
 
 import click
 
-from pbo.options import Options, base_type
+from pbo.options import Options, base_type, option_fields
 
 _METAVARS = {
     "time_limit": "SECONDS",
@@ -19,7 +19,7 @@ _METAVARS = {
 
 def option_flags(*names: str) -> list[click.Option]:
     """A flag for each of those options, or of all. The command gets it under the field's name."""
-    return [_flag(option) for option in fields(Options) if option.name in names or not names]
+    return [_flag(option) for option in option_fields() if option.name in names or not names]
 
 
 def _flag(option: Field[Any]) -> click.Option:
@@ -53,7 +53,7 @@ class SectionedCommand(click.Command):
     """Lists the research switches apart in its help."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        research = {option.name for option in fields(Options) if option.metadata["research"]}
+        research = {option.name for option in option_fields() if option.metadata["research"]}
         options = [flag for flag in self.get_params(ctx) if isinstance(flag, click.Option)]
         for title, wanted in (("Options", False), ("Research switches", True)):
             flags = [flag for flag in options if (flag.name in research) == wanted]

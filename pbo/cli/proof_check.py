@@ -14,14 +14,14 @@ from pbo.cli import terminal
 from pbo.core.decimals import Number, show
 from pbo.errors import InputError, naming, printable
 from pbo.formats.reading import opened
-from pbo.formats.saving import save
-from pbo.formats.source import opener_for
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
-from pbo.model.lowering.lowered import Lowered, lower
+from pbo.model.standard import StandardForm, standardise
 from pbo.proof.checker import INSTALL, CheckerReport, find_checker, run_checker
 from pbo.proof.formula import Formula
-from pbo.queries.proving import formula_lines, own_names
+from pbo.solving.proving import formula_lines, own_names
+from pbo.system.loading import opener_for
+from pbo.system.saving import save
 
 _UNCOVERED = "the proof is about the 0-1 formula that pbo-opt makes of the model"
 _ASSUMED = "within the bounds that the formula assumes, which the model lacks"
@@ -56,20 +56,20 @@ def check_proof(model: FlatModel, file: str, proof: str) -> Conclusion | None:
     if (checker := find_checker()) is None:
         raise click.ClickException(f"the checker VeriPB is not on the PATH: {INSTALL}")
     with naming(file):
-        lowered = lower(model)
-    encoding = Encoding(lowered.flat)
+        standard = standardise(model)
+    encoding = Encoding(standard.flat)
     with TemporaryDirectory() as folder:
         plain, path = _plain(proof, folder), os.path.join(folder, "formula.opb")
-        _save_formula(lowered, encoding, path)
+        _save_formula(standard, encoding, path)
         # Where the checker reads the user's own file as pbo-opt does, pbo-opt need not be trusted.
-        own = own_names(lowered, encoding) is not None and _own_copy(checker, file, path, model)
+        own = own_names(standard, encoding) is not None and _own_copy(checker, file, path, model)
         report = run_checker(checker, own or path, plain)
         if report.fault is not None and model.loose:
             # A solve that lists solutions has a formula that keeps them all.
-            other = lower(model, keep_all=True)
+            other = standardise(model, keep_all=True)
             _save_formula(other, other_encoding := Encoding(other.flat), path)
             if (second := run_checker(checker, path, plain)).fault is None:
-                report, lowered, encoding = second, other, other_encoding
+                report, standard, encoding = second, other, other_encoding
     if report.fault is not None:
         terminal.say(f"rejected: {printable(report.fault.replace(plain, proof))}")
         if model.loose:
@@ -78,7 +78,7 @@ def check_proof(model: FlatModel, file: str, proof: str) -> Conclusion | None:
     if (claim := _claim(report, encoding)) is None:
         terminal.say("rejected: it concludes nothing")
         return None
-    if lowered.box and report.claim != "SATISFIABLE":
+    if standard.box and report.claim != "SATISFIABLE":
         terminal.say(f"not verified: it shows '{claim}' only {_ASSUMED}")
         return None
     terminal.say(f"verified: {claim}", *[f"note: {_UNCOVERED}"] * (not own))
@@ -103,9 +103,9 @@ def compare(claim: Conclusion, objective: Number | None, maximise: bool) -> bool
     return True
 
 
-def _save_formula(lowered: Lowered, encoding: Encoding, path: str) -> None:
-    formula = Formula(encoding.problem, len, own_names(lowered, encoding))
-    save(path, formula_lines(formula, lowered, encoding))
+def _save_formula(standard: StandardForm, encoding: Encoding, path: str) -> None:
+    formula = Formula(encoding.problem, len, own_names(standard, encoding))
+    save(path, formula_lines(formula, standard, encoding))
     formula.release()
 
 

@@ -19,4 +19,5 @@ class Request:
     scheduler: str | None
     json: bool
     quiet: bool
+    verbose: bool
     sat_exit_codes: bool

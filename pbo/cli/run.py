@@ -3,32 +3,32 @@
 import os
 import time
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import click
 
-from pbo.cli import report, terminal
-from pbo.cli.progress import Progress
+from pbo.cli import terminal
+from pbo.cli.output import report
+from pbo.cli.output.progress import Progress
+from pbo.cli.output.screen import Screen, terminal_width
+from pbo.cli.output.solution_file import SolutionFile
 from pbo.cli.request import Request
 from pbo.cli.scheduler import connection
-from pbo.cli.screen import Screen, terminal_width
 from pbo.cli.signals import Interrupts, Stopped
-from pbo.cli.solution_file import SolutionFile
 from pbo.core.decimals import Number
 from pbo.errors import UnsupportedOpb, naming
-from pbo.formats.saving import check_writable
 from pbo.model.flat import FlatModel
 from pbo.options import Options
 from pbo.queries.answer import Question, answer
-from pbo.queries.context import SolveContext
-from pbo.queries.limits import OUT_OF_MEMORY
 from pbo.result import Result, Status
 from pbo.search.monitor import Monitor
 from pbo.search.statistics import Statistics
+from pbo.solving.context import SolveContext
+from pbo.solving.limits import OUT_OF_MEMORY
+from pbo.system.saving import check_writable
 
 if TYPE_CHECKING:
-    from pbo.queries.proving import ProofFiles
+    from pbo.solving.proving import ProofFiles
 
 #: A cautious guess at how many non-zeros an LP takes in per second.
 _LOADING_RATE = 1_000_000
@@ -69,13 +69,15 @@ def _run(
         if limits.out_of_memory:
             terminal.warn(OUT_OF_MEMORY)
         seconds = time.monotonic() - limits.started
-        result = Result(status="unknown", seconds=seconds, statistics=asdict(Statistics()))
+        result = Result(status="unknown", seconds=seconds, statistics=Statistics().counts())
     else:
         progress.comment(report.size(model))
         progress.solution_file = (
             None if request.output is None else SolutionFile(request.output, model)
         )
         result = _search(context, question, progress)
+        if request.verbose:
+            terminal.tell(report.techniques(context))
         if progress.comments and result.bound is not None and not interrupts.signalled:
             with suppress(MemoryError):
                 relaxed = _plain_lp_bound(context, result.seconds)
@@ -88,7 +90,7 @@ def _run(
         else:
             terminal.say(*report.answer_lines(result, model, request))
     if request.plot is not None:
-        from pbo.cli.plots import plot_progress
+        from pbo.cli.output.plots import plot_progress
 
         history = [*progress.history, (result.seconds, result.objective, result.bound)]
         plot_progress(history, request.plot, os.path.basename(request.file))
@@ -102,7 +104,7 @@ def _run(
 def _proof_files(request: Request, options: Options) -> "ProofFiles | None":
     if request.proof is None and request.proof_formula is None:
         return None
-    from pbo.queries.proving import proof_files
+    from pbo.solving.proving import proof_files
 
     ours = {os.path.realpath(path) for path in (request.proof, request.proof_formula) if path}
     others = (request.start, request.output, request.plot)
@@ -118,7 +120,7 @@ def _proof_files(request: Request, options: Options) -> "ProofFiles | None":
 def _start(request: Request, model: FlatModel) -> dict[int, Number] | None:
     if request.start is None:
         return None
-    from pbo.formats.solution import read_solutions
+    from pbo.formats.solutions.reader import read_solutions
 
     return read_solutions(request.start, model)[0].values
 

@@ -13,11 +13,11 @@ from contextlib import ExitStack, contextmanager
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
-from pbo.core.signals import STOPPING
 from pbo.options import Options
+from pbo.system.signals import STOPPING
 
 if TYPE_CHECKING:
-    from pbo.queries.limits import Limits
+    from pbo.solving.limits import Limits
 
 #: The exit status of a command that a signal cut short.
 INTERRUPTED = 130
@@ -53,7 +53,7 @@ class Interrupts:
 
     def limits(self) -> "Limits":
         """The limits of the whole run, which a signal ends."""
-        from pbo.queries.limits import Limits
+        from pbo.solving.limits import Limits
 
         self._limits = Limits(self._options, self._started)
         if self.signalled:

@@ -35,7 +35,7 @@ def _count(_context: click.Context, _flag: click.Parameter, text: str | None) ->
 
 def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> str | None:
     if path is not None:
-        from pbo.cli.plots import check_plot
+        from pbo.cli.output.plots import check_plot
 
         check_plot(context, flag, path)
     return path
@@ -68,6 +68,7 @@ def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> st
 @click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster too.")
 @click.option("--json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option("--quiet", "-q", is_flag=True, help="Print no comments and no progress.")
+@click.option("--verbose", is_flag=True, help="Show what each technique cost and gained.")
 @click.option(
     "--sat-exit-codes",
     is_flag=True,

@@ -65,6 +65,8 @@ def reporting_errors() -> Iterator[None]:
         tell(str(error))
     except MemoryError:
         tell("pbo-opt: out of memory")
+    except ImportError as error:  # as under a cap on memory that leaves no room for a library
+        tell(f"pbo-opt: a library cannot be loaded: {str(error).strip().splitlines()[-1]}")
     except OSError as error:
         tell(describe(error))
         _drop_unwritten()

@@ -6,8 +6,8 @@ from libc.math cimport INFINITY, fabs
 from pbo.core.domain cimport width
 from pbo.core.row cimport as_word, ceil_div, magnitude, scaled_float, to_int128
 
-cdef double ROOM = 2.0 ** 122
-cdef double WORD_ROOM = 2.0 ** 61
+cdef double MAX_SUM = 2.0 ** 122
+cdef double MAX_WORD_SUM = 2.0 ** 61
 # Where the point does not care, a remainder under this share of the divisor is weakened away.
 cdef double NOISE = 0.02
 
@@ -38,7 +38,7 @@ cdef class Combination:
         """Makes room for entries whose sizes sum to `norm`."""
         cdef int var
         self.norm += norm
-        if not self.is_big and not self.norm < ROOM:
+        if not self.is_big and not self.norm < MAX_SUM:
             self.is_big = True
             if self.big is None:
                 self.big = [0] * self.words.size()
@@ -93,14 +93,14 @@ cdef class Combination:
         for var in self.support:
             if self.root.high[var] > 1:
                 total += fabs(<double>self.words[var]) * self.root.high[var]
-        return WORD if total < WORD_ROOM else DOUBLE_WORD if total < 2 * ROOM else PYTHON
+        return WORD if total < MAX_WORD_SUM else DOUBLE_WORD if total < 2 * MAX_SUM else PYTHON
 
     cdef PBRow as_row(self):
         cdef PBRow row = PBRow.__new__(PBRow)
         cdef int var
         self.divisor = 1
         for var in self.support:
-            if self.is_big or self.norm >= WORD_ROOM:
+            if self.is_big or self.norm >= MAX_WORD_SUM:
                 row.push(var, entry[object](self, var, 0))
             elif self.words[var]:
                 row.cols.push_back(var)

@@ -1,8 +1,11 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pbo.core.problem import Values
 
+@final
 class Domain:
     # These are read-only.
     lower: Values

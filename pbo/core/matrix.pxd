@@ -15,11 +15,10 @@ cdef class Matrix:
     # Column j has `entries[k]` in row `indices[k]`, for `starts[j] <= k < starts[j + 1]`.
     cdef int64_t[::1] starts
     cdef int[::1] indices
-    cdef double[::1] entries
+    cdef int64_t[::1] entries
     cdef readonly int num_vars
     cdef readonly int64_t nonzeros
     # By variable, over 2^cost_shift.
     cdef readonly object costs
     cdef double* cost
     cdef readonly int cost_shift
-    cdef readonly object objective  # with that shift in its float view

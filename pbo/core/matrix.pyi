@@ -1,8 +1,11 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.row import PBRow
 
+@final
 class Matrix:
     rows: list[PBRow]
     num_vars: int

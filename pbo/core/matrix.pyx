@@ -1,4 +1,4 @@
-"""A program by rows and by columns, in floats, for methods whose results are checked anyway."""
+"""A program by rows and by columns, for whatever walks from one to the other."""
 
 cimport cython
 
@@ -31,7 +31,7 @@ cdef class Matrix:
             self.starts[var + 2] += self.starts[var + 1]
         self.nonzeros = self.starts[num_vars + 1]
         # numpy asks for huge pages, which halves the time of the scattered writes.
-        self.indices, self.entries = np.empty(self.nonzeros, np.intc), np.empty(self.nonzeros)
+        self.indices, self.entries = (np.empty(self.nonzeros, t) for t in (np.intc, np.int64))
         for row in paced(self.rows):
             for k in range(row.cols.size()):
                 place = self.starts[row.cols[k] + 1]
@@ -44,10 +44,6 @@ cdef class Matrix:
         self.costs = np.zeros(num_vars)
         cdef double[::1] costs = self.costs
         self.cost, self.cost_shift = &costs[0], max(0, objective.bits - COST_BITS)
-        if self.cost_shift:
-            objective = objective.with_rhs(0)
-            objective.scale(self.cost_shift)
-        self.objective = objective
         cdef double unit = scaled_float(1, self.cost_shift)
         for k in range(objective.cols.size()):
             if objective.big is None:

@@ -20,7 +20,7 @@ Values = NDArray[np.int64]
 
 WORD = 1 << 62
 FREE = -1
-#: No variable of a problem passes 2 to this power, so that floats hold its values with room.
+#: No variable of a problem passes 2 to this power, so that floats hold its values easily.
 RANGE_BITS = 44
 
 

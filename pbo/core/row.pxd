@@ -1,5 +1,4 @@
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -28,14 +27,7 @@ cdef class PBRow:
     cdef double norm  # sum|coefficient| + |rhs|, infinite in a big row
     cdef readonly int bits  # of the largest coefficient
 
-    # What floating-point code sees: the row over 2^shift. Filled by `approximate`.
-    cdef vector[double] weights
-    cdef double side
-    cdef int shift
-
-    # Bookkeeping of the LP and the cut pool.
     cdef public str family  # of a cut; None in a row of the model
-    cdef public int age
 
     # Where a proof is written: the steps that derive its `>=` half and an equation's `<=` half.
     # None if the proven bounds of its variables imply the row.
@@ -43,9 +35,6 @@ cdef class PBRow:
 
     cdef int push(self, int col, object coef) except -1
     cdef PBRow seal(self, object rhs, bint equal)
-    cdef int approximate(self) except -1
-    cdef int scale(self, int shift) except -1
-    cdef double excess(self, const double* point) noexcept
     cpdef PBRow simplified(self, Domain domain)
     cdef bint fits_word(self, Domain domain) noexcept
     cdef bint is_binary_in(self, Domain domain) noexcept
@@ -90,14 +79,6 @@ cdef inline Int push_literal(PBRow row, int lit, Int coef, Int rhs):
     else:
         row.push(lit >> 1, signed_coef)
     return rhs - coef if lit & 1 else rhs
-
-
-cdef inline double length(PBRow row) noexcept:
-    """The Euclidean norm in the float view. It is never 0."""
-    cdef double weight, squares = 1e-30
-    for weight in row.weights:
-        squares += weight * weight
-    return sqrt(squares)
 
 
 cdef inline Sum magnitude(Sum number):

@@ -64,34 +64,6 @@ cdef class PBRow:
         self.bits = max([number.bit_length() for number in self.big], default=0)
         return self
 
-    cdef int approximate(self) except -1:
-        """Fills the float view. Wide rows keep some bits, lest small entries be dropped."""
-        if self.weights.size() != self.cols.size() or self.cols.empty():
-            self.scale(max(0, self.bits - 1 - min(10, max(0, self.bits - 24))))
-        return 0
-
-    cdef int scale(self, int shift) except -1:
-        cdef size_t k
-        cdef double unit = ldexp(1, -shift)
-        self.shift = shift
-        self.weights.resize(self.cols.size())
-        for k in range(self.cols.size()):
-            if self.big is None:
-                self.weights[k] = self.coefs[k] * unit
-            else:
-                self.weights[k] = scaled_float(self.big[k], shift)
-        # The clamp keeps the side finite for HiGHS.
-        self.side = min(1e19, max(-1e19, scaled_float(self.rhs, shift)))
-        return 0
-
-    cdef double excess(self, const double* point) noexcept:
-        """Left side less right side at a point, in the float view."""
-        cdef double total = -self.side
-        cdef size_t k
-        for k in range(self.weights.size()):
-            total += self.weights[k] * point[self.cols[k]]
-        return total
-
     cpdef PBRow simplified(self, Domain domain):
         """The row without the variables that are fixed, saturated and divided by its gcd.
 
@@ -274,7 +246,6 @@ cdef PBRow _simplified(PBRow row, Domain domain, Int rhs):
         else:
             result.push(var, size)
     result.family = row.family
-    result.age = row.age
     return result.seal(rhs, row.equal)
 
 

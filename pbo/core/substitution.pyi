@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,7 @@ from pbo.core.row import PBRow
 CONSTANT: int
 DEFINED: int
 
+@final
 class Substitution:
     # These are read-only.
     image: NDArray[np.int32]

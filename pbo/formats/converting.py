@@ -4,24 +4,24 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 
 from pbo.core.problem import largest
-from pbo.formats import opb_writer
-from pbo.formats.saving import save
-from pbo.formats.suffixes import WRITTEN, extension, is_read_only
+from pbo.formats.opb import writer as opb_writer
 from pbo.model.flat import FlatModel
+from pbo.system.saving import save
+from pbo.system.suffixes import WRITTEN, extension, is_read_only
 
 
 def converted(model: FlatModel, to: str, warn: Callable[[str], None]) -> Iterator[str]:
     """Raises `InputError` if the format cannot hold the model."""
     if to == "opb":
-        lowered = opb_writer.bounded(model)
-        if (factor := opb_writer.objective_factor(lowered.flat)) > 1:
+        standard = opb_writer.bounded(model)
+        if (factor := opb_writer.objective_factor(standard.flat)) > 1:
             warn(f"OPB has no fractions, so the objective is multiplied by {factor}")
-        return opb_writer.lines_of(lowered)
+        return opb_writer.lines_of(standard)
     numbers = [model.rows.coefs, model.rows.rhs]
     numbers += [model.objective.coefs] if model.objective else []
     if max(map(largest, numbers)) >= 10**15:
         warn("some numbers have over 15 digits: floating-point solvers will round them")
-    lines: Iterator[str] = import_module(f"pbo.formats.{to}_writer").lines(model)
+    lines: Iterator[str] = import_module(f"pbo.formats.{to}.writer").lines(model)
     return lines
 
 

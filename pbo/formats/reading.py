@@ -11,17 +11,17 @@ from importlib import import_module
 from typing import IO
 
 from pbo.errors import InputError
-from pbo.formats import source
-from pbo.formats.decoding import decoded
-from pbo.formats.pasted import plain_bytes
-from pbo.formats.suffixes import extension
+from pbo.formats.shared.decoding import decoded
+from pbo.formats.shared.pasted import plain_bytes
 from pbo.model.flat import FlatModel
-from pbo.model.rereading import reread
+from pbo.model.numbers.rereading import reread
+from pbo.system import loading as source
+from pbo.system.suffixes import extension
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 
-#: Format -> its reader's module and function.
+#: By suffix: the format's folder, and the function of its `reader`.
 _READERS = {
     "opb": ("opb", "read"),
     "wbo": ("opb", "read"),
@@ -58,7 +58,7 @@ def read_model(file: Source, exact: bool = False) -> FlatModel:
 def read_as_written(file: Source) -> FlatModel:
     with opened(file) as (text, name, code_page):
         module, function = _READERS[_detect(plain_bytes(text[:_HEAD]), name)]
-        model: FlatModel = getattr(import_module(f"pbo.formats.{module}"), function)(text)
+        model: FlatModel = getattr(import_module(f"pbo.formats.{module}.reader"), function)(text)
     if code_page is None or "".join([*model.names, *model.row_names.values()]).isascii():
         return model
     return replace(model, warnings=(*model.warnings, _GUESSED.format(code_page)))

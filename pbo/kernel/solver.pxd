@@ -1,52 +1,34 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, int8_t, uint32_t
+from libcpp.deque cimport deque
+from libcpp.queue cimport priority_queue
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from pbo.kernel.bounds cimport IntegerTrail
-from pbo.kernel.cleanup cimport CleanUp
-from pbo.kernel.database cimport Database
-from pbo.kernel.jumps cimport HeuristicJumps
-from pbo.kernel.learning.cutting_planes cimport CuttingPlanes
-from pbo.kernel.learning.scheme cimport Scheme
-from pbo.kernel.linear cimport LinearPropagator
-from pbo.kernel.loader cimport Loader
-from pbo.kernel.order cimport VariableOrder
-from pbo.kernel.proof cimport KernelProof
-from pbo.kernel.propagator cimport Propagator
-from pbo.kernel.trail cimport Trail
-from pbo.core.row cimport PBRow
+from pbo.core.domain cimport Domain, int128
+from pbo.core.row cimport Int, PBRow
+from pbo.proof.log cimport Derivation, Log, Space, Step
 
-
-cdef class Solver:
-    cdef readonly Trail trail
-    cdef Propagator propagator
-    cdef Database database
-    cdef VariableOrder order
-    cdef Scheme scheme
-    cdef CuttingPlanes core_scheme  # derives cores, whatever the scheme
-    cdef HeuristicJumps jumps  # None if every jump goes to the level of assertion
-    cdef Loader loader
-    cdef CleanUp cleanup
-    cdef KernelProof proof  # None unless one is written
-    cdef IntegerTrail bounds  # these two are None if every variable is binary
-    cdef readonly LinearPropagator linear
-    cdef readonly int num_vars  # that it started with
-
-    cdef readonly object core
-    cdef public int transient_limit
-
-    cdef vector[int] assumptions
-    cdef vector[char] is_assumed  # by literal, of the variables that there were at `assume`
-    cdef vector[int] assumed  # assumed[k]: how many assumptions level k + 1 has passed
-    cdef list exported
-    cdef int told  # the caller has taken the root's literals up to here
-    cdef int export_glue, export_vars
-
-    cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps
-    cdef int64_t next_restart
-
-    cpdef int order_literal(self, int var, int64_t value) except -1
-    cpdef int check(self, PBRow row) except -1
-    cpdef bint propagate(self) except -1
-    cpdef int backtrack(self, int level) except -1
-    cpdef int decide(self, int lit) except -1
-    cpdef bint probe(self, int lit) except -1
+include "boolean/constraint.pxd"
+include "boolean/trail.pxd"
+include "integer/bounds.pxd"
+include "learning/terms.pxd"
+include "boolean/bigint.pxd"
+include "boolean/order.pxd"
+include "integer/cycles.pxd"
+include "learning/accumulator.pxd"
+include "proof/reasons.pxd"
+include "integer/linear.pxd"
+include "learning/backjumps.pxd"
+include "proof/chain.pxd"
+include "boolean/propagator.pxd"
+include "integer/explanation.pxd"
+include "boolean/attachment.pxd"
+include "boolean/database.pxd"
+include "boolean/loader.pxd"
+include "integer/recycling.pxd"
+include "learning/scheme.pxd"
+include "boolean/cleanup.pxd"
+include "learning/clause.pxd"
+include "learning/cutting_planes.pxd"
+include "learning/division.pxd"
+include "search.pxd"

@@ -1,5 +1,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,18 +8,14 @@ from numpy.typing import NDArray
 from pbo.core.domain import Domain
 from pbo.core.problem import Values
 from pbo.core.row import PBRow
-from pbo.kernel.linear import LinearPropagator
 from pbo.kernel.status import SearchStatus
-from pbo.kernel.trail import Trail
-from pbo.proof.space import Space
+from pbo.proof.log import Space, Step
 
+@final
 class Solver:
     debug_solution: Values | None
-    transient_limit: int
     # The rest are read-only.
-    trail: Trail
     space: Space | None
-    linear: LinearPropagator | None
     num_vars: int
     changes: int
     root_changes: int
@@ -29,7 +26,6 @@ class Solver:
     restarts: int
     levels_jumped: int
     cut_backjumps: int
-    cleanups: int
     level: int
     assigned: int
     fixed: int
@@ -62,7 +58,6 @@ class Solver:
     def probe(self, lit: int) -> bool: ...
     def learn(self) -> None: ...
     def backtrack(self, level: int) -> int: ...
-    def pick(self) -> int: ...
     def assume(self, lits: Iterable[int]) -> None: ...
     def search(self, work: int) -> SearchStatus: ...
     def shed(self) -> None: ...
@@ -82,3 +77,7 @@ class Solver:
     def path(self) -> list[int]: ...
     def branches(self) -> list[tuple[int, int, bool]]: ...
     def census(self) -> Counter[tuple[str, str]]: ...
+
+def implication(solver: Solver, implied: list[int]) -> Step: ...
+def bound_implication(solver: Solver, var: int, bound: int, is_upper: bool) -> Step: ...
+def prove_failure(solver: Solver) -> None: ...

@@ -1,1 +1,1 @@
-"""Models as users state them, and their translation into a `Problem`."""
+"""The flat model, and its way down to the problem that the search takes."""

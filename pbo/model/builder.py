@@ -18,7 +18,7 @@ from pbo.model.flat import (
     whole_row,
 )
 from pbo.model.helpers import Helper
-from pbo.model.rounded import Coefficient, Rounded, Rounding, written
+from pbo.model.numbers.readings import Coefficient, Rounded, Rounding, written
 
 #: Guards what threads can share by way of a model: its builder, and the terms of its sums.
 #: One serves all models, which can therefore be pickled.

@@ -9,8 +9,7 @@ from pbo.core.decimals import Number, magnitude
 from pbo.errors import InputError
 from pbo.model.builder import INFINITE, Builder, domain_of
 from pbo.model.flat import MAX_BOUND, FlatModel, Limit, StatedDomain
-from pbo.model.floats import number
-from pbo.model.rounded import Coefficient, meant, written
+from pbo.model.numbers.readings import Coefficient, meant, number, written
 
 #: Floating-point solvers take no coefficient of this size.
 _HUGE = 10**15

@@ -15,9 +15,9 @@ from pbo.core.problem import Integers, Rows, integers
 from pbo.errors import quoted
 from pbo.model import algebra
 from pbo.model.helpers import Helper
-from pbo.model.rounded import Coefficient, Rounded, Rounding
+from pbo.model.numbers.readings import Coefficient, Rounded, Rounding
 
-#: A bound beyond this size is most often meant as none, so lowering first looks for a tighter one.
+#: A bound beyond this size is most often meant as none, so a tighter one is sought first.
 MAX_BOUND = 10**18
 
 #: A number, or else plus or minus `math.inf`.
@@ -128,9 +128,9 @@ class FlatModel:
     names: list[str] = field(default_factory=list)
     #: The bounds of the bounded integer columns that are not binary.
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
-    #: The columns that are continuous or have no `whole_range`. A model with any must be lowered.
+    #: The columns that are continuous or have no `whole_range`. They need `standardise`.
     loose: dict[int, StatedDomain] = field(default_factory=dict)
-    #: In a lowered model, the columns that stand for continuous ones.
+    #: In a standard form, the columns that stand for continuous ones.
     implied: frozenset[int] = frozenset()
     rows: Rows = field(default_factory=lambda: Rows.of([]))
     #: The equations that say `!=`.
@@ -185,7 +185,9 @@ class FlatModel:
     def bounds(self) -> tuple[Integers, Integers]:
         """Of a model whose columns are all bounded integers."""
         if self.loose:
-            raise ValueError("a model with continuous or unbounded columns must be lowered first")
+            raise ValueError(
+                "a model with continuous or unbounded columns must be standardised first"
+            )
         return self.whole_bounds
 
     @cached_property
@@ -261,9 +263,9 @@ class FlatModel:
         rows, times = self.rows, integers([common])
         excess = rows.activities(whole) - algebra.times(rows.rhs, times)
         met = np.where(rows.equal, excess == 0, excess >= 0)
-        if wide := list(self.spans):
+        if spanned := list(self.spans):
             spans = algebra.times(integers(list(self.spans.values())), times)
-            met[wide] = (excess[wide] >= 0) & (excess[wide] <= spans)
+            met[spanned] = (excess[spanned] >= 0) & (excess[spanned] <= spans)
         met[self.unequal] ^= True
         met[list(self.reified)] ^= values[list(self.reified.values())] == 0
         literals = np.array(list(self.conditions.values()), np.int64)

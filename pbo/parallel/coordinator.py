@@ -19,21 +19,12 @@ from pbo.parallel.shared_tree import SharedTree
 from pbo.parallel.worker import Worker
 from pbo.search.incumbent import Incumbent, Outcome
 from pbo.search.monitor import Monitor
-from pbo.search.role import Duty, Role
+from pbo.search.role import Role, RoleKind
+from pbo.search.state import parameters_of
 from pbo.search.task import Task
 
-#: The lead's work before it starts the pool. Easy models end within it, and pay for no process.
-_SOLO_WORK = 6_000_000
-#: Seconds of the lead's first presolve after which scouts seek solutions.
-_SCOUT_DELAY = 0.5
 #: How many followers start between two slices of the lead, which waits while they do.
 _BATCH = 16
-#: Seconds between looks for a report within a slice.
-_GLANCE = 0.005
-#: Instructions since a job's last report after which it gets no lessons, as they would pile up.
-_BACKLOG = 100
-#: The lead's work, a few seconds' worth, after which it does a silent first follower's part.
-_SILENCE = 200_000_000
 _LEAD = 0
 
 
@@ -77,7 +68,7 @@ class Coordinator:
         self, incumbent: Incumbent, options: Options, monitor: Monitor, pool: WorkerPool
     ) -> None:
         self._incumbent = incumbent
-        self._options = options
+        self._options, self._parameters = options, parameters_of(options)
         self._monitor = monitor
         self._pool = pool
         self._numbers = itertools.count(_LEAD + 1)
@@ -85,15 +76,15 @@ class Coordinator:
         #: By job, the lead's included.
         self._runs = {_LEAD: _Run(heard=True)}
         #: Which job has learned what, since the last instructions.
-        self._lessons: list[tuple[int, bytes]] = []
+        self._bundles: list[tuple[int, bytes]] = []
         #: For a follower that starts later: how the lead has broken symmetry, and its last root LP.
         self._restrictions: list[PBRow] = []
-        self._root_lessons: list[bytes] = []
-        self._tree = SharedTree()
+        self._root_bundles: list[bytes] = []
+        self._tree = SharedTree(self._parameters.takeover_seconds)
         self._is_racing = True
         self._is_done = False
-        #: The scouts' jobs, once their time has come, and how many more followers are to start.
-        self._scouts: list[int] | None = None
+        #: The heuristic workers' jobs, once they are due, and how many followers are yet to start.
+        self._heuristic_workers: list[int] | None = None
         self._unstarted: int | None = None
         self._first_follower = -1
         self._task = Task.of(incumbent.problem)
@@ -124,7 +115,7 @@ class Coordinator:
     def has_proof(self) -> bool:
         """Whether the mail has a follower's proof. It may be called from inside a slice."""
         if len(self._runs) > 1 and (now := time.monotonic()) >= self._next_glance:
-            self._next_glance = now + _GLANCE
+            self._next_glance = now + self._parameters.poll_seconds
             self._fetch()
         return any(report.done for report in self._mail)
 
@@ -156,30 +147,42 @@ class Coordinator:
     def _steer(self) -> None:
         lead, search = self._lead, self._lead.search
         if search.portfolio is None:
-            if self._scouts is None and time.monotonic() > self._start + _SCOUT_DELAY:
-                self._start_scouts()
+            if (
+                self._heuristic_workers is None
+                and time.monotonic() > self._start + self._parameters.heuristic_worker_seconds
+            ):
+                self._start_heuristic_workers()
             return
-        if self._unstarted != 0 and search.work >= _SOLO_WORK:
+        if self._unstarted != 0 and search.work >= self._parameters.solo_work:
             self._start_followers()
         followers = sum(run.heard for run in self._runs.values()) - 1
         first = self._runs.get(self._first_follower)
-        has_help = first is not None and first.heard and search.work < first.heard_at + _SILENCE
+        has_help = (
+            first is not None
+            and first.heard
+            and search.work < first.heard_at + self._parameters.silence_work
+        )
         lead.role = roles.LEAD if has_help else Role()
         if self._is_racing and followers:
             self._is_racing = not roles.is_race_over(search.portfolio, search.work, followers)
 
-    def _start_scouts(self) -> None:
-        task, count = replace(self._task, rounds=0), min(self._pool.size, roles.MOST_SCOUTS)
-        self._scouts = [self._submit(task, *roles.scout(k, self._options)) for k in range(count)]
+    def _start_heuristic_workers(self) -> None:
+        task, count = (
+            replace(self._task, rounds=0),
+            min(self._pool.size, roles.MOST_HEURISTIC_WORKERS),
+        )
+        self._heuristic_workers = [
+            self._submit(task, *roles.heuristic_worker(k, self._options)) for k in range(count)
+        ]
 
     def _start_followers(self) -> None:
         size = self._pool.size
         if self._unstarted is None:
             self._unstarted, self._lead.peers = size, size + 1
-            for job in self._scouts or ():
+            for job in self._heuristic_workers or ():
                 if self._runs.pop(job, None):
                     self._pool.send(Instruction(job, cancel=True))
-            self._scouts = []
+            self._heuristic_workers = []
         task = replace(self._lead.search.remainder(), rounds=0)
         for _ in range(min(_BATCH, self._unstarted)):
             self._submit(task, *roles.follower(size - self._unstarted, self._options))
@@ -189,7 +192,7 @@ class Coordinator:
     def _submit(self, task: Task, role: Role, options: Options) -> int:
         number, problem = next(self._numbers), self._incumbent.problem
         self._runs[number] = _Run()
-        if role.duty is Duty.FIRST_FOLLOWER:
+        if role.kind is RoleKind.FIRST_FOLLOWER:
             self._first_follower = number
         self._pool.submit(Job(number, problem, task, options, role, self._best(), self._lead.peers))
         return number
@@ -237,15 +240,15 @@ class Coordinator:
         if report.first:
             self._runs[report.job] = _Run(heard=True)
             self._tree.dismiss(report.job)
-            self._deliver(report.job, restrictions=self._restrictions, lessons=self._root_lessons)
+            self._deliver(report.job, restrictions=self._restrictions, bundles=self._root_bundles)
         run = self._runs[report.job]
         run.unanswered, run.heard_at = 0, self._lead.search.work
         self._incumbent.statistics.cubes += self._tree.note(report)
-        if report.lesson is not None:
-            self._lessons.append((report.job, report.lesson))
-        if report.root_lesson is not None:
-            self._lessons.append((report.job, report.root_lesson))
-            self._root_lessons = [report.root_lesson]
+        if report.bundle is not None:
+            self._bundles.append((report.job, report.bundle))
+        if report.root_bundle is not None:
+            self._bundles.append((report.job, report.root_bundle))
+            self._root_bundles = [report.root_bundle]
         if report.restrictions:
             self._restrictions = report.restrictions
             for job, run in self._runs.items():
@@ -258,16 +261,16 @@ class Coordinator:
             self._tree.dismiss(job)
 
     def _instruct(self, shed: bool) -> None:
-        incumbent, news, self._lessons = self._incumbent, self._lessons, []
+        incumbent, news, self._bundles = self._incumbent, self._bundles, []
         cubes, splits = ({}, {}) if self._is_racing else self._tree.share_out()
         known = incumbent.cost, incumbent.bound, len(incumbent.lazy_rows)
         for job, run in self._runs.items():
-            is_listening = run.unanswered < _BACKLOG
-            lessons = [lesson for source, lesson in news if source != job and is_listening]
+            is_listening = run.unanswered < self._parameters.backlog
+            bundles = [bundle for source, bundle in news if source != job and is_listening]
             cube, split = cubes.get(job), splits.get(job, 0)
             is_behind = (run.cost, run.bound, run.lazy_count) != known
-            if run.heard and (lessons or cube or split or shed or is_behind):
-                self._deliver(job, lessons=lessons, cube=cube, split=split, shed=shed)
+            if run.heard and (bundles or cube or split or shed or is_behind):
+                self._deliver(job, bundles=bundles, cube=cube, split=split, shed=shed)
 
     def _deliver(self, job: int, **contents: Any) -> None:
         """Instructs a run, with the best solution first: learned rows may exclude worse ones."""
@@ -280,6 +283,6 @@ class Coordinator:
         contents["lead_has_tree"] = not self._is_racing and self._tree.is_ready(_LEAD)
         instruction = Instruction(job, best, incumbent.bound, **contents)
         if job == _LEAD:
-            self._lead.hear(instruction)
+            self._lead.receive(instruction)
         else:
             self._pool.send(instruction)

@@ -15,12 +15,12 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import NoReturn
 
-from pbo.core.signals import STOPPING
 from pbo.lp.highs import forget_threads
 from pbo.parallel.channel import Channel, framed, is_from_system, wait
 from pbo.parallel.interpreter import start_module
 from pbo.parallel.messages import Instruction, Job, Report
 from pbo.parallel.worker import work
+from pbo.system.signals import STOPPING
 
 
 class ProcessPool:

@@ -36,7 +36,7 @@ class Edge(NamedTuple):
 Path = tuple[Edge, ...]
 
 
-class Allotment(NamedTuple):
+class NumberedCube(NamedTuple):
     """A cube for a job. The number tells its reports from those about the cube before it."""
 
     number: int
@@ -47,7 +47,7 @@ class CubeReport(NamedTuple):
     """A job's work on its cube."""
 
     #: With the edges that it has added, whose other sides it gives away.
-    cube: Allotment
+    cube: NumberedCube
     bound: int | None
     #: So many first edges of the path leave no solution.
     refuted: int | None
@@ -75,14 +75,14 @@ class Instruction:
     best: Solution | None = None
     bound: int | None = None
     #: What the others have learned, and the rows with which the lead breaks symmetry.
-    lessons: list[bytes] = field(default_factory=list)
+    bundles: list[bytes] = field(default_factory=list)
     restrictions: list[PBRow] = field(default_factory=list)
     #: The new rows of a partial problem, and the candidate that has just been judged.
     lazy_rows: list[PBRow] = field(default_factory=list)
     judged: Values | None = None
     #: The lead branches on the LP, and is ready to share that tree.
     lead_has_tree: bool = False
-    cube: Allotment | None = None
+    cube: NumberedCube | None = None
     #: How many parts of its cube it should give away, at most.
     split: int = 0
     shed: bool = False
@@ -110,9 +110,9 @@ class Report:
     #: It could search a cube.
     ready: bool = False
     #: Pickled, so that the coordinator can pass it on to many at little cost.
-    lesson: bytes | None = None
-    #: A lesson of the lead's root LP, which is kept for followers that start later.
-    root_lesson: bytes | None = None
+    bundle: bytes | None = None
+    #: A bundle of the lead's root LP, which is kept for followers that start later.
+    root_bundle: bytes | None = None
     restrictions: list[PBRow] = field(default_factory=list)
     statistics: Statistics = field(default_factory=Statistics)
     #: The run has ended unfinished, and with it its worker, for this reason.

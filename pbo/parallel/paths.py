@@ -2,7 +2,7 @@
 
 from pbo.core.program import Embedding
 from pbo.core.row import PBRow, bound_row
-from pbo.parallel.messages import Allotment, CubeReport, Edge
+from pbo.parallel.messages import CubeReport, Edge, NumberedCube
 from pbo.search.cube import Branch, Cube
 from pbo.search.portfolio import Portfolio
 
@@ -25,16 +25,16 @@ def _edge(branch: Branch, embedding: Embedding) -> Edge:
     return Edge(tuple(row.variables), tuple(row.coefficients), row.rhs)
 
 
-class Holding:
+class LocalCube:
     """A cube that a portfolio has been given."""
 
-    def __init__(self, allotment: Allotment, portfolio: Portfolio) -> None:
-        self.allotment = allotment
+    def __init__(self, numbered: NumberedCube, portfolio: Portfolio) -> None:
+        self.numbered = numbered
         self._portfolio = portfolio
         self._cube = cube = Cube([])
         #: For each number of the cube's first branches, the edges up to the last of them.
         self._depths = [0]
-        for depth, edge in enumerate(allotment.path, 1):
+        for depth, edge in enumerate(numbered.path, 1):
             if (branch := _branch(edge, portfolio.subproblem.embedding)) is not True:
                 cube.branches.append(branch or Branch(0, 0, False))
                 self._depths.append(depth)
@@ -46,18 +46,18 @@ class Holding:
 
     def narrow(self, count: int) -> bool:
         """Gives away up to so many parts. Returns whether there were any."""
-        number, path = self.allotment
+        number, path = self.numbered
         branches = self._portfolio.narrow_cube(count)
         for branch in branches:
             path += (_edge(branch, self._portfolio.subproblem.embedding),)
             self._depths.append(len(path))
-        self.allotment = Allotment(number, path)
+        self.numbered = NumberedCube(number, path)
         return bool(branches)
 
     def progress(self) -> CubeReport:
-        lower, refuted = self._cube.lower, self._cube.refuted
+        lower, refuted = self._cube.bound, self._cube.refuted
         return CubeReport(
-            self.allotment,
+            self.numbered,
             None if lower is None else self._portfolio.subproblem.in_problem_units(lower),
             None if refuted is None else self._depths[refuted],
         )

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from pbo.options import Options
 from pbo.search.portfolio import Portfolio
-from pbo.search.role import Duty, Role
+from pbo.search.role import Role, RoleKind
 
 _SHARED_GLUE = 5
-LEAD = Role(Duty.LEAD, shared_glue=_SHARED_GLUE)
+LEAD = Role(RoleKind.LEAD, shared_glue=_SHARED_GLUE)
 #: They search the whole problem. With each, whether it needs the LP.
 _SPECIALISTS = (
     (Role(heuristics=0, learning="division"), False),
@@ -23,20 +23,17 @@ _SPECIALISTS = (
 #: Among fewer workers than this, the first follower is specialist enough.
 _FIRST_SPECIALIST = 8
 #: They seek solutions while the lead presolves.
-_SCOUTS = (Role(conflict_driven=0.1, heuristics=5), Role(heuristics=0.3, learning="clause"))
-MOST_SCOUTS = 4
-#: The factor on the heuristics of a worker that waits for a cube.
-_IDLE_HEURISTICS = 5
+_HEURISTIC_WORKERS = (
+    Role(conflict_driven=0.1, heuristics=5),
+    Role(heuristics=0.3, learning="clause"),
+)
+MOST_HEURISTIC_WORKERS = 4
 #: No technique's factor falls below this, so that it can show a change of fortune.
 _LEAST = 0.05
 #: The first follower's on its heuristics. The lead may not know that it is to take them over.
 _LEAST_HEURISTICS = 0.3
 #: Its factors on its root until the lead has a tree to share: at first, and once that is slow.
 _QUICK_ROOT, _SLOW_ROOT = 0.5, 0.1
-#: The work of the lead's tree, times the followers, at which it is shared.
-_RACE_WORK = 30_000_000
-#: A lone follower has little time for a cube. A short search is better off if the lead keeps all.
-_LONE_FOLLOWER = 7
 #: Where the lead has no tree, its work counts this much less.
 _WITHOUT_TREE = 10
 
@@ -45,20 +42,20 @@ def follower(index: int, options: Options) -> tuple[Role, Options]:
     """Most search the tree. There is one more specialist each time that the workers double."""
     workers = index + 2
     if workers == 2:
-        return Role(Duty.FIRST_FOLLOWER, shared_glue=_SHARED_GLUE), options
+        return Role(RoleKind.FIRST_FOLLOWER, shared_glue=_SHARED_GLUE), options
     if workers < _FIRST_SPECIALIST or workers.bit_count() > 1:
-        return Role(Duty.TREE_WORKER, shared_glue=_SHARED_GLUE), options
+        return Role(RoleKind.TREE_WORKER, shared_glue=_SHARED_GLUE), options
     doublings = (workers // _FIRST_SPECIALIST).bit_length() - 1
     role, needs_lp = _SPECIALISTS[doublings % len(_SPECIALISTS)]
     return _specialist(role), options if needs_lp else _without_lp(options)
 
 
-def scout(index: int, options: Options) -> tuple[Role, Options]:
-    return _specialist(_SCOUTS[index % len(_SCOUTS)]), _without_lp(options)
+def heuristic_worker(index: int, options: Options) -> tuple[Role, Options]:
+    return _specialist(_HEURISTIC_WORKERS[index % len(_HEURISTIC_WORKERS)]), _without_lp(options)
 
 
 def _specialist(role: Role) -> Role:
-    return replace(role, duty=Duty.SPECIALIST, shared_glue=_SHARED_GLUE)
+    return replace(role, kind=RoleKind.SPECIALIST, shared_glue=_SHARED_GLUE)
 
 
 def _without_lp(options: Options) -> Options:
@@ -71,27 +68,27 @@ def _leads_parts(tree: float, conflicts: float, heuristics: float) -> tuple[floa
     Both then have half of all shares, so each technique gets twice the work that it would alone.
     Few are divided, as a root LP and a sequence of cores gain nothing from a second worker.
     """
-    room, parts = (tree + conflicts + heuristics) / 2, []
+    left, parts = (tree + conflicts + heuristics) / 2, []
     for share in (tree, heuristics, conflicts):
-        parts.append(min(1, room / share) if share else float(room > 0))
-        room = max(0, room - share)
+        parts.append(min(1, left / share) if share else float(left > 0))
+        left = max(0, left - share)
     return parts[0], parts[2], parts[1]
 
 
 def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
     """For the next slice."""
-    if role.duty in (Duty.ALONE, Duty.SPECIALIST):
+    if role.kind in (RoleKind.ALONE, RoleKind.SPECIALIST):
         return role
     lp, shares = portfolio.branch_and_cut, portfolio.solo_shares()
     is_at_root = lp is not None and not lp.is_in_tree
     tree, conflicts, heuristics = _leads_parts(*shares)
-    if role.duty is Duty.FIRST_FOLLOWER:
+    if role.kind is RoleKind.FIRST_FOLLOWER:
         tree, conflicts = max(_LEAST, 1 - tree), 1 - conflicts
         heuristics = max(_LEAST_HEURISTICS, 1 - heuristics)
         if lp is not None and is_at_root:
             # Its root repeats the lead's, and is only needed for cubes.
             tree = 1 if lead_has_tree else _SLOW_ROOT if lp.is_past_head_start else _QUICK_ROOT
-    elif role.duty is Duty.LEAD and portfolio.cores_lead():
+    elif role.kind is RoleKind.LEAD and portfolio.cores_lead():
         # The time of a search by cores varies widely, so two of them beat one with more work.
         tree = conflicts = heuristics = 1
     else:
@@ -99,7 +96,7 @@ def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
         if role.conflicts_in_cube and shares[1] >= 1 and (portfolio.lacks_root() or not is_at_root):
             conflicts = 1  # in a cube, they do not repeat the first follower's
     if not portfolio.cube.is_open:
-        heuristics = _IDLE_HEURISTICS
+        heuristics = portfolio.subproblem.parameters.idle_heuristics
     return replace(role, branch_and_cut=tree, conflict_driven=conflicts, heuristics=heuristics)
 
 
@@ -111,6 +108,8 @@ def about_to_split(role: Role) -> Role:
 
 def is_race_over(portfolio: Portfolio, work: int, followers: int) -> bool:
     """Until then each has its own tree, and the pseudo-costs that they share make better splits."""
-    lp = portfolio.branch_and_cut
+    lp, parameters = portfolio.branch_and_cut, portfolio.subproblem.parameters
     work = lp.tree_work if lp is not None and lp.is_in_tree else work // _WITHOUT_TREE
-    return work * followers >= _RACE_WORK * (_LONE_FOLLOWER if followers == 1 else 1)
+    return work * followers >= parameters.race_work * (
+        parameters.lone_follower_factor if followers == 1 else 1
+    )

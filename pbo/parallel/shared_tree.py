@@ -9,14 +9,12 @@ import math
 import time
 from dataclasses import dataclass
 
-from pbo.parallel.messages import Allotment, CubeReport, Path, Report
+from pbo.parallel.messages import CubeReport, NumberedCube, Path, Report
 
 #: The most parts that a worker is asked for at once. Each is deeper, and likely smaller.
 _MOST_PARTS = 3
 #: One leaf is kept in store for so many workers, so that an idle one need not wait for a split.
 _WORKERS_PER_SPARE = 4
-#: Seconds without a cube after which an idle job takes one over, in case its holder is stuck.
-_TAKEOVER = 2.0
 
 
 @dataclass(eq=False)
@@ -24,7 +22,7 @@ class _Leaf:
     path: Path
     #: None of its solutions is better than both this and the best one known.
     bound: int | None = None
-    #: The job that searches it, the number of that allotment, and the parts it has been asked for.
+    #: The job that has it, the number under which it got it, and the parts asked of it.
     holder: int | None = None
     number: int = -1
     wanted: int = 0
@@ -35,7 +33,8 @@ class _Leaf:
 
 
 class SharedTree:
-    def __init__(self) -> None:
+    def __init__(self, takeover_seconds: float) -> None:
+        self._takeover_seconds = takeover_seconds
         self.leaves = [_Leaf(())]
         #: The jobs that could search a cube.
         self._ready: set[int] = set()
@@ -85,17 +84,17 @@ class SharedTree:
             leaf.wanted = 0
         leaf.path = path
 
-    def share_out(self) -> tuple[dict[int, Allotment], dict[int, int]]:
+    def share_out(self) -> tuple[dict[int, NumberedCube], dict[int, int]]:
         """By job: the cubes for those that are idle, and how many parts others should give away."""
         self._guard_against_a_stuck_holder()
         ranked = sorted(self.leaves, key=_Leaf.rank)
         waiting = [leaf for leaf in ranked if leaf.holder is None]
-        # The first two jobs have other duties, so they get the smallest cubes.
+        # The first two jobs have other work, so they get the smallest cubes.
         idle = sorted(self._ready - {leaf.holder for leaf in ranked}, reverse=True)
         cubes = {}
         for job, leaf in zip(idle, waiting, strict=False):
             leaf.holder, leaf.number = job, next(self._numbers)
-            cubes[job] = Allotment(leaf.number, leaf.path)
+            cubes[job] = NumberedCube(leaf.number, leaf.path)
         short = len(idle) - len(waiting) + len(self._ready) // _WORKERS_PER_SPARE
         short -= sum(leaf.wanted for leaf in ranked)
         unasked = [leaf for leaf in ranked if leaf.holder is not None and not leaf.wanted]
@@ -111,7 +110,7 @@ class SharedTree:
         now, holders = time.monotonic(), {leaf.holder for leaf in self.leaves}
         if None in holders or self._ready <= holders:
             self._last_supplied = now
-        elif now > self._last_supplied + _TAKEOVER:
+        elif now > self._last_supplied + self._takeover_seconds:
             holder = min(self.leaves, key=_Leaf.rank).holder
             assert holder is not None
             self.dismiss(holder)

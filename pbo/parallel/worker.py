@@ -9,15 +9,14 @@ import numpy as np
 from pbo.core.pace import poll, until
 from pbo.core.problem import Problem, Values
 from pbo.parallel import roles
-from pbo.parallel.lessons import Lessons
-from pbo.parallel.messages import Allotment, Instruction, Job, Report
-from pbo.parallel.paths import Holding
+from pbo.parallel.messages import Instruction, Job, NumberedCube, Report
+from pbo.parallel.paths import LocalCube
+from pbo.parallel.sharing import Sharing
 from pbo.search.incumbent import Incumbent, Stage
 from pbo.search.portfolio import Portfolio
 from pbo.search.search import Search
+from pbo.search.state import parameters_of
 
-#: Work between two reports that have no solution and no change to the tree.
-_REPORT_WORK = 2_500_000
 #: With more workers than this, such reports are rarer: each is passed on to all the others.
 _MANY_PEERS = 16
 
@@ -48,9 +47,9 @@ class Worker:
     def __init__(
         self, job: Job, send: Callable[[Report], None], wait: Callable[[], object] = poll
     ) -> None:
-        """`wait` returns once there may be a new instruction to `hear`."""
+        """`wait` returns once there may be a new instruction to `receive`."""
         self._send, self._wait = send, wait
-        self._number = job.number
+        self._number, self._parameters = job.number, parameters_of(job.options)
         #: The next one.
         self.report = Report(job.number, first=True)
         self._instructions: list[Instruction] = []
@@ -60,18 +59,18 @@ class Worker:
             self.incumbent.know(*job.best)
         random = np.random.default_rng([job.options.seed, job.number])
         self.search = Search(job.task, self.incumbent, job.options, random, job.role)
-        self._reported = self._taught = 0
+        self._reported = self._shared = 0
         self._is_ready = self._lead_has_tree = False
         #: Its cube, and how many parts of that are wanted for others.
-        self._allotment: Allotment | None = None
+        self._numbered: NumberedCube | None = None
         self._wanted = 0
         #: These last as long as one presolved program does.
         self._portfolio: Portfolio | None = None
-        self._lessons: Lessons | None = None
-        self._holding: Holding | None = None
+        self._sharing: Sharing | None = None
+        self._local: LocalCube | None = None
         self._told_restrictions = bool(job.task.restrictions)
 
-    def hear(self, instruction: Instruction) -> None:
+    def receive(self, instruction: Instruction) -> None:
         """The instruction waits out a presolve, as its rows need the new variables."""
         self._instructions.append(instruction)
         self.incumbent.lazy_rows += instruction.lazy_rows
@@ -91,8 +90,8 @@ class Worker:
 
     @property
     def _interval(self) -> float:
-        """The work between two routine reports, and between two lessons."""
-        return _REPORT_WORK * max(1, self.peers / _MANY_PEERS)
+        """The work between two routine reports, and between two sharing."""
+        return self._parameters.report_work * max(1, self.peers / _MANY_PEERS)
 
     def run(self) -> Iterator[None]:
         search = self.search
@@ -102,7 +101,7 @@ class Worker:
             if search.portfolio is not None and not search.closed:
                 self._take_part(search.portfolio)
             else:
-                self._portfolio = self._lessons = self._holding = None
+                self._portfolio = self._sharing = self._local = None
             if search.work >= self._reported + self._interval:
                 self.flush()
             yield
@@ -126,47 +125,47 @@ class Worker:
         """Between two slices of a portfolio."""
         if self.peers == 1 and not self._instructions:
             return
-        if self._portfolio is not portfolio or self._lessons is None:
-            self._portfolio, self._lessons = portfolio, Lessons(portfolio, not self.role.follows)
-            self._hold(self._allotment, portfolio)
-        self._lessons.note(self.search.news)
+        if self._portfolio is not portfolio or self._sharing is None:
+            self._portfolio, self._sharing = portfolio, Sharing(portfolio, not self.role.follows)
+            self._hold(self._numbered, portfolio)
+        self._sharing.note(self.search.news)
         task = self.search.task
         if task.restrictions and not self._told_restrictions:
             self._told_restrictions = True
             self.report.restrictions = task.embedding.down.rows(task.restrictions)
-        self._obey(portfolio, self._lessons)
+        self._obey(portfolio, self._sharing)
         state = self.search.state
         state.role = roles.adapted(self.role, portfolio, self._lead_has_tree)
         was_ready = self._is_ready
         self._is_ready = self.role.takes_cubes and portfolio.can_search_cubes()
         is_urgent = self.report.is_awaited = self._follow_cube() or self._is_ready != was_ready
-        if self._wanted and self._holding is not None and self._is_ready:
+        if self._wanted and self._local is not None and self._is_ready:
             state.role = roles.about_to_split(state.role)
-        if self.search.work >= self._taught + self._interval:
-            self.report.lesson, self._taught = self._lessons.take(self.peers), self.search.work
-            self.report.root_lesson = self._lessons.take_root()
-            is_urgent |= bool(self.report.lesson or self.report.root_lesson)
+        if self.search.work >= self._shared + self._interval:
+            self.report.bundle, self._shared = self._sharing.take(self.peers), self.search.work
+            self.report.root_bundle = self._sharing.take_root()
+            is_urgent |= bool(self.report.bundle or self.report.root_bundle)
         if is_urgent:
             self.flush()
 
-    def _hold(self, allotment: Allotment | None, portfolio: Portfolio) -> None:
-        self._allotment = allotment
-        self._holding = None if allotment is None else Holding(allotment, portfolio)
+    def _hold(self, numbered: NumberedCube | None, portfolio: Portfolio) -> None:
+        self._numbered = numbered
+        self._local = None if numbered is None else LocalCube(numbered, portfolio)
 
     def _follow_cube(self) -> bool:
         """Splits it if asked to, and notes its progress. Returns whether the tree has changed."""
-        holding = self._holding
-        if holding is None:
+        local = self._local
+        if local is None:
             return False
-        changed = not holding.is_open or bool(self._wanted and holding.narrow(self._wanted))
-        self.report.progress, self._allotment = holding.progress(), holding.allotment
+        changed = not local.is_open or bool(self._wanted and local.narrow(self._wanted))
+        self.report.progress, self._numbered = local.progress(), local.numbered
         if changed:
             self._wanted = 0
-        if not holding.is_open:
-            self._allotment = self._holding = None
+        if not local.is_open:
+            self._numbered = self._local = None
         return changed
 
-    def _obey(self, portfolio: Portfolio, lessons: Lessons) -> None:
+    def _obey(self, portfolio: Portfolio, sharing: Sharing) -> None:
         instructions, self._instructions = self._instructions, []
         for instruction in instructions:
             if instruction.bound is not None:
@@ -181,7 +180,7 @@ class Worker:
                 self._wanted = 0
             self._lead_has_tree |= instruction.lead_has_tree
             self._wanted = instruction.split or self._wanted
-        lessons.hear([lesson for instruction in instructions for lesson in instruction.lessons])
+        sharing.take_in([bundle for instruction in instructions for bundle in instruction.bundles])
 
 
 def work(job: Job, instructions: SimpleQueue[Instruction], send: Callable[[Report], None]) -> None:
@@ -190,7 +189,7 @@ def work(job: Job, instructions: SimpleQueue[Instruction], send: Callable[[Repor
 
     def take() -> None:
         nonlocal cancelled
-        worker.hear(instruction := instructions.get())
+        worker.receive(instruction := instructions.get())
         cancelled |= instruction.cancel
 
     def is_cancelled() -> bool:

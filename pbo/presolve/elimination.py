@@ -10,7 +10,7 @@ from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow, bound_row, pack
 from pbo.core.substitution import DEFINED, Substitution
 from pbo.presolve.fixing import substituted
-from pbo.proof.reduction import Reduction
+from pbo.proof.presolve.reduction import Reduction
 
 #: The non-zeros that one substitution may add.
 _MAX_FILL = 10

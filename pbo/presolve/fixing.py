@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Mask, Program
 from pbo.core.substitution import CONSTANT, Substitution
-from pbo.proof.reduction import Reduction
+from pbo.proof.presolve.reduction import Reduction
 
 
 def restricted(

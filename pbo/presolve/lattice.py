@@ -17,7 +17,7 @@ from pbo.core.row import PBRow
 from pbo.core.substitution import DEFINED, Substitution
 from pbo.presolve.elimination import with_bounds
 from pbo.presolve.fixing import substituted
-from pbo.proof.reduction import Reduction
+from pbo.proof.presolve.reduction import Reduction
 
 Vectors = list[list[int]]
 

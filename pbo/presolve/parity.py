@@ -3,8 +3,8 @@
 from pbo.core.pace import paced
 from pbo.core.program import Program
 from pbo.core.row import PBRow
-from pbo.proof.equations import prove_parity
-from pbo.proof.space import Space
+from pbo.proof.log import Space
+from pbo.proof.presolve.equations import prove_parity
 
 _MIN_EQUATIONS, _MAX_VARIABLES = 3, 30_000
 

@@ -6,19 +6,16 @@ from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
-from pbo.presolve.clique_merging import merge_cliques
-from pbo.presolve.dominated_columns import dual_fixings
-from pbo.presolve.dominated_rows import undominated_rows
 from pbo.presolve.elimination import eliminate
 from pbo.presolve.fixing import restricted
 from pbo.presolve.lattice import reformulate
 from pbo.presolve.parity import parity_rows
-from pbo.presolve.probing import Prober
+from pbo.presolve.reductions import Prober, dual_fixings, merge_cliques, undominated_rows
 from pbo.presolve.sparsify import sparsify
-from pbo.proof.dual import Domination, DualProof
+from pbo.proof.log import Space
+from pbo.proof.presolve.dual import Domination, DualProof
+from pbo.proof.presolve.reduction import Reduction
 from pbo.proof.program import ProgramProof
-from pbo.proof.reduction import Reduction
-from pbo.proof.space import Space
 
 #: Work that one reduction may do in one round, and for each non-zero where that is more.
 _BUDGET, _BUDGET_PER_NONZERO = 3_000_000, 10

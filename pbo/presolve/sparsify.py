@@ -10,10 +10,10 @@ from heapq import heapify, heappop, heappush
 from pbo.core.pace import paced
 from pbo.core.program import Program
 from pbo.core.row import PBRow
-from pbo.proof.equations import prove_difference, with_costs
+from pbo.proof.presolve.equations import prove_difference, with_costs
 from pbo.proof.program import ProgramProof
 
-_WIDE_BITS = 20
+_SPREAD_BITS = 20
 _WORK_PER_TERM = 100
 
 
@@ -22,11 +22,11 @@ def sparsify(
 ) -> tuple[Program, int, int, ProgramProof | None]:
     """Returns a program with the same solutions, what to add to its costs, the work done, and
     the proof for that program."""
-    equations = [row for row in program.rows if row.equal and not _is_wide(row)]
+    equations = [row for row in program.rows if row.equal and not _is_spread(row)]
     pass_work, work = _WORK_PER_TERM * sum(map(len, equations)), 0
     rows = [program.objective, *program.rows]
     for index, row in enumerate(rows):
-        if not (equations and work + pass_work <= budget and _is_wide(row)):
+        if not (equations and work + pass_work <= budget and _is_spread(row)):
             continue
         work += pass_work
         shorter, taken = _remainder(row, equations)
@@ -41,10 +41,10 @@ def sparsify(
     return program, -objective.rhs, work, proof
 
 
-def _is_wide(row: PBRow) -> bool:
-    if row.bits <= _WIDE_BITS:
+def _is_spread(row: PBRow) -> bool:
+    if row.bits <= _SPREAD_BITS:
         return False
-    return row.bits - min(map(abs, row.coefficients)).bit_length() >= _WIDE_BITS
+    return row.bits - min(map(abs, row.coefficients)).bit_length() >= _SPREAD_BITS
 
 
 def _remainder(row: PBRow, equations: list[PBRow]) -> tuple[PBRow, list[tuple[PBRow, int]]]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pbo.core.program import Program
 from pbo.core.row import PBRow, at_least
-from pbo.presolve.refinement import Graph
+from pbo.presolve.reductions import Graph
 
 Colours = NDArray[np.uint64]
 Literals = NDArray[np.intp]

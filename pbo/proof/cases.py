@@ -4,9 +4,16 @@ from collections.abc import Sequence
 from functools import cache
 
 from pbo.core.row import PBRow, bound_row
-from pbo.proof.implication import implied
-from pbo.proof.log import Log, Step
-from pbo.proof.rules import Derivation, Subproof, by_propagation, by_witness, define
+from pbo.proof.log import (
+    Derivation,
+    Log,
+    Step,
+    Subproof,
+    by_propagation,
+    by_witness,
+    define,
+    implied,
+)
 
 #: Steps with positive multipliers.
 Summands = list[tuple[Step, int]]
@@ -99,16 +106,16 @@ class Clamped:
         switch, reached, short = define(log, PBRow([old], [sign], sign * value))
         bits = [log.add_variable() for _ in digits]
         self.var = new = spell_in_bits(log, log.add_variable(), bits)
-        room = 1 << len(bits)
+        big_m = 1 << len(bits)
         copied = list(zip(bits, digits, strict=True))
         constant = [(bit, bool(value >> k & 1)) for k, bit in enumerate(bits)]
         #: Unless the old one reaches the value, the new one is as far. If it does, so is the new.
         self.follows, trails = (
-            by_witness(log, PBRow([new, old, switch], [s, -s, room], 0), copied)
+            by_witness(log, PBRow([new, old, switch], [s, -s, big_m], 0), copied)
             for s in (sign, -sign)
         )
         self.stops, held = (
-            by_witness(log, PBRow([new, switch], [s, -room], s * value - room), constant)
+            by_witness(log, PBRow([new, switch], [s, -big_m], s * value - big_m), constant)
             for s in (sign, -sign)
         )
         #: It is no further than the old one.

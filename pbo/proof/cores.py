@@ -4,10 +4,7 @@ from collections.abc import Iterator
 
 from pbo.core.row import PBRow
 from pbo.proof.cases import by_cases, less_literal
-from pbo.proof.implication import implied
-from pbo.proof.log import Log, Step
-from pbo.proof.rules import define
-from pbo.proof.space import Space
+from pbo.proof.log import Log, Space, Step, define, implied
 
 
 class Unary:

@@ -8,9 +8,7 @@ from pbo.core.problem import Problem, Values
 from pbo.core.program import Program
 from pbo.core.row import bound_row, unpack
 from pbo.proof.cases import FALSE, spell_in_bits
-from pbo.proof.log import Log, Step
-from pbo.proof.rules import by_propagation
-from pbo.proof.space import Space
+from pbo.proof.log import Log, Space, Step, by_propagation
 
 
 class Formula:

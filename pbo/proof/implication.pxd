@@ -1,6 +1,3 @@
-from pbo.core.row cimport PBRow
-from pbo.proof.log cimport Log, Step
-
 cpdef Step added(Log log, terms, PBRow row=*)
 cpdef Step implied(Log log, terms, PBRow target, divisor=*, bint saturating=*)
 cpdef int fix(Log log, list literals, list hints) except -1

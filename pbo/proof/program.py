@@ -10,9 +10,7 @@ from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.proof.cases import FALSE, Summands
 from pbo.proof.formula import Formula
-from pbo.proof.implication import added, fix, implied, tighten
-from pbo.proof.log import Log, Step
-from pbo.proof.space import Space
+from pbo.proof.log import Log, Space, Step, added, fix, implied, tighten
 
 #: A sum of steps that bounds the objective times a number, and that number.
 BoundReason = tuple[Iterable[tuple[Step, int]], int]

@@ -1,10 +1,3 @@
-from libc.stdint cimport int64_t
-from libcpp.string cimport string
-
-from pbo.core.row cimport PBRow
-from pbo.proof.log cimport Log, Step
-
-
 cdef class Subproof:
     cdef Log log
     cdef string text

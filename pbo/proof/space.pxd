@@ -1,11 +1,3 @@
-from libc.stdint cimport int64_t
-from libcpp.vector cimport vector
-
-from pbo.core.domain cimport Domain
-from pbo.core.row cimport PBRow
-from pbo.proof.log cimport Log, Step
-
-
 cdef class Space:
     cdef readonly Log log
     # A program's variable is the log's, less the shift. A binary one is a Boolean with no shift.

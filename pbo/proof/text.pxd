@@ -1,8 +1,5 @@
 # The words of a proof. Each is written with a space before it.
 
-from libc.stdint cimport int64_t, uint64_t
-from libcpp.string cimport string
-
 
 cdef inline int put(string& text, const char* word) except -1:
     text.append(word)

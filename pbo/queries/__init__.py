@@ -1,1 +1,1 @@
-"""The questions that users ask of a model, each a layer over complete, separate searches."""
+"""The questions that users ask of a model, each a layer over the driver of a solve."""

@@ -2,18 +2,18 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 from pbo.core.decimals import Number
 from pbo.errors import quoted
 from pbo.model.flat import FlatModel, Numbers
-from pbo.queries.context import SolveContext, solution_status
-from pbo.queries.widening import search_model
 from pbo.result import Result
+from pbo.solving.context import SolveContext, solution_status
+from pbo.solving.widening import search_model
 
 if TYPE_CHECKING:
-    from pbo.queries.proving import ProofFiles
+    from pbo.solving.proving import ProofFiles
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def answer(context: SolveContext, question: Question) -> Result:
     else:
         result = _answer(context, question)
     seconds = time.monotonic() - context.limits.started
-    statistics = asdict(context.statistics)
+    statistics = context.statistics.counts()
     return replace(result, seconds=seconds, statistics=statistics, _limit=context.limits.reached())
 
 
@@ -68,7 +68,7 @@ def _answer(context: SolveContext, question: Question) -> Result:
         from pbo.queries.conflict import minimal_conflict
 
         if context.lazy is not None:
-            context.lower(context.model)
+            context.standardise(context.model)
         names, minimal = minimal_conflict(context)
         result = replace(result, conflict=tuple(names), complete=minimal)
     if not result.complete:

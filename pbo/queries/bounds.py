@@ -7,16 +7,16 @@ from fractions import Fraction
 from typing import Any
 
 from pbo.core.decimals import Number
-from pbo.core.loading import preload
 from pbo.core.row import PBRow
 from pbo.cuts import FOR_INTEGERS
-from pbo.model.model import Model, as_meant
+from pbo.modelling.model import Model, as_meant
 from pbo.options import Options, changed, cut_families
 from pbo.queries.answer import Question, answer
-from pbo.queries.context import LibraryListener, SearchMonitor, SolveContext
-from pbo.queries.limits import Limits
 from pbo.queries.plain_lp import plain_lp_bound
 from pbo.result import Result, Status
+from pbo.solving.context import LibraryListener, SearchMonitor, SolveContext
+from pbo.solving.limits import Limits
+from pbo.system.imports import preload
 
 #: A proven LP bound falls short of the LP's value by the rounding of its duals. A gap to the
 #: optimum that is below this share of it, or of one unit of cost, is taken for none.
@@ -94,7 +94,7 @@ def measure(context: SolveContext) -> Bounds:
         stages[family] = stages["all"] if len(families) == 1 else _stage(context, (family,), share)
     if families:
         stages["all"] = _united(context, stages["all"], {name: stages[name] for name in families})
-    in_box = context.lowered.box is not None
+    in_box = context.standard.box is not None
     is_refuted = stages["lp"].infeasible or (
         not in_box and any(s.infeasible for s in stages.values())
     )
@@ -144,19 +144,19 @@ def _united(context: SolveContext, whole: _Stage, parts: dict[str, _Stage]) -> _
 def _stage(
     context: SolveContext, families: tuple[str, ...], share: float, start: Sequence[PBRow] = ()
 ) -> _Stage:
-    preload("pbo.search.branch_and_cut.root_bounds")
-    from pbo.search.branch_and_cut.root_bounds import root_bounds
+    preload("pbo.search.tree.root_bounds")
+    from pbo.search.tree.root_bounds import root_bounds
 
     if context.limits.expired():
         return _Stage([])
     monitor = SearchMonitor(context, share * context.limits.remaining())
     cuts = list(start)
     if families:
-        costs = root_bounds(context.problem, families, monitor, cuts)
+        costs = root_bounds(context.problem, families, monitor, cuts, context.options._parameters)
         found = [None if cost is None else context.encoding.value(cost) for cost in costs]
     else:
         found = plain_lp_bound(context, monitor)
-    infeasible, has_ray = None in found, context.lowered.has_ray
+    infeasible, has_ray = None in found, context.standard.has_ray
     return _Stage(
         [b for b in found if b is not None] if context.model.has_objective and not has_ray else [],
         infeasible,

@@ -8,11 +8,11 @@ from pbo.core.domain import Domain
 from pbo.kernel.status import SearchStatus
 from pbo.model import algebra
 from pbo.model.linear import DEFINITION
-from pbo.model.lowering.lowered import Lowered
-from pbo.queries.context import SolveContext
+from pbo.model.standard import StandardForm
 from pbo.queries.incremental import Incremental
 from pbo.queries.subsets import SubsetSolver, Undecided
 from pbo.search.incumbent import Incumbent
+from pbo.solving.context import SolveContext
 
 
 def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
@@ -56,8 +56,8 @@ class _Tester:
 
     def __init__(self, context: SolveContext) -> None:
         self.context = context
-        if context.lowered.flat is not context.model:  # bounds from the rows hold for no subset
-            context.use(Lowered(context.model))
+        if context.standard.flat is not context.model:  # bounds from the rows hold for no subset
+            context.use(StandardForm(context.model))
         origins, inverse = np.unique(context.encoding.origins, return_inverse=True)
         groups: dict[str, int] = {}
         numbers = [

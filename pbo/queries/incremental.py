@@ -7,9 +7,9 @@ from pbo.core.problem import Rows
 from pbo.core.row import unpack
 from pbo.kernel.status import SearchStatus
 from pbo.model import algebra
-from pbo.queries.context import SolveContext
 from pbo.search.engine import kernel
 from pbo.search.statistics import Tally
+from pbo.solving.context import SolveContext
 
 #: The work between two looks at the limits, and the rows loaded between two.
 _SLICE, _BATCH = 500_000, 5_000

@@ -4,10 +4,10 @@ from pbo.core.decimals import Number
 from pbo.core.pace import until
 from pbo.core.problem import Values
 from pbo.model.flat import Numbers
-from pbo.queries.best import Best
-from pbo.queries.context import SolveContext
 from pbo.queries.ranking import Ranking
-from pbo.queries.widening import lacking, point_of, widen
+from pbo.solving.best import Best
+from pbo.solving.context import SolveContext
+from pbo.solving.widening import lacking, point_of, widen
 
 Entries = list[tuple[Number | None, Numbers]]
 
@@ -18,10 +18,10 @@ def list_solutions(
     """So many of the best solutions, or all optimal ones, and whether the list is complete."""
     assert best.values is not None
     entries: Entries = [(best.objective, best.values)]
-    if (box := context.lowered.box) is None:
+    if (box := context.standard.box) is None:
         return (entries, False) if point is None else _rank(context, best, point, count)
     if point is None:  # the best solution is a start that lies outside the box
-        context.use(context.lowered.around(best.values))
+        context.use(context.standard.around(best.values))
         point = point_of(context, best)
     finished = False
     while not context.limits.expired():
@@ -56,5 +56,5 @@ def _rank(
 
 def _lists_all(context: SolveContext, value: Number | None, ties: bool) -> bool:
     with until(context.limits.expired):
-        return context.lowered.box is None or context.lowered.box.lists_all(value, ties)
+        return context.standard.box is None or context.standard.box.lists_all(value, ties)
     return False

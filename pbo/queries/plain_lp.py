@@ -3,23 +3,23 @@
 import math
 
 from pbo.core.decimals import Number
-from pbo.core.loading import preload
 from pbo.core.pace import until
-from pbo.queries.context import SolveContext
 from pbo.search.monitor import Monitor
+from pbo.solving.context import SolveContext
+from pbo.system.imports import preload
 
 
 def plain_lp_bound(context: SolveContext, monitor: Monitor) -> list[Number | None]:
     """The proven bound, or None if the LP is infeasible; or an empty list if neither is known."""
-    if context.lowered.flat is context.model:
-        preload("pbo.search.branch_and_cut.root_bounds")
-        from pbo.search.branch_and_cut.root_bounds import root_bounds
+    if context.standard.flat is context.model:
+        preload("pbo.search.tree.root_bounds")
+        from pbo.search.tree.root_bounds import root_bounds
 
         found = root_bounds(context.problem, (), monitor)
         return [None if bound is None else context.encoding.value(bound) for bound in found]
-    preload("pbo.model.lowering.certificates")
-    from pbo.model.lowering.certificates import least
-    from pbo.model.lowering.relaxed import as_written, costs_of, value_at
+    preload("pbo.model.bounds.certificates")
+    from pbo.model.bounds.certificates import least
+    from pbo.model.bounds.relaxed import as_written, costs_of, value_at
 
     cost: Number | float = -math.inf
     model = as_written(context.model)

@@ -9,8 +9,8 @@ from pbo.core.decimals import Number
 from pbo.errors import InputError
 from pbo.model.builder import Builder
 from pbo.model.flat import FlatModel, Numbers, Objective, StatedDomain
-from pbo.queries.context import Listener, SolveContext
 from pbo.result import Result, Status
+from pbo.solving.context import Listener, SolveContext
 
 #: Solves a context from a start, and says whether it is that of the last objective.
 Solve = Callable[[SolveContext, Mapping[int, Number] | None, bool], Result]

@@ -10,10 +10,10 @@ from pbo.core.problem import Integers, Problem, Rows, Values
 from pbo.core.row import unpack
 from pbo.kernel.status import SearchStatus
 from pbo.model import algebra
-from pbo.queries.context import SearchMonitor, SolveContext
 from pbo.queries.incremental import Incremental
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
+from pbo.solving.context import SearchMonitor, SolveContext
 
 
 class _UpTo(Incumbent):

@@ -1,15 +1,15 @@
 """Decides subsets of the rows of a model with loose columns.
 
-Its steps and bounds come from all of its rows, so each subset is lowered and solved on its own.
+Its steps and bounds come from all of its rows, so each subset is solved on its own.
 """
 
 from collections import defaultdict
 from dataclasses import replace
 
 from pbo.errors import InputError
-from pbo.model.lowering.relaxed import without
-from pbo.queries.context import SolveContext
-from pbo.queries.widening import search_model
+from pbo.model.bounds.relaxed import without
+from pbo.solving.context import SolveContext
+from pbo.solving.widening import search_model
 
 
 class Undecided(Exception):

@@ -32,14 +32,14 @@ class Cube:
         #: Once it is known to have no solution: how many of its first branches rule them out.
         self.refuted: int | None = None
         #: None of its solutions costs less.
-        self.lower: int | None = None
+        self.bound: int | None = None
 
     @property
     def is_open(self) -> bool:
         return self.refuted is None
 
     def raise_bound(self, bound: int) -> None:
-        self.lower = bound if self.lower is None else max(bound, self.lower)
+        self.bound = bound if self.bound is None else max(bound, self.bound)
 
     def holds(self, solver: Solver) -> bool:
         return all(branch.is_true(solver) for branch in self.branches)

@@ -10,7 +10,7 @@ from pbo.core.program import Mask
 from pbo.core.row import PBRow, at_least, bound_row
 from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.proof.space import Space
+from pbo.proof.log import Space
 from pbo.search.cube import Cube
 from pbo.search.statistics import Tally
 from pbo.search.subproblem import Subproblem
@@ -50,7 +50,8 @@ class News(NamedTuple):
 
 
 class Engine:
-    def __init__(self, subproblem: Subproblem, options: Options, learning: str) -> None:
+    def __init__(self, subproblem: Subproblem, learning: str) -> None:
+        options = subproblem.state.options
         self.subproblem = subproblem
         self.program = subproblem.program
         self.solver = kernel(

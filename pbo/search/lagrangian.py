@@ -8,14 +8,10 @@ import numpy as np
 from pbo.core.domain import Domain
 from pbo.core.problem import Values
 from pbo.core.program import Mask
-from pbo.lp.certificate import Certificate
-from pbo.lp.first_order import FirstOrder
 from pbo.lp.highs import Floats
+from pbo.lp.numerics import Certificate, FirstOrder, LpRow
 from pbo.search.subproblem import Subproblem
 
-_SLICE = 1_000_000
-#: Errors as shares of the gap: at which the point is of use, and at which the method rests.
-_USABLE, _CONVERGED = 0.1, 0.005
 _FEW_ITERATIONS, _MANY_ITERATIONS = 60, 1000
 #: Work for each non-zero between two certificates, unless the bound closes this share of the gap.
 _CERTIFICATE_WORK, _CERTIFICATE_GAIN = 30, 0.2
@@ -23,7 +19,7 @@ _CERTIFICATE_WORK, _CERTIFICATE_GAIN = 30, 0.2
 
 class LagrangianBound:
     def __init__(self, subproblem: Subproblem) -> None:
-        self._subproblem = subproblem
+        self._subproblem, self._parameters = subproblem, subproblem.parameters
         self._lp: FirstOrder | None = None
         self._own_work = 0
         #: The best duals so far, and their bound in floats.
@@ -61,7 +57,11 @@ class LagrangianBound:
 
     def share(self) -> float:
         error = self.error()
-        return 0 if error < _CONVERGED or self._has_failed else min(1, error / _USABLE)
+        return (
+            0
+            if error < self._parameters.converged_error or self._has_failed
+            else min(1, error / self._parameters.usable_error)
+        )
 
     def run(self) -> Iterator[None]:
         subproblem, program = self._subproblem, self._subproblem.program
@@ -69,7 +69,7 @@ class LagrangianBound:
         due = 0
         while True:
             yield
-            if not lp.advance(_SLICE):
+            if not lp.advance(self._parameters.slice_work):
                 continue
             if not math.isfinite(lp.value):
                 self._lp = None  # floats have overflowed
@@ -78,25 +78,27 @@ class LagrangianBound:
                 return
             if lp.value > self._value:
                 self._value, self._duals = lp.value, lp.duals.copy()
-            self._is_usable |= self.error() < _USABLE or lp.iterations > _MANY_ITERATIONS
-            gain = self._value - self._in_floats(subproblem.lower)
+            self._is_usable |= (
+                self.error() < self._parameters.usable_error or lp.iterations > _MANY_ITERATIONS
+            )
+            gain = self._value - self._in_floats(subproblem.bound)
             is_due = lp.work > due or gain > _CERTIFICATE_GAIN * self._gap() or not self.share()
             if gain > 0 and is_due:
                 self._certify()
                 due = lp.work + _CERTIFICATE_WORK * program.nonzeros
 
     def _certify(self) -> Certificate:
-        assert self._lp is not None
         program = self._subproblem.program
         certificate = Certificate(program.domain)
-        duals = self._lp.view_duals(self._duals)
-        certificate.derive(program.matrix.rows, duals, program.matrix.objective)
+        objective = LpRow(program.objective)
+        objective.scale(program.matrix.cost_shift)
+        certificate.derive(program.matrix.rows, self._duals, objective)
         numerator, denominator = certificate.bound(program.domain)
         self._subproblem.certify_bound(-(-numerator // denominator), certificate)
         self._own_work += program.nonzeros + 5 * program.num_vars
         return certificate
 
-    def core(self, point: Values) -> Mask:
+    def promising(self, point: Values) -> Mask:
         """The variables in which a better solution is likely to differ from this one."""
         if (lp := self.lp) is None:
             return np.ones(len(point), np.bool_)
@@ -107,8 +109,8 @@ class LagrangianBound:
         if self.lp is None or not self._subproblem.has_incumbent:
             return 0
         sample = self.lp.reduced_costs[:: 1 + len(self.lp.reduced_costs) // 5000 | 1]
-        room = self._in_floats(self._subproblem.limit) - self.lp.value
-        return float(np.mean(np.abs(sample) > room))
+        gap = self._in_floats(self._subproblem.limit) - self.lp.value
+        return float(np.mean(np.abs(sample) > gap))
 
     def tightened(self) -> Domain:
         """The part of the program's domain that has all solutions better than the best."""

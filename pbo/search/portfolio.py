@@ -1,57 +1,31 @@
 """The techniques that search one presolved program: their shares of the work, and their news."""
 
-from collections.abc import Callable
-
 from pbo.core.domain import Domain
-from pbo.core.problem import Values
 from pbo.core.row import PBRow
 from pbo.lp.highs import Floats
 from pbo.presolve.symmetry import Symmetry
 from pbo.search import heuristics
-from pbo.search.branch_and_cut.tree import BranchAndCut
-from pbo.search.components import Components
-from pbo.search.conflict_driven.alternation import ConflictDriven
-from pbo.search.conflict_driven.scheme_choice import choose_scheme
+from pbo.search.cdcl.alternation import ConflictDriven
+from pbo.search.cdcl.scheme_choice import choose_scheme
 from pbo.search.cube import Branch, Cube
 from pbo.search.engine import Engine, News
 from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
 from pbo.search.lagrangian import LagrangianBound
-from pbo.search.schedule import Schedule, Subsearch, Turn
-from pbo.search.state import SearchState
+from pbo.search.schedule import Schedule, Turn
+from pbo.search.special.components import Components
+from pbo.search.special.meet_in_the_middle import MeetInTheMiddle
+from pbo.search.special.subset_sum import SubsetSum
 from pbo.search.subproblem import Subproblem
 from pbo.search.task import Task
-
-#: Work before the conflict-driven search is judged by its bound.
-_CONFLICT_HEAD_START = 2_500_000
-#: With so many columns, one cold pivot can take seconds in its ratio test. With so few rows, any
-#: basis is quick to factorise, so the first-order method gets this work a non-zero to guess one.
-_MANY_COLUMNS, _FEW_ROWS, _BASIS_WORK = 15_000, 1500, 200
-#: With more non-zeros a proof is ever less likely, so the heuristics get more of the work.
-_MANY_NONZEROS = 400_000
-#: The factor on the heuristics once a search of that length is all but closed.
-_NEAR_SHARE, _NEAR_WORK = 4, 150_000_000
-#: A gap is small below one part in this many of the cost.
-_SMALL_GAP = 25
-#: What the root of a mixed program gets on top of its share, and the work that halves that.
-_ROOT_SHARE, _ROOT_WORK = 3.0, 70_000_000
-#: Work before symmetry is sought, within which most searches end, and its share from then on.
-_SYMMETRY_DELAY, _SYMMETRY_SHARE = 15_000_000, 0.3
-#: The same for the search of components apart, which ends at once if there is only one.
-_COMPONENTS_DELAY, _COMPONENTS_SHARE = 15_000_000, 20.0
+from pbo.search.tree.branch_and_cut import BranchAndCut
 
 
 class Portfolio:
-    def __init__(
-        self,
-        task: Task,
-        subproblem: Subproblem,
-        state: SearchState,
-        subsearch: Callable[[Values], Subsearch],
-        complete: bool = True,
-    ) -> None:
+    def __init__(self, subproblem: Subproblem, complete: bool = True) -> None:
         """Unless it is `complete`, it has only the heuristics and the Lagrangian bound."""
-        self.subproblem = subproblem
-        self._state = state
+        self.subproblem, task = subproblem, subproblem.task
+        self._state = state = subproblem.state
+        self._parameters = subproblem.parameters
         self.schedule = Schedule(subproblem)
         self.engines: list[Engine] = []
         #: What the heuristics claimed for the last slice, before the factor of the search's role.
@@ -59,15 +33,17 @@ class Portfolio:
         #: The bound that another worker's cores have proved.
         self.borrowed_cores = subproblem.lowest
         program = subproblem.program
-        self._emphasis = max(1, program.nonzeros / _MANY_NONZEROS) if complete else 1
+        self._emphasis = (
+            max(1, program.nonzeros / self._parameters.proof_nonzeros) if complete else 1
+        )
         #: Whether branch and cut waits for the first-order method to suggest its first basis.
         self._awaits_basis = (
             complete
             and task.whole
             and subproblem.has_objective
             and state.options.lp != "off"
-            and program.num_vars > _MANY_COLUMNS
-            and len(program.rows) < _FEW_ROWS
+            and program.num_vars > self._parameters.crash_columns
+            and len(program.rows) < self._parameters.crash_rows
         )
         lp = state.options.lp
         self._conflict_driven = self._add_conflict_driven() if complete and lp != "always" else None
@@ -75,11 +51,14 @@ class Portfolio:
         self.lagrangian = LagrangianBound(subproblem)
         self.restrict(task.restrictions)
         if task.whole:
+            conflict_share = self.conflict_share if complete else None
             context = HeuristicContext(
-                subproblem, state, self.branch_and_cut, self.lagrangian, subsearch
+                subproblem, self.branch_and_cut, self.lagrangian, conflict_share
             )
             for heuristic in heuristics.CLASSES:
                 self._add_heuristic(heuristic(context))
+            for special in (SubsetSum, MeetInTheMiddle):
+                self._add_special(special(subproblem))
             if lp != "off" and subproblem.has_objective:
                 self.schedule.add(self.lagrangian, self._lagrangian_share)
 
@@ -103,7 +82,7 @@ class Portfolio:
     def _add_conflict_driven(self) -> ConflictDriven:
         state = self._state
         learning = state.role.learning or choose_scheme(self.subproblem.incumbent.problem)
-        self.engines.append(engine := Engine(self.subproblem, state.options, learning))
+        self.engines.append(engine := Engine(self.subproblem, learning))
         search = ConflictDriven(engine, state.random, state.role.conflicts_in_cube)
         self.schedule.add(search, lambda _: self._conflict_claim())
         return search
@@ -116,8 +95,8 @@ class Portfolio:
     def _add_branch_and_cut(self, task: Task) -> BranchAndCut:
         state, alone = self._state, self._state.options.lp != "auto"
         # The certificates stay in the kernel whole, so a clause is enough to learn from one.
-        self.engines.append(engine := Engine(self.subproblem, state.options, "clause"))
-        search = BranchAndCut(engine, state.options)
+        self.engines.append(engine := Engine(self.subproblem, "clause"))
+        search = BranchAndCut(engine)
         search.relaxation.add(task.cuts)
         if state.role.follows:
             # It has no other random choice, and would repeat the lead's search.
@@ -137,8 +116,8 @@ class Portfolio:
             return 0
         if search.tree_work or not self.subproblem.program.is_mixed:
             return share
-        lead = _ROOT_SHARE * max(1, self.conflict_share())
-        return share * (1 + lead / (1 + (search.work / _ROOT_WORK) ** 2))
+        lead = self._parameters.mixed_root_share * max(1, self.conflict_share())
+        return share * (1 + lead / (1 + (search.work / self._parameters.mixed_root_fading) ** 2))
 
     def solo_shares(self) -> tuple[float, float, float]:
         """Of branch and cut, the conflict-driven search and the heuristics, with no role."""
@@ -151,42 +130,60 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None:
                 return claim
-            claim *= self._emphasis * self._nearness()
-            claim = turn.fading(claim, patience, int(state.work * self._room()))
+            claim *= self._emphasis * self._last_step_factor()
+            searched = int(state.work * self._small_gap_factor())
+            claim = turn.fading(claim, patience, searched, self._parameters)
             self._heuristic_claims += claim
             return claim * state.role.heuristics
 
         self.schedule.add(heuristic, share)
 
-    def _room(self) -> float:
+    def _small_gap_factor(self) -> float:
         """Less than 1 where the gap is small: heuristics have little to gain there."""
         cost, bound = self.subproblem.incumbent.cost, self.subproblem.incumbent.bound
-        if cost is None or bound is None or _SMALL_GAP * (cost - bound) >= abs(cost):
+        if (
+            cost is None
+            or bound is None
+            or self._parameters.small_gap * (cost - bound) >= abs(cost)
+        ):
             return 1
-        return _SMALL_GAP * (cost - bound) / abs(cost) if self._nearness() == 1 else 1
+        return (
+            self._parameters.small_gap * (cost - bound) / abs(cost)
+            if self._last_step_factor() == 1
+            else 1
+        )
 
-    def _nearness(self) -> float:
+    def _last_step_factor(self) -> float:
         """A bound that stays a step or two from the incumbent is often the optimum."""
         subproblem = self.subproblem
-        is_near = subproblem.has_incumbent and subproblem.limit - subproblem.lower <= 1
-        return _NEAR_SHARE if is_near and self._state.work > _NEAR_WORK else 1
+        is_near = subproblem.has_incumbent and subproblem.limit - subproblem.bound <= 1
+        return (
+            self._parameters.last_step_factor
+            if is_near and self._state.work > self._parameters.last_step_work
+            else 1
+        )
+
+    def _add_special(self, method: SubsetSum | MeetInTheMiddle) -> None:
+        self.schedule.add(method, lambda _: method.share())
 
     def add_components(self, components: Components) -> None:
         state = self._state
-        due = state.work + _COMPONENTS_DELAY
-        self.schedule.add(components, lambda _: _COMPONENTS_SHARE * (state.work > due))
+        due = state.work + self._parameters.components_delay
+        self.schedule.add(
+            components, lambda _: self._parameters.components_share * (state.work > due)
+        )
 
     def add_symmetry(self, symmetry: Symmetry) -> None:
         state = self._state
-        due = state.work + _SYMMETRY_DELAY + 100 * self.subproblem.program.nonzeros
-        self.schedule.add(symmetry, lambda _: _SYMMETRY_SHARE * (state.work > due))
+        due = state.work + self._parameters.symmetry_delay + 100 * self.subproblem.program.nonzeros
+        self.schedule.add(symmetry, lambda _: self._parameters.symmetry_share * (state.work > due))
 
     def _gap(self, lower: int) -> int:
         """From a bound to the incumbent. It is at least 1, so that it can be divided by."""
         return max(1, self.subproblem.limit + 2 - lower)
 
     def _lp_gap(self) -> int | None:
-        lower = None if self.branch_and_cut is None else self.branch_and_cut.lower
+        lower = None if self.branch_and_cut is None else self.branch_and_cut.bound
         return self._gap(lower) if lower is not None and self.subproblem.has_incumbent else None
 
     def lp_weakness(self) -> float:
@@ -197,10 +194,10 @@ class Portfolio:
 
     def core_bound(self) -> int:
         search = self._conflict_driven
-        return self.borrowed_cores if search is None else max(search.lower, self.borrowed_cores)
+        return self.borrowed_cores if search is None else max(search.bound, self.borrowed_cores)
 
     def cores_lead(self) -> bool:
-        lower = None if self.branch_and_cut is None else self.branch_and_cut.lower
+        lower = None if self.branch_and_cut is None else self.branch_and_cut.bound
         return lower is not None and self.core_bound() > max(lower, self.subproblem.lowest)
 
     def conflict_share(self) -> float:
@@ -209,7 +206,10 @@ class Portfolio:
         search, lp_gap = self._conflict_driven, self._lp_gap()
         if search is None:
             return 0.0
-        if lp_gap is None or search.work < _CONFLICT_HEAD_START * self._state.role.conflict_driven:
+        if (
+            lp_gap is None
+            or search.work < self._parameters.conflict_head_start * self._state.role.conflict_driven
+        ):
             return 1.0
         core_gap = self._gap(self.core_bound())
         lead = min(lp_gap, 2 * core_gap) / core_gap
@@ -237,13 +237,17 @@ class Portfolio:
 
     def _suggest_basis(self) -> None:
         lagrangian, program = self.lagrangian, self.subproblem.program
-        if lagrangian.share() == 1 and lagrangian.work < _BASIS_WORK * program.nonzeros:
+        if (
+            lagrangian.share() == 1
+            and lagrangian.work < self._parameters.crash_work * program.nonzeros
+        ):
             return
         self._awaits_basis = False
         if (lp := lagrangian.lp) is not None and self.branch_and_cut is not None:
             rows = zip(program.matrix.rows, lp.duals.tolist(), strict=True)
             tight = {row for row, dual in rows if dual or row.equal}
-            self.branch_and_cut.relaxation.start_from(lp.point, lp.reduced_costs, tight)
+            is_tight = [row in tight for row in program.rows]
+            self.branch_and_cut.relaxation.start_from(lp.point, lp.reduced_costs, is_tight)
 
     def pass_on(self, rows: list[PBRow], source: Engine | None = None) -> None:
         """Takes rows that hold for every solution within the incumbent's limit."""

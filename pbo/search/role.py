@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 
-class Duty(Enum):
+class RoleKind(Enum):
     """Which of the workers a search is. `parallel/roles.py` says what each does."""
 
     ALONE = auto()
@@ -16,7 +16,7 @@ class Duty(Enum):
 
 @dataclass(frozen=True)
 class Role:
-    duty: Duty = Duty.ALONE
+    kind: RoleKind = RoleKind.ALONE
     #: Factors on the shares of its work. The first two count only where both techniques run.
     branch_and_cut: float = 1.0
     conflict_driven: float = 1.0
@@ -29,13 +29,13 @@ class Role:
     @property
     def follows(self) -> bool:
         """Whether it shares a task with a lead, which alone may drop solutions."""
-        return self.duty not in (Duty.ALONE, Duty.LEAD)
+        return self.kind not in (RoleKind.ALONE, RoleKind.LEAD)
 
     @property
     def takes_cubes(self) -> bool:
-        return self.duty is not Duty.SPECIALIST
+        return self.kind is not RoleKind.SPECIALIST
 
     @property
     def conflicts_in_cube(self) -> bool:
         """Whether the conflict-driven search keeps to its cube, as branch and cut does."""
-        return self.duty is Duty.TREE_WORKER
+        return self.kind is RoleKind.TREE_WORKER

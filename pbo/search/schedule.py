@@ -3,28 +3,17 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
 
 from pbo.core.pace import poll
+from pbo.search.parameters import Parameters
+from pbo.search.state import Technique
+from pbo.search.statistics import Effort
 from pbo.search.subproblem import Subproblem
 
 #: What a step costs in the interpreter alone.
 _STEP_WORK = 5000
 #: What a step counts for if every technique rests, so that a wait for work comes to its end.
 _IDLE_WORK = 1_000_000
-#: The part of its share that a heuristic does not lose, and the work in which that rises by 1.
-_FIRST_FLOOR, _LAST_FLOOR, _FLOOR_WORK = 0.02, 0.4, 1_500_000_000
-#: What a gain adds to a share, and the work in which it is forgotten.
-_BOOST, _MAX_BOOST, _GAIN_WORK = 60, 15, 15_000_000
-
-
-class Technique(Protocol):
-    @property
-    def work(self) -> int:
-        """Counted so far. A unit is about one access to memory."""
-
-    def run(self) -> Iterator[None]:
-        """Yields between slices of work."""
 
 
 @dataclass
@@ -39,13 +28,15 @@ class Turn:
     #: The shares of the gap that its solutions have closed, less and less as it works on.
     gain: float = 0.0
 
-    def fading(self, share: float, patience: int, searched: int) -> float:
+    def fading(self, share: float, patience: int, searched: int, parameters: Parameters) -> float:
         """A heuristic's share, which rises with its gain, and falls the longer it has no success.
 
         The longer the whole search has run, the likelier it ends unproved, and the less it falls.
         """
-        floor = min(_LAST_FLOOR, _FIRST_FLOOR + searched / _FLOOR_WORK)
-        share *= min(_MAX_BOOST, 1 + _BOOST * self.gain)
+        floor = min(
+            parameters.last_floor, parameters.first_floor + searched / parameters.floor_work
+        )
+        share *= min(parameters.max_boost, 1 + parameters.gain_boost * self.gain)
         return share * (floor + 1 / (1 + ((self.technique.work - self.success) / patience) ** 2))
 
 
@@ -57,38 +48,38 @@ class Schedule:
 
     def add(self, technique: Technique, share: Callable[[Turn], float]) -> None:
         poll()
-        self._turns.append(Turn(technique, technique.run(), share))
+        if type(technique).__name__ not in self._subproblem.parameters.off:
+            self._turns.append(Turn(technique, technique.run(), share))
 
     def clear(self) -> None:
         self._turns = []
 
     def step(self) -> int:
         """Runs one slice of the technique that is furthest behind its share. Returns its work."""
-        subproblem = self._subproblem
+        subproblem, parameters = self._subproblem, self._subproblem.parameters
         shares = [(turn, share) for turn in self._turns if (share := turn.share(turn)) > 0]
         if not shares:
             return _IDLE_WORK
         turn, share = min(shares, key=lambda pair: pair[0].debt)
         # A technique earns no credit while it rests.
         self._now = turn.debt = max(self._now, turn.debt)
-        work, bounds = turn.technique.work, (subproblem.lower, subproblem.limit)
-        had_incumbent = subproblem.has_incumbent
+        work, bounds = turn.technique.work, (subproblem.bound, subproblem.limit)
+        had_incumbent, incumbent = subproblem.has_incumbent, subproblem.incumbent
+        before = incumbent.cost, incumbent.bound
         if next(turn.steps, True):
             self._turns.remove(turn)
         spent = turn.technique.work - work + _STEP_WORK
         turn.debt += spent / share
-        turn.gain *= math.exp(-spent / _GAIN_WORK)
+        turn.gain *= math.exp(-spent / parameters.gain_work)
         if had_incumbent and subproblem.limit < bounds[1]:
             turn.gain += (bounds[1] - subproblem.limit) / (
                 1 + bounds[1] - min(bounds[0], subproblem.limit)
             )
-        if (subproblem.lower, subproblem.limit) != bounds:
+        if (subproblem.bound, subproblem.limit) != bounds:
             turn.success = turn.technique.work
+        if subproblem.state.is_outermost:
+            effort = incumbent.statistics.techniques.setdefault(
+                type(turn.technique).__name__, Effort()
+            )
+            effort.add(spent, before, (incumbent.cost, incumbent.bound))
         return spent
-
-
-class Subsearch(Technique, Protocol):
-    """The search of a part of a program, which a technique runs as its own work."""
-
-    @property
-    def closed(self) -> bool: ...

@@ -2,31 +2,27 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from pbo.core.problem import Values
 from pbo.core.program import free_values
 from pbo.core.row import PBRow
 from pbo.options import Options
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.symmetry import Symmetry
-from pbo.search.components import Components
 from pbo.search.engine import News
 from pbo.search.incumbent import Incumbent
 from pbo.search.opening import run_opening, wants_opening
 from pbo.search.portfolio import Portfolio
 from pbo.search.role import Role
-from pbo.search.state import SearchState
+from pbo.search.special.components import Components
+from pbo.search.state import SearchState, parameters_of
 from pbo.search.subproblem import Subproblem
 from pbo.search.task import Task
 
 #: What it takes to set a search up, however small its program.
 _SETUP_WORK = 150_000
-_LATER_ROUNDS = 3
-#: The share of fixed variables at which to presolve again, and the tree that may be given up for
-#: it if all were fixed.
-_NARROWING_SHARE, _NARROWING_WORK = 0.25, 100_000_000
 
 
 class Search:
@@ -39,7 +35,9 @@ class Search:
         role: Role | None = None,
     ) -> None:
         self.task = task
-        self.state = SearchState(options, random, role or Role())
+        self._parameters = parameters_of(options)
+        subsearch = partial(_subsearch, options, random)
+        self.state = SearchState(incumbent, options, random, role or Role(), subsearch)
         self._incumbent = incumbent
         self.subproblem: Subproblem | None = None
         #: None during the opening or a presolve, and after the end.
@@ -65,9 +63,7 @@ class Search:
             assert self.subproblem is not None
             if self.closed:
                 break
-            self.portfolio = portfolio = Portfolio(
-                self.task, self.subproblem, self.state, self._subsearch
-            )
+            self.portfolio = portfolio = Portfolio(self.subproblem)
             try:
                 yield from self._work(portfolio)
             finally:
@@ -80,17 +76,15 @@ class Search:
         """Returns whether it has fixed so much that the rest is worth an opening of its own."""
         task = self.task
         if task.domain is task.program.domain:
-            self.subproblem = Subproblem(
-                self._incumbent, task.program, task.embedding, True, task.proof
-            )
+            self.subproblem = Subproblem(task, self.state)
         else:
             yield from self._presolve(0)
         assert self.subproblem is not None
         if self.closed or not wants_opening(self.task, self.state):
             return False
-        portfolio = Portfolio(self.task, self.subproblem, self.state, self._subsearch, False)
+        portfolio = Portfolio(self.subproblem, complete=False)
         try:
-            self.task = replace(self.task, domain=(yield from run_opening(portfolio, self.state)))
+            self.task = replace(self.task, domain=(yield from run_opening(portfolio)))
         finally:
             portfolio.schedule.clear()
         return not self.closed and bool(self.task.domain.free.mean() < 1 / 2)
@@ -100,7 +94,7 @@ class Search:
             portfolio.add_symmetry(self._symmetry)
         may_split = self.task.proof is None and not self._incumbent.problem.is_partial
         if self.task.whole and self.state.options.presolve and may_split:
-            portfolio.add_components(Components(portfolio.subproblem, self._search_apart))
+            portfolio.add_components(Components(portfolio.subproblem))
         while not self.closed and not self._has_fixed_much(portfolio):
             self._step(portfolio)
             yield
@@ -108,12 +102,15 @@ class Search:
             # The search may have ended among the root's rounds.
             portfolio.branch_and_cut.report("cuts")
         if not self.closed:
-            self._narrow()
+            self._restart()
 
-    def _narrow(self) -> None:
-        self.task = replace(self.remainder(), rounds=_LATER_ROUNDS if self.task.whole else 1)
+    def _restart(self) -> None:
+        self.task = replace(
+            self.remainder(),
+            rounds=self._parameters.later_presolve_rounds if self.task.whole else 1,
+        )
 
-    def _presolve(self, rounds: int) -> Iterator[None]:
+    def _presolve(self, rounds: int | None) -> Iterator[None]:
         task, earlier, state = self.task, self.subproblem, self.state
         # Not beside restrictions: the optimum that they keep, another reduction might drop.
         drops = not (state.role.follows or task.restrictions or self._incumbent.problem.is_partial)
@@ -122,7 +119,7 @@ class Search:
         presolver.fix(task.domain)
         yield
         if state.options.presolve:
-            yield from presolver.run(rounds)
+            yield from presolver.run(self._parameters.presolve_rounds if rounds is None else rounds)
         state.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
         embedding = task.embedding.then(step)
@@ -135,13 +132,13 @@ class Search:
             restrictions=step.up.rows(task.restrictions),
             proof=presolver.proof,
         )
-        subproblem = Subproblem(self._incumbent, program, embedding, task.whole, presolver.proof)
+        subproblem = Subproblem(self.task, state)
         self.subproblem, self._symmetry = subproblem, None
         if drops and presolver.unmerged and task.proof is None:
             self._symmetry = Symmetry(presolver.unmerged)
         # A proof has the earlier bound for the cost, which may be more than the new objective.
         if earlier and task.proof is None:
-            subproblem.take_bound(earlier.in_problem_units(earlier.lower))
+            subproblem.take_bound(earlier.in_problem_units(earlier.bound))
         if not program.num_vars:
             if not program.rows:
                 subproblem.offer(free_values(0))
@@ -155,28 +152,16 @@ class Search:
             self.restrict(self._symmetry.rows)
             self._symmetry = None
 
-    def _subsearch(self, values: Values) -> "Search":
-        program, portfolio = self.task.program, self.portfolio
-        lp = None if portfolio is None else portfolio.branch_and_cut
-        root = program.domain if lp is None else lp.engine.solver.domain(0)
-        cuts = [] if lp is None or not program.is_mixed else lp.root_cuts
-        task = Task(program, self.task.embedding, root.fixing(values), False, 1, cuts)
-        role = Role()
-        if program.is_mixed and portfolio is not None:
-            role = Role(conflict_driven=min(1.0, portfolio.conflict_share()))
-        return Search(task, self._incumbent, self.state.options, self.state.random, role)
-
-    def _search_apart(self, incumbent: Incumbent) -> "Search":
-        task = replace(Task.of(incumbent.problem), rounds=_LATER_ROUNDS)
-        return Search(task, incumbent, self.state.options, self.state.random)
-
     def _has_fixed_much(self, portfolio: Portfolio) -> bool:
         """Whether presolving again is worth more than what has been learned."""
         lp = portfolio.branch_and_cut
         if lp is None or lp.root_point is None or not self.state.options.presolve:
             return False
         share = 0 if lp.engine.solver.refuted else lp.engine.settled_share()
-        return share >= _NARROWING_SHARE and lp.tree_work <= _NARROWING_WORK * share**2
+        return (
+            share >= self._parameters.restart_share
+            and lp.tree_work <= self._parameters.restart_tree_work * share**2
+        )
 
     # The rest needs a portfolio.
 
@@ -193,3 +178,11 @@ class Search:
         assert self.portfolio is not None
         self.task = replace(self.task, restrictions=self.task.restrictions + rows)
         self.portfolio.restrict(rows)
+
+
+def _subsearch(
+    options: Options, random: np.random.Generator, task: Task, incumbent: Incumbent, role: Role
+) -> Search:
+    search = Search(task, incumbent, options, random, role)
+    search.state.is_outermost = False
+    return search

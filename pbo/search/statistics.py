@@ -1,6 +1,9 @@
 """The counts that a search keeps."""
 
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from typing import Any
 
 _KERNEL_COUNTERS = (
     "conflicts",
@@ -10,6 +13,28 @@ _KERNEL_COUNTERS = (
     "levels_jumped",
     "cut_backjumps",
 )
+
+
+@dataclass
+class Effort:
+    """What one technique has done, and what it has gained in the problem's units of cost."""
+
+    work: int = 0
+    #: Its turns that ended with a better solution.
+    improvements: int = 0
+    cost_gain: int = 0
+    bound_gain: int = 0
+
+    def add(self, work: int, before: Sequence[int | None], after: Sequence[int | None]) -> None:
+        """Takes a turn's work, and the best cost and the bound before and after it."""
+        cost, bound = (
+            0 if a is None or b is None else b - a for a, b in zip(before, after, strict=True)
+        )
+        self.absorb(Effort(work, before[0] != after[0], -cost, bound))
+
+    def absorb(self, other: "Effort") -> None:
+        for name, count in vars(other).items():
+            setattr(self, name, getattr(self, name) + count)
 
 
 @dataclass
@@ -39,6 +64,12 @@ class Statistics:
     cut_backjumps: int = 0
     #: Parts of the problem that were split off for other workers.
     cubes: int = 0
+    #: By the name of the technique's class.
+    techniques: dict[str, Effort] = field(default_factory=dict)
+
+    def counts(self) -> dict[str, Any]:
+        """As a `Result` has them."""
+        return {name: copy(count) for name, count in vars(self).items() if name != "techniques"}
 
     def absorb(self, other: "Statistics") -> None:
         """Moves the other's counts into these."""
@@ -48,7 +79,10 @@ class Statistics:
                 setattr(other, name, 0)
         for family, count in other.cuts.items():
             self.cuts[family] = self.cuts.get(family, 0) + count
+        for name, effort in other.techniques.items():
+            self.techniques.setdefault(name, Effort()).absorb(effort)
         other.cuts.clear()
+        other.techniques.clear()
 
 
 class Tally:

@@ -1,12 +1,12 @@
-"""A presolved program, with the incumbent's solution and bound in its variables and units."""
+"""A presolved task, with the incumbent's solution and bound in its variables and units."""
 
 from pbo.core.problem import Values
-from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.kernel.status import UnsoundError
-from pbo.lp.certificate import Certificate
-from pbo.proof.program import BoundReason, ProgramProof
-from pbo.search.incumbent import Incumbent
+from pbo.lp.numerics import Certificate
+from pbo.proof.program import BoundReason
+from pbo.search.state import SearchState, parameters_of
+from pbo.search.task import Task
 
 
 class Subproblem:
@@ -15,24 +15,19 @@ class Subproblem:
     Only then do its bounds hold for the problem; a neighbourhood is not whole.
     """
 
-    def __init__(
-        self,
-        incumbent: Incumbent,
-        program: Program,
-        embedding: Embedding,
-        whole: bool = True,
-        proof: ProgramProof | None = None,
-    ) -> None:
-        self.incumbent = incumbent
-        self.program = program
-        self.embedding = embedding
-        self.whole = whole
-        self.proof = proof
+    def __init__(self, task: Task, state: SearchState) -> None:
+        self.task, self.state = task, state
+        self.incumbent = incumbent = state.incumbent
+        self.parameters = parameters_of(state.options)
+        self.program = program = task.program
+        self.embedding = embedding = task.embedding
+        self.whole = whole = task.whole
+        self.proof = proof = task.proof
         self.space = None if proof is None else proof.space
         self.has_objective = len(program.objective) > 0
         self.lowest, self._highest = program.cost_range()
         #: No solution within `limit` costs less.
-        self.lower = self.lowest - 1
+        self.bound = self.lowest - 1
         self._lazy_rows: list[PBRow] = []
         self._lazy_known = 0
         self._debug_solution = None
@@ -56,7 +51,7 @@ class Subproblem:
     @property
     def closed(self) -> bool:
         """Whether the program has no solution of interest left."""
-        return self.lower > self.limit
+        return self.bound > self.limit
 
     @property
     def debug_solution(self) -> Values | None:
@@ -100,8 +95,8 @@ class Subproblem:
 
     def raise_bound(self, bound: int, reason: BoundReason | None = None) -> None:
         """A proof needs the reason, unless the variables' bounds are enough."""
-        if bound > self.lower:
-            self.lower = bound
+        if bound > self.bound:
+            self.bound = bound
             if self.proof is not None:
                 self.proof.raise_bound(bound, reason)
                 if self.closed and not self.has_incumbent:
@@ -112,7 +107,7 @@ class Subproblem:
     def certify_bound(self, bound: int, certificate: Certificate) -> None:
         """`raise_bound`, by the rows of an LP."""
         reason = None
-        if self.space is not None and bound > self.lower:
+        if self.space is not None and bound > self.bound:
             reason = self.space.terms(certificate.multipliers.items()), certificate.scale
         self.raise_bound(bound, reason)
 

@@ -19,8 +19,8 @@ class Task:
     domain: Domain
     #: Whether its bound is wanted, as that of the problem. A neighbourhood's is not.
     whole: bool = True
-    #: Rounds of presolve: fewer for a program that has been through it.
-    rounds: int = 8
+    #: Rounds of presolve, if not those of a first presolve.
+    rounds: int | None = None
     #: Valid rows for the LP to start with.
     cuts: list[PBRow] = field(default_factory=list)
     #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.

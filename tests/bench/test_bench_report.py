@@ -12,8 +12,8 @@ from pbo.bench.comparison import Comparison
 from pbo.bench.configuration import Configuration
 from pbo.bench.expected import Expected, read_expected
 from pbo.bench.results import Run
+from pbo.core.tables import escaped, number
 from pbo.errors import InputError
-from pbo.formats.tables import escaped, number
 
 
 def comparison(runs, expected=None):

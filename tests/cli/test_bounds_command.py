@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from samples import TRIANGLE
 
-from pbo.queries.limits import Limits
+from pbo.solving.limits import Limits
 
 INTEGERS = "max\n x + y\nst\n 2 x + 2 y <= 7\nbounds\n x <= 5\n y <= 5\ngeneral\n x y\nend\n"
 

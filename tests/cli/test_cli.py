@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +12,8 @@ from samples import LP, MPS
 from sketches import hard_knapsack
 
 import pbo
-from pbo.cli import progress
+from pbo.cli.output import progress
+from pbo.options import option_fields
 
 CASES = Path(__file__).parents[1] / "cases"
 PROGRAM = [sys.executable, "-m", "pbo"]
@@ -75,7 +75,7 @@ def test_help_lists_every_option_and_imports_no_numpy():
     words = [sys.executable, "-X", "importtime", "-m", "pbo", "--help"]
     run = subprocess.run(words, capture_output=True, text=True, check=True)
     everyday, research = run.stdout.split("Research switches")
-    for option in fields(pbo.Options):
+    for option in option_fields():
         section = research if option.metadata["research"] else everyday
         assert f"--{option.name.replace('_', '-')} " in section
     assert "click" in run.stderr
@@ -188,3 +188,11 @@ def test_a_full_disk_is_one_line(cli):
     status, out, errors = cli(CASES / "plain.opb", "--output", "/dev/full")
     assert (status, errors) == (1, "/dev/full: No space left on device\n")
     assert "v x1 x2 -x3 -x4" in out
+
+
+def test_verbose_shows_each_techniques_share_and_gain(cli, hard):
+    _, out, errors = cli(hard, "--time-limit", "0.5", "--verbose")
+    cells = [line.strip("|").split("|") for line in errors.splitlines() if "%" in line]
+    assert {"branch and cut", "conflict driven"} <= {row[0].strip() for row in cells}
+    assert sum(float(row[1].strip(" %")) for row in cells) == pytest.approx(100, abs=1)
+    assert sum(int(row[2]) for row in cells) > 0 and "technique" not in out

@@ -15,27 +15,26 @@ from models import (
     random_problem,
     satisfied,
 )
+from solving import subproblem_of
 
 from pbo.core.domain import Domain
 from pbo.core.problem import Problem, Rows, integers
-from pbo.core.program import Embedding, Program
+from pbo.core.program import Program
 from pbo.core.row import PBRow
-from pbo.cuts.conflict_graph import ConflictGraph
-from pbo.cuts.node import Node
-from pbo.cuts.odd_cycles import odd_cycles
 from pbo.cuts.pool import SEPARATORS, CutPool
-from pbo.cuts.selection import select
+from pbo.cuts.separators import ConflictGraph, Node, odd_cycles, select
 from pbo.kernel.solver import Solver
 from pbo.lp.highs import LpStatus
+from pbo.lp.numerics import LpRow
 from pbo.lp.relaxation import Relaxation
-from pbo.options import CUT_FAMILIES, Options
-from pbo.search.branch_and_cut.bounding import Bounder, Verdict
-from pbo.search.branch_and_cut.cutting import Cutter, NodeCuts
-from pbo.search.branch_and_cut.root_bounds import root_bounds
+from pbo.options import CUT_FAMILIES
 from pbo.search.engine import Engine
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
-from pbo.search.subproblem import Subproblem
+from pbo.search.parameters import DEFAULTS
+from pbo.search.tree.bounding import Bounder, Verdict
+from pbo.search.tree.cutting import Cutter, NodeCuts
+from pbo.search.tree.root_bounds import root_bounds
 
 RULES = ["lifted", "tight", "decisions"]
 
@@ -117,16 +116,16 @@ def guarded_triangle():
 @pytest.mark.parametrize(("rule", "level"), [("lifted", 0), ("tight", 0), ("decisions", 2)])
 def test_a_conflict_jumps_past_its_cut_unless_that_depends_on_all_decisions(family, rule, level):
     problem = guarded_triangle()
-    program, incumbent = Program.of(problem), Incumbent(problem)
+    incumbent = Incumbent(problem)
     assert incumbent.offer(np.array([1, 0, 0, 1, 0, 0], np.int64))
-    engine = Engine(
-        Subproblem(incumbent, program, Embedding.identity(program.domain)), Options(), "clause"
-    )
+    engine = Engine(subproblem_of(incumbent), "clause")
     solver, bounder = engine.solver, Bounder(engine)
     list(engine.load())
     engine.follow_incumbent()
-    cutter = Cutter(program, solver, bounder.relaxation, (family,), rule, incumbent.statistics)
-    node_cuts = NodeCuts(cutter, solver, incumbent.statistics)
+    cutter = Cutter(
+        engine.program, solver, bounder.relaxation, (family,), rule, incumbent.statistics, DEFAULTS
+    )
+    node_cuts = NodeCuts(cutter, solver, incumbent.statistics, DEFAULTS)
     assert solver.propagate()
     cutter.build_graph(solver)
     assert all(solver.probe(2 * var) for var in (0, 1, 2))
@@ -216,8 +215,8 @@ def test_a_large_clique_is_stored_whole():
 
 
 def test_selection_skips_shallow_and_parallel_cuts():
-    deep, parallel = PBRow([0, 1, 2], [1, 1, 1], 3), PBRow([0, 1, 2], [2, 2, 3], 6)
-    other, slack = PBRow([3, 4], [1, 1], 2), PBRow([0, 4], [1, 1], 1)
+    deep, parallel = LpRow(PBRow([0, 1, 2], [1, 1, 1], 3)), LpRow(PBRow([0, 1, 2], [2, 2, 3], 6))
+    other, slack = LpRow(PBRow([3, 4], [1, 1], 2)), LpRow(PBRow([0, 4], [1, 1], 1))
     point = np.full(5, 0.5)
     assert select([slack, parallel, other, deep], point, 9, 99) == [deep, other]
     assert select([slack, parallel, other, deep], point, 1, 99) == [deep]
@@ -228,9 +227,9 @@ def test_the_pool_returns_a_row_once_it_is_violated_and_forgets_old_ones():
     relaxation = Relaxation([PBRow([0, 1], [2, 2], 1)], PBRow([0, 1], [1, 2], 0), Domain.binary(2))
     node, pool = (
         Node(relaxation, binary_program(2, [], PBRow([], [], 0)), None, "lifted"),
-        CutPool(()),
+        CutPool((), 1),
     )
-    row = PBRow([0, 1], [1, 1], 1)
+    row = LpRow(PBRow([0, 1], [1, 1], 1))
 
     def rounds(domain, count):
         relaxation.solve(domain, None)

@@ -8,7 +8,7 @@ from samples import LP
 from sketches import read
 
 import pbo
-from pbo.model.model import flatten
+from pbo.modelling.model import flatten
 
 TEMPLATES = [
     "Maximize\n obj: 3 {a} + 2 {b}\nSubject To\n c: {a} + {b} <= 1\nEnd\n",

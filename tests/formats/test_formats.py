@@ -17,17 +17,17 @@ from sketches import Sketch, answer, read
 
 import pbo
 from pbo.formats.converting import converted
-from pbo.formats.saving import save
-from pbo.formats.solution import read_solutions
+from pbo.formats.solutions.reader import read_solutions
 from pbo.model.encoding import Encoding
-from pbo.model.lowering.lowered import lower
-from pbo.model.model import as_meant, flatten
+from pbo.model.standard import standardise
+from pbo.modelling.model import as_meant, flatten
+from pbo.system.saving import save
 
 PULP_MPS = "*SENSE:Maximize\nNAME t\nROWS\n N OBJ\nCOLUMNS\n x OBJ {}\nBOUNDS\n BV BND x\nENDATA\n"
 GUROBI = """\\ Model m
 \\ LP format - for model browsing. Use MPS format to capture full model detail.
 Maximize
-  NY-LA + 2 a+b + x[1,-2] + p<=q + 2nd + -z + st + Bounds
+  NY-LA + 2 a+b + x[1,-2] + p<=q + 2nd + z + st + Bounds
    + a\\b + 0 unused + 7 Constant
 Subject To
  x+y: NY-LA - a+b <= 1e+100
@@ -39,7 +39,7 @@ Bounds
  Bounds <= 2
  Constant = 1
 Binaries
- st a+b x[1,-2] p<=q 2nd -z a\\b unused
+ st a+b x[1,-2] p<=q 2nd z a\\b unused
 Generals
  Bounds NY-LA
 End
@@ -108,6 +108,12 @@ def test_answers_use_the_files_names():
         (OLD_WCNF + "7 0\n", 11),
         (GUROBI, 21),
         (GLPK, -6),
+        (GUROBI.replace("Lazy", " by_hand: -z >= 0\nLazy"), 20),
+        ("\\ File written by HiGHS\n" + LP.replace("Bounds", "Bounds\n stols <= 1"), BEST),
+        (
+            LP.replace(" order: t", " order: \u2212t").replace("> 1", "< -1").encode() + b"\\ \xfc",
+            BEST,
+        ),
         (LP.replace("stools", "NY-LA"), BEST),
         (LP.replace("stools - tables", "stools-tables"), BEST),
         ("max\n x+a-b\nst\n a-b<=1\n x <= 2\nend", 3),
@@ -204,6 +210,10 @@ def test_satlib_ending_and_empty_clause():
         (MPS.replace("ENDATA", " FX OTHER lathe 0\nENDATA"), "a second set, 'OTHER'"),
         (MPS.replace("    lathe ", "   *lathe "), "a column or a comment"),
         (PULP_MPS.format("2.000000000000e-10"), "either may have written"),
+        (LP.replace("stools tables", "stools, tables"), "is it 'stools'"),
+        (LP.replace("Binaries\n", "Boolean"), "'Boolean' is no section"),
+        (LP.replace("lathe", "K\xf6ln", 1).encode().replace(b"lathe", b"K\xf6ln"), "not UTF-8"),
+        ("p wcnf 2 2 10\n10 1 2 0\n3 -1\n4 -2 0\n", "does not end in 0"),
         ("h 1 2 0\n3 -1\n4 -2 0\n", "does not end in 0"),
         (LP.replace("+ 1\n", "+ [ lathe ^ 2 ] / 2\n"), "quadratic"),
         (LP.replace("order:", "order: lathe = 1 <->"), "indicator"),
@@ -485,7 +495,7 @@ def test_fuzzed_models_are_read_or_refused(name):
     rng, refused = random.Random(name), 0
     for _ in range(ROUNDS):
         try:
-            model = lower(as_meant(read(mutated(SAMPLES[name][0], rng)), False)[0]).flat
+            model = standardise(as_meant(read(mutated(SAMPLES[name][0], rng)), False)[0]).flat
         except pbo.InputError as error:
             refused += str(error).isprintable()
         else:

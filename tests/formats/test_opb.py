@@ -17,8 +17,8 @@ from sketches import RELATIONS, answer, read
 
 import pbo
 from pbo.core.decimals import show
-from pbo.formats import source
-from pbo.model.model import flatten
+from pbo.modelling.model import flatten
+from pbo.system import loading as source
 
 CASES = Path(__file__).parents[1] / "cases"
 EXPECTED = list(csv.reader((CASES / "expected.tsv").read_text().splitlines(), delimiter="\t"))[1:]
@@ -173,7 +173,7 @@ def test_what_cannot_fit_a_cap_is_refused_before_memory_runs_out(kind, cause, tm
         ("+1 b +1 flow[a,-1] -1 a.b >= 1;", ["b", "flow[a,-1]", "a.b"], None),
         ('"a;b": +1 "x1" +1 ~"a; b" "\xd7" +1 x1 >= 1\n', ["x1", "a; b", "\xd7"], None),
         ("+1 x1 \uff0b\uff11 x\uff11 \uff1e= 1;", ["x1", "x\uff11"], None),
-        ("\uff4d\uff49\uff4e\uff1a a\u2013b[c\u2013d]\uff1b", ["a", "b[c\u2013d]"], None),
+        ("\uff4d\uff49\uff4e\uff1a a \u2013 b[c\u2013d]\uff1b", ["a", "b[c\u2013d]"], None),
         ("+1 \u0645\u06cc\u200c\u0631 >= 1;", ["\u0645\u06cc\u200c\u0631"], None),
         ("+1 x1 +1 X1 >= 1;", ["x1", "X1"], None),
         (b"+1 caf\xe9 >= 1;", ["caf\xe9"], "cp1252"),

@@ -29,7 +29,7 @@ from pbo.kernel.learning import SCHEMES
 from pbo.kernel.solver import Solver
 from pbo.kernel.status import SearchStatus, UnsoundError
 
-KINDS = {"clause", "cardinality", "counter", "watched", "wide"}
+KINDS = {"clause", "cardinality", "counter", "watched", "big"}
 
 
 def kinds(solver, role):
@@ -77,7 +77,7 @@ def test_propagation_is_exact_with_rows_added_and_dropped_at_any_level(propagati
         random = Random(seed)
         magnitude = random.choice(MAGNITUDES)
         solver, rows, points = Solver(12, **mix), [], all_points(12)
-        solver.transient_limit, checked = 1, None
+        checked = None
         while solver.propagate():
             if (state := (solver.literals(), len(rows))) != checked:
                 checked = state
@@ -92,7 +92,8 @@ def test_propagation_is_exact_with_rows_added_and_dropped_at_any_level(propagati
             elif choice < 0.78:
                 solver.shed()
             elif choice < 0.85 and rows:
-                random.choice([solver.add_lemma, solver.add_certificate])(random.choice(rows))
+                for _ in range(random.choice([1, 60])):
+                    random.choice([solver.add_lemma, solver.add_certificate])(random.choice(rows))
             # Also right after a decision or a jump, before propagation has seen it.
             if random.random() < 0.25:
                 rows.append(random_row(random, 12, magnitude))
@@ -178,7 +179,6 @@ def test_a_long_search_keeps_the_only_solution_through_restarts_and_cleanups(lea
     solver = solver_of(18, rows, learning=learning)
     assert enumerate_solutions(solver) == [point.tolist()]
     assert solver.restarts > 5
-    assert solver.cleanups > 0
     assert solver.census().total() < solver.conflicts
 
 

@@ -26,8 +26,8 @@ from models import brute_force, coefficient
 from pbo.core.problem import Problem, integers
 from pbo.core.row import pack
 from pbo.kernel.learning import SCHEMES
+from pbo.kernel.solver import Terms
 from pbo.kernel.status import SearchStatus
-from pbo.kernel.terms import Terms
 from pbo.options import Options
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
@@ -202,6 +202,10 @@ def test_each_scheme_learns_its_own_kinds_of_constraint(learning):
     assert kinds == narrow[learning] if learning in narrow else "general" in kinds
 
 
+def first_open(solver):
+    return 2 * solver.values().tolist().index(-1) + 1
+
+
 def test_hybrid_keeps_its_pb_constraints_to_a_growing_budget():
     solver, most = solver_of(18, subset_sums(Random(4), 18, 1000)[0], learning="hybrid"), 0
     while solver.search(1) is SearchStatus.PAUSED:
@@ -217,7 +221,7 @@ def test_hybrid_analyses_a_pb_constraint_that_is_still_violated_after_the_jump()
         rows = tight_rows(Random(seed), 10, 3, 0)[0]
         solver = solver_of(10, rows, learning="hybrid")
         while solver.propagate():
-            if solver.probe(solver.pick()):
+            if solver.probe(first_open(solver)):
                 continue
             solver.take_exported()
             solver.learn()
@@ -259,7 +263,7 @@ def test_heuristic_jumps_come_at_growing_intervals():
     solver = solver_of(*pigeonhole(7), learning="clause", backtrack="most-frequent")
     unasserted = 0
     while solver.propagate():
-        if not solver.probe(solver.pick()):
+        if not solver.probe(first_open(solver)):
             solver.learn()
             unasserted += slack(solver.take_exported()[-1], solver.values()) > 0
     assert 10 < unasserted <= (2 * solver.conflicts) ** 0.5 + 1

@@ -19,6 +19,7 @@ from models import (
     within,
 )
 from scipy.optimize import linprog
+from solving import NO_HEURISTICS, tuned
 
 from pbo.core.domain import Domain
 from pbo.core.pace import until
@@ -175,11 +176,10 @@ def test_answers_stay_right_when_highs_is_wrong(lie, monkeypatch):
         patch("solve_transposed", lambda row: np.array(spoil(random, row), np.float64))
     else:
         patch("run", lambda _: (LpStatus.FAILED, 0))
-    monkeypatch.setattr("pbo.search.heuristics.CLASSES", [])
     for _ in range(300 if lie == "ray" else 100):
         problem = any_problem(random)
         optimum, point = brute_force(problem)
-        options = Options(lp="always", presolve=False)
+        options = tuned(Options(lp="always", presolve=False), off=NO_HEURISTICS["off"] - {"Diving"})
         outcome = optimise(Incumbent(problem, point), options, Monitor())
         assert outcome.cost == optimum
         assert outcome.status in ("optimal", "satisfiable", "infeasible")

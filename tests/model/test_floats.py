@@ -17,8 +17,7 @@ from scipy.optimize import LinearConstraint
 from sketches import RELATIONS, read
 
 import pbo
-from pbo.model.floats import number, of_decimal
-from pbo.model.rounded import meant
+from pbo.model.numbers.readings import meant, number, of_decimal
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*every digit as written")
 THIRDS = "max\n obj: {0} x + y\nst\n c: {0} x + {0} y + {0} z >= 1\nbin\n x y z\nend\n"
@@ -94,11 +93,11 @@ def test_short_binary_fractions_are_not_taken_for_float32s(denominator):
     ],
 )
 def test_slack_covers_the_rounding_and_no_more(rows, optimum):
-    text = f"\\* by_pulp *\\\nmax\n x + y + z\nst\n {rows}\nbin\n x y z\nend"
+    text = f"\\* by_pulp *\\\nMaximize\nOBJ: x + y + z\nst\n {rows}\nbin\n x y z\nend"
     assert pbo.solve(read(text)).objective == optimum
 
 
-@pytest.mark.parametrize("whole_digits", range(9))
+@pytest.mark.parametrize("whole_digits", range(12))
 def test_typed_amounts_are_exact(whole_digits):
     rng = random.Random(whole_digits)
     for _ in range(40):

@@ -15,7 +15,14 @@ import pytest
 from distributed import Client, LocalCluster
 from formulas import tour
 from models import knapsacks
-from solving import Witness, eventually, hold_the_lead, hurry, without_the_wall_clock
+from solving import (
+    HURRIED,
+    Witness,
+    eventually,
+    hold_the_lead,
+    tuned,
+    with_wait,
+)
 
 import pbo
 from pbo.cli import scheduler
@@ -24,8 +31,8 @@ from pbo.options import Options
 from pbo.parallel import cluster, coordinator
 from pbo.parallel.cluster import DaskPool
 from pbo.parallel.worker import Worker
-from pbo.search.branch_and_cut import tree
 from pbo.search.monitor import Monitor
+from pbo.search.tree import branch_and_cut as tree
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +54,7 @@ def forbid_racing():
     def patient(self, portfolio):
         take_part(self, portfolio)
         while self._is_ready and not hasattr(self, "has_waited"):
-            if self._wanted or (self._allotment and self._allotment.path):
+            if self._wanted or (self._numbered and self._numbered.path):
                 self.has_waited = True
             time.sleep(0.005)
             poll()
@@ -73,10 +80,11 @@ def command(*arguments):
     return [sys.executable, "-P", "-m", "pbo", *map(str, arguments)]
 
 
-def test_lazy_rows_are_judged_here_for_the_workers(client, monkeypatch):
-    hurry(monkeypatch)
+def test_lazy_rows_are_judged_here_for_the_workers(client):
     model, lazy, shortest = tour(0, 8)
-    assert pbo.solve(model, lazy=lazy, client=client).objective == shortest
+    assert (
+        pbo.solve(model, tuned(Options(), HURRIED), lazy=lazy, client=client).objective == shortest
+    )
 
 
 class Watched(DaskPool):
@@ -102,8 +110,6 @@ class Watched(DaskPool):
 @pytest.fixture
 def solve(monkeypatch):
     """The workers do all the search, unless the caller is warned about them."""
-    hurry(monkeypatch)
-    without_the_wall_clock(monkeypatch)
 
     def solve(pool, warn=print):
         problem, optimum = knapsacks(Random(1), 60, 2**90)
@@ -111,7 +117,10 @@ def solve(monkeypatch):
         monitor.on_warning = lambda text: (warnings.append(text), warn(text))
         hold_the_lead(monkeypatch, lambda: warnings or not pool.size)
         outcome = coordinator.coordinate(
-            Witness(problem, optimum), Options(lp="always"), monitor, pool
+            Witness(problem, optimum),
+            tuned(Options(lp="always"), with_wait(), HURRIED),
+            monitor,
+            pool,
         )
         assert (outcome.status, outcome.cost) == ("optimal", optimum)
 
@@ -141,7 +150,7 @@ def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
 
         def mortal(self):
             for _ in run(self):
-                if self._allotment and self._allotment.path:
+                if self._numbered and self._numbered.path:
                     with suppress(FileExistsError):
                         (tmp_path / "killed").touch(exist_ok=False)
                         time.sleep(1)  # for its reports to leave

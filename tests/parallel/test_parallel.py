@@ -22,7 +22,16 @@ from models import (
     random_problem,
     symmetric_problem,
 )
-from solving import MortalPool, Witness, check, hurry, spy, without_the_wall_clock
+from solving import (
+    HURRIED,
+    NO_HEURISTICS,
+    MortalPool,
+    Witness,
+    check,
+    spy,
+    tuned,
+    with_wait,
+)
 
 from pbo.core import pace
 from pbo.core.domain import Domain
@@ -32,23 +41,22 @@ from pbo.core.row import PBRow, pack
 from pbo.core.substitution import CONSTANT, DEFINED
 from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.parallel import coordinator, lessons, paths, roles, shared_tree
-from pbo.parallel.messages import Allotment, CubeReport, Edge, Report
+from pbo.parallel import coordinator, paths, roles, shared_tree, sharing
+from pbo.parallel.messages import CubeReport, Edge, NumberedCube, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
-from pbo.search import portfolio
-from pbo.search.branch_and_cut.tree import BranchAndCut
-from pbo.search.conflict_driven.alternation import ConflictDriven
+from pbo.search.cdcl.alternation import ConflictDriven
 from pbo.search.cube import Branch, Cube
 from pbo.search.heuristics import neighbourhood
 from pbo.search.monitor import Monitor
-from pbo.search.role import Duty, Role
+from pbo.search.role import Role, RoleKind
 from pbo.search.task import Task
+from pbo.search.tree.branch_and_cut import BranchAndCut
 
 
-@pytest.fixture(autouse=True)
-def repeatable(monkeypatch):
-    without_the_wall_clock(monkeypatch)
+def hurried(options, *presets, **changes):
+    """With no look at the wall clock, so that a run repeats."""
+    return tuned(options, *presets, HURRIED, with_wait(), **changes)
 
 
 class Auditor(Witness):
@@ -77,7 +85,6 @@ class Auditor(Witness):
 
 @pytest.mark.parametrize("mortality", [0, 0.05])
 @pytest.mark.parametrize("integers", [False, True])
-@pytest.mark.usefixtures("no_heuristics")
 def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):
     def audited(tree, report):
         before = len(tree.leaves)
@@ -86,66 +93,81 @@ def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):
         counts["closed"] += before - len(tree.leaves)
         return made
 
-    hurry(monkeypatch)
     random, counts, note = Random(mortality), Counter(), SharedTree.note
     monkeypatch.setattr(SharedTree, "note", audited)
     spy(monkeypatch, counts, ConflictDriven, "_search_cube")
     spy(monkeypatch, counts, roles, "about_to_split")
     for seed in range(60):
-        without_the_wall_clock(monkeypatch, math.inf if seed % 2 else 0)
+        wait = with_wait(math.inf if seed % 2 else 0)
         problem = integer_problem(random) if integers else random_problem(random, num_vars=13)
         if seed % 4 < 2:
             problem = branching_problem(random, [1, 1, 2, 3, 3, 4, 4, 5] if integers else [1] * 13)
         auditor, pool = Auditor(problem), MortalPool(random, mortality)
-        outcome = coordinator.coordinate(auditor, random_options(random), Monitor(), pool)
+        outcome = coordinator.coordinate(
+            auditor, hurried(random_options(random), wait, NO_HEURISTICS), Monitor(), pool
+        )
         assert outcome.cost == auditor.optimum and outcome.status not in ("feasible", "unknown")
         counts += pool.counts + auditor.counts + Counter(cubes=outcome.statistics.cubes)
-    seen = "cubes", "closed", "bounded", "sought among several", "solutions", "lessons"
+    seen = "cubes", "closed", "bounded", "sought among several", "solutions", "bundles"
     assert min(counts[key] for key in (*seen, (ConflictDriven, "_search_cube"))) > 5, counts
     assert counts[roles, "about_to_split"] > 5
     assert not mortality or min(counts["lost"], counts["retried"]) > 10
 
 
 @pytest.mark.parametrize("race", [10**5, 10**12])
-@pytest.mark.usefixtures("no_heuristics")
-def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(race, monkeypatch):
-    hurry(monkeypatch, race)
-    monkeypatch.setattr(portfolio, "_SYMMETRY_SHARE", 3)
-    monkeypatch.setattr(portfolio, "_SYMMETRY_DELAY", -(10**9))
+def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(race):
     random, counts = Random(race), Counter()
     for _ in range(200):
         problem, pool = symmetric_problem(random), MortalPool(random)
-        check(problem, random_options(random, presolve=True), brute_force(problem)[0], pool=pool)
+        check(
+            problem,
+            hurried(
+                random_options(random, presolve=True),
+                NO_HEURISTICS,
+                race_work=race,
+                symmetry_share=3,
+                symmetry_delay=-(10**9),
+            ),
+            brute_force(problem)[0],
+            pool=pool,
+        )
         counts += pool.counts
-    assert counts["lessons"] > 10 and counts["restrictions"] > 10
+    assert counts["bundles"] > 10 and counts["restrictions"] > 10
 
 
 @pytest.mark.parametrize("scale", [1, 2**90])
-def test_cubes_are_split_again(scale, monkeypatch):
-    hurry(monkeypatch, 100_000)
+def test_cubes_are_split_again(scale):
     random, cubes = Random(scale), []
     for seed in range(2):
         problem, optimum = knapsacks(random, 26, scale)
         pool = MortalPool(random, 0.002)
-        cubes.append(check(problem, Options(seed=seed), optimum, pool=pool)["cubes"] - pool.size)
+        cubes.append(
+            check(problem, hurried(Options(seed=seed), race_work=100_000), optimum, pool=pool)[
+                "cubes"
+            ]
+            - pool.size
+        )
     assert max(cubes) > 0
 
 
-def test_the_lead_takes_over_the_cube_of_a_worker_that_falls_silent(monkeypatch):
+def test_the_lead_takes_over_the_cube_of_a_worker_that_falls_silent():
     class Stuck(MortalPool):
         def send(self, instruction):
             if instruction.cube is not None:
                 self.counts["stuck"] += self.places.pop(instruction.job, None) is not None
             super().send(instruction)
 
-    hurry(monkeypatch)
-    monkeypatch.setattr(shared_tree, "_TAKEOVER", 0)
     problem, optimum = knapsacks(random := Random(0), 40)
-    check(problem, Options(lp="always"), optimum, pool=(pool := Stuck(random)))
+    check(
+        problem,
+        hurried(Options(lp="always"), takeover_seconds=0),
+        optimum,
+        pool=(pool := Stuck(random)),
+    )
     assert pool.counts["stuck"]
 
 
-def test_a_silent_worker_loses_its_cube_and_gets_few_lessons(monkeypatch):
+def test_a_silent_worker_loses_its_cube_and_gets_few_bundles(monkeypatch):
     class Stuck(MortalPool):
         silent = None
 
@@ -153,16 +175,18 @@ def test_a_silent_worker_loses_its_cube_and_gets_few_lessons(monkeypatch):
             if self.silent is None and instruction.cube is not None:
                 self.silent = instruction.job
                 del self.places[instruction.job]
-            self.counts["unheard"] += instruction.job == self.silent and bool(instruction.lessons)
+            self.counts["unheard"] += instruction.job == self.silent and bool(instruction.bundles)
             super().send(instruction)
 
-    hurry(monkeypatch)
     monkeypatch.setattr(shared_tree, "time", SimpleNamespace(monotonic=lambda: pool.now))
-    monkeypatch.setattr(shared_tree, "_TAKEOVER", 100)
-    monkeypatch.setattr(coordinator, "_BACKLOG", 10)
     problem, pool = branching_problem(random := Random(0), [1] * 16), Stuck(random)
     pool.size = 5
-    assert check(problem, Options(lp="off"), brute_force(problem)[0], pool=pool)["cubes"]
+    assert check(
+        problem,
+        hurried(Options(lp="off"), takeover_seconds=100, backlog=10),
+        brute_force(problem)[0],
+        pool=pool,
+    )["cubes"]
     assert 0 < pool.counts["unheard"] <= 10
 
 
@@ -192,9 +216,9 @@ def test_edges_that_are_no_bounds_still_count_in_a_refuted_path(last, refuted):
     embedding, cubes = Embedding.identity(Domain.binary(3), 0), []
     owner = SimpleNamespace(subproblem=SimpleNamespace(embedding=embedding), keep_to=cubes.append)
     path = Edge((1, 2), (1, 1), 1), Edge((0,), (1,), 1), Edge((), (), 0), last, Edge((1,), (1,), 1)
-    holding = paths.Holding(Allotment(0, path), owner)
+    local = paths.LocalCube(NumberedCube(0, path), owner)
     assert cubes[0].enter(Solver(3)) == (refuted is None)
-    assert holding.progress().refuted == refuted
+    assert local.progress().refuted == refuted
 
 
 def portfolio_with(shares, cores_lead=False):
@@ -226,7 +250,7 @@ def test_a_second_worker_takes_work_from_no_technique(shares):
 
 
 def test_a_late_report_does_not_split_a_leaf_that_another_now_holds():
-    tree, edge = SharedTree(), Edge((0,), (1,), 1)
+    tree, edge = SharedTree(2), Edge((0,), (1,), 1)
     tree.note(Report(1, ready=True))
     old = tree.share_out()[0][1]
     tree.dismiss(1)
@@ -238,13 +262,11 @@ def test_a_late_report_does_not_split_a_leaf_that_another_now_holds():
     assert [leaf.path for leaf in tree.leaves] == [(Edge((0,), (-1,), 0),)]
 
 
-@pytest.mark.usefixtures("no_heuristics")
 def test_workers_hear_each_others_pseudo_costs(monkeypatch):
-    hurry(monkeypatch)
     problem, optimum = knapsacks(random := Random(0), 40)
-    mapped, heard = lessons._mapped, []
-    monkeypatch.setattr(lessons, "_mapped", lambda *both: heard.append(mapped(*both)) or heard[-1])
-    check(problem, Options(lp="always"), optimum, pool=MortalPool(random))
+    mapped, heard = sharing._mapped, []
+    monkeypatch.setattr(sharing, "_mapped", lambda *both: heard.append(mapped(*both)) or heard[-1])
+    check(problem, hurried(Options(lp="always"), NO_HEURISTICS), optimum, pool=MortalPool(random))
     assert sum((lits >= 0).sum() for lits in heard) > 20
     # Variable 0 is the other's 1, complemented; 1 is a constant there, and 2 a sum.
     image = np.array([3, CONSTANT, DEFINED], np.int32)
@@ -263,18 +285,16 @@ def test_followers_are_guided_by_the_leads_root_lp(monkeypatch):
         errors.append(abs(cost - bound))
         borrow(self, point, reduced_costs, bound)
 
-    hurry(monkeypatch)
     random, errors, borrow = Random(0), [], BranchAndCut.borrow_root
     monkeypatch.setattr(BranchAndCut, "borrow_root", borrowing)
     for seed in range(20):
         problem = branching_problem(random, [1, 1, 2, 3, 3, 4, 4, 5])
         if (optimum := brute_force(problem)[0]) is not None:
-            check(problem, Options(seed=seed), optimum, pool=MortalPool(random))
+            check(problem, hurried(Options(seed=seed)), optimum, pool=MortalPool(random))
     # The point, in the follower's variables, has the lead's LP value.
     assert len(errors) > 10 and np.median(errors) <= 1
 
 
-@pytest.mark.usefixtures("no_heuristics")
 def test_the_lead_hears_true_bounds_from_its_followers_cores(monkeypatch):
     def hearing(self, heard):
         hear(self, heard)
@@ -285,47 +305,50 @@ def test_the_lead_hears_true_bounds_from_its_followers_cores(monkeypatch):
             assert bound <= optimum or search.subproblem.incumbent.cost == optimum
             counts["heard"] += 1
 
-    hurry(monkeypatch)
-    random, counts, hear = Random(0), Counter(), lessons.Lessons.hear
-    monkeypatch.setattr(lessons.Lessons, "hear", hearing)
+    random, counts, hear = Random(0), Counter(), sharing.Sharing.take_in
+    monkeypatch.setattr(sharing.Sharing, "take_in", hearing)
     for seed in range(6):
         problem, optimum = knapsacks(random, 30)
-        check(problem, Options(seed=seed), optimum, pool=MortalPool(random))
+        check(problem, hurried(Options(seed=seed), NO_HEURISTICS), optimum, pool=MortalPool(random))
     assert counts["heard"] > 5
 
 
 @pytest.mark.parametrize("is_silent", [False, True])
-@pytest.mark.usefixtures("no_heuristics")
 def test_the_lead_does_the_part_of_a_first_follower_that_is_lost(is_silent, monkeypatch):
     def steering(self):
         steer(self)
-        duties.append(self._lead.role.duty)
-        is_gone = duties[-1] is Duty.LEAD and pool.places.pop(self._first_follower, None)
+        duties.append(self._lead.role.kind)
+        is_gone = duties[-1] is RoleKind.LEAD and pool.places.pop(self._first_follower, None)
         if is_gone and not is_silent:
             self._read(Report(self._first_follower, lost="killed"))
 
-    hurry(monkeypatch)
-    monkeypatch.setattr(coordinator, "_SILENCE", 50_000)
     problem, optimum = knapsacks(random := Random(0), 30)
     duties, steer, pool = [], coordinator.Coordinator._steer, MortalPool(random)
     pool.size = 3
     monkeypatch.setattr(coordinator.Coordinator, "_steer", steering)
     assert (
-        coordinator.coordinate(Witness(problem, optimum), Options(), Monitor(), pool).cost
+        coordinator.coordinate(
+            Witness(problem, optimum),
+            hurried(Options(), NO_HEURISTICS, silence_work=50_000),
+            Monitor(),
+            pool,
+        ).cost
         == optimum
     )
-    assert duties.count(Duty.LEAD) > 1 if is_silent else duties.count(Duty.LEAD) == 1
-    assert duties[-1] is Duty.ALONE
+    assert duties.count(RoleKind.LEAD) > 1 if is_silent else duties.count(RoleKind.LEAD) == 1
+    assert duties[-1] is RoleKind.ALONE
 
 
-@pytest.mark.usefixtures("no_heuristics")
 def test_followers_that_start_after_the_leads_last_root_still_get_it(monkeypatch):
-    hurry(monkeypatch)
-    monkeypatch.setattr(coordinator, "_SOLO_WORK", 10**6)
     problem, optimum = knapsacks(random := Random(0), 26)
     spy(monkeypatch, counts := Counter(), BranchAndCut, "borrow_root")
     pool = MortalPool(random)
-    check(problem, Options(lp="root", cuts="none"), optimum, pool=pool)
+    check(
+        problem,
+        hurried(Options(lp="root", cuts="none"), NO_HEURISTICS, solo_work=10**6),
+        optimum,
+        pool=pool,
+    )
     assert counts[BranchAndCut, "borrow_root"]
 
 
@@ -342,30 +365,31 @@ def test_a_worker_that_waits_for_a_cube_searches_neighbourhoods(monkeypatch):
             idle.append(not self.context.branch_and_cut.engine.cube.is_open)
             yield
 
-    hurry(monkeypatch)
-    monkeypatch.setattr(neighbourhood, "_LATE", 0)
     idle, run = [], neighbourhood.NeighbourhoodSearch.run
     monkeypatch.setattr(neighbourhood.NeighbourhoodSearch, "run", searching)
     random = Random(0)
     for seed in range(10):
         problem = branching_problem(random, [1] * 15)
-        options = Options(lp="always", seed=seed)
+        options = hurried(Options(lp="always", seed=seed), neighbourhood_delay=0)
         check(problem, options, brute_force(problem)[0], pool=MortalPool(random))
     assert any(idle)
 
 
-def test_scouts_find_solutions_while_the_lead_presolves(monkeypatch):
+def test_heuristic_workers_find_solutions_while_the_lead_presolves(monkeypatch):
     def slow(self, rounds):
         while rounds and witness.cost is None:
             yield
         yield from run(self, rounds)
 
-    hurry(monkeypatch)
-    monkeypatch.setattr(coordinator, "_SCOUT_DELAY", 0)
     problem, optimum = knapsacks(random := Random(0), 30)
     witness, run, pool = Witness(problem, optimum), Presolver.run, MortalPool(random)
     monkeypatch.setattr(Presolver, "run", slow)
-    assert coordinator.coordinate(witness, Options(), Monitor(), pool).cost == optimum
+    assert (
+        coordinator.coordinate(
+            witness, hurried(Options(), heuristic_worker_seconds=0), Monitor(), pool
+        ).cost
+        == optimum
+    )
     assert pool.counts["solutions"]
 
 
@@ -375,7 +399,6 @@ def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
             self.polls -= 1
             return self.polls < 0
 
-    hurry(monkeypatch)
     monkeypatch.setattr(pace, "STRIDE", 0)
     problem, optimum = knapsacks(random := Random(0), 30)
     statuses = Counter()
@@ -383,7 +406,7 @@ def test_stopping_anywhere_leaves_a_true_answer(monkeypatch):
         monitor = Impatient()
         monitor.polls = polls
         outcome = coordinator.coordinate(
-            Witness(problem, optimum), Options(), monitor, MortalPool(random, 0.02)
+            Witness(problem, optimum), hurried(Options()), monitor, MortalPool(random, 0.02)
         )
         assert outcome.bound is None or outcome.bound <= optimum
         assert outcome.status != "infeasible"

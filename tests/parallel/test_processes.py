@@ -16,7 +16,15 @@ import highspy
 import psutil
 import pytest
 from models import branching_problem, brute_force, knapsacks, random_options
-from solving import Witness, check, eventually, hold_the_lead, hurry
+from solving import (
+    HURRIED,
+    NO_HEURISTICS,
+    Witness,
+    check,
+    eventually,
+    hold_the_lead,
+    tuned,
+)
 
 import pbo
 from pbo.options import Options
@@ -45,13 +53,17 @@ def is_gone(process):
         return True
 
 
-@pytest.mark.usefixtures("no_heuristics", "forking")
-def test_processes_agree_with_brute_force(monkeypatch):
-    hurry(monkeypatch)
+@pytest.mark.usefixtures("forking")
+def test_processes_agree_with_brute_force():
     random, counts, before = Random(0), Counter(), psutil.Process().children()
     for _ in range(30):
         problem, pool = branching_problem(random, [1] * 14), ProcessPool(random.randint(1, 3))
-        counts += check(problem, random_options(random), brute_force(problem)[0], pool=pool)
+        counts += check(
+            problem,
+            tuned(random_options(random), NO_HEURISTICS, HURRIED),
+            brute_force(problem)[0],
+            pool=pool,
+        )
     assert counts["cubes"] > 5
     assert psutil.Process().children() == before
 
@@ -73,11 +85,12 @@ def test_the_search_outlives_a_killed_worker(monkeypatch):
         def on_warning(self, text):
             self.warnings += (text,)
 
-    hurry(monkeypatch)
     problem, optimum = knapsacks(Random(3), 36)
     killer, witness = Killer(), Witness(problem, optimum)
     hold_the_lead(monkeypatch, lambda: killer.warnings)
-    outcome = coordinator.coordinate(witness, Options(), killer, ProcessPool(1, killer.on_workers))
+    outcome = coordinator.coordinate(
+        witness, tuned(Options(), HURRIED), killer, ProcessPool(1, killer.on_workers)
+    )
     assert (outcome.status, outcome.cost) == ("optimal", optimum)
     assert len(killer.warnings) == 1 and "signal 9" in killer.warnings[0]
 
@@ -118,7 +131,6 @@ def test_a_worker_that_cannot_start_is_a_warning(hard, monkeypatch):
 
 @pytest.mark.usefixtures("forking")
 def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch):
-    hurry(monkeypatch)
     highspy.Highs.resetThreadScheduler(True)
     theirs = highspy.Highs()
     theirs.silent()
@@ -130,7 +142,7 @@ def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch
     problem, optimum = knapsacks(Random(3), 36)
     hold_the_lead(monkeypatch)
     try:
-        check(problem, Options(lp="always"), optimum, pool=pool)
+        check(problem, tuned(Options(lp="always"), HURRIED), optimum, pool=pool)
     finally:
         highspy.Highs.resetThreadScheduler(True)
     assert any(report.done for report in done)

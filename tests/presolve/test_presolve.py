@@ -20,14 +20,11 @@ from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.presolve.clique_merging import merge_cliques
-from pbo.presolve.dominated_columns import dual_fixings
-from pbo.presolve.dominated_rows import undominated_rows
 from pbo.presolve.elimination import eliminate
 from pbo.presolve.fixing import restricted
 from pbo.presolve.lattice import reformulate
 from pbo.presolve.presolver import Presolver
-from pbo.presolve.probing import Prober
+from pbo.presolve.reductions import Prober, dual_fixings, merge_cliques, undominated_rows
 from pbo.presolve.sparsify import sparsify
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor

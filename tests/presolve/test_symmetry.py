@@ -15,15 +15,13 @@ from models import (
     satisfied,
     symmetric_problem,
 )
-from solving import check
+from solving import NO_HEURISTICS, check, tuned
 
 from pbo.core.program import Program
 from pbo.core.row import PBRow, at_least
-from pbo.presolve.refinement import Graph
+from pbo.presolve.reductions import Graph
 from pbo.presolve.symmetry import Symmetry
-from pbo.search import portfolio, search
-from pbo.search.branch_and_cut import tree
-from pbo.search.conflict_driven import alternation
+from pbo.search import search
 
 
 def detect(program):
@@ -86,17 +84,22 @@ def test_a_swap_is_tested_exactly(rows, costs, expected):
     assert graph.is_symmetry(np.array([2, 3, 0, 1, 4, 5])) == expected
 
 
-@pytest.mark.usefixtures("no_heuristics")
 def test_the_search_stays_right_when_symmetry_is_broken_on_its_way(monkeypatch):
-    monkeypatch.setattr(portfolio, "_SYMMETRY_SHARE", 1000)
-    monkeypatch.setattr(portfolio, "_SYMMETRY_DELAY", -(10**9))
-    monkeypatch.setattr(alternation, "_SLICE", 1000)
-    monkeypatch.setattr(tree, "_SLICE", 1000)
     random, broken, restrict = Random(1), [], search.Search.restrict
     monkeypatch.setattr(
         search.Search, "restrict", lambda self, rows: (broken.append(rows), restrict(self, rows))
     )
     for _ in range(400):
         problem = symmetric_problem(random)
-        check(problem, random_options(random, presolve=True), brute_force(problem)[0])
+        check(
+            problem,
+            tuned(
+                random_options(random, presolve=True),
+                NO_HEURISTICS,
+                symmetry_share=1000,
+                symmetry_delay=-(10**9),
+                slice_work=1000,
+            ),
+            brute_force(problem)[0],
+        )
     assert sum(map(bool, broken)) > 30

@@ -73,7 +73,7 @@ def test_a_proof_within_guessed_bounds_verifies_nothing(cli, monkeypatch):
         "min\n x\nst\n 1009 x - 1013 y = 0\n 1019 y - 1021 z = 0\n 1031 z - 1033 w = 0\n"
         " x + w >= 1\ngeneral\n x y z w\nend\n"
     )
-    monkeypatch.setattr("pbo.queries.widening.widen", lambda context: False)
+    monkeypatch.setattr("pbo.solving.widening.widen", lambda context: False)
     assert "s UNKNOWN" in cli("far.lp", "--proof", "p.pbp", "--proof-formula", "f.opb")[1]
     status, out, _ = cli("check", "far.lp", "--proof", "p.pbp")
     assert status == 1 and out.startswith("not verified: it shows 'infeasible' only within")

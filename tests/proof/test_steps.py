@@ -25,7 +25,7 @@ from models import (
     side_by_side,
     symmetric_problem,
 )
-from solving import as_if_large
+from solving import AS_IF_LARGE, NO_HEURISTICS, subproblem_of, tuned
 from structured import graph_problem, lot_sizing
 
 from pbo.core.problem import Problem, Rows
@@ -33,13 +33,11 @@ from pbo.kernel.learning import SCHEMES
 from pbo.options import CUT_FAMILIES, Options
 from pbo.proof.checker import run_checker
 from pbo.proof.formula import Formula
-from pbo.search import portfolio
-from pbo.search.branch_and_cut.bounding import Bounder, Verdict
-from pbo.search.branch_and_cut.cutting import Cutter
 from pbo.search.engine import Engine
 from pbo.search.incumbent import Incumbent
-from pbo.search.subproblem import Subproblem
-from pbo.search.task import Task
+from pbo.search.parameters import DEFAULTS
+from pbo.search.tree.bounding import Bounder, Verdict
+from pbo.search.tree.cutting import Cutter
 
 pytestmark = needs_checker
 
@@ -64,12 +62,12 @@ def cut_at_a_random_node(problem, family, rule, random, folder):
     """Writes the step of each cut that is chosen there, and returns the kinds of step."""
     chunks, incumbent = [], Incumbent(problem)
     formula = Formula(problem, chunks.append, None, True)
-    task = Task.of(problem, formula)
-    subproblem = Subproblem(incumbent, task.program, task.embedding, True, task.proof)
-    engine = Engine(subproblem, Options(), "clause")
+    engine = Engine(subproblem_of(incumbent, formula), "clause")
     solver, bounder = engine.solver, Bounder(engine)
     list(engine.load())
-    cutter = Cutter(task.program, solver, bounder.relaxation, (family,), rule, incumbent.statistics)
+    cutter = Cutter(
+        engine.program, solver, bounder.relaxation, (family,), rule, incumbent.statistics, DEFAULTS
+    )
     if solver.propagate():
         cutter.build_graph(solver)
     for _ in range(6):
@@ -120,9 +118,11 @@ def test_each_family_under_each_dependency_rule(family, rule, tmp_path, seeds=ra
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("scale", [1, 2**40, 2**200])
-def test_each_learning_scheme(scheme, scale, tmp_path, no_heuristics):
+def test_each_learning_scheme(scheme, scale, tmp_path):
     problem, optimum = knapsacks(Random(3), 13, scale)
-    outcome, kinds = certify(problem, Options(learning=scheme, lp="off"), tmp_path)
+    outcome, kinds = certify(
+        problem, tuned(Options(learning=scheme, lp="off"), NO_HEURISTICS), tmp_path
+    )
     assert (outcome.status, outcome.cost) == ("optimal", optimum)
     assert kinds["learned"] > 20
 
@@ -132,10 +132,15 @@ def test_a_lattice_basis(tmp_path):
     assert sum(certify(each, Options(), tmp_path)[1]["lattice"] > 0 for each in problems) > 5
 
 
-def test_a_long_search_deletes_what_the_kernel_does(tmp_path, no_heuristics):
+def test_a_long_search_deletes_what_the_kernel_does(tmp_path):
     problem = job_shop(Random(1), 3, 3, 10**9)[0]
-    assert certify(problem, Options(lp="off"), tmp_path)[0].status == "optimal"
-    problem, options = knapsacks(Random(0), 17)[0], Options(learning="clause", lp="off")
+    assert (
+        certify(problem, tuned(Options(lp="off"), NO_HEURISTICS), tmp_path)[0].status == "optimal"
+    )
+    problem, options = (
+        knapsacks(Random(0), 17)[0],
+        tuned(Options(learning="clause", lp="off"), NO_HEURISTICS),
+    )
     outcome, _ = certify(problem, options, tmp_path, is_annotated=False)
     text = (tmp_path / "proof.pbp").read_text()
     deleted = sum(len(line.split()) - 2 for line in re.findall(r"^del id.*", text, re.MULTILINE))
@@ -143,21 +148,24 @@ def test_a_long_search_deletes_what_the_kernel_does(tmp_path, no_heuristics):
     assert deleted > outcome.statistics.conflicts // 3
 
 
-def test_what_cannot_be_logged_ends_no_search(tmp_path, monkeypatch):
-    as_if_large(monkeypatch)
-    monkeypatch.setattr(portfolio, "_SYMMETRY_DELAY", -(10**9))
+def test_what_cannot_be_logged_ends_no_search(tmp_path):
     random = Random(2)
     weights = [random.randrange(2**20) for _ in range(12)]
     problems = [Problem(12, Rows.of([(dict(enumerate(weights)), sum(weights) // 2, True)]))]
     problems += [symmetric_problem(random) for _ in range(10)]
     problems += [side_by_side([knapsacks(random, 8)[0] for _ in range(3)], random)]
-    statuses = [certify(each, Options(), tmp_path)[0].status for each in problems]
+    statuses = [
+        certify(each, tuned(Options(), AS_IF_LARGE, symmetry_delay=-(10**9)), tmp_path)[0].status
+        for each in problems
+    ]
     assert (statuses[0], statuses[-1]) == ("infeasible", "optimal")
 
 
-def test_a_changed_multiplier_or_bound_is_rejected(tmp_path, no_heuristics):
+def test_a_changed_multiplier_or_bound_is_rejected(tmp_path):
     problem, optimum = knapsacks(Random(5), 14)
-    _, formula, proof = write_proof(problem, Options(lp="always"), tmp_path, is_annotated=False)
+    _, formula, proof = write_proof(
+        problem, tuned(Options(lp="always"), NO_HEURISTICS), tmp_path, is_annotated=False
+    )
     text = Path(proof).read_text()
 
     def is_accepted(changed):

@@ -1,5 +1,6 @@
 import io
 import random
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -9,9 +10,10 @@ from scipy.optimize import linprog
 import pbo
 from pbo.core.pace import poll
 from pbo.cuts import FAMILIES, FOR_INTEGERS
-from pbo.queries.limits import Limits
 from pbo.search import monitor
-from pbo.search.branch_and_cut import root_bounds
+from pbo.search.parameters import DEFAULTS
+from pbo.search.tree import root_bounds
+from pbo.solving.limits import Limits
 
 BINARY_FAMILIES = [family for family in FAMILIES if family not in FOR_INTEGERS]
 
@@ -77,16 +79,12 @@ def test_with_no_time_nothing_is_claimed():
 
 
 def test_a_stage_of_a_huge_model_that_stops_ahead_of_the_limit_is_unfinished(monkeypatch):
-    original = root_bounds._rounds
-
-    def rounds(problem, families, cuts):
-        yield next(original(problem, families, cuts))
-        if families:
-            monkeypatch.setattr(Limits, "remaining", lambda _: 200)
-            poll()
+    def running_out(*_):
+        monkeypatch.setattr(Limits, "remaining", lambda _: 200)
+        poll()
 
     monkeypatch.setattr(monitor, "_SECONDS_PER_VARIABLE", 100)
-    monkeypatch.setattr(root_bounds, "_rounds", rounds)
+    monkeypatch.setattr(root_bounds.Cutter, "build_graph", running_out)
     found = pbo.bounds(read(TRIANGLE), cuts="clique")
     assert found.cuts["clique"] == found.lp and "clique" in found.unfinished
 
@@ -94,13 +92,12 @@ def test_a_stage_of_a_huge_model_that_stops_ahead_of_the_limit_is_unfinished(mon
 @pytest.mark.parametrize("sense", ["minimise", "maximise"])
 def test_all_families_do_at_least_as_well_as_each(sense, monkeypatch):
     """With one cut a round and few rounds, the greedy choice among all often falls behind."""
-    monkeypatch.setattr(root_bounds, "_MAX_ROUNDS", 4)
-    monkeypatch.setattr(root_bounds, "_CUTS", 1)
+    few = replace(DEFAULTS, root_rounds=4, stall_rounds=4, round_cuts=1, cuts_per_fraction=0)
     original, restarts = root_bounds.root_bounds, []
 
-    def noting(problem, families, monitor, cuts=None):
+    def noting(problem, families, monitor, cuts=None, _=None):
         restarts.append(bool(cuts))
-        return original(problem, families, monitor, cuts)
+        return original(problem, families, monitor, cuts, few)
 
     monkeypatch.setattr(root_bounds, "root_bounds", noting)
     rng, sign = random.Random(0), 1 if sense == "minimise" else -1

@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered still works, and what it stored still opens. It wrote these files."""
+"""What earlier releases offered still works, and the files here, which they wrote, still open."""
 
 import json
 import shutil
@@ -6,6 +6,7 @@ from fractions import Fraction
 from importlib import metadata
 from pathlib import Path
 
+from certifying import needs_checker
 from surface import surface
 
 from pbo.bench.configuration import PEERS, parse_configuration
@@ -17,7 +18,7 @@ HERE = Path(__file__).parent
 
 def test_every_name_argument_flag_and_key_is_still_there():
     offered = json.loads((HERE / "surface.json").read_text())
-    assert len(offered) > 200
+    assert len(offered) > 300
     assert set(offered) - set(surface()) == set()
 
 
@@ -28,6 +29,20 @@ def test_a_stored_solution_is_valid_and_can_be_started_from(cli):
     assert cli("check", model, solution, "--exact")[:2] == (0, "valid, objective 2.149999999998\n")
     _, out, errors = cli(model, "--start", solution, "--quiet")
     assert out.startswith("o 2.15\ns OPTIMUM FOUND") and "not used" not in errors
+
+
+def test_a_stored_solution_with_fractions_is_valid(cli):
+    assert "/3" in (HERE / "thirds.sol").read_text()
+    assert cli("check", HERE / "thirds.lp", HERE / "thirds.sol")[:2] == (
+        0,
+        "valid, objective 4/3\n",
+    )
+
+
+@needs_checker
+def test_a_stored_proof_is_verified(cli):
+    found = cli("check", HERE / "cover.opb", "--proof", HERE / "cover.pbp")
+    assert found[:2] == (0, "verified: optimal, objective 9\n")
 
 
 def test_stored_runs_are_found_under_their_keys(tmp_path):

@@ -8,31 +8,34 @@ from random import Random
 import numpy as np
 import pytest
 from models import any_problem, brute_force, flow_problem, knapsacks, random_options, side_by_side
-from solving import Witness, as_if_large, check, spy, without_heuristics
+from solving import (
+    AS_IF_LARGE,
+    NO_HEURISTICS,
+    Witness,
+    check,
+    spy,
+    subproblem_of,
+    tuned,
+)
 
 import large
 from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
-from pbo.lp import relaxation
-from pbo.lp.first_order import FirstOrder
 from pbo.lp.highs import LpStatus, Simplex
+from pbo.lp.numerics import FirstOrder
 from pbo.lp.relaxation import Relaxation
 from pbo.options import Options
-from pbo.search import components, heuristics, portfolio
-from pbo.search.branch_and_cut import tree
-from pbo.search.branch_and_cut.root_bounds import root_bounds
-from pbo.search.conflict_driven import alternation
-from pbo.search.conflict_driven.alternation import ConflictDriven
-from pbo.search.heuristics import feasibility_pump
-from pbo.search.heuristics.construction import Construction
-from pbo.search.heuristics.feasibility_pump import FeasibilityPump
+from pbo.search.cdcl.alternation import ConflictDriven
 from pbo.search.heuristics.first_order_dive import FirstOrderDive
+from pbo.search.heuristics.moves import Construction
 from pbo.search.incumbent import Incumbent
 from pbo.search.lagrangian import LagrangianBound
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
-from pbo.search.subproblem import Subproblem
-from pbo.search.task import Task
+from pbo.search.parameters import DEFAULTS
+from pbo.search.special import components
+from pbo.search.tree import branch_and_cut as tree
+from pbo.search.tree.root_bounds import root_bounds
 
 
 def generated(kind, nonzeros):
@@ -46,7 +49,6 @@ def generated(kind, nonzeros):
 
 @pytest.mark.parametrize("magnitude", [None, 2**40, 2**90])
 def test_the_opening_against_brute_force(magnitude, monkeypatch):
-    as_if_large(monkeypatch)
     random, counts = Random(magnitude or 0), Counter()
     spied = [(LagrangianBound, "_certify"), (FirstOrderDive, "_dive"), (Relaxation, "start_from")]
     for owner, name in spied:
@@ -62,18 +64,19 @@ def test_the_opening_against_brute_force(magnitude, monkeypatch):
     for seed in range(150):
         problem = any_problem(random, magnitude)
         optimum, point = brute_force(problem)
-        check(problem, random_options(random), optimum, point if seed % 2 else None)
+        check(
+            problem,
+            tuned(random_options(random), AS_IF_LARGE),
+            optimum,
+            point if seed % 2 else None,
+        )
     for seed in range(5):
         problem, optimum = knapsacks(random, 30)
-        check(problem, Options(seed=seed), optimum)
+        check(problem, tuned(Options(seed=seed), AS_IF_LARGE), optimum)
     assert all(counts[key] for key in [*spied, "fixed"]), counts
 
 
 def test_components_against_brute_force(monkeypatch):
-    monkeypatch.setattr(portfolio, "_COMPONENTS_DELAY", -1)
-    monkeypatch.setattr(portfolio, "_COMPONENTS_SHARE", 10**6)
-    monkeypatch.setattr(components, "_GROUPS", 3)
-    without_heuristics(monkeypatch)
     random, counts, statuses = Random(0), Counter(), set()
     spy(monkeypatch, counts, components.Components, "_combine")
     for _ in range(120):
@@ -85,7 +88,17 @@ def test_components_against_brute_force(monkeypatch):
                 optima.append(optimum)
         statuses.add(None in optima)
         optimum = None if None in optima else sum(optima)
-        check(side_by_side(parts, random), random_options(random, presolve=True), optimum)
+        check(
+            side_by_side(parts, random),
+            tuned(
+                random_options(random, presolve=True),
+                NO_HEURISTICS,
+                components_delay=-1,
+                components_share=10**6,
+                component_groups=3,
+            ),
+            optimum,
+        )
     assert counts[components.Components, "_combine"] > 50 and len(statuses) == 2
 
 
@@ -144,16 +157,13 @@ def test_a_large_model_gets_a_small_gap_before_any_simplex(kind, gap):
 
 
 def test_the_pump_lp_phases_and_the_interior_point_method_against_brute_force(monkeypatch):
-    for module, name, value in [
-        (relaxation, "_SIMPLEX_FIRST", -1),
-        (relaxation, "_SIMPLEX_PER_ENTRY", -1),
-        (feasibility_pump, "_DELAY", 0),
-        (heuristics, "CLASSES", [FeasibilityPump]),
-        (tree.BranchAndCut, "_seek_solutions", lambda _: iter([None] * 20)),
-        (alternation, "_SLICE", 50),
-        (alternation, "_FIRST_TURN", 100),
-    ]:
-        monkeypatch.setattr(module, name, value)
+    eager = {"interior_delay": -1, "interior_delay_per_entry": -1, "pump_delay": 0}
+    eager |= {
+        "slice_work": 50,
+        "first_turn": 100,
+        "off": NO_HEURISTICS["off"] - {"FeasibilityPump"},
+    }
+    monkeypatch.setattr(tree.BranchAndCut, "_seek_solutions", lambda _: iter([None] * 20))
     random, counts = Random(0), Counter()
     spied = [(Simplex, "run_interior"), (Simplex, "change_costs"), (ConflictDriven, "_follow")]
     for owner, name in spied:
@@ -161,22 +171,17 @@ def test_the_pump_lp_phases_and_the_interior_point_method_against_brute_force(mo
     for seed in range(300):
         problem = any_problem(random) if seed % 5 else flow_problem(random)
         optimum, point = brute_force(problem)
-        check(problem, random_options(random), optimum, point if seed % 2 else None)
+        check(problem, tuned(random_options(random), eager), optimum, point if seed % 2 else None)
     assert all(counts[key] for key in spied), counts
 
 
 @pytest.mark.parametrize("work", [10**5, 10**9])
-def test_the_interior_point_method_leaves_an_optimal_basis_or_the_old_one(work, monkeypatch):
+def test_the_interior_point_method_leaves_an_optimal_basis_or_the_old_one(work):
     program = Program.of(generated("covering", 20_000))
-    plain = Relaxation(program.rows, program.objective, program.domain)
+    plain = Relaxation(program.rows, program.objective, program.domain, DEFAULTS)
     assert plain.solve(program.domain, None) is LpStatus.OPTIMAL
-    for name, value in [
-        ("_SIMPLEX_FIRST", -1),
-        ("_SIMPLEX_PER_ENTRY", -1),
-        ("_INTERIOR_WORK", work),
-    ]:
-        monkeypatch.setattr(relaxation, name, value)
-    other = Relaxation(program.rows, program.objective, program.domain)
+    eager = replace(DEFAULTS, interior_delay=-1, interior_delay_per_entry=-1, interior_work=work)
+    other = Relaxation(program.rows, program.objective, program.domain, eager)
     assert other.solve(program.domain, None) is LpStatus.OPTIMAL
     assert other.value == pytest.approx(plain.value)
     assert (other.iterations < plain.iterations / 10) == (work == 10**9)
@@ -188,10 +193,9 @@ def test_the_lagrangian_bound_does_not_depend_on_the_size_of_the_costs(digits):
     [value] = root_bounds(problem, (), Monitor())
     costs = integers([cost * 10**digits + (digits > 0) for cost in problem.costs.tolist()])
     problem = replace(problem, costs=costs)
-    task = Task.of(problem)
-    subproblem = Subproblem(Incumbent(problem), task.program, task.embedding)
+    subproblem = subproblem_of(Incumbent(problem))
     bound = LagrangianBound(subproblem)
     for _ in bound.run():
         if not bound.share():
             break
-    assert 0.99 < Fraction(subproblem.lower, 10**digits) / value < 1.01
+    assert 0.99 < Fraction(subproblem.bound, 10**digits) / value < 1.01

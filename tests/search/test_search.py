@@ -17,21 +17,27 @@ from models import (
     random_options,
     random_problem,
 )
-from solving import Witness, check, spy, without_heuristics
+from solving import (
+    NO_DELAYS,
+    NO_HEURISTICS,
+    Witness,
+    check,
+    spy,
+    tuned,
+)
 
 from pbo.core import pace
 from pbo.lp.relaxation import Relaxation
 from pbo.options import Options
-from pbo.search import portfolio, search
-from pbo.search.branch_and_cut import branching, tree
-from pbo.search.conflict_driven import alternation
-from pbo.search.heuristics import neighbourhood
+from pbo.search import search
 from pbo.search.heuristics.mutation import Mutation
 from pbo.search.heuristics.region import Region
 from pbo.search.heuristics.rins import Rins
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
+from pbo.search.tree import branch_and_cut as tree
+from pbo.search.tree import branching
 
 
 @pytest.mark.parametrize("magnitude", [None, *MAGNITUDES])
@@ -45,14 +51,13 @@ def test_random_models_with_random_options(magnitude):
 
 
 @pytest.mark.parametrize("heuristics", [True, False])
-def test_random_integer_models_with_random_options(heuristics, monkeypatch):
-    if not heuristics:
-        without_heuristics(monkeypatch)
+def test_random_integer_models_with_random_options(heuristics):
     random, counts = Random(heuristics), Counter()
     for seed in range(500):
         problem = integer_problem(random, points=5000) if seed % 8 else flow_problem(random)
         optimum, point = brute_force(problem)
-        counts += check(problem, random_options(random), optimum, point if seed % 2 else None)
+        options = tuned(random_options(random), {} if heuristics else NO_HEURISTICS)
+        counts += check(problem, options, optimum, point if seed % 2 else None)
     assert counts["conflicts"] and counts["bound_conflicts"] and (heuristics or counts["mir"])
 
 
@@ -68,26 +73,19 @@ def test_a_huge_horizon_costs_about_what_a_small_one_does(lp):
 
 @pytest.mark.parametrize("scale", [1, 2**40, 2**90])
 def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
-    for module, name, value in [
-        (tree, "_FIRST_RESTART", 3),
-        (tree, "_SLICE", 50_000),
-        (alternation, "_SLICE", 20_000),
-        (portfolio, "_CONFLICT_HEAD_START", 0),
-        (neighbourhood, "_LATE", 0),
-        (branching, "_STRONG_DELAY", 0),
-    ]:
-        monkeypatch.setattr(module, name, value)
+    early = NO_DELAYS | {"first_restart": 3, "slice_work": 30_000, "conflict_head_start": 0}
     random, counts = Random(scale), Counter()
     spied = [(kind, "choose") for kind in (Rins, Mutation, Region)] + [
         (branching.Brancher, "_strong_branch"),
         (tree.BranchAndCut, "_restart"),
-        (search.Search, "_narrow"),
+        (search.Search, "_restart"),
     ]
     for owner, name in spied:
         spy(monkeypatch, counts, owner, name)
     for seed in range(6):
         problem, optimum = knapsacks(random, 34, scale)
-        check(problem, Options(seed=seed, lp=random.choice(["auto", "always"])), optimum)
+        options = Options(seed=seed, lp=random.choice(["auto", "always"]))
+        check(problem, tuned(options, early), optimum)
     assert len(counts) == len(spied), counts
 
 
@@ -104,14 +102,11 @@ def test_ended_searches_are_freed_without_the_cycle_collector():
         original(self, *arguments)
         made.append(alive.add(self))
 
-    with (
-        mock.patch.object(Relaxation, "__init__", init),
-        mock.patch.object(neighbourhood, "_LATE", 0),
-        mock.patch.object(tree, "_SLICE", 50_000),
-    ):
+    options = tuned(Options(), neighbourhood_delay=0, slice_work=50_000)
+    with mock.patch.object(Relaxation, "__init__", init):
         gc.disable()
         try:
-            optimise(Incumbent(knapsacks(Random(0), 120)[0]), Options(), census := Census())
+            optimise(Incumbent(knapsacks(Random(0), 120)[0]), options, census := Census())
             left = len(alive)
         finally:
             gc.enable()

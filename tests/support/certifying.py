@@ -19,7 +19,7 @@ from models import (
     random_problem,
     symmetric_problem,
 )
-from solving import as_if_large, hurry, without_heuristics
+from solving import AS_IF_LARGE, HURRIED, NO_HEURISTICS, tuned
 from structured import STRUCTURED
 
 from pbo.core.decimals import show
@@ -27,8 +27,6 @@ from pbo.kernel import solver
 from pbo.options import CUT_FAMILIES
 from pbo.proof.checker import INSTALL, find_checker, run_checker
 from pbo.proof.formula import Formula
-from pbo.search.branch_and_cut import branching
-from pbo.search.conflict_driven import alternation
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
@@ -114,16 +112,14 @@ def certify_seed(seed, folder, patch):
     """A random problem with random options, which is now and then stopped early."""
     random = Random(seed)
     problem, optimum = some_problem(random)
+    options = random_options(random)
     if random.random() < 0.6:
-        hurry(patch)
-        patch.setattr(alternation, "_FIRST_TURN", random.choice([2, 5000]))
-        patch.setattr(branching, "_STRONG_DELAY", 0)
+        options = tuned(options, HURRIED, first_turn=random.choice([2, 5000]), strong_delay=0)
         patch.setattr(solver, "BATCH", random.choice([2, 1000]))
     if random.random() < 0.2:
-        as_if_large(patch)
+        options = tuned(options, AS_IF_LARGE)
     if random.random() < 0.7:
-        without_heuristics(patch)
-    options = random_options(random)
+        options = tuned(options, NO_HEURISTICS)
     if random.random() < 0.4:
         options = replace(options, lp="always", cuts=random.choice(["all", *CUT_FAMILIES]))
     looks = (

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from pbo.core.domain import Domain
 from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
-from pbo.options import CUT_FAMILIES, Options
+from pbo.options import CUT_FAMILIES, Options, option_fields
 
 #: Sizes on both sides of 2^31, 2^53 and 2^63, and past the range of floats.
 MAGNITUDES = [2**30, 2**32, 2**52, 2**54, 2**59, 2**61, 2**62, 2**64, 2**130, 2**1100]
@@ -309,7 +309,7 @@ def market_split(random, count, num_vars):
 def random_options(random, **fixed):
     """Every named choice and switch of the option table, at random."""
     chosen = {}
-    for option in fields(Options):
+    for option in option_fields():
         if option.metadata["choices"]:
             chosen[option.name] = random.choice(option.metadata["choices"])
     some = ",".join(random.sample(CUT_FAMILIES, random.randint(1, 3)))

@@ -5,18 +5,55 @@ import math
 import os
 import time
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import replace
 
-from pbo.parallel import coordinator, roles, shared_tree, worker
+import numpy as np
+
+from pbo.options import Options
+from pbo.parallel import coordinator
 from pbo.parallel.messages import Report
-from pbo.search import heuristics, lagrangian, opening, portfolio
-from pbo.search.branch_and_cut import tree
-from pbo.search.conflict_driven import alternation
-from pbo.search.heuristics import local_search
+from pbo.search import heuristics, portfolio
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
+from pbo.search.search import Search
+from pbo.search.state import parameters_of
+from pbo.search.subproblem import Subproblem
+from pbo.search.task import Task
 from simulation import SimulatedPool
+
+# Changes to the parameters, for `tuned`.
+
+#: They would solve a tiny model before the technique under test has its turn.
+NO_HEURISTICS = {
+    "off": {
+        *(each.__name__ for each in heuristics.CLASSES),
+        "Diving",
+        "SubsetSum",
+        "MeetInTheMiddle",
+    }
+}
+#: Gives a small program the techniques of a large one.
+AS_IF_LARGE = {
+    "opening_nonzeros": 1,
+    "least_opening_patience": 3000,
+    "most_opening_patience": 3000,
+    "slice_work": 2000,
+    "pricing_nonzeros": 0,
+    "crash_columns": 0,
+    "crash_work": 3000,
+    "components_delay": -1,
+}
+#: Has workers join, report and split as early as they can, in searches of short slices.
+HURRIED = {"solo_work": 0, "race_work": 0, "report_work": 0, "slice_work": 1500, "first_restart": 3}
+#: Starts at once what otherwise waits for a long search.
+NO_DELAYS = {"neighbourhood_delay": 0, "symmetry_delay": -(10**9), "strong_delay": 0}
+
+
+def tuned(options, *presets, **changes):
+    for preset in presets:
+        changes = preset | changes
+    return replace(options, _parameters=replace(parameters_of(options), **changes))
 
 
 class Witness(Incumbent):
@@ -51,8 +88,14 @@ def check(problem, options, optimum, point=None, pool=None):
         assert outcome.status == "satisfiable"
     else:
         assert (outcome.status, outcome.bound) == ("optimal", optimum)
-    counts = asdict(outcome.statistics)
+    counts = outcome.statistics.counts()
     return Counter(counts.pop("cuts")) + Counter(counts)
+
+
+def subproblem_of(incumbent, formula=None):
+    task = Task.of(incumbent.problem, formula)
+    search = Search(task, incumbent, Options(), np.random.default_rng(0))
+    return Subproblem(search.task, search.state)
 
 
 def spy(monkeypatch, counts, owner, name):
@@ -63,41 +106,6 @@ def spy(monkeypatch, counts, owner, name):
         return original(*arguments)
 
     monkeypatch.setattr(owner, name, counting)
-
-
-def without_heuristics(monkeypatch):
-    """They would solve a tiny model before the technique under test has its turn."""
-    monkeypatch.setattr(heuristics, "CLASSES", [])
-    monkeypatch.setattr(tree.BranchAndCut, "_seek_solutions", lambda _: iter(()))
-
-
-def as_if_large(monkeypatch):
-    """Gives a small program the techniques of a large one."""
-    for module, name, value in [
-        (opening, "_LARGE", 1),
-        (opening, "_LEAST_PATIENCE", 3000),
-        (opening, "_MOST_PATIENCE", 3000),
-        (lagrangian, "_SLICE", 2000),
-        (local_search, "_LARGE", 0),
-        (local_search, "_SLICE", 3000),
-        (portfolio, "_MANY_COLUMNS", 0),
-        (portfolio, "_BASIS_WORK", 3000),
-        (portfolio, "_COMPONENTS_DELAY", -1),
-    ]:
-        monkeypatch.setattr(module, name, value)
-
-
-def hurry(monkeypatch, race=0):
-    """Has workers join, report and split as early as they can, in searches of short slices."""
-    for module, name, value in [
-        (coordinator, "_SOLO_WORK", 0),
-        (roles, "_RACE_WORK", race),
-        (worker, "_REPORT_WORK", 0),
-        (tree, "_SLICE", 2000),
-        (tree, "_FIRST_RESTART", 3),
-        (alternation, "_SLICE", 1000),
-    ]:
-        monkeypatch.setattr(module, name, value)
 
 
 def hold_the_lead(monkeypatch, is_free=lambda: False):
@@ -128,7 +136,7 @@ class MortalPool(SimulatedPool):
 
     def send(self, instruction):
         self.counts.update(
-            lessons=len(instruction.lessons), restrictions=len(instruction.restrictions)
+            bundles=len(instruction.bundles), restrictions=len(instruction.restrictions)
         )
         super().send(instruction)
 
@@ -147,11 +155,9 @@ class MortalPool(SimulatedPool):
         return reports
 
 
-def without_the_wall_clock(monkeypatch, wait=math.inf):
-    """With no wait, scouts always start, and an idle worker always takes a cube over."""
-    monkeypatch.setattr(coordinator, "_GLANCE", wait)
-    monkeypatch.setattr(coordinator, "_SCOUT_DELAY", wait)
-    monkeypatch.setattr(shared_tree, "_TAKEOVER", wait)
+def with_wait(seconds=math.inf):
+    """With none, heuristic workers always start, and an idle worker always takes a cube over."""
+    return dict.fromkeys(["poll_seconds", "heuristic_worker_seconds", "takeover_seconds"], seconds)
 
 
 def eventually(condition, seconds=30):

@@ -1,20 +1,12 @@
-"""The learning schemes, one a file. Only the ones in use are imported."""
+"""Conflict analysis, and its learning schemes, one a file."""
 
-from importlib import import_module
-
-#: The value of the `learning` option, and the module and class that it names.
+#: The value of the `learning` option, and the class that it names.
 SCHEMES = {
-    "division": ("division", "Division"),
-    "mir": ("mir", "MixedIntegerRounding"),
-    "saturation": ("saturation", "Saturation"),
-    "hybrid": ("hybrid", "Hybrid"),
-    "cardinality": ("cardinality", "Cardinality"),
-    "false-only": ("false_only", "FalseOnly"),
-    "clause": ("clause", "ClauseLearning"),
+    "division": "Division",
+    "mir": "MixedIntegerRounding",
+    "saturation": "Saturation",
+    "hybrid": "Hybrid",
+    "cardinality": "Cardinality",
+    "false-only": "FalseOnly",
+    "clause": "ClauseLearning",
 }
-
-
-def scheme_class(name: str) -> type:
-    module, attribute = SCHEMES[name]
-    found: type = getattr(import_module(f"{__name__}.{module}"), attribute)
-    return found

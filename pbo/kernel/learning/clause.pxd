@@ -1,7 +1,3 @@
-from pbo.kernel.constraint cimport Constraint
-from pbo.kernel.learning.scheme cimport Scheme
-
-
 cdef class ClauseLearning(Scheme):
     cdef int uip  # the learned clause's asserting literal
 

@@ -1,10 +1,3 @@
-from libc.stdint cimport int64_t
-from libcpp.vector cimport vector
-
-from pbo.kernel.accumulator cimport Accumulator
-from pbo.kernel.constraint cimport Constraint
-from pbo.kernel.learning.scheme cimport Scheme
-
 cdef enum:
     LEARNED_BITS = 44  # for the sum of a learned constraint's coefficients
 

@@ -1,13 +1,3 @@
-from libc.stdint cimport int8_t, int64_t
-from libcpp.vector cimport vector
-
-from pbo.kernel.constraint cimport Constraint
-from pbo.kernel.database cimport Database
-from pbo.kernel.order cimport VariableOrder
-from pbo.kernel.proof cimport KernelProof
-from pbo.kernel.terms cimport Terms
-from pbo.kernel.trail cimport Trail
-
 cdef enum:
     REFUTED = -1  # in place of a level: the conflict needs no decision
 

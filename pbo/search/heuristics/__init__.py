@@ -15,8 +15,6 @@ HEURISTICS = [
     ("rins", "Rins"),
     ("mutation", "Mutation"),
     ("region", "Region"),
-    ("subset_sum", "SubsetSum"),
-    ("meet_in_the_middle", "MeetInTheMiddle"),
 ]
 CLASSES: list[type[Heuristic]] = [
     getattr(import_module(f"{__name__}.{module}"), name) for module, name in HEURISTICS

@@ -23,9 +23,7 @@ class Completion(Heuristic):
 
     def run(self) -> Iterator[None]:
         subproblem, program = self.subproblem, self.subproblem.program
-        # An LP scales its rows, so this one has its own.
-        objective, *rows = (r.with_rhs(r.rhs, r.equal) for r in (program.objective, *program.rows))
-        relaxation = Relaxation(rows, objective, program.domain)
+        relaxation = Relaxation(program.rows, program.objective, program.domain, self.parameters)
         while (point := subproblem.point()) is not None:
             self._limit = subproblem.limit
             domain = program.domain.fixing(np.where(program.deferred, FREE, point))

@@ -6,11 +6,7 @@ import numpy as np
 
 from pbo.core.problem import Values
 from pbo.search.heuristics.heuristic import Heuristic
-from pbo.search.heuristics.jumps import Jumps
-
-_SLICE = 1_000_000
-#: Work before the first restart; the interval then doubles.
-_FIRST_RESTART = 5_000_000
+from pbo.search.heuristics.moves import JumpSearch
 
 
 class FeasibilityJump(Heuristic):
@@ -29,17 +25,19 @@ class FeasibilityJump(Heuristic):
 
     def run(self) -> Iterator[None]:
         subproblem, program = self.subproblem, self.subproblem.program
-        seed = int(self.context.state.random.integers(1 << 30))
-        search = Jumps(program.domain, program.objective, program.rows, seed)
+        seed = int(self.state.random.integers(1 << 30))
+        search = JumpSearch(program.domain, program.objective, program.rows, seed)
         own, checks, restarts, restart = None, 0, 0, 0
         while True:
             if subproblem.limit != own or search.work > restart:
                 search.move_to(self._start(restarts))
                 restarts += subproblem.limit == own
-                restart = search.work + (_FIRST_RESTART + 50 * program.nonzeros << restarts)
+                restart = search.work + (
+                    self.parameters.jump_restart_work + 50 * program.nonzeros << restarts
+                )
             # Only the last of a run of improvements is worth its check.
-            limit, until, best = subproblem.limit, search.work + _SLICE, None
-            while limit >= subproblem.lower and (
+            limit, until, best = subproblem.limit, search.work + self.parameters.slice_work, None
+            while limit >= subproblem.bound and (
                 (point := search.run(limit, until - search.work)) is not None
             ):
                 best, limit = point, program.objective.activity(point) - 1

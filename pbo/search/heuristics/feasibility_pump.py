@@ -7,19 +7,15 @@ import numpy as np
 from pbo.core.problem import FREE, Values
 from pbo.core.row import PBRow
 from pbo.lp.highs import Floats, LpStatus
-from pbo.lp.integrality import fractional
+from pbo.lp.numerics import fractional
 from pbo.lp.relaxation import Relaxation
-from pbo.search.heuristics.construction import Construction
 from pbo.search.heuristics.heuristic import Heuristic
+from pbo.search.heuristics.moves import Construction
 
-#: What is left of the objective's weight after each round, and the rounds before a fresh start.
-_DECAY, _ROUNDS = 0.7, 40
 #: The variables that are flipped, on average, when a rounding comes up again.
 _FLIPS = 20
-#: Work of branch and cut, within which its dive mostly has a solution.
-_DELAY = 5_000_000
-#: With no larger share of fractional variables, a search settles the rest, with this much work.
-_FEW, _BUDGET = 0.02, 5_000_000
+#: With no larger share of fractional variables, a search settles the rest.
+_FEW = 0.02
 
 
 class FeasibilityPump(Heuristic):
@@ -29,26 +25,24 @@ class FeasibilityPump(Heuristic):
         lp = self.context.branch_and_cut
         if lp is None or lp.root_point is None or self.subproblem.has_incumbent:
             return 0
-        return 1.0 * self.subproblem.has_objective * (lp.work > _DELAY)
+        return 1.0 * self.subproblem.has_objective * (lp.work > self.parameters.pump_delay)
 
     def run(self) -> Iterator[None]:
         lp, program = self.context.branch_and_cut, self.subproblem.program
         assert lp is not None
-        # An LP scales its rows, so this one has its own.
-        rows = [row.with_rhs(row.rhs, row.equal) for row in program.rows]
-        relaxation = Relaxation(rows, PBRow([], [], 0), program.domain)
+        relaxation = Relaxation(program.rows, PBRow([], [], 0), program.domain, self.parameters)
         while lp.root_point is not None:
             yield from self._pump(relaxation, lp.root_point)
 
     def _pump(self, relaxation: Relaxation, point: Floats) -> Iterator[None]:
-        program, random = self.subproblem.program, self.context.state.random
+        program, random = self.subproblem.program, self.state.random
         decided = ~program.deferred & ~program.implied
         units, weight = relaxation.columns.units, 1.0
         costs = program.matrix.costs * units
         costs *= np.sqrt(decided.sum()) / (1e-9 + np.linalg.norm(costs))
         seen: set[int] = set()
         fewest = _FEW * decided.sum() + _FLIPS
-        for _ in range(_ROUNDS):
+        for _ in range(self.parameters.pump_rounds):
             target = self._round(point)
             if hash(target[decided].tobytes()) in seen:
                 misses = (
@@ -65,7 +59,7 @@ class FeasibilityPump(Heuristic):
                 1,
                 np.where(target == program.domain.upper, -1, np.sign(point - target) / 2),
             )
-            weight *= _DECAY
+            weight *= self.parameters.pump_decay
             relaxation.simplex.change_costs((1 - weight) * pull * decided + weight * costs)
             if not (yield from self._solve(relaxation)):
                 return
@@ -73,10 +67,12 @@ class FeasibilityPump(Heuristic):
             if (count := int(fractional(point)[decided].sum())) < fewest:
                 fewest = 0.7 * count
                 values = np.where(fractional(point) | ~decided, FREE, point.round())
-                yield from self.search_within(values.astype(np.int64), _BUDGET)
+                yield from self.search_within(
+                    values.astype(np.int64), self.parameters.pump_search_work
+                )
 
     def _round(self, point: Floats) -> Values:
-        program, random = self.subproblem.program, self.context.state.random
+        program, random = self.subproblem.program, self.state.random
         values = np.floor(point + random.uniform(0.3, 0.8)) * ~program.deferred * ~program.implied
         chosen = np.flatnonzero(values)
         construction = Construction(program.matrix, program.domain)

@@ -9,16 +9,11 @@ from numpy.typing import NDArray
 from pbo.core.domain import Domain
 from pbo.core.problem import FREE, Values
 from pbo.core.program import free_values
-from pbo.lp.first_order import FirstOrder
-from pbo.search.heuristics.construction import Construction
+from pbo.lp.numerics import FirstOrder
 from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
+from pbo.search.heuristics.moves import Construction
 
-#: The first dive rounds this share of the fractions at a time, with that many iterations between.
-#: Each later one is slower by the factor.
-_PACE, _ITERATIONS, _SLOWER = 0.3, 20, 1.6
 _LITTLE = 0.02
-#: Dives in a row with no solution after which it gives up, and the work for a search after one.
-_FAILURES, _BUDGET = 4, 10_000_000
 
 
 def _unsettled(lp: FirstOrder, domain: Domain) -> NDArray[np.intp]:
@@ -48,11 +43,16 @@ class FirstOrderDive(Heuristic):
         return (0.5 if simplex is None else 0.2) * (1 if self._dives else 10)
 
     def run(self) -> Iterator[None]:
-        pace, iterations = _PACE, float(_ITERATIONS)
-        while (root := self.context.lagrangian.lp) is not None and self._failures < _FAILURES:
+        pace, iterations = self.parameters.dive_pace, float(self.parameters.dive_iterations)
+        while (
+            root := self.context.lagrangian.lp
+        ) is not None and self._failures < self.parameters.dive_failures:
             yield from self._dive(root.copy(), pace, int(iterations))
             self._dives += 1
-            pace, iterations = max(0.02, pace / _SLOWER), min(400, iterations * _SLOWER)
+            pace, iterations = (
+                max(0.02, pace / self.parameters.dive_slowing),
+                min(400, iterations * self.parameters.dive_slowing),
+            )
 
     def _dive(self, lp: FirstOrder, pace: float, iterations: int) -> Iterator[None]:
         program, done = self.subproblem.program, self.work
@@ -68,7 +68,7 @@ class FirstOrderDive(Heuristic):
             wanted = pace * fractions[~whole].sum()
             # So that the last few fractions do not take as many rounds as all the rest.
             least = least or wanted / 30
-            noise = self.context.state.random.uniform(0.95, 1, len(fractions))
+            noise = self.state.random.uniform(0.95, 1, len(fractions))
             order = np.argsort(-fractions * noise - whole)
             chosen = candidates[order[: 1 + int(whole.sum() + max(wanted, least))]]
             construction.follow(chosen, lp.point)
@@ -82,7 +82,7 @@ class FirstOrderDive(Heuristic):
             yield
         lp.restrict(domain)
         if not math.isfinite(lp.value):
-            self._failures = _FAILURES
+            self._failures = self.parameters.dive_failures
             return
         construction.complete(np.maximum(lp.reduced_costs, 0) + 1e-3 * np.abs(program.matrix.costs))
         limit, root = self.subproblem.limit, self.context.lagrangian.lp
@@ -101,6 +101,10 @@ class FirstOrderDive(Heuristic):
         while rounds and limit == self.subproblem.limit:
             values, raised = free_values(program.num_vars), np.concatenate(rounds)
             values[raised] = np.where(program.deferred[raised], FREE, point[raised])
-            if not (yield from self.search_within(values, _BUDGET + 100 * program.nonzeros)):
+            if not (
+                yield from self.search_within(
+                    values, self.parameters.dive_search_work + 100 * program.nonzeros
+                )
+            ):
                 return
             rounds = rounds[: 2 * len(rounds) // 3]

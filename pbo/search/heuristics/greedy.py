@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from pbo.search.heuristics.construction import Construction
 from pbo.search.heuristics.heuristic import Heuristic
+from pbo.search.heuristics.moves import Construction
 
 
 class Greedy(Heuristic):
@@ -13,7 +13,7 @@ class Greedy(Heuristic):
         return 10.0 * (not self.subproblem.has_incumbent)
 
     def run(self) -> Iterator[None]:
-        """Where the cheap choices use up the rows' room, it tries those that take least of it."""
+        """Where the cheap choices use up the rows' capacity, it tries the thriftiest."""
         program = self.subproblem.program
         self.work += 4 * program.nonzeros
         for by_cost in (True, False):

@@ -5,24 +5,23 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
 from pbo.core.problem import Values
-from pbo.search.branch_and_cut.tree import BranchAndCut
 from pbo.search.lagrangian import LagrangianBound
-from pbo.search.schedule import Subsearch
-from pbo.search.state import SearchState
+from pbo.search.role import Role
 from pbo.search.subproblem import Subproblem
+from pbo.search.task import Task
+from pbo.search.tree.branch_and_cut import BranchAndCut
 
 
 @dataclass(frozen=True)
 class HeuristicContext:
     #: Has the program, and takes solutions by `offer`, which checks them.
     subproblem: Subproblem
-    state: SearchState
     #: Has the LP's points. None in the opening, or if the options turn the LP off.
     branch_and_cut: BranchAndCut | None
     #: Has a first-order method's point, where the simplex is slow.
     lagrangian: LagrangianBound
-    #: Starts a search of the program with those variables fixed, within the root's bounds.
-    subsearch: Callable[[Values], Subsearch]
+    #: The conflict-driven search's present share. None in the opening.
+    conflict_share: Callable[[], float] | None
 
 
 class Heuristic(ABC):
@@ -35,12 +34,20 @@ class Heuristic(ABC):
     def __init__(self, context: HeuristicContext) -> None:
         self.context = context
         self.subproblem = context.subproblem
+        self.state, self.parameters = context.subproblem.state, context.subproblem.parameters
         #: Counted so far. A unit is about one access to memory.
         self.work = 0
 
     def search_within(self, values: Values, budget: int) -> Generator[None, None, bool]:
         """Searches what those values leave FREE, as its own work. Returns whether it finished."""
-        search, done = self.context.subsearch(values), self.work + 20 * len(values)
+        program, lp, role = self.subproblem.program, self.context.branch_and_cut, Role()
+        root = program.domain if lp is None else lp.engine.solver.domain(0)
+        cuts = [] if lp is None or not program.is_mixed else lp.root_cuts
+        task = Task(program, self.subproblem.embedding, root.fixing(values), False, 1, cuts)
+        if program.is_mixed and self.context.conflict_share is not None:
+            role = Role(conflict_driven=min(1.0, self.context.conflict_share()))
+        search = self.state.subsearch(task, self.subproblem.incumbent, role)
+        done = self.work + 20 * len(values)
         for _ in search.run():
             self.work = done + search.work
             yield

@@ -11,6 +11,6 @@ class Mutation(NeighbourhoodSearch):
         values = self.best()
         used = (values > 0)[~self.subproblem.program.deferred]
         chosen = (values > 0) == (2 * used.sum() <= len(used))  # the rarer of 0 and the rest
-        freed = ~chosen | (self.context.state.random.random(len(values)) < size)
-        values[freed & self.context.lagrangian.core(values)] = FREE
+        freed = ~chosen | (self.state.random.random(len(values)) < size)
+        values[freed & self.context.lagrangian.promising(values)] = FREE
         return values

@@ -7,12 +7,8 @@ from dataclasses import dataclass
 from pbo.core.problem import FREE, Values
 from pbo.search.heuristics.heuristic import Heuristic
 
-#: Work for one neighbourhood, at least.
-_BUDGET = 3_000_000
-#: Work before the neighbourhoods start that only help searches which will not finish soon.
-_LATE = 80_000_000
 #: With more non-zeros, the first neighbourhoods are smaller, and come later.
-_LARGE, _WAIT_PER_NONZERO = 100_000, 100
+_WAIT_PER_NONZERO = 100
 
 
 @dataclass
@@ -41,14 +37,20 @@ class NeighbourhoodSearch(Heuristic):
 
     def has_waited(self, work: int) -> bool:
         """Setting one up takes a pass over the program, so on a large one the wait is longer."""
-        state = self.context.state
-        work = max(work, _WAIT_PER_NONZERO * (self.subproblem.program.nonzeros - _LARGE))
+        state = self.state
+        work = max(
+            work,
+            _WAIT_PER_NONZERO
+            * (self.subproblem.program.nonzeros - self.parameters.neighbourhood_nonzeros),
+        )
         return state.work * max(1, state.role.heuristics) >= work
 
     def share(self) -> float:
         subproblem = self.subproblem
         return 0.1 * (
-            self.has_waited(_LATE) and subproblem.has_incumbent and subproblem.has_objective
+            self.has_waited(self.parameters.neighbourhood_delay)
+            and subproblem.has_incumbent
+            and subproblem.has_objective
         )
 
     def best(self) -> Values:
@@ -57,10 +59,17 @@ class NeighbourhoodSearch(Heuristic):
         return point
 
     def run(self) -> Iterator[None]:
-        context, subproblem, program = self.context, self.subproblem, self.subproblem.program
-        odds = self.first_odds * min(1, _LARGE / (1 + program.nonzeros)) ** 0.5
-        size = context.state.memory.setdefault(type(self), _Size(odds))
-        budget = _BUDGET + 85 * min(program.nonzeros, 2 * _LARGE) + 15 * program.nonzeros
+        subproblem, program = self.subproblem, self.subproblem.program
+        odds = (
+            self.first_odds
+            * min(1, self.parameters.neighbourhood_nonzeros / (1 + program.nonzeros)) ** 0.5
+        )
+        size = self.state.memory.setdefault(type(self), _Size(odds))
+        budget = (
+            self.parameters.neighbourhood_work
+            + 85 * min(program.nonzeros, 2 * self.parameters.neighbourhood_nonzeros)
+            + 15 * program.nonzeros
+        )
         while True:
             values = self.choose(size.odds / (1 + size.odds))
             if not program.deferred.all():

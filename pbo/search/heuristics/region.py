@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbo.core.problem import FREE, Values
-from pbo.search.heuristics.nearby import region
+from pbo.search.heuristics.moves import region
 from pbo.search.heuristics.neighbourhood import NeighbourhoodSearch
 
 
@@ -12,8 +12,8 @@ class Region(NeighbourhoodSearch):
 
     def choose(self, size: float) -> Values:
         values = self.best()
-        allowed = self.context.lagrangian.core(values)
-        seed = int(self.context.state.random.integers(1 << 30))
+        allowed = self.context.lagrangian.promising(values)
+        seed = int(self.state.random.integers(1 << 30))
         count = int(np.ceil(size * np.count_nonzero(allowed)))
         values[region(self.subproblem.program.matrix, allowed, count, seed)] = FREE
         return values

@@ -26,14 +26,14 @@ class Rins(NeighbourhoodSearch):
         if lp is None or lp.root_point is None:
             assert first_order is not None
             return first_order.point, np.abs(first_order.reduced_costs), _ROUGHLY_NEAR
-        at_root = not self._used_rens or self.context.state.random.random() < 0.5
+        at_root = not self._used_rens or self.state.random.random() < 0.5
         at_root |= not lp.has_own_root
         return lp.root_point if at_root else lp.relaxation.point, lp.reduced_costs, _NEAR
 
     def choose(self, size: float) -> Values:
         """Frees what is fractional (RENS, the first time) or also differs from the best solution
         (RINS), and then the variables whose reduced costs, with some noise, are least."""
-        random = self.context.state.random
+        random = self.state.random
         point, reduced_costs, near = self._guide()
         values = point.round().astype(np.int64)
         free = np.abs(point - values) > near
@@ -41,14 +41,14 @@ class Rins(NeighbourhoodSearch):
             free |= values != self.best()
             values = self.best()
         deferred = self.subproblem.program.deferred
-        core = np.flatnonzero(free & ~deferred)
-        wanted = int(max(20, len(core)) * size / (1 - size))
+        differing = np.flatnonzero(free & ~deferred)
+        wanted = int(max(20, len(differing)) * size / (1 - size))
         self._used_rens = True
-        if wanted >= len(core):
+        if wanted >= len(differing):
             rank = (reduced_costs + 1e-9) * random.lognormal(0, 0.7, len(point))
             rank[free | deferred] = np.inf
-            free[np.argsort(rank)[: wanted - len(core)]] = True
+            free[np.argsort(rank)[: wanted - len(differing)]] = True
         else:
-            free[random.choice(core, len(core) - wanted, replace=False)] = False
+            free[random.choice(differing, len(differing) - wanted, replace=False)] = False
         values[free] = FREE
         return values

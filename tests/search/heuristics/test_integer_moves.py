@@ -5,16 +5,16 @@ from random import Random
 
 import numpy as np
 from models import brute_force, flow_problem, integer_problem, job_shop
+from solving import subproblem_of
 
-from pbo.core.program import Embedding, Program
+from pbo.core.program import Program
 from pbo.options import Options
 from pbo.search.heuristics.completion import Completion
 from pbo.search.heuristics.heuristic import HeuristicContext
-from pbo.search.heuristics.jumps import Jumps
+from pbo.search.heuristics.moves import JumpSearch
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
-from pbo.search.subproblem import Subproblem
 
 
 def test_jumps_reach_solutions_and_mostly_the_optimum():
@@ -22,7 +22,7 @@ def test_jumps_reach_solutions_and_mostly_the_optimum():
     for seed in range(150):
         problem = integer_problem(random, 30, 3000) if seed % 3 else flow_problem(random)
         program, (optimum, _) = Program.of(problem), brute_force(problem)
-        search = Jumps(program.domain, program.objective, program.rows, seed)
+        search = JumpSearch(program.domain, program.objective, program.rows, seed)
         search.move_to(program.cheapest_values())
         limit, best = program.cost_range()[1], None
         while (point := search.run(limit, 100_000)) is not None:
@@ -37,7 +37,7 @@ def test_jumps_reach_solutions_and_mostly_the_optimum():
 def test_a_jump_crosses_a_huge_range_at_once():
     problem, _ = job_shop(Random(1), 3, 3, 10**9)
     program = Program.of(problem)
-    search = Jumps(program.domain, program.objective, program.rows, 0)
+    search = JumpSearch(program.domain, program.objective, program.rows, 0)
     search.move_to(np.where(program.implied, 10**9, 0))
     assert problem.admits(search.run(10**9, 10**6))
 
@@ -47,8 +47,8 @@ def test_an_lp_gives_a_schedule_its_earliest_times():
     best = optimise(Incumbent(problem), Options(), Monitor()).point
     incumbent, program = Incumbent(problem), Program.of(problem)
     assert incumbent.offer(best + 5000 * program.implied)
-    subproblem = Subproblem(incumbent, program, Embedding.identity(program.domain))
-    completion = Completion(HeuristicContext(subproblem, None, object(), None, None))
+    subproblem = subproblem_of(incumbent)
+    completion = Completion(HeuristicContext(subproblem, object(), None, None))
     assert completion.share() > 0
     next(completion.run())
     assert incumbent.cost == optimum and completion.share() == 0

@@ -5,7 +5,7 @@ from random import Random
 from models import brute_force, random_problem
 
 from pbo.core.program import Program
-from pbo.search.heuristics.row_weighting import RowWeighting
+from pbo.search.heuristics.moves import RowWeighting
 
 
 def test_local_search_reaches_the_optimum_of_most_small_models():

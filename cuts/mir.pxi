@@ -1,0 +1,147 @@
+"""Complemented MIR cuts from single rows and from short sums of rows (Marchand and Wolsey)."""
+
+# Rows in one sum, of binary variables and of any.
+cdef int MAX_BINARY_ROWS = 4
+cdef int MAX_MIXED_ROWS = 7
+cdef size_t MAX_DIVISORS = 8
+cdef double MAX_SLACK = 0.1  # of a row, in its float view
+
+
+def mir_cuts(Node node):
+    cdef list rows = [], cuts = []
+    cdef dict rows_of = {}  # a variable that is at no bound -> [(row, coefficient)]
+    cdef LpRow row
+    cdef size_t k
+    for row in node.relaxation.rows:
+        if row.excess(&node.point[0]) >= MAX_SLACK or is_variable_bound(node, row):
+            continue
+        if row.family is None or row.bits <= 4:
+            node.work += row.cols.size()
+            rows.append(row)
+            for k in range(row.cols.size()):
+                if is_inside(node, row.cols[k]):
+                    coef = coefficient[object](row, k, 0)
+                    rows_of.setdefault(row.cols[k], []).append((row, coef))
+
+    cdef Aggregation aggregation = Aggregation(node)
+    cdef Substituted floats = Substituted(node)
+    cdef long long budget = node.work + 20_000 * node.limit
+    # The budget may not reach every row, so each round starts elsewhere.
+    first = node.round * 7919 % len(rows) if rows and node.range_bits else 0
+    for row in rows[first:] + rows[:first]:
+        if row.family is not None:
+            continue
+        if not row.is_binary_in(node.root):
+            _from_mixed_row(aggregation, floats, row, rows_of, cuts)
+        # Rounding gains nothing on unit coefficients, and their sums are zero-half's business.
+        elif row.bits > 1:
+            _from_binary_row(aggregation, floats, row, rows_of, cuts)
+        if node.work > budget:
+            break
+    return cuts
+
+
+cdef int _from_binary_row(
+    Aggregation aggregation, Substituted floats, PBRow row, dict rows_of, list cuts
+) except -1:
+    for sign in [1, -1] if row.equal else [1]:
+        aggregation.clear()
+        aggregation.add(row, sign)
+        for _ in range(MAX_BINARY_ROWS):
+            _append_best_cut(floats, aggregation, 1, cuts)
+            if not _eliminate(aggregation, floats, rows_of):
+                break
+    return 0
+
+
+cdef int _from_mixed_row(
+    Aggregation aggregation, Substituted floats, PBRow row, dict rows_of, list cuts
+) except -1:
+    aggregation.clear()
+    aggregation.add(row, 1)
+    for _ in range(MAX_MIXED_ROWS):
+        found = _append_best_cut(floats, aggregation, 1, cuts)
+        found |= _append_best_cut(floats, aggregation, -1, cuts)
+        if found or not _eliminate(aggregation, floats, rows_of):
+            break
+    return 0
+
+
+cdef double _urgency(Substituted floats, int var) noexcept:
+    """How much it is in the way of a cut. A deferred variable far from all its bounds is most, and
+    next one that only a variable bound holds."""
+    cdef double away = distance(floats.node, var), nearest = floats.bound_distance(var)
+    if not floats.node.deferred[var]:
+        return min(away, 0.5)
+    return 2 + nearest / (1 + nearest) if nearest > 1e-5 else 1 + away / (1 + away)
+
+
+cdef bint _eliminate(Aggregation aggregation, Substituted floats, dict rows_of) except -1:
+    """Adds a nearly tight row so that the most urgent variable cancels."""
+    cdef Node node = aggregation.node
+    cdef PBRow row, best = None
+    cdef double urgency, score, best_score = 0
+    cdef int var
+    cdef list used = aggregation.used
+    taken = {id(pair[0]) for pair in used}
+    for var in aggregation.base.support:
+        if not is_inside(node, var):
+            continue
+        urgency = _urgency(floats, var)
+        coef = entry[object](aggregation.base, var, 0) if urgency > best_score else 0
+        for row, other in rows_of.get(var, ())[:20] if coef else ():
+            node.work += 20
+            if id(row) in taken:
+                continue
+            if row.equal or (coef > 0) != (other > 0) or node.deferred[var]:
+                score = urgency - 1e-5 * row.cols.size()
+                if score > best_score:
+                    best, best_score, ours, theirs = row, score, coef, other
+    if best is None:
+        return False
+    common = gcd(ours, theirs) * (1 if theirs > 0 else -1)
+    if theirs != common:
+        aggregation.clear()
+        for row, multiplier in used:
+            aggregation.add(row, multiplier * (theirs // common))
+    aggregation.add(best, -ours // common)
+    return True
+
+
+cdef bint _append_best_cut(
+    Substituted floats, Aggregation aggregation, int sign, list cuts
+) except -1:
+    """Tries divisors and complements in floats, then rounds the best one exactly."""
+    cdef Node node = aggregation.node
+    cdef vector[int] sources, flipped
+    cdef double depth, divisor, best = 1e-4
+    cdef int k, source = -1, halvings = 0
+    floats.load(aggregation, sign, NULL)
+    for k in range(<int>floats.terms.size()):
+        if sources.size() < MAX_DIVISORS and floats.terms[k].coef and floats.terms[k].value > 1e-5:
+            if not node.implied[floats.terms[k].var]:
+                sources.push_back(k)
+    for k in sources:
+        depth = floats.efficacy(fabs(floats.terms[k].coef))
+        if depth > best:
+            best, source = depth, k
+    if source < 0:
+        return False
+    divisor = fabs(floats.terms[source].coef)
+    for k in range(1, 4):
+        depth = floats.efficacy(ldexp(divisor, -k))
+        if depth > best and ldexp(divisor, floats.shift - k) >= 2:
+            best, halvings = depth, k
+    divisor = ldexp(divisor, -halvings)
+    for k in sources:
+        floats.flip(k)
+        depth = floats.efficacy(divisor)
+        if depth > best:
+            best = depth
+            flipped.push_back(floats.terms[k].var)
+        else:
+            floats.flip(k)
+    cut = floats.cut(floats.terms[source].var, halvings, flipped)
+    if cut is not None:
+        cuts.append(cut)
+    return cut is not None

@@ -1,3 +1,0 @@
-def odd_cycles(
-    edges: list[tuple[int, int, bool, float]], num_nodes: int, limit: int, budget: int
-) -> tuple[list[list[int]], int]: ...

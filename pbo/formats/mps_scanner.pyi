@@ -1,6 +1,0 @@
-from pbo.formats.mip_scanner import MipScanner
-from pbo.model.flat import FlatModel
-
-class MpsScanner(MipScanner):
-    def scan(self, fixed: bool) -> None: ...
-    def finish(self, negates_constant: bool) -> FlatModel: ...

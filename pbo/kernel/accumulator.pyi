@@ -1,4 +1,0 @@
-from pbo.kernel.trail import Trail
-
-class Accumulator:
-    def __init__(self, trail: Trail) -> None: ...

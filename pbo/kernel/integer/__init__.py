@@ -1,0 +1,1 @@
+"""The kernel's integer variables: their bounds, rows and explanations."""

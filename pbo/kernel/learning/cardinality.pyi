@@ -1,3 +1,0 @@
-from pbo.kernel.learning.division import Division
-
-class Cardinality(Division): ...

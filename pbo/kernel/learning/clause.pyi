@@ -1,3 +1,0 @@
-from pbo.kernel.learning.scheme import Scheme
-
-class ClauseLearning(Scheme): ...

@@ -1,3 +1,0 @@
-from pbo.kernel.learning.cutting_planes import CuttingPlanes
-
-class Division(CuttingPlanes): ...

@@ -1,3 +1,0 @@
-from pbo.kernel.learning.clause import ClauseLearning
-
-class Hybrid(ClauseLearning): ...

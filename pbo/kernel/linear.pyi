@@ -1,2 +1,0 @@
-class LinearPropagator:
-    cycles: int

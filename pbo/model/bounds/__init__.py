@@ -1,0 +1,1 @@
+"""Bounds for the columns that lack them, each with an argument that it loses no optimum."""

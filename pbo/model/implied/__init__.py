@@ -1,0 +1,1 @@
+"""Continuous columns that are integers in effect."""

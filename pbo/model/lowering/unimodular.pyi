@@ -1,8 +1,0 @@
-from pbo.core.decimals import Number
-from pbo.core.problem import Rows
-
-class MatrixGraph:
-    weights: list[Number]
-    components: list[int]
-    def __init__(self, rows: Rows, num_cols: int) -> None: ...
-    def obstacle(self) -> list[int]: ...

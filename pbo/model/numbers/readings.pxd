@@ -1,0 +1,4 @@
+
+
+include "rounded.pxd"
+include "floats.pxd"

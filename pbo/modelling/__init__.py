@@ -1,0 +1,1 @@
+"""What users write: `Model`, expressions, keys and functions."""

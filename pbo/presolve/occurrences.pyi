@@ -1,4 +1,0 @@
-from pbo.core.program import Program
-
-class Occurrences:
-    def __init__(self, program: Program) -> None: ...

@@ -1,0 +1,191 @@
+"""Core-guided and solution-improving search in turns."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from pbo.core.problem import FREE
+from pbo.core.program import free_values
+from pbo.kernel.status import SearchStatus
+from pbo.lp.highs import Floats
+from pbo.search.cdcl.cores import Reformulation
+from pbo.search.engine import Engine
+
+
+class ConflictDriven:
+    def __init__(self, engine: Engine, random: np.random.Generator, keeps_to_cube: bool) -> None:
+        """Unless it keeps to its engine's cube, it searches the whole program."""
+        self._keeps_to_cube = keeps_to_cube
+        #: An LP's point, once there is one.
+        self.guide: Floats | None = None
+        self.engine = engine
+        self._solver = engine.solver
+        self._subproblem = engine.subproblem
+        self._random, self._parameters = random, engine.subproblem.parameters
+        self._reformulation = Reformulation(self._solver, engine.program.objective)
+        self._hardened_gap: int | None = None
+        self._own_work = 0
+        self._history = deque([(0, self.bound)])
+
+    @property
+    def work(self) -> int:
+        return self._solver.work + self._own_work
+
+    @property
+    def bound(self) -> int:
+        """The bound that cores alone have proved."""
+        return self._reformulation.bound
+
+    def recent_gain(self) -> int:
+        """What cores have added to the bound in the last third of the work."""
+        while len(self._history) > 1 and 3 * self._history[1][0] < 2 * self.work:
+            self._history.popleft()
+        return self.bound - self._history[0][1]
+
+    def run(self) -> Iterator[None]:
+        program, solver = self.engine.program, self._solver
+        yield from self.engine.load()
+        solver.set_phases(program.cheapest_values())
+        solver.bump(1e-3 * self._random.random(program.num_vars))
+        while True:
+            for _ in self._alternate():
+                yield
+                if self.is_in_cube:
+                    break
+            while self.is_in_cube:
+                yield from self._search_cube()
+
+    @property
+    def is_in_cube(self) -> bool:
+        cube = self.engine.cube
+        return self._keeps_to_cube and cube.is_open and bool(cube.branches)
+
+    def _search_cube(self) -> Iterator[None]:
+        """Until the cube changes, or there is a solution or a core."""
+        solver, cube = self._solver, self.engine.cube
+        size = len(cube.branches)
+        solver.assume([])
+        solver.set_phases(free_values(self.engine.program.num_vars), target=True)
+        self.engine.read_inbox()
+        if cube.enter(solver):
+            solver.assume(solver.path())
+            while self._search(self._parameters.slice_work) is SearchStatus.PAUSED:
+                yield
+                if self.engine.cube is not cube or len(cube.branches) > size or not cube.is_open:
+                    return
+        elif solver.refuted:
+            self._subproblem.refute()
+        yield
+
+    def _alternate(self) -> Iterator[None]:
+        program, turn = self.engine.program, self._parameters.first_turn
+        while True:
+            yield from self._improve(self.work + turn // 2)
+            if not self._subproblem.has_incumbent:
+                yield from self._improve(self.work + 2 * turn)
+            if self.guide is not None:
+                yield from self._follow(self.guide, self.work + turn)
+            lower = None
+            # Once there is a solution, cores keep the turn for as long as they raise the bound.
+            while len(program.objective) and (lower is None or self._has_risen_from(lower)):
+                lower = self.bound
+                yield from self._find_cores(self.work + turn)
+                if not self._subproblem.has_incumbent:
+                    break
+            turn += turn // 4
+
+    def _has_risen_from(self, lower: int) -> bool:
+        """A core gains one step of an integer, or the least weight that earlier cores have left.
+        Either may be nothing beside the gap, and such cores need never run out."""
+        turns = (
+            self._parameters.binary_core_turns
+            if self.engine.program.is_binary
+            else self._parameters.core_turns
+        )
+        return (self.bound - lower) * turns > max(self._subproblem.limit - lower, 0)
+
+    def _search(self, work: int) -> SearchStatus:
+        self.engine.read_inbox()
+        answer = self._solver.search(work)
+        if answer is SearchStatus.SOLUTION:
+            self._own_work += 10_000 + 2 * self.engine.program.nonzeros
+            self._subproblem.accept(self._solver.values())
+        elif answer is SearchStatus.REFUTED:
+            self._subproblem.refute()
+        return answer
+
+    def _improve(self, until: int) -> Iterator[None]:
+        """Looks near the best solution for a better one."""
+        solver, guided = self._solver, None
+        solver.assume([])
+        while self.work < until:
+            if self._subproblem.has_incumbent and guided != self._subproblem.limit:
+                guided = self._subproblem.limit
+                solver.backtrack(0)
+                self._harden()
+                self._aim()
+            self._search(self._parameters.slice_work)
+            yield
+        solver.set_phases(free_values(self.engine.program.num_vars), target=True)
+
+    def _follow(self, point: Floats, until: int) -> Iterator[None]:
+        """Looks near the LP's point, deciding its largest values first."""
+        solver, program = self._solver, self.engine.program
+        values = np.floor(point + self._random.uniform(0.5, 0.9)).astype(np.int64)
+        values[program.deferred] = FREE
+        solver.assume([])
+        solver.backtrack(0)
+        solver.set_phases(values, target=True)
+        solver.bump(self._parameters.lp_guidance * np.minimum(point, 1) * ~program.deferred)
+        while (
+            self.work < until and self._search(self._parameters.slice_work) is SearchStatus.PAUSED
+        ):
+            yield
+        yield
+        solver.set_phases(free_values(program.num_vars), target=True)
+
+    def _aim(self) -> None:
+        point = self._subproblem.point()
+        assert point is not None
+        program = self.engine.program
+        if not program.is_binary:
+            # An integer that clung to its last value would improve on it by one step at a time.
+            point[(program.domain.upper > 1) & (program.cheapest_values() != FREE)] = FREE
+            point[program.deferred] = FREE
+        self._solver.set_phases(point, target=True)
+
+    def _harden(self) -> None:
+        """Bounds the reformulated objective, which fixes what the gap cannot pay for."""
+        subproblem, reformulation = self._subproblem, self._reformulation
+        self.engine.follow_incumbent()
+        gap = subproblem.limit - reformulation.bound
+        if reformulation.cores and subproblem.has_incumbent and gap != self._hardened_gap:
+            self._hardened_gap = gap
+            self._own_work += 30 * len(reformulation)
+            row = reformulation.cost_at_most(subproblem.limit, self.engine.limit_row)
+            self._solver.bound_objective(row, True)
+
+    def _find_cores(self, until: int) -> Iterator[None]:
+        solver, reformulation = self._solver, self._reformulation
+        pause = self.work + self._parameters.slice_work
+        while self.work < until:
+            reformulation.assume()
+            self._subproblem.raise_bound(reformulation.bound, (reformulation.ledger, 1))
+            self._own_work += 3000 + 10 * len(reformulation)
+            if self.work > pause or self._subproblem.closed:
+                yield
+                pause = self.work + self._parameters.slice_work
+            answer = self._search(self._parameters.slice_work // 10)
+            # Under the objective's bound, few assumptions are as hard to satisfy as none.
+            if answer is not SearchStatus.CORE and reformulation.widen():
+                continue
+            if answer is SearchStatus.PAUSED:
+                self._harden()
+            while answer is SearchStatus.PAUSED and self.work < until:
+                yield
+                answer = self._search(self._parameters.slice_work)
+            if answer is SearchStatus.CORE and not solver.refuted:
+                assert solver.core is not None  # no variable is assumed twice
+                reformulation.relax(solver.core)
+                self._history.append((self.work, self.bound))

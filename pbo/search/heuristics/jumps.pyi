@@ -1,9 +1,0 @@
-from pbo.core.domain import Domain
-from pbo.core.problem import Values
-from pbo.core.row import PBRow
-
-class Jumps:
-    work: int
-    def __init__(self, domain: Domain, objective: PBRow, rows: list[PBRow], seed: int) -> None: ...
-    def move_to(self, values: Values) -> None: ...
-    def run(self, limit: int, work: int) -> Values | None: ...

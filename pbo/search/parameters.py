@@ -1,0 +1,249 @@
+"""Every number that steers the search and its workers, with what it trades.
+
+None of them can change an answer. Work is counted, never timed: a unit is about one access to
+memory, and a second is some 70 million. A share is a claim on the work, against 1 for branch and
+cut. Tests and ablations pass other values, as `Options(_parameters=...)`.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Parameters:
+    # The schedule
+
+    #: Techniques that do not run, by the names that `--verbose` shows, or "Diving".
+    off: frozenset[str] = frozenset()
+    #: A technique's turn. Shorter ones share the time more evenly, and cost more in Python.
+    slice_work: int = 1_000_000
+    #: A heuristic that keeps failing still gets this fraction of its share.
+    first_floor: float = 0.02
+    #: The fraction grows up to this in a long run, which is likely to end with no proof.
+    last_floor: float = 0.4
+    #: The work in which that fraction would grow by 1.
+    floor_work: int = 1_500_000_000
+    #: A heuristic's share grows by this factor times the part of the gap that it has closed,
+    gain_boost: int = 60
+    #: but by no more than this factor,
+    max_boost: int = 15
+    #: and the gain fades over this much of its work.
+    gain_work: int = 15_000_000
+    #: The conflict-driven search does this much before its bound decides its share.
+    conflict_head_start: int = 2_500_000
+    #: With more non-zeros a proof is unlikely, so the heuristics' shares grow in proportion.
+    proof_nonzeros: int = 400_000
+    #: Heuristics get this factor when the bound is one step from the best solution,
+    last_step_factor: int = 4
+    #: and the search has lasted this long: such a bound is often the optimum.
+    last_step_work: int = 150_000_000
+    #: Heuristics fade sooner if the gap is below one part in this many of the cost.
+    small_gap: int = 25
+    #: A mixed program's root gets this on top of its share, as all else waits for its point.
+    mixed_root_share: float = 3.0
+    #: That extra share halves after this much work.
+    mixed_root_fading: int = 70_000_000
+    #: Symmetry is sought only after this work, within which most searches end.
+    symmetry_delay: int = 15_000_000
+    #: Its share from then on.
+    symmetry_share: float = 0.3
+    #: Independent components are searched apart only after this work.
+    components_delay: int = 15_000_000
+    #: Their share from then on. It is high, as one tree multiplies their sizes.
+    components_share: float = 20.0
+    #: More components are searched in this many groups, which bounds the memory.
+    component_groups: int = 16
+    #: Work for each non-zero between two checks of a solution, each of which is a full pass.
+    check_work: int = 20
+
+    # Presolve
+
+    #: Rounds of the first presolve.
+    presolve_rounds: int = 8
+    #: Rounds on a program that has been presolved before, where little is left to find.
+    later_presolve_rounds: int = 3
+    #: Once the root has fixed this share of the variables, the search presolves again,
+    restart_share: float = 0.25
+    #: unless that gives up a tree of more than this work times the share squared.
+    restart_tree_work: int = 100_000_000
+
+    # Large programs
+
+    #: From this size on, the linear-time techniques come first, as presolve takes long.
+    opening_nonzeros: int = 100_000
+    #: They end after this much work a non-zero with no progress,
+    least_opening_patience: int = 60
+    #: or up to this much where many rows will make the simplex method slow.
+    most_opening_patience: int = 600
+    #: They end at once if reduced costs can fix this share of the variables.
+    opening_fixed_share: float = 0.97
+    #: With more columns, one cold pivot can take seconds, so a first basis is guessed,
+    crash_columns: int = 15_000
+    #: if there are fewer rows than this, so that any basis is quick to factorise.
+    crash_rows: int = 1500
+    #: The first-order method gets this work a non-zero for that guess.
+    crash_work: int = 200
+    #: Its point guides heuristics once its bound is within this share of the gap of the LP's.
+    usable_error: float = 0.1
+    #: Within this share, it rests.
+    converged_error: float = 0.005
+    #: From this size on, local search keeps to the columns of low reduced cost.
+    pricing_nonzeros: int = 300_000
+    #: From this size on, neighbourhoods start later and smaller: each costs a full pass.
+    neighbourhood_nonzeros: int = 100_000
+
+    # The LP
+
+    #: A solve pauses after this work. HiGHS loses some progress at each pause.
+    lp_slice_work: int = 10_000_000
+    #: A row leaves the LP after so many solves with no dual. Sooner keeps the LP small.
+    stale_age: int = 30
+    #: With fewer inequalities, all stay in the LP: leaving would save next to nothing.
+    all_rows_below: int = 100
+    #: From this size on, rows enter the LP only when violated, however few they are.
+    lazy_lp_nonzeros: int = 1_000_000
+    #: A first solve that takes longer than this gets one try of the interior-point method,
+    interior_delay: int = 35_000_000
+    #: but no sooner than after this work an entry, a third of what the try will take.
+    interior_delay_per_entry: int = 400
+    #: The try cannot be resumed, so it holds the thread for at most this work,
+    interior_work: int = 500_000_000
+    #: which would not be enough beyond this size.
+    interior_nonzeros: int = 400_000
+
+    # Cuts
+
+    #: The most rounds at the root.
+    root_rounds: int = 50
+    #: The same in a neighbourhood, whose bound nobody needs.
+    neighbourhood_rounds: int = 3
+    #: The rounds stop once the last so many
+    stall_rounds: int = 2
+    #: have brought less than this share of all their gain,
+    stall_share: float = 0.2
+    #: or this share in a mixed program, whose big-Ms leave far more to gain,
+    mixed_stall_share: float = 0.02
+    #: and also less than this share of the gap,
+    first_gap_share: float = 0.06
+    #: or this share once the tree has proved large.
+    later_gap_share: float = 0.015
+    #: The most work for a mixed program's first rounds, which delay its dive and its tree.
+    mixed_root_work: int = 100_000_000
+    #: A round adds this many cuts. Small rounds get further, and take more solves.
+    round_cuts: int = 30
+    #: It adds one more for so many rows of the LP,
+    rows_per_cut: int = 8
+    #: or in a mixed program at least this many for each fractional variable.
+    cuts_per_fraction: int = 1
+    #: Its cuts have at most this many non-zeros, and half as many as the LP has.
+    round_nonzeros: int = 2000
+    #: A slack cut leaves at the root after so many solves with no dual,
+    root_cut_age: int = 3
+    #: and below the root after so many.
+    node_cut_age: int = 10
+    #: A family sits out this many rounds for each in a row in which none of its cuts was taken.
+    family_rest: int = 1
+    #: Probing for the conflict graph: more finds more cliques, and delays the first cut.
+    graph_probing_work: int = 4_000_000
+    #: The most cuts of a round below the root.
+    node_cuts: int = 5
+    #: Those rounds may take this much work,
+    free_node_cut_work: int = 200_000
+    #: and this share of the search's.
+    node_cut_share: float = 0.05
+    #: They get rarer whenever one closes less than this share of its node's gap.
+    node_gap_share: float = 0.3
+
+    # The tree
+
+    #: If the root LP takes longer, the first-order method stands in for it.
+    quick_root_work: int = 15_000_000
+    #: Conflicts before the first return to the root, where cuts go on. Then it doubles.
+    first_restart: int = 200
+    #: The same in work, for a tree whose nodes are dear.
+    restart_work: int = 40_000_000
+    #: The most variables that strong branching looks at.
+    branching_candidates: int = 20
+    #: It stops after so many in a row that are not the best.
+    lookahead: int = 5
+    #: Its pivots for each side. More give better estimates.
+    strong_pivots: int = 30
+    #: Its share of the LP's work,
+    strong_share: float = 0.1
+    #: after this much, within which small trees end sooner without it.
+    strong_delay: int = 30_000_000
+    #: In a larger LP, those pivots may take seconds, and cannot be interrupted.
+    strong_nonzeros: int = 500_000
+    #: From this fraction on, the up branch goes first: it settles more than the down branch.
+    up_fraction: float = 0.3
+
+    # The conflict-driven search
+
+    #: The first turn of the core-guided and of the solution-improving search. Turns grow.
+    first_turn: int = 2_000_000
+    #: Cores keep the turn while they would close the gap in so many more,
+    core_turns: int = 20
+    #: or so many in a 0-1 program, where a core gains more than one step of an integer.
+    binary_core_turns: int = 1000
+    #: In the order of decisions, a 1 at the LP's point counts as so many conflicts.
+    lp_guidance: int = 100
+
+    # Heuristics
+
+    #: A dive gives up after so many conflicts,
+    dive_conflicts: int = 10
+    #: or so many in a mixed program, where it is the main source of solutions.
+    mixed_dive_conflicts: int = 40
+    #: The least work for one neighbourhood. With more, they are larger and fewer.
+    neighbourhood_work: int = 3_000_000
+    #: All but RINS wait for this work, as they only help searches that will not end soon.
+    neighbourhood_delay: int = 80_000_000
+    #: Feasibility Jump starts anew after this work. Then it doubles.
+    jump_restart_work: int = 5_000_000
+    #: The feasibility pump waits for this much branch and cut, whose dive mostly succeeds.
+    pump_delay: int = 5_000_000
+    #: Its rounds before a fresh start.
+    pump_rounds: int = 40
+    #: What each round leaves of the objective's weight. More gives better solutions, later.
+    pump_decay: float = 0.7
+    #: The work for a search of the few variables that it leaves fractional.
+    pump_search_work: int = 5_000_000
+    #: The first dive on the first-order LP rounds this share of the fractions at a time,
+    dive_pace: float = 0.3
+    #: with this many iterations in between.
+    dive_iterations: int = 20
+    #: Each later dive is slower, and so more careful, by this factor.
+    dive_slowing: float = 1.6
+    #: It gives up after so many dives in a row with no solution.
+    dive_failures: int = 4
+    #: The work for a search from a dive's dead end.
+    dive_search_work: int = 10_000_000
+
+    # Workers
+
+    #: The lead works alone this long, so that easy models pay for no process.
+    solo_work: int = 6_000_000
+    #: If its first presolve takes longer, workers seek solutions meanwhile.
+    heuristic_worker_seconds: float = 0.5
+    #: How often it looks for a follower's proof in the middle of a turn.
+    poll_seconds: float = 0.005
+    #: A worker that leaves so many instructions unanswered gets no more shared rows.
+    backlog: int = 100
+    #: After this much work with no report, the lead does the first follower's part too.
+    silence_work: int = 200_000_000
+    #: Work between two routine reports. Fewer reports share less, and cost less.
+    report_work: int = 2_500_000
+    #: A longer learned row is not worth another worker's time.
+    shared_length: int = 30
+    #: All workers together share at most so many rows at a time, as each takes in all.
+    shared_rows: int = 200
+    #: Workers share one tree once the lead's, times their number, has taken this work.
+    race_work: int = 30_000_000
+    #: With one follower that waits this many times as long: it has little time for a cube.
+    lone_follower_factor: int = 7
+    #: The factor on the heuristics of a worker that waits for a cube.
+    idle_heuristics: int = 5
+    #: An idle worker takes another's cube after this long, in case that one is stuck.
+    takeover_seconds: float = 2.0
+
+
+DEFAULTS = Parameters()

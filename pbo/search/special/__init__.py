@@ -1,0 +1,1 @@
+"""Complete methods for programs of a special structure."""

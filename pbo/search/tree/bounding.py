@@ -1,0 +1,124 @@
+"""Solves the LP under the trail, and hands its exact certificate to the kernel.
+
+The certificate is one globally valid row. Violated, it is a bound or infeasibility conflict, which
+ordinary analysis learns from. Otherwise its propagation is reduced-cost fixing.
+"""
+
+from enum import Enum, auto
+
+from pbo.lp.highs import LpStatus
+from pbo.lp.numerics import Certificate
+from pbo.lp.relaxation import Relaxation
+from pbo.search.engine import Engine
+
+
+class Verdict(Enum):
+    #: The relaxation's point is optimal under the trail, which is at a fixed point.
+    SOLVED = auto()
+    #: There was a conflict, and the trail is shorter.
+    PRUNED = auto()
+    #: There is more to solve.
+    AGAIN = auto()
+    #: The LP has nothing to say here.
+    UNKNOWN = auto()
+
+
+class Bounder:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._solver = engine.solver
+        self._subproblem = engine.subproblem
+        self._statistics = engine.subproblem.incumbent.statistics
+        program = engine.program
+        #: Of the last solve.
+        self.domain = program.domain.copy()
+        self.relaxation = Relaxation(
+            program.rows,
+            program.objective,
+            program.domain,
+            self._subproblem.parameters,
+            self._subproblem.space,
+        )
+        self.root_bound: int | None = None
+        self._certified: int | None = None
+        self._lazy_count = 0
+
+    def gap(self) -> float:
+        """How far the LP's value must rise to prune, in its float units."""
+        return self.relaxation.cutoff - self.relaxation.value
+
+    def bound(self) -> Verdict:
+        """Requires a solver at a fixed point."""
+        solver, relaxation, domain = self._solver, self.relaxation, self.domain
+        limit = self._engine.limit
+        if self._lazy_count < self._engine.lazy_count:
+            relaxation.add_dormant(
+                self._subproblem.lazy_rows()[self._lazy_count : self._engine.lazy_count]
+            )
+            self._lazy_count = self._engine.lazy_count
+        solver.fill_domain(domain)
+        if relaxation.fits(domain) and limit == self._certified:
+            return Verdict.SOLVED
+        status = relaxation.solve(domain, limit)
+        self._certified = limit
+        changes = solver.changes
+        if self.certify(status):
+            return Verdict.PRUNED
+        if status is LpStatus.UNFINISHED:
+            return Verdict.AGAIN
+        if status is not LpStatus.OPTIMAL:
+            return Verdict.UNKNOWN
+        if solver.changes > changes:
+            solver.fill_domain(domain)
+            if not relaxation.fits(domain):
+                return Verdict.AGAIN
+        return Verdict.SOLVED
+
+    def certify(self, status: LpStatus) -> bool:
+        """Gives the kernel what the last solve proves. Returns whether that led to a conflict."""
+        solver, domain, limit = self._solver, self.domain, self._engine.limit
+        infeasible = status is LpStatus.INFEASIBLE
+        if status is LpStatus.FAILED or (limit is None and solver.level and not infeasible):
+            return False
+        relaxation, is_binary = self.relaxation, self._engine.program.is_binary
+        certificate = relaxation.certify(status)
+        if infeasible:
+            if not is_binary and not certificate.is_violated(domain):
+                certificate = relaxation.certify_precisely(status)
+            if not certificate.is_violated(domain):
+                return False
+            self._statistics.infeasibility_conflicts += 1
+            row = certificate.row(domain)
+        else:
+            bound = self._bound_of(certificate)
+            if not is_binary and limit is not None and bound <= limit and relaxation.seems_cut_off:
+                bound = self._bound_of(certificate := relaxation.certify_precisely(status))
+            if not solver.level:
+                self.root_bound = bound
+                self._subproblem.certify_bound(bound, certificate)
+            if limit is None:
+                return False
+            self._statistics.bound_conflicts += bound > limit
+            row = certificate.row(domain, limit)
+        if (proof := self._subproblem.proof) is not None:
+            summands = proof.space.terms(certificate.multipliers.items())
+            if not infeasible:
+                assert self._engine.limit_row is not None
+                summands.append((proof.space.step(self._engine.limit_row), certificate.scale))
+            proof.certify(
+                row, "Farkas ray" if infeasible else "LP bound", summands, certificate.divisor
+            )
+        conflicts, assigned = solver.conflicts, solver.assigned
+        solver.add_certificate(row)
+        if not solver.propagate() or solver.conflicts > conflicts:
+            return True
+        self._statistics.reduced_cost_fixings += solver.assigned - assigned
+        return False
+
+    def node_bound(self) -> int:
+        """Requires that `bound` has just solved the node."""
+        return self._bound_of(self.relaxation.certify(LpStatus.OPTIMAL))
+
+    def _bound_of(self, certificate: Certificate) -> int:
+        numerator, denominator = certificate.bound(self.domain)
+        return -(-numerator // denominator)

@@ -1,0 +1,62 @@
+"""Lazy rows: the user's function judges each candidate, and the rows that it returns are kept."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from pbo.core.row import PBRow, unpack
+from pbo.model.builder import Builder
+from pbo.model.encoding import Encoding
+from pbo.model.flat import FlatModel, Numbers
+from pbo.model.numbers.rereading import reread
+from pbo.model.standard import HUGE
+
+if TYPE_CHECKING:
+    from pbo.modelling.model import StatedRow
+
+
+class Restart(Exception):
+    """A lazy row bears on what standardising has assumed, or needs new columns."""
+
+
+class LazyRows:
+    def __init__(self, ask: Callable[[Numbers], list["StatedRow"]]) -> None:
+        """`ask` takes the values of the model's columns, and maybe more."""
+        self._ask = ask
+        self._rows: list[StatedRow] = []
+        self._accepted: Numbers | None = None
+
+    def extended(self, model: FlatModel) -> FlatModel:
+        """The model with the rows so far, which are then no longer kept here."""
+        rows, self._rows = self._rows, []
+        return _with_rows(model, rows) if rows else model
+
+    def judge(self, model: FlatModel, encoding: Encoding, values: Numbers) -> list[PBRow] | None:
+        """None if the values are a solution, and else rows of the encoding's problem."""
+        rows = self._ask(values)
+        bare = FlatModel(
+            names=model.names, ranges=model.ranges, loose=model.loose, is_reread=model.is_reread
+        )
+        stated = _with_rows(bare, rows) if rows else bare
+        if not rows or not stated.missed(_padded(stated, values)):
+            self._accepted = values
+            return None
+        if self._accepted is not None and stated.missed(_padded(stated, self._accepted)):
+            raise ValueError("the lazy function returned a row that a solution it accepted breaks")
+        self._rows += rows
+        cols = set(stated.rows.cols.tolist())
+        spans = (model.ranges[col] for col in cols & model.ranges.keys())
+        is_wide = not cols.isdisjoint(model.loose) or any(b - a >= HUGE for a, b in spans)
+        if is_wide or stated.helpers or stated.unequal or stated.spans:
+            raise Restart
+        return unpack(encoding.expand(stated.rows))
+
+
+def _with_rows(model: FlatModel, rows: list["StatedRow"]) -> FlatModel:
+    builder = Builder(model)
+    for row in rows:
+        builder.add_row(*row.over(builder), "a lazy row")
+    return reread(builder.build())[0] if model.is_reread else builder.build()
+
+
+def _padded(model: FlatModel, values: Numbers) -> Numbers:
+    return model.point(dict(enumerate(values.tolist()))) if model.helpers else values

@@ -1,0 +1,104 @@
+"""Branch and cut against brute force, and each of its techniques seen to fire."""
+
+from collections import Counter
+from random import Random
+
+import numpy as np
+import pytest
+from models import (
+    brute_force,
+    flow_problem,
+    integer_problem,
+    knapsacks,
+    random_options,
+    random_problem,
+)
+from solving import NO_HEURISTICS, check, tuned
+
+from pbo.core.problem import Problem, Rows, integers
+from pbo.core.row import PBRow
+from pbo.cuts import pool
+from pbo.kernel.status import UnsoundError
+from pbo.lp.relaxation import Relaxation
+from pbo.options import CUT_FAMILIES, Options
+from pbo.search.incumbent import Incumbent
+from pbo.search.monitor import Monitor
+from pbo.search.optimise import optimise
+
+
+@pytest.mark.parametrize("rule", ["lifted", "tight", "decisions"])
+def test_each_dependency_rule(rule):
+    random, counts = Random(rule), Counter()
+    for index in range(560):
+        problem = random_problem(random, num_vars=13) if index < 400 else None
+        problem = problem or (flow_problem(random) if index % 2 else integer_problem(random, 30))
+        options = tuned(
+            random_options(random, lp="always", presolve=False, cut_deps=rule), NO_HEURISTICS
+        )
+        counts += check(problem, options, *brute_force(problem))
+    fired = ["bound_conflicts", "infeasibility_conflicts", "reduced_cost_fixings", "lp_solutions"]
+    assert all(counts[name] for name in [*fired, "search_cuts", *CUT_FAMILIES]), counts
+
+
+def test_options_say_where_cuts_and_lps_are_made():
+    random, counts = Random(0), {}
+    problems = [knapsacks(random, 14)[0] for _ in range(15)]
+    for name, changes in {
+        "off": {"lp": "off"},
+        "root lp": {"lp": "root"},
+        "no cuts": {"lp": "always", "cuts": "none"},
+        "root": {"lp": "always", "cuts": "gomory", "cuts_at": "root"},
+        "search": {"lp": "always", "cuts": "gomory", "cuts_at": "search"},
+    }.items():
+        options = tuned(Options(presolve=False, **changes), NO_HEURISTICS)
+        counts[name] = sum((check(p, options, *brute_force(p)) for p in problems), Counter())
+    assert not counts["off"]["lp_solves"]
+    assert not counts["root lp"]["search_cuts"]
+    assert counts["no cuts"]["lp_solves"] and not any(counts["no cuts"][f] for f in CUT_FAMILIES)
+    assert counts["root"]["gomory"] and not counts["root"]["search_cuts"] + counts["root"]["cover"]
+    assert counts["search"]["gomory"] == counts["search"]["search_cuts"] > 0
+
+
+def test_debug_mode_stops_at_a_wrong_cut(monkeypatch):
+    problem = knapsacks(Random(7), 12)[0]
+    point = brute_force(problem)[1]
+    chosen = np.flatnonzero(point).tolist()
+    wrong = PBRow(chosen, [-1] * len(chosen), -1)
+    monkeypatch.setitem(pool.SEPARATORS, "cover", lambda _: [wrong])
+    options = tuned(Options(lp="always", cuts="cover", presolve=False), NO_HEURISTICS)
+    with pytest.raises(UnsoundError, match="a cover cut excludes"):
+        optimise(Incumbent(problem, point), options, Monitor())
+
+
+def test_violated_learned_constraints_enter_the_lp(monkeypatch):
+    entered, add = Counter(), Relaxation.add
+
+    def counting(relaxation, rows):
+        entered.update(row.family for row in rows)
+        add(relaxation, rows)
+
+    monkeypatch.setattr(Relaxation, "add", counting)
+    random = Random(10)
+    for _ in range(6):
+        signs = [
+            {j: random.choice([1, -1]) for j in random.sample(range(40), 3)} for _ in range(140)
+        ]
+        clauses = [(terms, 1 - list(terms.values()).count(-1), False) for terms in signs]
+        problem = Problem(40, Rows.of(clauses), integers([random.randint(1, 9) for _ in range(40)]))
+        plain = optimise(
+            Incumbent(problem),
+            tuned(Options(lp="off"), NO_HEURISTICS, first_restart=2, slice_work=0),
+            Monitor(),
+        )
+        check(
+            problem,
+            tuned(
+                Options(lp="always", cuts="cover", presolve=False),
+                NO_HEURISTICS,
+                first_restart=2,
+                slice_work=0,
+            ),
+            plain.cost,
+            plain.point,
+        )
+    assert entered["learned"]
