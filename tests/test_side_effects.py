@@ -45,7 +45,8 @@ signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
 for kind in [KeyboardInterrupt, TimeoutError] * 4:
     armed.append(kind())
     try:
-        pbo.solve(model, lp="always", presolve=False, time_limit=20)
+        while armed:
+            pbo.solve(model, lp="always", presolve=False, time_limit=20)
     except kind as error:
         print(error is raised[-1])
 signal.setitimer(signal.ITIMER_REAL, 0)
