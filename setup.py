@@ -24,7 +24,16 @@ FLAGS = [
 # Apple's Clang may default to C++98.
 CXX_FLAGS = [*FLAGS, *(["-std=gnu++17"] if sys.platform == "darwin" else [])]
 # Most of their time goes to Python's own objects, so more optimisation would only slow the build.
-LIGHTLY_OPTIMISED = {"cores", "log", "pace", "propagation", "readings", "sums", "unimodular"}
+LIGHTLY_OPTIMISED = {
+    "cores",
+    "log",
+    "pace",
+    "propagation",
+    "rational",
+    "readings",
+    "sums",
+    "unimodular",
+}
 # Python does not look for MinGW's own DLLs on the PATH.
 LINK_FLAGS = ["-static"] if MINGW else []
 DIRECTIVES = {

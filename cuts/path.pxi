@@ -99,7 +99,7 @@ cdef int _note_switch(Path self, PBRow row) except -1:
         return 0
     cdef int64_t slack = row.coefs[1 - place] * (lit & 1) - row.word_rhs
     slack += row.coefs[place] * (node.root.high[var] if side & 1 else node.root.low[var])
-    if slack < magnitude(row.coefs[place]):
+    if slack < (1 if is_real(node.root, var) else magnitude(row.coefs[place])):
         if self.switch[side] < 0 or truth(node, lit) < truth(node, self.switch[side]):
             self.switch[side], self.switch_rows[side] = lit, row
     return 0
@@ -108,7 +108,9 @@ cdef int _note_switch(Path self, PBRow row) except -1:
 cdef inline double _worth(Path self, Help help, int* side, int64_t* coef) noexcept:
     """The least that it can add to the cut's left side at the LP point, and by which term."""
     cdef int lit = self.switch[help.side]
-    side[0], coef[0] = help.side, min(help.largest, help.rises)
+    side[0], coef[0] = help.side, help.largest
+    if not is_real(self.node.root, help.side >> 1):
+        coef[0] = min(help.largest, help.rises)
     cdef double worth = coef[0] * _height(self.node, help.side)
     if lit >= 0 and help.rises * _height(self.node, lit) <= worth:
         side[0], coef[0] = lit, help.rises

@@ -2,7 +2,8 @@
 
 Both apply a non-decreasing subadditive function F to an inequality over non-negative integers:
 sum(a * y) >= b gives sum(F(a) * y) >= F(b). The y are the variables' distances from one of
-their bounds, and the rows' slacks, which are integers because the rows are.
+their bounds, and the rows' slacks, which are integers because the rows are. A real y, such as the
+slack of a row with one, takes F's slope at 0 instead: a where a is positive, and else 0.
 """
 
 # Finer coefficients would add little strength, and cost the LP precision. A step of an
@@ -33,6 +34,8 @@ cdef class Aggregation:
         cdef Combination result = self.node.scratch
         cdef Width needed = self.base.size_class() if divisor.bit_length() < 120 else PYTHON
         result.clear()
+        if not mixed and any([(<PBRow>pair[0]).has_real(self.node.root) for pair in self.used]):
+            return None
         if needed == WORD and divisor.bit_length() < 61:
             _round[int64_t](self, divisor, mixed, <int64_t>self.base.word_rhs)
         elif needed != PYTHON:
@@ -70,8 +73,10 @@ cdef inline object _number(Sum number):
         return number
 
 
-cdef inline Sum _rounded(Sum number, Sum divisor, Sum rest):
+cdef inline Sum _rounded(Sum number, Sum divisor, Sum rest, bint is_real):
     """The MIR function, times `rest`. With rest 1 it is the quotient rounded up."""
+    if is_real:
+        return number if number > 0 else 0
     if 0 <= number < divisor:
         return min(number, rest)
     cdef Sum quotient = floor_div(number, divisor)
@@ -96,15 +101,15 @@ cdef int _round(Aggregation self, Sum divisor, bint mixed, Sum rhs) except -1:
         rest = rhs - (ceil_div(rhs, divisor) - 1) * divisor
     # |F(a)| <= |a|, as F(0) = 0 and no slope of F passes 1.
     result.reserve(INFINITY if base.is_big else base.norm)
-    rhs = _rounded(rhs, divisor, rest)
+    rhs = _rounded(rhs, divisor, rest, False)
     for var in base.support:
         coef = entry(base, var, rhs)
         if is_complemented(self.node, var, self.flipped[var]):
             coef = -coef
-            coef = -_rounded(coef, divisor, rest)
+            coef = -_rounded(coef, divisor, rest, is_real(root, var))
             bound = root.high[var]
         else:
-            coef = _rounded(coef, divisor, rest)
+            coef = _rounded(coef, divisor, rest, is_real(root, var))
             bound = root.low[var]
         if coef:
             rhs += coef * bound
@@ -117,7 +122,7 @@ cdef int _round(Aggregation self, Sum divisor, bint mixed, Sum rhs) except -1:
             else:
                 coef = multiplier
             coef = -coef
-            coef = _rounded(coef, divisor, rest)
+            coef = _rounded(coef, divisor, rest, row.has_real(root))
             if coef:
                 result.add(row, _number(coef))
                 self.node.work += 10 + row.cols.size() * (20 if result.is_big else 1)

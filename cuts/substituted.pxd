@@ -3,6 +3,7 @@ cdef struct FloatTerm:
     double coef
     double value
     int var
+    bint is_real
 
 # A row that bounds a deferred variable by a multiple of one that is not.
 cdef struct VariableBound:

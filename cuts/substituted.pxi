@@ -84,14 +84,16 @@ cdef class Substituted:
             var, coef = self.terms[k].var, self.terms[k].coef
             if is_complemented(node, var, False):
                 self.rhs -= coef * node.root.high[var]
-                self.terms[k] = FloatTerm(-coef, node.root.high[var] - node.point[var], var)
+                self.terms[k].coef = -coef
+                self.terms[k].value = node.root.high[var] - node.point[var]
             else:
                 self.rhs -= coef * node.root.low[var]
                 self.terms[k].value = node.point[var] - node.root.low[var]
         for row, multiplier in source.used:
             if not row.equal:
                 coef = -sign * scaled_float(multiplier, self.shift)
-                self.slacks.push_back(FloatTerm(coef, _row_slack(node, row), -1))
+                term = FloatTerm(coef, _row_slack(node, row), -1, row.has_real(node.root))
+                self.slacks.push_back(term)
         node.work += 20 + 2 * self.terms.size() + 10 * self.bound_slacks.size()
         return 0
 
@@ -105,17 +107,17 @@ cdef class Substituted:
             return 0
         if self.is_mixed:
             squares *= rest * rest
-        cdef double violation = _rounded_float(self.rhs / divisor, rest)
+        cdef double violation = rest * (floor(self.rhs / divisor) + 1)
         for term in self.terms:
-            coef = _rounded_float(term.coef / divisor, rest)
+            coef = _rounded_float(term, divisor, rest)
             violation -= coef * term.value
             squares += coef * coef
         for term in self.bound_slacks:
-            coef = _rounded_float(term.coef / divisor, rest)
+            coef = _rounded_float(term, divisor, rest)
             violation -= coef * term.value
             squares += coef * coef
         for term in self.slacks:
-            violation -= _rounded_float(term.coef / divisor, rest) * term.value
+            violation -= _rounded_float(term, divisor, rest) * term.value
         if self.is_mixed and violation < 1e-4 * rest:
             return 0
         return violation / sqrt(squares)
@@ -125,7 +127,7 @@ cdef class Substituted:
         cdef FloatTerm term = self.terms[k]
         cdef double span = width(self.node.root, term.var)
         self.rhs -= term.coef * span
-        self.terms[k] = FloatTerm(-term.coef, span - term.value, term.var)
+        self.terms[k] = FloatTerm(-term.coef, span - term.value, term.var, term.is_real)
 
     cdef PBRow cut(self, int var, int halvings, vector[int]& flipped):
         """The exact MIR cut, with that variable's coefficient, halved so often, as the divisor."""
@@ -151,7 +153,10 @@ cdef class Substituted:
         return exact.flipped_cut(divisor, flipped) if divisor else None
 
 
-cdef inline double _rounded_float(double number, double rest) noexcept:
+cdef inline double _rounded_float(FloatTerm term, double divisor, double rest) noexcept:
+    cdef double number = term.coef / divisor
+    if term.is_real:
+        return max(number, 0)
     return floor(number) * rest + min(number - floor(number), rest)
 
 
@@ -174,7 +179,7 @@ cdef int _note_bound(Substituted self, PBRow row) except -1:
 cdef inline int _add_term(Substituted self, int var, double coef) except -1:
     if self.place[var] < 0:
         self.place[var] = self.terms.size()
-        self.terms.push_back(FloatTerm(0, 0, var))
+        self.terms.push_back(FloatTerm(0, 0, var, is_real(self.node.root, var)))
     self.terms[self.place[var]].coef += coef
     return 0
 
@@ -188,7 +193,7 @@ cdef int _substitute(Substituted self, int side) except -1:
     self.terms[k].coef = 0
     _add_term(self, row.cols[1 - bound.place], multiplier * row.coefs[1 - bound.place])
     self.rhs += multiplier * row.word_rhs
-    self.bound_slacks.push_back(
-        FloatTerm(0 if row.equal else -multiplier, bound.distance * fabs(own), side)
-    )
+    self.bound_slacks.push_back(FloatTerm(
+        0 if row.equal else -multiplier, bound.distance * fabs(own), side, self.terms[k].is_real
+    ))
     return 0

@@ -124,6 +124,8 @@ cdef list _tight_rows(Node node):
         row = rows[i]
         if row.big is not None or row.bits > (20 if row.family is None else 4):
             continue
+        if row.has_real(node.root):
+            continue
         node.work += row.cols.size()
         slack = _row_slack(node, row)
         if slack < MAX_COST:

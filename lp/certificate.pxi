@@ -10,8 +10,11 @@ cdef class Certificate:
     cdef object offset
     cdef readonly dict multipliers  # by row
     cdef int cost_bits, range_bits
+    cdef bint is_strict
 
-    def __init__(self, Domain root):
+    def __init__(self, Domain root, bint is_strict=False):
+        """If it `is_strict`, a limit on the cost may be a fraction, and is not to be reached."""
+        self.is_strict = is_strict
         self.total = Combination(root)
         self.root = root
         self.range_bits = max(0, bit_length(root.largest) - 1)
@@ -90,6 +93,12 @@ cdef class Certificate:
             sizes[var] = fabs(scaled_float(entry[object](self.total, var, 0), shift))
         return result
 
+    cdef object allowance(self, limit):
+        """What the limit adds to the left side, once that has no real variable."""
+        if self.is_strict and self.scale:
+            return -(self.scale * (self.offset - limit) // 1) - 1
+        return self.scale * (limit - self.offset)
+
     def tightened(self, Domain domain, limit):
         """Reduced-cost fixing: the part of the domain that has all its solutions of cost at most
         `limit`. Requires a bound that is within the limit."""
@@ -97,7 +106,8 @@ cdef class Certificate:
         cdef int128 coef, spare
         cdef int64_t steps
         cdef int var
-        slack = self.total.slack(domain) + self.scale * (limit - self.offset)
+        self.total.drop_reals(domain)
+        slack = self.total.slack(domain) + self.allowance(limit)
         if self.total.is_big or not 0 <= slack < (<object>1) << 124:
             return result
         spare = to_int128(slack)
@@ -121,12 +131,14 @@ cdef class Certificate:
         return self.total.slack(domain) < 0
 
     def row(self, Domain domain, limit=0):
-        """A row that every solution of cost at most `limit` satisfies.
+        """A row that every solution of cost at most `limit` satisfies. It has no real variable,
+        so the domain's bounds on those must be the root's.
 
         If the exact combination refutes the domain, so does the row.
         """
         cdef int bits = 60 - bit_length(self.total.support.size())
-        allowance = self.scale * (limit - self.offset)
+        allowance = self.allowance(limit)
+        self.total.drop_reals(domain)
         self.total.big_rhs -= allowance
         cdef PBRow row = self.total.to_row(bits, domain, NULL)
         # Rounding loses a little on an integer that is at neither of the root's bounds.

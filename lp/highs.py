@@ -13,6 +13,9 @@ from pbo.lp.numerics import Runner
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 SparseRows = tuple[Floats, Floats, Indices, Indices, Floats]
+#: A basis: for each column and then each row, whether it is basic or at which bound.
+Places = NDArray[np.int8]
+LOWER, BASIC, UPPER = range(3)
 
 
 class LpStatus(Enum):
@@ -22,6 +25,7 @@ class LpStatus(Enum):
     CUT_OFF = auto()
     #: Out of iterations, or interrupted. The duals are still usable.
     UNFINISHED = auto()
+    UNBOUNDED = auto()
     FAILED = auto()
 
 
@@ -31,6 +35,10 @@ _STATUSES = {
     int(HighsModelStatus.kObjectiveBound): LpStatus.CUT_OFF,
     int(HighsModelStatus.kIterationLimit): LpStatus.UNFINISHED,
     int(HighsModelStatus.kInterrupt): LpStatus.UNFINISHED,
+}
+_UNBOUNDED = {
+    int(HighsModelStatus.kUnbounded): LpStatus.UNBOUNDED,
+    int(HighsModelStatus.kUnboundedOrInfeasible): LpStatus.UNBOUNDED,
 }
 _SETTINGS: dict[str, bool | int | float | str] = {
     "output_flag": False,
@@ -61,9 +69,10 @@ def _require(status: HighsStatus, what: str) -> None:
 
 
 class Simplex:
-    """Minimises over bounded columns."""
-
-    def __init__(self, costs: Floats, lower: Floats, upper: Floats) -> None:
+    def __init__(
+        self, costs: Floats, lower: Floats, upper: Floats, may_be_unbounded: bool = False
+    ) -> None:
+        self._statuses = _STATUSES | (_UNBOUNDED if may_be_unbounded else {})
         # highspy's stubs lack the methods for rays and the basis.
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._settings: dict[str, bool | int | float | str] = {}
@@ -129,13 +138,13 @@ class Simplex:
         self._rearm_callback()
         self._choose_pricing()
         self._runner.call(highs, highs.run)
-        status = _STATUSES.get(highs.getModelStatus().value)
+        status = self._statuses.get(highs.getModelStatus().value)
         if status is None:
             highs.clearSolver()
             self.set("presolve", "on")
             self._runner.call(highs, highs.run)
             self.set("presolve", "off")
-            status = _STATUSES.get(highs.getModelStatus().value, LpStatus.FAILED)
+            status = self._statuses.get(highs.getModelStatus().value, LpStatus.FAILED)
         self._failures = self._failures + 1 if status is LpStatus.FAILED else 0
         self._rest = self._failures**2 // 4
         pivots = max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
@@ -143,6 +152,16 @@ class Simplex:
         self._longest_run = max(self._longest_run, pivots)
         self._edited = False
         return status, pivots
+
+    def run_to_the_end(self) -> tuple[LpStatus, int]:
+        """With presolve if there is no basis yet, unless that leaves none."""
+        self._rest = 0
+        if self.basis().valid:
+            return self.run(2**31, long=False)
+        self.set("presolve", "on")
+        found = self.run(2**31, long=True)
+        self.set("presolve", "off")
+        return found if self.basis().valid else self.run(2**31, long=True)
 
     def run_interior(self, steps: int) -> int:
         """Seeks an optimal basis by the interior-point method and crossover, and keeps the old
@@ -220,22 +239,19 @@ class Simplex:
     def restore(self, basis: highspy.HighsBasis) -> None:
         self._highs.setBasis(basis)
 
-    def crash(self, columns: list[int], tight: list[bool]) -> None:
-        """Starts from a guess: a column is at its lower bound (0), basic (1) or at its upper."""
-        kind, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
-        statuses = [kind.kLower, kind.kBasic, kind.kUpper]
-        basis.col_status = [statuses[place] for place in columns]
-        basis.row_status = [statuses[not is_tight] for is_tight in tight]
-        basis.alien = True
-        self.restore(basis)
+    def places(self) -> Places:
+        """Those of the slack basis, if it has no other."""
+        basis = self.basis()
+        if not basis.valid or self._broken:
+            return np.repeat(
+                np.array([LOWER, BASIC], np.int8), [self._highs.getNumCol(), self._rows]
+            )
+        places = np.array([each.value for each in basis.col_status + basis.row_status], np.int8)
+        return np.where(places > UPPER, LOWER, places).astype(np.int8)
 
-    def inherit(self, parent: "Simplex", columns: list[int], rows: list[int]) -> None:
-        """Starts from the basis of an LP of which this one has those columns and rows."""
-        basis = parent.basis()
-        if not basis.valid or parent._broken:
-            return
-        column_status, row_status = basis.col_status, basis.row_status
-        basis.col_status = [column_status[column] for column in columns]
-        basis.row_status = [row_status[row] for row in rows]
-        basis.alien = True
+    def start_from(self, places: Places) -> None:
+        """They may be a guess, and no basis."""
+        kind, basis, size = highspy.HighsBasisStatus, highspy.HighsBasis(), self._highs.getNumCol()
+        statuses = list(map([kind.kLower, kind.kBasic, kind.kUpper].__getitem__, places.tolist()))
+        basis.col_status, basis.row_status, basis.alien = statuses[:size], statuses[size:], True
         self.restore(basis)

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pbo.core.decimals import Number
 from pbo.core.domain import Domain
 from pbo.core.pace import paced
-from pbo.core.row import PBRow
-from pbo.lp.highs import Floats, LpStatus, Simplex
+from pbo.core.row import PBRow, pack
+from pbo.lp.highs import BASIC, LOWER, UPPER, Floats, LpStatus, Simplex
 from pbo.lp.numerics import (
     Certificate,
     Columns,
@@ -21,6 +23,9 @@ from pbo.lp.numerics import (
 )
 from pbo.proof.log import Space
 from pbo.search.parameters import DEFAULTS, Parameters
+
+if TYPE_CHECKING:
+    from pbo.lp.exact import LpResult
 
 #: However often rows come back, they leave after so many solves with no dual.
 _MAX_STALE_AGE = 10_000
@@ -48,6 +53,8 @@ class Relaxation:
         #: Its copies of the rows that it started with.
         self._copies = copies = [LpRow(row) for row in paced(rows)]
         self._whole_objective = objective
+        #: Whether a limit on the cost is strict, as it is if the cost need not be whole.
+        self._is_strict = objective.has_real(root)
         self._simplify = PBRow.simplified if space is None else space.simplified
         self.solves = 0
         #: No solve has come to its end yet, and the interior-point method has not been tried.
@@ -87,7 +94,7 @@ class Relaxation:
     def _build(self, root: Domain, rows: list[LpRow], dormant: list[LpRow]) -> None:
         """Starts a new LP, from rows that have no variable which `root` fixes."""
         self.root = root.copy()
-        self._certificate = Certificate(self.root)
+        self._certificate = Certificate(self.root, self._is_strict)
         self.columns = columns = Columns(self.root, [r for r in rows + dormant if not r.family])
         self.point: Floats = self.columns.point
         whole, free = self._whole_objective, root.free
@@ -103,7 +110,7 @@ class Relaxation:
         self._cold = True
         self._slice = self._parameters.lp_slice_work
         self._wakings = 0
-        self._limit: int | None = None
+        self._limit: Number | None = None
         self.cutoff = self._doubt = math.inf
         self.dormant = dormant
         self._dormant_size = sum(map(len, self.dormant))
@@ -111,12 +118,13 @@ class Relaxation:
 
     def shrink(self, root: Domain) -> None:
         """Drops the columns that the root has fixed, and the rows that this satisfies."""
-        parent, columns = self.simplex, np.flatnonzero(root.free[self.columns.variables])
+        places, size = self.simplex.places(), len(self.columns)
+        columns = np.flatnonzero(root.free[self.columns.variables]).tolist()
         rows = enumerate(paced(self.rows))
         kept = {i: row for i, old in rows if (row := self._simplified(old, root))}
         dormant = [row for old in paced(self.dormant) if (row := self._simplified(old, root))]
         self._build(root, list(kept.values()), dormant)
-        self.simplex.inherit(parent, columns.tolist(), list(kept))
+        self.simplex.start_from(places[columns + [size + i for i in kept]])
 
     def _append(self, rows: list[LpRow]) -> None:
         if rows:
@@ -145,10 +153,10 @@ class Relaxation:
         self._wake(tight)
         variables, rows = self.columns.variables, [row in tight for row in self.rows]
         below, above = (point - self.root.lower)[variables], (self.root.upper - point)[variables]
-        places = np.where(below > above, 2, 0)
+        places = np.where(below > above, UPPER, LOWER)
         order = np.lexsort((np.abs(reduced_costs[variables]), -np.minimum(below, above).round(2)))
-        places[order[: sum(rows)]] = 1
-        self.simplex.crash(places.tolist(), rows)
+        places[order[: sum(rows)]] = BASIC
+        self.simplex.start_from(np.append(places, np.where(rows, LOWER, BASIC)).astype(np.int8))
 
     def keep_cuts(self) -> None:
         """Makes the cuts that are in the LP the lasting ones."""
@@ -192,7 +200,7 @@ class Relaxation:
         """Whether the last point is still optimal in that domain."""
         return self._solved and self.columns.fits(domain)
 
-    def solve(self, domain: Domain, limit: int | None) -> LpStatus:
+    def solve(self, domain: Domain, limit: Number | None) -> LpStatus:
         """Solves within the domain, and stops early at a cost above `limit`.
 
         A call does a slice of work. After UNFINISHED, the next one goes on.
@@ -253,14 +261,14 @@ class Relaxation:
         self.dormant = [row for row in self.dormant if row not in rows]
         self._dormant_size = sum(map(len, self.dormant))
 
-    def estimate(self, domain: Domain, limit: int | None, iterations: int) -> LpStatus:
+    def estimate(self, domain: Domain, limit: Number | None, iterations: int) -> LpStatus:
         """A few pivots on the rows that are in the LP, for `value` and the certificate alone."""
         status = self._run(domain, limit, iterations)
         if status is LpStatus.CUT_OFF:
             self.duals = to_array(self.simplex.solution(False)[1])
         return status
 
-    def _run(self, domain: Domain, limit: int | None, iterations: int) -> LpStatus:
+    def _run(self, domain: Domain, limit: Number | None, iterations: int) -> LpStatus:
         columns, simplex = self.columns, self.simplex
         if count := columns.restrict(domain):
             simplex.change_bounds(count, columns.changed, columns.lower, columns.upper)
@@ -269,7 +277,7 @@ class Relaxation:
             if limit is not None:
                 cutoff = in_float_units(limit - self._offset, self._objective)
             self._limit, self.cutoff = limit, cutoff + 1e-4 + 1e-9 * abs(cutoff)
-            margin = min(1e-4, in_float_units(1, self._objective) / 2)
+            margin = -1e-4 if self._is_strict else min(1e-4, in_float_units(1, self._objective) / 2)
             self._doubt = cutoff if limit is None else cutoff + margin - 1e-11 * abs(cutoff)
             simplex.set("objective_bound", self.cutoff)
         self._solved = False
@@ -312,6 +320,24 @@ class Relaxation:
     def seems_cut_off(self) -> bool:
         """Whether the last value is past the limit, or too near it for floats to tell."""
         return self.value > self._doubt
+
+    def solve_exactly(self, domain: Domain, cutoff: Number | None) -> "LpResult":
+        """In fractions, from the last basis, with all rows of the program."""
+        from pbo.lp.exact import ExactLp
+
+        rows, objective = (
+            self.rows + [row for row in self.dormant if not row.family],
+            self._whole_objective,
+        )
+        costs = np.zeros(len(domain), object)
+        costs[objective.variables] = objective.coefficients
+        places = np.repeat(np.array([LOWER, BASIC], np.int8), [len(domain), len(rows)])
+        in_lp = np.append(self.columns.variables, len(domain) + np.arange(len(self.rows)))
+        places[in_lp.astype(np.intp)] = self.simplex.places()
+        lp = ExactLp(pack([*rows]), domain.lower, domain.upper, costs)
+        result = lp.solve(cutoff, places)
+        self.work += lp.work
+        return result
 
     def certify(self, status: LpStatus) -> Certificate:
         """The exact counterpart of the last solve: a bound, or after INFEASIBLE a refutation."""

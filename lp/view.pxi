@@ -166,7 +166,7 @@ cdef object _units(Domain root, list rows):
 
 def in_float_units(number, PBRow objective):
     """A number of objective units as the LP sees it."""
-    return scaled_float(number, shift_of(objective))
+    return scaled_float(number * (1 << 30) // 1, shift_of(objective) + 30)
 
 
 def to_array(list numbers):

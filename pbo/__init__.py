@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pbo.modelling.expression import Variable as Variable
     from pbo.modelling.expression import maximum as maximum
     from pbo.modelling.expression import minimum as minimum
+    from pbo.modelling.expression import piecewise as piecewise
     from pbo.modelling.keyed import VariableMap as VariableMap
     from pbo.modelling.model import Model as Model
     from pbo.options import Options as Options
@@ -44,6 +45,7 @@ _MODULES = {
     "maximum": "pbo.modelling.expression",
     "milp": "pbo.adapters.scipy",
     "minimum": "pbo.modelling.expression",
+    "piecewise": "pbo.modelling.expression",
     "read": "pbo.api",
     "solve": "pbo.api",
 }

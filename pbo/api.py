@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from pbo.core.decimals import Number, show
+from pbo.core.problem import Numbers
 from pbo.formats.reading import Source, read_as_written
 from pbo.model.builder import Builder
-from pbo.model.flat import FlatModel, Numbers
+from pbo.model.flat import FlatModel
 from pbo.model.numbers.readings import meant, number, written
 from pbo.modelling.expression import Row, Variable
 from pbo.modelling.model import Model, StatedRow, as_meant, column_of, flatten, stated_row, wrap
@@ -68,8 +69,9 @@ def solve(
     client: a Dask `Client`, whose workers join the search.
     proof: a file for a VeriPB proof of the answer. proof_formula: one for the OPB that it is about.
 
-    Raises `InputError` for a continuous variable that is not an integer in effect. If the proof
-    cannot be written to its end, the solve goes on, and then raises an `OSError` with the `result`.
+    With a proof, a continuous variable that is not an integer in effect raises `InputError`. If
+    the proof cannot be written to its end, the solve goes on, and then raises an `OSError` with the
+    `result`.
     """
     options = changed(options or Options(), changes)
     solutions = native(solutions)
@@ -99,7 +101,9 @@ def solve(
         listener.on_warning(notice)
     question = Question(_by_column(model, flat, start or {}), solutions, explain, files)
     rows = None if lazy is None else LazyRows(partial(listener.ask, lazy))
-    context = SolveContext(flat, options, limits, listener, client, solutions is not None, rows)
+    context = SolveContext(
+        flat, options, limits, listener, client, solutions is not None, rows, bool(files)
+    )
     result = answer(context, question)
     listener.warn()
     if files is not None and files.error is not None:

@@ -18,6 +18,7 @@ import pytest
 sys.path += [str(Path(__file__).parents[1] / name) for name in ("benchmarks", "tests/support")]
 
 from certifying import CHECKER, certify_seed
+from mixed import mixed_problem
 from models import (
     branching_problem,
     brute_force,
@@ -47,6 +48,8 @@ def run(seed):
     if random.random() < 0.1:
         problem = branching_problem(random, [random.choice([1, 1, 2, 3]) for _ in range(9)])
     optimum, point = brute_force(problem)
+    if random.random() < 0.25:
+        (problem, optimum), point = mixed_problem(random), None
     pool = MortalPool(random, random.choice([0, 0.05])) if random.random() < 0.3 else None
     options = random_options(random)
     if pool or random.random() < 0.5:

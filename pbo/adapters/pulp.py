@@ -6,12 +6,13 @@ from typing import Any
 from pbo.adapters.arguments import translated, without_foreign
 from pbo.adapters.running import Ending, reported, run
 from pbo.api import EDITED
-from pbo.core.decimals import Number, to_float
+from pbo.core.decimals import Number, exact, to_float
 from pbo.errors import InputError, warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_columns
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.numbers.readings import Coefficient, meant, number, written
+from pbo.model.sets import OrderedSet
 from pbo.modelling.model import wrap
 from pbo.result import Result
 
@@ -79,24 +80,25 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         """Returns a status in PuLP 3, and an `LpSolveStats` in PuLP 4."""
         began = pulp.apis.core.clocks() if _IS_PULP_4 else None
         chosen = {"mip": self.mip, "timeLimit": self.timeLimit} | self.optionsDict | given
-        if not chosen.pop("mip"):
-            raise pulp.PulpSolverError(
-                "mip=False asks for the LP relaxation, but pbo-opt solves only the integer model: "
-                "pbo.bounds gives the LP-only bound, and pulp.HiGHS(mip=False) the LP's solution"
-            )
+        is_mip = chosen.pop("mip")
         # PuLP 4 also lists the variables that nothing uses, and its solvers leave those alone.
         variables = lp.exported_variables() if _IS_PULP_4 else lp.variables()
-        rows = lp.constraints()
+        known = {variable.name for variable in variables}
+        members = {v.name: v for sets in _sets(lp) for each in sets.values() for v in each}
+        variables, rows = (
+            variables + [v for n, v in members.items() if n not in known],
+            lp.constraints(),
+        )
         if chosen.pop("warmStart", False):
             start = {
-                v.name: round(v.varValue) if v.cat == pulp.LpInteger else v.varValue
+                v.name: round(v.varValue) if is_mip and v.cat == pulp.LpInteger else v.varValue
                 for v in variables
                 if v.varValue is not None
             }
             chosen.setdefault("start", start)
         arguments = translated(chosen, "pbo.PulpSolver")
         try:
-            model = wrap(_translated(lp, variables))
+            model = wrap(_translated(lp, variables, is_mip))
         except ValueError as error:
             raise pulp.PulpSolverError(str(error)) from None
         try:
@@ -123,6 +125,11 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         return status
 
 
+def _sets(lp: Any) -> tuple[dict[Any, dict[Any, float]], ...]:
+    """The special ordered sets of each kind, by name. PuLP 4 has no public way to them."""
+    return tuple(lp._sos_dicts_for_xpress()) if _IS_PULP_4 else (lp.sos1, lp.sos2)
+
+
 def _slack(row: Any, solution: dict[str, Number] | None, exact: bool) -> float | None:
     """The right side less the left, as PuLP's other solvers have it."""
     if solution is None:
@@ -135,9 +142,8 @@ def _slack(row: Any, solution: dict[str, Number] | None, exact: bool) -> float |
     return rhs if isinstance(rhs, float) else to_float(reading(rhs) - sum(terms))
 
 
-def _translated(lp: Any, variables: list[Any]) -> FlatModel:
-    if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
-        raise ValueError("special ordered sets are not supported")
+def _translated(lp: Any, variables: list[Any], is_mip: bool) -> FlatModel:
+    """Unless it `is_mip`, the LP relaxation."""
     columns: dict[str, int] = {}
     for col, variable in enumerate(variables):
         if columns.setdefault(variable.name, col) != col:
@@ -152,7 +158,12 @@ def _translated(lp: Any, variables: list[Any]) -> FlatModel:
     stated = StatedColumns(
         [-math.inf if v.lowBound is None else limit(v.lowBound) for v in variables],
         [math.inf if v.upBound is None else limit(v.upBound) for v in variables],
-        [v.cat == pulp.LpInteger for v in variables],
+        [is_mip and v.cat == pulp.LpInteger for v in variables],
+        sets=[
+            OrderedSet(kind, str(name), [(exact(w), columns[v.name]) for v, w in members.items()])
+            for kind, sets in enumerate(_sets(lp) if is_mip else (), 1)
+            for name, members in sets.items()
+        ],
     )
     for row in lp.constraints():
         rhs = -limit(row.constant)

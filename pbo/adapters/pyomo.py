@@ -8,12 +8,13 @@ from typing import Any
 
 from pbo.adapters.arguments import translated
 from pbo.adapters.running import Ending, reported, run
-from pbo.core.decimals import to_float
+from pbo.core.decimals import exact, to_float
 from pbo.errors import quoted, warn_caller
 from pbo.model.builder import Builder
 from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_columns
 from pbo.model.flat import FlatModel, Limit, Objective
 from pbo.model.numbers.readings import Coefficient, number
+from pbo.model.sets import OrderedSet
 from pbo.modelling.model import wrap
 from pbo.result import Result
 
@@ -37,7 +38,7 @@ _CONDITIONS: dict[Ending, tuple[str, str]] = {
     "callback": ("userInterrupt", "aborted"),
     "undecided": ("other", "warning"),
 }
-_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.Var)
+_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.SOSConstraint, pyo.Suffix, pyo.Var)
 
 
 class PyomoSolver(OptSolver):  # type: ignore[misc]
@@ -46,6 +47,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**{"type": "pbo", **keywords})
         self._capabilities.linear = self._capabilities.integer = True
+        self._capabilities.sos1 = self._capabilities.sos2 = True
         self.result: Result | None = None
 
     def version(self) -> tuple[int, ...]:
@@ -118,8 +120,12 @@ class _PyomoColumns:
             )
         return dict(zip(map(self._column, form.linear_vars), coefs, strict=True)), constant
 
+    def ordered_set(self, stated: Any) -> OrderedSet:
+        members = [(exact(weight), self._column(each)) for each, weight in stated.get_items()]
+        return OrderedSet(stated.level, stated.name, members)
+
     def stated(self) -> StatedColumns:
-        bounds = [variable.bounds for variable in self.variables.values()]
+        bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables.values()]
         return StatedColumns(
             [-math.inf if low is None else limit(low) for low, _ in bounds],
             [math.inf if high is None else limit(high) for _, high in bounds],
@@ -179,12 +185,15 @@ def _translated(model: Any, columns: _PyomoColumns) -> FlatModel:
         (row, *columns.linear("the constraint", row, row.body))
         for row in model.component_data_objects(pyo.Constraint, active=True)
     ]
+    sets = list(
+        map(columns.ordered_set, model.component_data_objects(pyo.SOSConstraint, active=True))
+    )
     builder = Builder(FlatModel(names=list(columns.variables), objective=objective))
     for row, terms, constant in rows:
         lower = _less(row.lb, terms, constant, -math.inf)
         upper = _less(row.ub, terms, constant, math.inf)
         add_range(builder, lower, terms, upper, row.name)
-    return with_columns(builder.build(), columns.stated())
+    return with_columns(builder.build(), columns.stated()._replace(sets=sets))
 
 
 def _less(
@@ -204,7 +213,7 @@ def _results(model: Any, flat: FlatModel, result: Result, ending: Ending) -> Any
     solver.status = SolverStatus[status]
     solver.termination_message = result.status
     problem.name = model.name
-    problem.number_of_variables = len(flat.names)
+    problem.number_of_variables = len(flat.columns)
     problem.number_of_constraints = len(set(flat.row_names.values()))
     problem.number_of_objectives = int(flat.has_objective)
     problem.sense = pyo.maximize if flat.maximise else pyo.minimize

@@ -22,7 +22,6 @@ from pbo.options import Options
 from pbo.result import Result, relative_gap
 from pbo.solving.best import within_gap
 
-_KINDS = {2: "semi-continuous", 3: "semi-integer"}
 _MESSAGES = (
     "The solution is optimal.",
     "A limit was reached.",
@@ -42,7 +41,6 @@ def milp(
 ) -> OptimizeResult:
     """Minimises `c @ x` as `scipy.optimize.milp` does.
 
-    Each continuous entry of `x` must be an integer in effect, or else it raises `InputError`.
     `options` takes `time_limit`, `mip_rel_gap`, `presolve`, `disp` and any field of `pbo.Options`.
     `exact` is that of `pbo.Model`.
     The result has scipy's fields, and `exact`, the `pbo.Result` with nothing rounded.
@@ -55,14 +53,12 @@ def milp(
     kinds = _spread(0 if integrality is None else integrality, size, "integrality")
     lower, upper = _spread(lower, size, "bounds"), _spread(upper, size, "bounds")
     for at, kind in enumerate(kinds):
-        if kind not in (0, 1):
-            raise ValueError(
-                f"x[{at}] has integrality {kind}: "
-                f"{_KINDS.get(kind, 'other')} variables are not supported"
-            )
+        if kind not in (0, 1, 2, 3):
+            raise ValueError(f"x[{at}] has integrality {kind}, which must be 0, 1, 2 or 3")
     objective = Objective.of(dict(enumerate(map(number, costs))), 0, maximise=False)
     builder = Builder(FlatModel(names=[f"x[{at}]" for at in range(size)], objective=objective))
-    columns = StatedColumns(list(map(limit, lower)), list(map(limit, upper)), kinds.tolist())
+    ends, semi = [list(map(limit, side)) for side in (lower, upper)], np.flatnonzero(kinds >= 2)
+    columns = StatedColumns(ends[0], ends[1], (kinds % 2).tolist(), semi=semi.tolist())
     for matrix, lows, highs in _blocks(constraints):
         rows = list(_rows(matrix, size))
         lows, highs = (_spread(side, len(rows), "a constraint's bounds") for side in (lows, highs))

@@ -1,5 +1,7 @@
 """A named solver with its settings, and the text that names one on the command line."""
 
+import shutil
+import subprocess
 from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
@@ -11,6 +13,7 @@ OWN_LOADER = "pbo.bench.solver:load"
 PRESETS = {"default": "", "lp-only": "cuts=none", "no-lp": "lp=off"}
 #: Each loader in `pbo.bench.peers`, and the distribution that provides its solver.
 PEERS = {"highs": "highspy", "scip": "pyscipopt", "cpsat": "ortools", "exact": "exact"}
+SCIP_EXACT = "scip-exact"
 _LIMITS = ("time_limit", "gap", "absolute_gap", "memory_limit")
 _TYPES = {
     option.name: base_type(option) for option in option_fields() if option.name not in _LIMITS
@@ -24,8 +27,14 @@ class Configuration:
     #: "module:function" of a `pbo.bench.solver.Loader`, which only the worker imports.
     loader: str
     options: dict[str, Any]
-    #: The installed distribution that does the solving.
-    distribution: str = "pbo-opt"
+    #: The installed distribution that does the solving, or None for the `scip` program.
+    distribution: str | None = "pbo-opt"
+
+    def release(self) -> str:
+        if self.distribution is not None:
+            return metadata.version(self.distribution)
+        banner = subprocess.run(["scip", "--version"], capture_output=True, text=True).stdout
+        return "".join(banner.split()[2:3])
 
     @property
     def is_own(self) -> bool:
@@ -34,8 +43,12 @@ class Configuration:
 
 def peer(name: str) -> Configuration:
     """Another solver, which must be installed."""
+    if name == SCIP_EXACT:
+        if shutil.which("scip") is None:
+            raise ValueError(f"{name} needs the program scip on the PATH, as conda-forge has it")
+        return Configuration(name, "pbo.bench.scip_exact:load", {}, None)
     if name not in PEERS:
-        raise ValueError(f"{name!r} is none of {', '.join(PEERS)}")
+        raise ValueError(f"{name!r} is none of {', '.join([*PEERS, SCIP_EXACT])}")
     try:
         metadata.version(PEERS[name])
     except metadata.PackageNotFoundError:
@@ -51,10 +64,10 @@ def parse_configuration(text: str) -> Configuration:
     if not name:
         raise ValueError(f"{text!r} has no name")
     if not colon:
-        if name in PEERS:
+        if name in (*PEERS, SCIP_EXACT):
             return peer(name)
         if name not in PRESETS and "=" not in name:
-            known = ", ".join([*PRESETS, *PEERS])
+            known = ", ".join([*PRESETS, *PEERS, SCIP_EXACT])
             raise ValueError(f"{name!r} is neither one of {known} nor 'NAME: option=value ...'")
         settings = PRESETS.get(name, name)
     # Defaults are spelt out, so that stored runs are not reused after a default has changed.

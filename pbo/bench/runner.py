@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Callable, Collection, Generator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,7 +36,7 @@ def plan(
     shuffle: int | None,
 ) -> list[PlannedRun]:
     """The jobs file by file, so that the runs that are compared meet the same machine load."""
-    versions = {each.name: metadata.version(each.distribution) for each in configurations}
+    versions = {each.name: each.release() for each in configurations}
     jobs = []
     for file, path in files.items():
         with path.open("rb") as stream:

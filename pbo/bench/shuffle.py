@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from pbo.core.problem import Rows
-from pbo.model.algebra import Indices, offsets
-from pbo.model.flat import FlatModel, Numbers
+from pbo.core.algebra import Indices, offsets
+from pbo.core.problem import Numbers, Rows
+from pbo.model.flat import FlatModel
 
 T = TypeVar("T")
 

@@ -6,7 +6,8 @@ from importlib import import_module
 from typing import Any
 
 from pbo.core.decimals import Number
-from pbo.model.flat import FlatModel, Numbers
+from pbo.core.problem import Numbers
+from pbo.model.flat import FlatModel
 from pbo.options import Options
 
 
@@ -51,7 +52,7 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
         "parallel.dispatch",
         *["parallel.coordinator", "parallel.local"] * (settings.threads > 1),
     ]
-    for module in [*needed, *["model.bounds.box"] * bool(model.loose)]:
+    for module in [*needed, *["model.bounds.box", "search.reals"] * bool(model.loose)]:
         import_module(f"pbo.{module}")
 
     def solve() -> Claim:

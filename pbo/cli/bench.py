@@ -11,7 +11,7 @@ import click
 
 from pbo.bench import report
 from pbo.bench.comparison import Comparison
-from pbo.bench.configuration import PEERS, PRESETS, Configuration, parse_configuration
+from pbo.bench.configuration import PEERS, PRESETS, SCIP_EXACT, Configuration, parse_configuration
 from pbo.bench.expected import Expected, read_expected
 from pbo.bench.files import find_files
 from pbo.bench.results import ResultsFile, Run
@@ -86,7 +86,8 @@ def config_flag(*default: str) -> Callable[[Any], Any]:
         callback=parse,
         metavar="TEXT",
         help=f"A configuration: {', '.join(PRESETS)}, 'NAME: option=value ...', or another"
-        f" solver: {', '.join(PEERS)}. Repeat it for each.  [default: {', '.join(default)}]",
+        f" solver: {', '.join(PEERS)}, {SCIP_EXACT}. Repeat it for each."
+        f"  [default: {', '.join(default)}]",
     )
 
 

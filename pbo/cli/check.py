@@ -57,17 +57,13 @@ def _check_file(model: "FlatModel", file: str) -> "tuple[bool, Number | None]":
 
 
 def _check(given: "StatedSolution", file: str) -> "tuple[Number | None, list[str]]":
-    from pbo.core.decimals import show
-
     model = given.model
     point = model.point(given.values)
     objective, broken = model.evaluate(point)
-    if broken and model.continuous and (values := given.on_steps()):
+    if broken and model.continuous and (values := given.nearby()):
         nearby = model.point(values)
         if not (outcome := model.evaluate(nearby))[1]:
             terminal.warn(f"{file}: continuous values are taken as the exact ones next to them")
-            point, (objective, broken) = nearby, outcome
+            return outcome[0], given.wrong_claim(objective, point, is_rounded=True)
     faults = [f"broken: {printable(name)}" for name in broken]
-    if objective is not None and given.claimed is not None and not given.agrees(objective, point):
-        faults.append(f"wrong objective: the solution claims {show(given.claimed)}")
-    return objective, faults
+    return objective, faults + given.wrong_claim(objective, point)

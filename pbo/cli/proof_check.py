@@ -56,7 +56,7 @@ def check_proof(model: FlatModel, file: str, proof: str) -> Conclusion | None:
     if (checker := find_checker()) is None:
         raise click.ClickException(f"the checker VeriPB is not on the PATH: {INSTALL}")
     with naming(file):
-        standard = standardise(model)
+        standard = standardise(model, whole=True)
     encoding = Encoding(standard.flat)
     with TemporaryDirectory() as folder:
         plain, path = _plain(proof, folder), os.path.join(folder, "formula.opb")
@@ -66,7 +66,7 @@ def check_proof(model: FlatModel, file: str, proof: str) -> Conclusion | None:
         report = run_checker(checker, own or path, plain)
         if report.fault is not None and model.loose:
             # A solve that lists solutions has a formula that keeps them all.
-            other = standardise(model, keep_all=True)
+            other = standardise(model, "assignments", whole=True)
             _save_formula(other, other_encoding := Encoding(other.flat), path)
             if (second := run_checker(checker, path, plain)).fault is None:
                 report, standard, encoding = second, other, other_encoding

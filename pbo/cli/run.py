@@ -56,7 +56,9 @@ def _run(
             client = resources.enter_context(connection(request.scheduler))
             with naming(request.file):
                 keep_all = request.solutions is not None
-                context = SolveContext(model, options, limits, progress, client, keep_all)
+                context = SolveContext(
+                    model, options, limits, progress, client, keep_all, whole=bool(proof)
+                )
     except UnsupportedOpb:
         terminal.say(*["s UNSUPPORTED"] * (not request.json))
         raise

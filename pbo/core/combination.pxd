@@ -29,6 +29,7 @@ cdef class Combination:
     cdef int add(self, PBRow row, object multiplier) except -1
     cdef object rhs(self)
     cdef object slack(self, Domain domain)
+    cdef int drop_reals(self, Domain domain) except -1
     cdef Width size_class(self) except *
     cdef PBRow as_row(self)
     cdef PBRow to_row(self, int bits, Domain domain, const double* point)

@@ -3,8 +3,8 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from pbo.core.domain cimport width
-from pbo.core.row cimport as_word, ceil_div, magnitude, scaled_float, to_int128
+from pbo.core.domain cimport is_real, width
+from pbo.core.row cimport as_word, ceil_div, floor_div, magnitude, scaled_float, to_int128
 
 cdef double MAX_SUM = 2.0 ** 122
 cdef double MAX_WORD_SUM = 2.0 ** 61
@@ -84,6 +84,25 @@ cdef class Combination:
             total += coef * (domain.high[var] if coef > 0 else domain.low[var])
         return to_int(total) - self.rhs()
 
+    cdef int drop_reals(self, Domain domain) except -1:
+        """Puts in for each real variable the bound that is best for the left side."""
+        cdef int128 coef, total = 0
+        cdef int var
+        cdef bint fits = self.size_class() != PYTHON
+        for var in self.support:
+            if not is_real(domain, var):
+                continue
+            if fits:
+                coef = self.words[var]
+                total += coef * (domain.high[var] if coef > 0 else domain.low[var])
+            elif number := entry[object](self, var, 0):
+                self.big_rhs -= number * (domain.high[var] if number > 0 else domain.low[var])
+                if self.is_big:
+                    self.big[var] = 0
+            self.words[var] = 0
+        self.big_rhs -= to_int(total)
+        return 0
+
     cdef Width size_class(self) except *:
         """For any sum of its terms within the root's bounds, with its right side."""
         cdef double total = self.norm + _size(self.big_rhs)
@@ -148,20 +167,24 @@ cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* poin
     """Each term is taken from the root's bound at which it is least, so that none is negative."""
     cdef PBRow row = PBRow.__new__(PBRow)
     cdef Domain root = self.root
-    cdef Sum coef, size, rest, divisor = 0, degree = rhs
+    cdef Sum coef, size, rest, divisor = 0, largest_real = 0, degree = rhs
     cdef int128 least = 0
     cdef int64_t word
     cdef double height, share, noise
     cdef int var, shift = 0
+    cdef bint has_real = False
     for var in self.support:
         coef = entry(self, var, rhs)
-        divisor = max(divisor, magnitude(coef))
+        if is_real(root, var):
+            largest_real = max(largest_real, magnitude(coef))
+        else:
+            divisor = max(divisor, magnitude(coef))
         word = root.high[var] if coef < 0 else root.low[var]
         if word:
             degree -= coef * word
-    # No coefficient need pass the degree.
+    # No integer's coefficient need pass the degree.
     cdef Sum cap = max(degree, 0)
-    divisor = (min(divisor, cap) >> bits) + 1
+    divisor = (max(min(divisor, cap), largest_real) >> bits) + 1
     if Sum is object:
         shift, self.divisor = divisor.bit_length(), divisor
     else:
@@ -170,7 +193,7 @@ cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* poin
     row.coefs.reserve(self.support.size())
     for var in self.support:
         coef = entry(self, var, rhs)
-        size = min(magnitude(coef), cap)
+        size = magnitude(coef) if is_real(root, var) else min(magnitude(coef), cap)
         if not size or not width(root, var):
             continue
         if divisor != 1:
@@ -198,5 +221,7 @@ cdef PBRow _to_row(Combination self, int bits, Domain domain, const double* poin
             word = -word if coef < 0 else word
             row.cols.push_back(var)
             row.coefs.push_back(word)
+            has_real |= is_real(root, var)
             least += <int128>word * (root.high[var] if word < 0 else root.low[var])
-    return row.seal(<object>ceil_div(degree, divisor) + to_int(least), False)
+    degree = floor_div(degree, divisor) if has_real else ceil_div(degree, divisor)
+    return row.seal(<object>degree + to_int(least), False)

@@ -29,6 +29,14 @@ def ratio(numerator: int, denominator: int) -> Number:
     return Fraction(numerator, denominator) if rest else whole
 
 
+def quotient(top: Number, bottom: Number) -> Number:
+    """As `ratio`. It takes no gcd of a long fraction's own terms."""
+    if isinstance(top, int) and isinstance(bottom, int):
+        return ratio(top, bottom)
+    result = Fraction(top) / bottom
+    return result.numerator if result.denominator == 1 else result
+
+
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Number:
     """The exact value of a decimal, with or without an exponent."""

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 cdef extern from *:
     # For sums of coefficients times values. Cython passes no temporary through the narrower type.
@@ -7,6 +7,8 @@ cdef extern from *:
 
 cdef class Domain:
     cdef readonly object lower, upper
+    cdef readonly object real  # a mask of the variables that need not be whole; None if all must
+    cdef const uint8_t* reals
     cdef int64_t* low  # the two arrays' data
     cdef int64_t* high
     cdef int size
@@ -14,6 +16,10 @@ cdef class Domain:
 
 cdef inline bint is_fixed(Domain domain, int var) noexcept:
     return domain.low[var] == domain.high[var]
+
+
+cdef inline bint is_real(Domain domain, int var) noexcept:
+    return domain.reals != NULL and domain.reals[var]
 
 
 cdef inline bint is_binary(Domain domain, int var) noexcept:

@@ -3,6 +3,7 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.decimals import Number
 from pbo.core.row import PBRow
 
 @final
@@ -14,4 +15,4 @@ class Matrix:
     cost_shift: int
     objective: PBRow
     def __init__(self, num_vars: int, rows: list[PBRow], objective: PBRow) -> None: ...
-    def in_floats(self, cost: int) -> float: ...
+    def in_floats(self, cost: Number) -> float: ...

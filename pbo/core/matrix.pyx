@@ -53,4 +53,4 @@ cdef class Matrix:
 
     def in_floats(self, cost):
         """A cost of the program, in the units of `costs`."""
-        return scaled_float(cost, self.cost_shift)
+        return scaled_float(cost // 1, self.cost_shift)

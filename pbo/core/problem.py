@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.decimals import Number
 from pbo.core.domain import Domain
 from pbo.core.sums import word_sums
 
@@ -17,6 +18,8 @@ from pbo.core.sums import word_sums
 Integers = NDArray[Any]
 #: A value for each variable, which is never negative, or FREE in a partial assignment.
 Values = NDArray[np.int64]
+#: `Integers`, or else objects of which some are fractions.
+Numbers = NDArray[Any]
 
 WORD = 1 << 62
 FREE = -1
@@ -34,6 +37,18 @@ def integers(numbers: Sequence[int]) -> Integers:
 
 def largest(numbers: Integers) -> int:
     return max(int(numbers.max()), -int(numbers.min())) if len(numbers) else 0
+
+
+def is_whole(numbers: Numbers) -> bool:
+    return numbers.dtype != object or set(map(type, numbers)) <= {int}
+
+
+def as_array(numbers: Sequence[Any]) -> Numbers:
+    return integers(numbers) if set(map(type, numbers)) <= {int} else np.array(numbers, object)
+
+
+def rounded_down(numbers: Numbers) -> Values:
+    return np.asarray(numbers // 1 if numbers.dtype == object else numbers, np.int64)
 
 
 def fit(numbers: Integers) -> Integers:
@@ -81,7 +96,8 @@ class Rows:
             return words
         sums = np.zeros(len(self.cols) + 1, object)
         np.cumsum(self.coefs.astype(object) * point[self.cols].astype(object), out=sums[1:])
-        return fit(np.diff(sums[self.starts]))
+        sums = np.diff(sums[self.starts])
+        return fit(sums) if is_whole(point) else sums
 
     def violated(self, point: Values) -> NDArray[np.intp]:
         """The indices of the rows that a point breaks."""
@@ -91,7 +107,7 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise `costs @ x + offset` over the integer points that satisfy `rows`.
+    """Minimise `costs @ x + offset` over the points that satisfy `rows`, and are whole unless real.
 
     `costs` has an entry for each variable, or is None where any feasible point will do.
     """
@@ -106,10 +122,13 @@ class Problem:
     implied: NDArray[np.bool_] | None = None
     #: It has more rows, which a search learns of as its candidates break them.
     is_partial: bool = False
+    #: The variables that need not be whole. They count as implied too, and range up to 2 or more.
+    real: NDArray[np.bool_] | None = None
 
     @cached_property
     def domain(self) -> Domain:
-        return Domain.binary(self.num_vars) if self.upper is None else Domain.up_to(self.upper)
+        upper = np.ones(self.num_vars, np.int64) if self.upper is None else self.upper
+        return Domain.up_to(upper, self.real)
 
     @cached_property
     def objective(self) -> Rows:
@@ -124,6 +143,7 @@ class Problem:
         is_within = point.min(initial=0) >= 0 and bool((point <= self.domain.upper).all())
         return is_within and not len(self.rows.violated(point))
 
-    def cost(self, point: Values) -> int:
+    def cost(self, point: Numbers) -> Number:
         """The exact objective value at a point."""
-        return int(self.objective.activities(point)[0]) + self.offset
+        cost: Number = self.objective.activities(point).item()
+        return cost + self.offset

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.decimals import Number
 from pbo.core.domain import Domain
 from pbo.core.matrix import Matrix
 from pbo.core.problem import FREE, Problem, Rows, Values
@@ -20,7 +21,7 @@ _WIDE = 200
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise the left side of `objective` over the integer points that satisfy `rows`."""
+    """Minimise the left side of `objective` over the points of `domain` that satisfy `rows`."""
 
     #: Each variable ranges from 0 to 1 or more.
     domain: Domain
@@ -59,6 +60,15 @@ class Program:
     def is_mixed(self) -> bool:
         """Whether it has integers or implied variables. Such a program leans on its LP."""
         return not self.is_binary or bool(self.implied.any())
+
+    @property
+    def has_real(self) -> bool:
+        return self.domain.real is not None
+
+    @cached_property
+    def has_real_cost(self) -> bool:
+        """If not, every solution's cost is whole."""
+        return self.objective.has_real(self.domain)
 
     @cached_property
     def deferred(self) -> Mask:
@@ -110,14 +120,15 @@ def free_values(num_vars: int) -> Values:
 class Embedding:
     """How the points of a reduced program are points of its parent.
 
-    A point's cost in the parent is `scale * cost + offset`.
+    A point's cost in the parent is `scale * cost + offset`. Real variables need not come back, as
+    an LP of the problem itself gives them their values.
     """
 
     #: Each of the parent's variables in terms of the reduced program's, and the other way round.
     up: Substitution
     down: Substitution
-    scale: int = 1
-    offset: int = 0
+    scale: Number = 1
+    offset: Number = 0
 
     @classmethod
     def identity(cls, domain: Domain, offset: int = 0) -> "Embedding":

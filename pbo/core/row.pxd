@@ -38,6 +38,7 @@ cdef class PBRow:
     cpdef PBRow simplified(self, Domain domain)
     cdef bint fits_word(self, Domain domain) noexcept
     cdef bint is_binary_in(self, Domain domain) noexcept
+    cpdef bint has_real(self, Domain domain) noexcept
 
 
 cdef inline bint as_word(object number, int64_t* word) except -1:

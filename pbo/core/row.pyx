@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from pbo.core.domain cimport is_binary, is_fixed, width
+from pbo.core.domain cimport is_binary, is_fixed, is_real, width
 
 from pbo.core.pace import paced
 from pbo.core.problem import Rows, integers
@@ -91,6 +91,15 @@ cdef class PBRow:
             if not is_binary(domain, var):
                 return False
         return True
+
+    cpdef bint has_real(self, Domain domain) noexcept:
+        """Whether a real variable that is free keeps its left side from being whole."""
+        cdef int var
+        if domain.reals:
+            for var in self.cols:
+                if domain.reals[var] and not is_fixed(domain, var):
+                    return True
+        return False
 
     def negated(self):
         """The `<=` half of an equation, as a `>=` row."""
@@ -210,13 +219,18 @@ cdef PBRow _simplified(PBRow row, Domain domain, Int rhs):
     if free == 0 or (degree <= 0 and not row.equal):
         return None
 
-    # In an inequality, coefficients that reach the degree are alike, and leave the gcd alone.
+    # In an inequality, integers' coefficients that reach the degree are alike, and leave the gcd
+    # alone. Beside a real variable, the degree cannot be rounded.
+    if row.has_real(domain):
+        divisor = degree
     for k in range(row.cols.size()):
-        if not is_fixed(domain, row.cols[k]):
+        var = row.cols[k]
+        if not is_fixed(domain, var):
             coef = coefficient(row, k, rhs)
             size = magnitude(coef)
-            largest = max(largest, size)
-            if divisor != 1 and (row.equal or size < degree):
+            if not is_real(domain, var):
+                largest = max(largest, size)
+            if divisor != 1 and (row.equal or size < degree or is_real(domain, var)):
                 divisor = gcd(size, divisor)
     if divisor == 0:
         divisor = degree
@@ -235,7 +249,7 @@ cdef PBRow _simplified(PBRow row, Domain domain, Int rhs):
         size = magnitude(coef)
         if divisor != 1:
             size = ceil_div(size, divisor)
-        if not row.equal:
+        if not row.equal and not is_real(domain, var):
             size = min(size, degree)
         if coef < 0:
             size = -size

@@ -23,6 +23,7 @@ from pbo.formats.shared.pasted import plain
 from pbo.model.columns import StatedColumns, side_of, with_columns
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.numbers.readings import Rounded, Rounding, meant, written
+from pbo.model.sets import OrderedSet
 from pbo.system.loading import last_line
 
 include "shared/row_store.pxi"

@@ -59,8 +59,10 @@ cdef class Solver:
         self.cleanup = CleanUp(self.database, self.order)
         self.loader = Loader(self.database, self.order)
         self.loader.grow(num_vars)
+        self.loader.start = domain
         for var in () if self.bounds is None else np.flatnonzero(domain.upper > 1).tolist():
             self.loader.declare(var, domain.high[var], deferred is not None and deferred[var])
+            self.bounds.real[var] = is_real(domain, var)
 
     # Building. Rows may be added at any level; the next `propagate` or `search` looks at them.
 
@@ -242,11 +244,11 @@ cdef class Solver:
 
     def values(self, int level=-1):
         """The value of each variable, FREE if it is open, now or as of an earlier level."""
-        return _domain(self, self.trail.num_vars, level).values()
+        return _domain(self, self.trail.num_vars, level, None).values()
 
     def domain(self, int level=-1):
         """The bounds of the variables that it started with, now or as of an earlier level."""
-        return _domain(self, self.num_vars, level)
+        return _domain(self, self.num_vars, level, self.loader.start)
 
     def fill_domain(self, Domain domain, int level=-1):
         self.loader.fill_domain(domain, level)
@@ -354,8 +356,8 @@ cdef class Solver:
         return self.propagator.propagations
 
 
-cdef Domain _domain(Solver self, int size, int level):
-    domain = Domain.binary(size)
+cdef Domain _domain(Solver self, int size, int level, Domain start):
+    domain = Domain.binary(size) if start is None else start.copy()
     self.loader.fill_domain(domain, level)
     return domain
 

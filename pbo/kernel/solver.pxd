@@ -4,6 +4,7 @@ from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from pbo.core.combination cimport Combination
 from pbo.core.domain cimport Domain, int128
 from pbo.core.row cimport Int, PBRow
 from pbo.proof.log cimport Derivation, Log, Space, Step

@@ -6,7 +6,10 @@ from libc.stdlib cimport calloc, free, llabs
 from libcpp.algorithm cimport nth_element, sort, stable_sort
 from libcpp.unordered_set cimport unordered_set
 
-from pbo.core.row cimport ceil_div, gcd, magnitude, push_literal, to_int, to_int128
+from pbo.core.domain cimport is_real
+from pbo.core.row cimport (
+    bit_length, ceil_div, floor_div, gcd, magnitude, push_literal, to_int, to_int128,
+)
 from pbo.proof.log cimport (
     Subproof, by_propagation, fix, implied, is_proven, logged_literal, simplified, tighten, unit,
     unit as unit_step,

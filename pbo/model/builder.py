@@ -5,10 +5,10 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from pbo.core import algebra
 from pbo.core.decimals import Number
 from pbo.core.problem import Rows
 from pbo.errors import quoted
-from pbo.model import algebra
 from pbo.model.flat import (
     FlatModel,
     Limit,

@@ -1,7 +1,7 @@
 """Columns and ranges as MIP solvers state them, checked and turned into those of a `FlatModel`."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from pbo.errors import InputError
 from pbo.model.builder import INFINITE, Builder, domain_of
 from pbo.model.flat import MAX_BOUND, FlatModel, Limit, StatedDomain
 from pbo.model.numbers.readings import Coefficient, meant, number, written
+from pbo.model.sets import OrderedSet, add_ordered_set, add_semi_continuous
 
 #: Floating-point solvers take no coefficient of this size.
 _HUGE = 10**15
@@ -38,6 +39,9 @@ class StatedColumns(NamedTuple):
     integer: Sequence[object]
     #: On which a file first names it.
     lines: Sequence[int] | None = None
+    #: Those that may also be 0, outside their bounds.
+    semi: Collection[int] = ()
+    sets: Sequence[OrderedSet] = ()
 
     def line(self, col: int) -> int | None:
         return None if self.lines is None else int(self.lines[col])
@@ -63,7 +67,11 @@ def with_columns(model: FlatModel, columns: StatedColumns) -> FlatModel:
     builder = Builder(model)
     # Most columns share their bounds with many others.
     known: dict[tuple[Limit, Limit, bool], StatedDomain] = {}
-    for col, (low, high, integer) in enumerate(zip(*columns[:3], strict=True)):
+    lower, upper = list(columns.lower), list(columns.upper)
+    for col in columns.semi:
+        lower[col] = lower[col] if written(lower[col]) < 0 else 0
+        upper[col] = upper[col] if written(upper[col]) > 0 else 0
+    for col, (low, high, integer) in enumerate(zip(lower, upper, columns.integer, strict=True)):
         if integer and type(low) is int and type(high) is int:
             if not low and high == 1:
                 continue
@@ -85,7 +93,12 @@ def with_columns(model: FlatModel, columns: StatedColumns) -> FlatModel:
             loose[col] = domain
         elif bounds != (0, 1):
             ranges[col] = bounds
-    return replace(builder.build(), ranges=ranges, loose=loose)
+    builder = Builder(replace(builder.build(), ranges=ranges, loose=loose))
+    for col in sorted(columns.semi):
+        add_semi_continuous(builder, col, columns.lower[col], columns.upper[col])
+    for count, each in enumerate(columns.sets, 1):
+        add_ordered_set(builder, each, count)
+    return builder.build()
 
 
 def _split(

@@ -6,16 +6,33 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.decimals import Number, ratio
-from pbo.core.problem import FREE, RANGE_BITS, Integers, Problem, Rows, Values, fit, largest
-from pbo.model import algebra
+from pbo.core import algebra
+from pbo.core.decimals import Number, quotient
+from pbo.core.problem import (
+    FREE,
+    RANGE_BITS,
+    Integers,
+    Numbers,
+    Problem,
+    Rows,
+    Values,
+    fit,
+    is_whole,
+    largest,
+)
 from pbo.model.flat import MAX_BOUND, FlatModel, Objective
 from pbo.model.linear import DEFINITION, linearise
+
+_FAR_BELOW = 1 << 26
 
 
 class Encoding:
     """A column is its lower bound plus a number with digits of `digit_bits` bits each, so each
-    value has one spelling. For the search, only a huge range takes more than one digit."""
+    value has one spelling. For the search, only a huge range takes more than one digit.
+
+    A real column is one variable, in a larger unit if its range is huge. If its lower bound lies
+    far below 0, it is the difference of two, so that small values are small in the LP too.
+    """
 
     def __init__(self, model: FlatModel, digit_bits: int = RANGE_BITS) -> None:
         self.model = model
@@ -27,22 +44,48 @@ class Encoding:
         tops, capped = upper, np.zeros(0, np.int64)
         self._is_implied = implied = np.zeros(len(upper), np.bool_)
         self._is_implied[list(model.implied)] = True
-        if model.ranges:
+        floors, real, lowest = capped, None, self._lower
+        #: By real column, the weight and the upper bound of each of its variables.
+        self._parts: dict[int, list[tuple[int, int]]] = {}
+        if model.has_reals:
+            self._split_reals(upper)
+        if self._is_spelled:
             tops = np.repeat(upper - self._lower, self._widths) // self._weights
             tops = np.minimum(tops, self._largest_digit).astype(np.int64)
-            capped = np.flatnonzero(self._widths > 1)
-            capped = capped[self._sums(tops)[capped] > upper[capped]]
             implied = np.repeat(self._is_implied, self._widths)
+            if model.has_reals:
+                real, tops[implied] = (
+                    implied,
+                    [top for parts in self._parts.values() for _, top in parts],
+                )
+            capped = np.flatnonzero(self._sums(tops * (self._weights > 0)) > upper)
+            floors = np.flatnonzero(self._sums(tops * (self._weights < 0)) < lowest)
         self._num_vars = len(tops)
         caps = algebra.at_most(algebra.units(capped, upper[capped]))
+        caps = algebra.stack([caps, algebra.at_least(algebra.units(floors, lowest[floors]))])
         rows = self.expand(algebra.stack([linear.model.rows, caps]))
         objective = linear.model.objective
         self._scale = 1 if objective is None else objective.scale
         self._sign = -1 if model.maximise else 1
         costs, offset = (None, 0) if objective is None else self._costs(objective)
-        self.problem = Problem(len(tops), rows, costs, offset, tops, implied)
+        self.problem = Problem(len(tops), rows, costs, offset, tops, implied, real=real)
         #: For each row of the problem, the model's row that it enforces, or DEFINITION.
-        self.origins = np.concatenate([linear.origins, np.full(len(capped), DEFINITION)])
+        self.origins = np.concatenate([linear.origins, np.full(len(caps), DEFINITION)])
+
+    @property
+    def _is_spelled(self) -> bool:
+        """Whether the variables may differ from the columns."""
+        return bool(self.model.ranges or self._parts)
+
+    def _split_reals(self, upper: Integers) -> None:
+        self._lower = origins = self._lower.copy()
+        for col in sorted(self.model.implied):
+            low, high = int(origins[col]), int(upper[col])
+            origins[col] = origin = low if low > -_FAR_BELOW else min(high, 0)
+            self._parts[col] = []
+            for sign, span in ((1, high - origin), (-1, origin - low)):
+                shift = max(0, span.bit_length() - RANGE_BITS + 1)
+                self._parts[col] += [(sign << shift, max(2, -(-span >> shift)))] * (span > 0)
 
     @cached_property
     def _widths(self) -> NDArray[np.int64]:
@@ -50,6 +93,7 @@ class Encoding:
         widths = np.ones(len(self._lower), np.int64)
         spans = {col: high - low for col, (low, high) in self.model.ranges.items()}
         widths[list(spans)] = [-(-s.bit_length() // self._digit_bits) for s in spans.values()]
+        widths[list(self._parts)] = list(map(len, self._parts.values()))
         return widths
 
     @cached_property
@@ -59,11 +103,15 @@ class Encoding:
     @cached_property
     def _weights(self) -> Integers:
         shifts = self._digit_bits * algebra.runs(np.zeros_like(self._widths), self._widths)
-        return np.asarray(1 << shifts.astype(self._lower.dtype))
+        weights = np.asarray(1 << shifts.astype(self._lower.dtype))
+        if self._parts:
+            is_real = np.repeat(self._is_implied, self._widths)
+            weights[is_real] = [weight for parts in self._parts.values() for weight, _ in parts]
+        return weights
 
     def expand(self, rows: Rows) -> Rows:
         """Rows over the columns, as rows of the problem."""
-        if not self.model.ranges:
+        if not self._is_spelled:
             return rows
         widths = self._widths[rows.cols]
         digits = algebra.runs(self._firsts[rows.cols], widths)
@@ -84,20 +132,22 @@ class Encoding:
 
     def value(self, cost: Number) -> Number:
         """A cost or a bound of the problem, in the model's sense and scale."""
-        return ratio(self._sign * cost.numerator, self._scale * cost.denominator)
+        return quotient(self._sign * cost, self._scale)
 
-    def _sums(self, point: Values) -> Integers:
-        values, used = self._lower.copy(), self._widths > 0
+    def _sums(self, point: Numbers) -> Numbers:
+        values, used = self._lower.astype(np.result_type(self._lower, point)), self._widths > 0
         values[used] += np.add.reduceat(point * self._weights, self._firsts[:-1][used])
-        return fit(values)
+        return fit(values) if is_whole(values) else values
 
-    def decode(self, point: Values) -> Integers:
+    def decode(self, point: Numbers) -> Numbers:
         """The value of each of the model's columns."""
-        values = self._sums(point) if self.model.ranges else point.astype(np.int64, copy=False)
+        values = self._sums(point) if self._is_spelled else point.astype(np.int64, copy=False)
         return values[: len(self.model.names)]
 
     def encode(self, values: Mapping[int, int]) -> Values:
-        """The partial point that gives those columns those values, each within its bounds."""
+        """The partial point that gives those columns those values, each within its bounds. Real
+        ones stay FREE."""
+        values = {col: value for col, value in values.items() if col not in self._parts}
         cols = np.array(list(values), np.int64)
         steps = np.array(list(values.values()), self._lower.dtype) - self._lower[cols]
         digits = algebra.runs(self._firsts[cols], self._widths[cols])

@@ -4,26 +4,26 @@ import math
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pbo.core.decimals import Number, ratio
-from pbo.core.problem import Integers, Rows, integers
+from pbo.core import algebra
+from pbo.core.decimals import Number, magnitude, quotient, ratio
+from pbo.core.problem import Integers, Numbers, Rows, as_array, integers, is_whole
 from pbo.errors import quoted
-from pbo.model import algebra
 from pbo.model.helpers import Helper
 from pbo.model.numbers.readings import Coefficient, Rounded, Rounding
+from pbo.system.imports import preload
 
 #: A bound beyond this size is most often meant as none, so a tighter one is sought first.
 MAX_BOUND = 10**18
 
 #: A number, or else plus or minus `math.inf`.
 Limit = Coefficient | float
-#: A value for each column: `Integers`, or else objects of which some are fractions.
-Numbers = NDArray[Any]
 
 
 class StatedDomain(NamedTuple):
@@ -44,12 +44,27 @@ class StatedDomain(NamedTuple):
         return None
 
 
-def over_common_denominator(values: Numbers) -> tuple[Integers, int]:
-    if values.dtype != object:
-        return values, 1
-    numbers = values.tolist()
-    common = math.lcm(*{number.denominator for number in numbers})
-    return integers([n.numerator * (common // n.denominator) for n in numbers]), common
+BINARY = StatedDomain(0, 1, True)
+
+
+def activities(rows: Rows, values: Numbers) -> Numbers:
+    """Each left side, in FLINT's fractions if any value is not whole."""
+    if is_whole(values):
+        return rows.activities(values)
+    preload("pbo.lp.rational")
+    from pbo.lp.rational import SparseMatrix, rational
+
+    sums = SparseMatrix(rows, len(values)).times(list(map(rational, values)), range(len(rows)))
+    return np.fromiter(sums, object, len(sums))
+
+
+def _number(value: Any) -> Number:
+    """Of one of the `activities`."""
+    if isinstance(value, int | np.integer):
+        return int(value)
+    from pbo.lp.rational import to_number
+
+    return to_number(value)
 
 
 def whole_row(
@@ -115,9 +130,7 @@ class Objective:
         return Rows(starts, self.cols, self.coefs, rhs, np.ones(1, np.bool_))
 
     def value(self, values: Numbers) -> Number:
-        whole, common = over_common_denominator(values)
-        total = int(self.equation().activities(whole)[0])
-        return ratio(total + self.offset * common, self.scale * common)
+        return quotient(_number(activities(self.equation(), values)[0]) + self.offset, self.scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,8 +143,10 @@ class FlatModel:
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
     #: The columns that are continuous or have no `whole_range`. They need `standardise`.
     loose: dict[int, StatedDomain] = field(default_factory=dict)
-    #: In a standard form, the columns that stand for continuous ones.
+    #: In a standard form, the columns that stand for continuous ones, and whether those are real:
+    #: then their bounds are whole, but their values need not be.
     implied: frozenset[int] = frozenset()
+    has_reals: bool = False
     rows: Rows = field(default_factory=lambda: Rows.of([]))
     #: The equations that say `!=`.
     unequal: list[int] = field(default_factory=list)
@@ -159,8 +174,8 @@ class FlatModel:
     #: The rows with numbers that may have been rounded. All else here is as written until `reread`.
     roundings: dict[int, Rounding] = field(default_factory=dict)
     is_reread: bool = False
-    #: After `reread`, the rows with a rounding error and, for a continuous column, no slack for it.
-    rigid: tuple[int, ...] = ()
+    #: After `reread`, by how much rounding errors let a row with a continuous column be missed.
+    leeway: dict[int, Fraction] = field(default_factory=dict)
     row_names: dict[int, str] = field(default_factory=dict)
     #: The line on which each row starts, for the rows that came from a file.
     lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
@@ -177,6 +192,13 @@ class FlatModel:
     @cached_property
     def continuous(self) -> frozenset[int]:
         return frozenset(col for col, domain in self.loose.items() if not domain.integer)
+
+    @cached_property
+    def real(self) -> NDArray[np.bool_]:
+        """Of a standard form: a mask."""
+        real = np.zeros(len(self.names), np.bool_)
+        real[list(self.implied)] = self.has_reals
+        return real
 
     def domain(self, col: int) -> StatedDomain:
         return self.loose.get(col) or StatedDomain(*self.ranges.get(col, (0, 1)), True)
@@ -234,7 +256,8 @@ class FlatModel:
         """How a column is named to the user, in quotes if the name is the user's."""
         if col not in self.helpers:
             return quoted(self.names[col])
-        kind = "a product" if self.helpers[col].kind == "product" else "an abs, minimum or maximum"
+        kinds = {"product": "a product", "piecewise": "a piecewise-linear function"}
+        kind = kinds.get(self.helpers[col].kind, "an abs, minimum or maximum")
         atoms = (atom for form in self.helpers[col].forms for atom, _ in form.terms)
         return f"{kind} of {self.column_name(max(atoms, key=lambda atom: bool(self.names[atom])))}"
 
@@ -254,18 +277,18 @@ class FlatModel:
         for col, helper in self.helpers.items():
             value = helper.value(numbers.__getitem__)
             numbers[col] = ratio(value.numerator, value.denominator)
-        is_whole = all(type(numbers[col]) is int for col in self.continuous)
-        return integers(numbers) if is_whole else np.array(numbers, object)
+        return as_array(numbers)
 
     def missed(self, values: Numbers) -> list[int]:
         """The rows, hard or soft, that a completed point breaks."""
-        whole, common = over_common_denominator(values)
-        rows, times = self.rows, integers([common])
-        excess = rows.activities(whole) - algebra.times(rows.rhs, times)
+        rows = self.rows
+        excess = activities(rows, values) - rows.rhs
         met = np.where(rows.equal, excess == 0, excess >= 0)
         if spanned := list(self.spans):
-            spans = algebra.times(integers(list(self.spans.values())), times)
+            spans = integers(list(self.spans.values()))
             met[spanned] = (excess[spanned] >= 0) & (excess[spanned] <= spans)
+        for row in self.leeway.keys() & np.flatnonzero(~met).tolist() if self.leeway else ():
+            met[row] = magnitude(_number(excess[row])) <= self.leeway[row]
         met[self.unequal] ^= True
         met[list(self.reified)] ^= values[list(self.reified.values())] == 0
         literals = np.array(list(self.conditions.values()), np.int64)
@@ -294,6 +317,4 @@ class FlatModel:
 
     def point(self, solution: Mapping[int, Number]) -> Numbers:
         """The values of all columns: as given, worked out, or else 0."""
-        values: list[Any] = [solution.get(col, 0) for col in range(len(self.names))]
-        whole = all(type(solution.get(col, 0)) is int for col in self.continuous)
-        return self.completed(integers(values) if whole else np.array(values, object))
+        return self.completed(as_array([solution.get(col, 0) for col in range(len(self.names))]))

@@ -1,9 +1,11 @@
-"""Columns that stand for a maximum or a product, and that the user never names."""
+"""Columns that stand for a function of others, and that the user never names."""
 
+from bisect import bisect
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Generic, Literal, NamedTuple, TypeVar
 
-from pbo.core.decimals import Number
+from pbo.core.decimals import Number, quotient
 
 Atom = TypeVar("Atom")
 
@@ -18,13 +20,26 @@ class LinearForm(NamedTuple, Generic[Atom]):
 
 class Helper(NamedTuple, Generic[Atom]):
     """The largest of the forms; or their product, of which the first factor is one binary atom;
-    or whether the second form reaches the first."""
+    or whether the second form reaches the first; or whether any is not 0; or a piecewise-linear
+    function of the first, with the others as its breakpoints and values in turn."""
 
-    kind: Literal["maximum", "product", "reaches"]
+    kind: Literal["maximum", "product", "reaches", "nonzero", "piecewise"]
     forms: tuple[LinearForm[Atom], ...]
+
+    def slopes(self) -> list[Number]:
+        """Of the pieces of a piecewise-linear function."""
+        ends, heights = ([form.constant for form in self.forms[k::2]] for k in (1, 2))
+        steps = zip(pairwise(ends), pairwise(heights), strict=True)
+        return [quotient(top - bottom, right - left) for (left, right), (bottom, top) in steps]
 
     def value(self, value_of: Callable[[Atom], Number]) -> Number:
         values = [form.value(value_of) for form in self.forms]
         if self.kind == "maximum":
             return max(values)
+        if self.kind == "nonzero":
+            return int(any(values))
+        if self.kind == "piecewise":
+            at, ends = values[0], values[1::2]
+            piece = bisect(ends, at, 1, len(ends) - 1) - 1
+            return values[2 * piece + 2] + self.slopes()[piece] * (at - ends[piece])
         return values[0] * values[1] if self.kind == "product" else int(values[1] >= values[0])

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core import algebra
+from pbo.core.algebra import Indices, at_least, at_most, raised, take
 from pbo.core.problem import Integers, Rows, fit
-from pbo.model import algebra
-from pbo.model.algebra import Indices, at_least, at_most, raised, take
 from pbo.model.flat import FlatModel, Objective
 
 #: The origin of a row that only defines a column, and so can always be met.

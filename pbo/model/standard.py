@@ -1,4 +1,4 @@
-"""A model as the search takes it: all its columns are bounded integers."""
+"""A model as the search takes it: all its columns have whole bounds."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number
 from pbo.core.pace import until
-from pbo.core.problem import Integers
-from pbo.model.flat import FlatModel, Numbers
+from pbo.core.problem import Numbers
+from pbo.model.flat import FlatModel
+from pbo.model.numbers.leeway import with_leeway_columns
 from pbo.system.imports import preload
 
 if TYPE_CHECKING:
     from pbo.model.bounds.box import Box
+    from pbo.model.bounds.enclosure import Keep
     from pbo.model.implied.scaling import Scaling
 
 #: A range from this size on is tightened as a missing bound is.
@@ -38,6 +40,10 @@ class StandardForm:
     arguments: frozenset[str] = frozenset()
     #: A limit ended the standardising, so `flat` is empty and stands for nothing.
     is_unfinished: bool = False
+    #: A model with no integer needs no search. It is then this, and `flat` is empty.
+    lp: FlatModel | None = None
+    #: How many of the last columns are leeway, and not the model's.
+    extra: int = 0
 
     def widened(self) -> "StandardForm | None":
         """With the box made wider, if it can be."""
@@ -53,44 +59,60 @@ class StandardForm:
         """What 1 in a column of `flat` is in the model."""
         return self.scaling.steps.get(col, 1) if self.scaling else 1
 
-    def values(self, counts: Integers) -> Numbers:
+    def values(self, counts: Numbers) -> Numbers:
         """A point of `flat`, as one of the model."""
-        return self.scaling.values(counts) if self.scaling else counts
+        return self.scaling.values(counts)[: len(counts) - self.extra] if self.scaling else counts
 
     def counts(self, values: Mapping[int, Number]) -> dict[int, int]:
-        """Those values that are whole steps, in steps, and moved to within the bounds of `flat`."""
+        """Those values that are whole steps of no real column, in steps, and moved to within the
+        bounds of `flat`."""
         lower, upper = (side.tolist() for side in self.flat.bounds)
         return {
             col: min(max(value // step, lower[col]), upper[col])
             for col, value in values.items()
-            if not value % (step := self.step(col))
+            if not value % (step := self.step(col)) and not self.flat.real[col]
         }
 
 
 def standardise(
-    model: FlatModel, keep_all: bool = False, expired: Callable[[], bool] = bool
+    model: FlatModel,
+    keep: "Keep" = "optimum",
+    expired: Callable[[], bool] = bool,
+    whole: bool = False,
 ) -> StandardForm:
-    """Raises `InputError` for a continuous column that is not an integer in effect.
+    """Only the box may lose what it is to `keep`. Once `expired()`, it solves no more LPs, and
+    soon gives up.
 
-    With `keep_all`, only the box may lose an assignment of the integer columns, or its best value.
-    Once `expired()`, it solves no more LPs, and soon gives up.
+    If it must be `whole`, it has no real column and no leeway, or raises `InputError`.
     """
-    wide = [col for col, (low, high) in model.ranges.items() if high - low >= HUGE]
-    if not wide and not model.loose:
+    if not model.loose and all(high - low < HUGE for low, high in model.ranges.values()):
         return StandardForm(model)
     preload("pbo.model.bounds.derivation")
     due = time.monotonic() + _GRACE
     with until(lambda: time.monotonic() > due and expired()):
-        return _standardised(model, sorted([*wide, *model.loose]), keep_all, expired)
+        return _standardised(model, keep, expired, whole)
     return StandardForm(FlatModel(), is_unfinished=True)
 
 
+def _is_lp(model: FlatModel) -> bool:
+    fixed = sum(low == high for low, high in model.ranges.values())
+    is_plain = not (model.soft or model.conditions or model.unequal or model.spans or model.helpers)
+    return is_plain and len(model.continuous) + fixed == len(model.names)
+
+
 def _standardised(
-    model: FlatModel, wide: list[int], keep_all: bool, expired: Callable[[], bool]
+    source: FlatModel, keep: "Keep", expired: Callable[[], bool], whole: bool
 ) -> StandardForm:
     from pbo.model.bounds.derivation import derive
+    from pbo.model.implied.steps import COARSE
 
-    scaling, enclosure = derive(model, wide, keep_all, expired)
+    model = source if whole else with_leeway_columns(source)
+    if not whole and keep != "solutions" and _is_lp(model):
+        return StandardForm(FlatModel(), lp=model)
+    wide = [col for col, (low, high) in model.ranges.items() if high - low >= HUGE]
+    # A row that is yet to come may need any fraction.
+    finest = None if whole else COARSE * (keep != "solutions" and model is source)
+    scaling, enclosure = derive(model, sorted([*wide, *model.loose]), keep, finest, expired)
     box = None
     if enclosure.open:
         preload("pbo.model.bounds.box")
@@ -98,5 +120,8 @@ def _standardised(
 
         box = Box(enclosure, scaling)
     flat = box.model() if box else enclosure.bounded_model()
-    has_ray = flat.objective is None and model.objective is not None
-    return StandardForm(flat, scaling, box, has_ray, frozenset(enclosure.arguments))
+    has_ray, extra = (
+        flat.objective is None and model.objective is not None,
+        len(model.names) - len(source.names),
+    )
+    return StandardForm(flat, scaling, box, has_ray, frozenset(enclosure.arguments), extra=extra)

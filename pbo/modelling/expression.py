@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
@@ -24,6 +24,7 @@ from pbo.modelling.functions import (
     is_binary,
     is_too_fine,
     maximum_of,
+    piecewise_of,
     product_of,
     reaches,
 )
@@ -318,6 +319,30 @@ def minimum(operands: Iterable[Operand]) -> Expression:
     return -_maximum([-each for each in _operands(operands, "minimum")], "minimum")
 
 
+def piecewise(x: Operand, breakpoints: Iterable[Scalar], values: Iterable[Scalar]) -> Expression:
+    """The function of `x` that has those values at the breakpoints, and is linear in between.
+
+    The breakpoints rise. A model that uses it keeps `x` from the first of them to the last.
+    """
+    owner = (argument := expression(x))._owner
+    ends, heights = (
+        [_form(expression(number(n)), owner).constant for n in each]
+        for each in (breakpoints, values)
+    )
+    if len(ends) != len(heights) or len(ends) < 2:
+        raise ValueError("piecewise needs two or more breakpoints, and a value for each")
+    if any(left >= right for left, right in pairwise(ends)):
+        raise ValueError(
+            "each breakpoint must be above the one before: for a jump, add a binary variable"
+        )
+    function = piecewise_of(form := _form(argument, owner), list(zip(ends, heights, strict=True)))
+    if form.terms:
+        return Expression(owner, [(function, 1)], 0)
+    if not ends[0] <= form.constant <= ends[-1]:
+        raise ValueError(f"{show(form.constant)} lies outside the breakpoints")
+    return Expression(owner, [], function.helper.value(lambda _: 0))
+
+
 def _operands(operands: Iterable[Operand], name: str) -> list[Expression]:
     if isinstance(operands, Mapping):
         operands = operands.values()
@@ -429,7 +454,7 @@ def _call(owner: Builder, function: Function, depth: int) -> str:
     forms, sign = function.helper.forms, -1 if function.spelling == "minimum" else 1
     texts = [
         _algebra(owner, {f: sign * c for f, c in form.terms}, sign * form.constant, depth + 1)
-        for form in forms[: 1 if function.spelling == "abs" else _LONGEST_REPR]
+        for form in forms[: 1 if function.spelling in ("abs", "piecewise") else _LONGEST_REPR]
     ]
     if function.spelling == "*":
         return f"{texts[0]} * " + (f"({texts[1]})" if len(forms[1].terms) > 1 else texts[1])

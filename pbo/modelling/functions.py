@@ -1,17 +1,18 @@
-"""Maxima and products in expressions, and the one place where they become columns and rows.
+"""Functions in expressions, and the one place where they become columns and rows.
 
 A function gets a column once a row or an objective uses it, and rows only on the side on which
 that use could cheat. So the least makespan costs no binary variable.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeAlias
 
 from pbo.core.decimals import Number, magnitude, ratio
 from pbo.model.builder import LOCK, Builder
-from pbo.model.flat import MAX_BOUND, StatedDomain
+from pbo.model.flat import BINARY, MAX_BOUND, StatedDomain
 from pbo.model.helpers import Helper, LinearForm
 from pbo.model.numbers.readings import Coefficient, meant, written
 
@@ -21,16 +22,16 @@ Form: TypeAlias = LinearForm[Factor]
 #: A whole number, or else infinite.
 End = int | float
 
-BINARY = StatedDomain(0, 1, True)
 #: A variable that lacks a bound is expected to stay within this size.
 _LIKELY_SIZE = 10**9
+_NAMES = {"product": "product", "piecewise": "piecewise-linear function"}
 
 
 @dataclass(frozen=True, eq=False)
 class Function:
     helper: Helper[Factor]
     domain: StatedDomain
-    #: What the user wrote: abs, maximum, *, or minimum, whose forms and value are negated.
+    #: What the user wrote: abs, maximum, *, piecewise, or minimum, whose forms are negated.
     spelling: str
 
 
@@ -61,17 +62,21 @@ def _ends(builder: Builder, form: LinearForm[int] | Form) -> tuple[End, End]:
 
 
 def _domain(builder: Builder, forms: Iterable[Form], low: End, high: End) -> StatedDomain:
-    is_whole = all(domain_in(builder, f).integer for form in forms for f, _ in form.terms)
     low, high = (
         (-math.inf if abs(low) > MAX_BOUND else low),
         (math.inf if abs(high) > MAX_BOUND else high),
     )
-    return StatedDomain(low, high, is_whole)
+    return StatedDomain(low, high, _are_integers(builder, forms))
 
 
-def _whole(forms: Iterable[Form]) -> tuple[tuple[Form, ...], int]:
-    """The forms times the least number that makes them whole, and that number."""
-    forms = tuple(forms)
+def _are_integers(builder: Builder, forms: Iterable[Form]) -> bool:
+    return all(domain_in(builder, f).integer for form in forms for f, _ in form.terms)
+
+
+def _whole(builder: Builder, forms: Iterable[Form]) -> tuple[tuple[Form, ...], int]:
+    """Forms of integers times the least number that makes them whole, and that number."""
+    if not _are_integers(builder, forms := tuple(forms)):
+        return forms, 1
     numbers = (n for form in forms for n in (form.constant, *(coef for _, coef in form.terms)))
     scale = math.lcm(*{number.denominator for number in numbers})
     return tuple(
@@ -80,9 +85,9 @@ def _whole(forms: Iterable[Form]) -> tuple[tuple[Form, ...], int]:
     ), scale
 
 
-def is_too_fine(builder: Builder, forms: Iterable[Form]) -> bool:
-    """Whether one column, in the forms' least unit, might not hold their values."""
-    for form in _whole(forms)[0]:
+def is_too_fine(builder: Builder, forms: Sequence[Form]) -> bool:
+    """Whether one integer column, in the forms' least unit, might not hold their values."""
+    for form in _whole(builder, forms)[0] if _are_integers(builder, forms) else ():
         size = max(map(abs, _ends(builder, form)))
         if size == math.inf:
             size = _LIKELY_SIZE * max(abs(coef.numerator) for _, coef in form.terms)
@@ -98,8 +103,12 @@ def reaches(first: Form, second: Form) -> Function:
 
 def maximum_of(builder: Builder, forms: Iterable[Form], spelling: str) -> tuple[Function, Number]:
     """A function, and the coefficient with which it is the largest of the forms."""
-    whole, scale = _whole(forms)
+    whole, scale = _whole(builder, forms)
     low, high = map(max, zip(*(_ends(builder, form) for form in whole), strict=True))
+    constants = {frozenset(form.terms): form.constant for form in whole}
+    for form in whole:  # the larger of two opposite forms is at least their mean
+        if (other := constants.get(frozenset((f, -c) for f, c in form.terms))) is not None:
+            low = max(low, (form.constant + other) // 2)
     domain = _domain(builder, whole, low, high)
     return Function(Helper("maximum", whole), domain, spelling), ratio(1, scale)
 
@@ -114,11 +123,18 @@ def product_of(builder: Builder, switch: Factor, form: Form) -> tuple[Factor, Nu
             switch, other = sorted((switch, other))
         form = LinearForm(((other, 1),))
     else:
-        [form], scale = _whole([form])
+        [form], scale = _whole(builder, [form])
         coef = ratio(1, scale)
     low, high = _ends(builder, form)
     domain = _domain(builder, [form], min(low, 0), max(high, 0))
     return Function(Helper("product", (LinearForm(((switch, 1),)), form)), domain, "*"), coef
+
+
+def piecewise_of(form: Form, points: Sequence[tuple[Number, Number]]) -> Function:
+    numbers: list[Form] = [LinearForm((), number) for point in points for number in point]
+    heights = [height for _, height in points]
+    domain = StatedDomain(math.floor(min(heights)), math.ceil(max(heights)), False)
+    return Function(Helper("piecewise", (form, *numbers)), domain, "piecewise")
 
 
 def inside_out(factors: Iterable[Factor]) -> Iterator[Function]:
@@ -205,8 +221,10 @@ class _Definer:
             if helper is None or side in self._builder.defined:
                 continue
             self._builder.defined.add(side)
-            self._name = f"definition of a {'product' if helper.kind == 'product' else 'maximum'}"
-            if helper.kind == "product":
+            self._name = f"definition of a {_NAMES.get(helper.kind, 'maximum')}"
+            if helper.kind == "piecewise":
+                self._piecewise(side, helper)
+            elif helper.kind == "product":
                 self._product(side, helper.forms[0].terms[0][0], helper.forms[1])
             elif helper.kind == "reaches":
                 self._order(side, *helper.forms[::sign])
@@ -254,6 +272,58 @@ class _Definer:
         self._compare(side, form, switch, most)
         if least:
             self._compare(side, LinearForm(()), ~switch, -least)
+
+    def _piecewise(self, side: tuple[int, int], helper: Helper[int]) -> None:
+        """It is on its side of each piece's line, if that says enough, or else of the sum of the
+        pieces' rises."""
+        (col, sign), argument, slopes = side, helper.forms[0], helper.slopes()
+        ends, heights = ([form.constant for form in helper.forms[k::2]] for k in (1, 2))
+        self._waiting += [(other, way) for other, _ in argument.terms for way in (1, -1)]
+        if (col, -sign) not in self._builder.defined:
+            for relation, end in ((">=", ends[0]), ("<=", ends[-1])):
+                rhs = end - argument.constant
+                self._builder.add_row(
+                    dict(argument.terms), relation, rhs, f"range of a {_NAMES['piecewise']}"
+                )
+        lines = list(zip(slopes, ends, heights, strict=False))
+        is_convex = all(sign * left <= sign * right for left, right in pairwise(slopes))
+        for slope, end, height in lines if is_convex else lines[:1]:
+            terms = {other: -sign * slope * coef for other, coef in argument.terms} | {col: sign}
+            if not is_convex:
+                bends = zip(self._excesses(col, argument, ends), pairwise(slopes), strict=True)
+                terms |= {excess: sign * (left - right) for excess, (left, right) in bends}
+            rhs = sign * (height + slope * (argument.constant - end))
+            self._builder.add_row(terms, ">=", rhs, self._name, bounds_helper=side)
+
+    def _excesses(self, col: int, argument: LinearForm[int], ends: list[Number]) -> list[int]:
+        """For each inner breakpoint, a column for how far the argument passes it. The difference of
+        two is the filled part of a piece, and pieces fill in order (the incremental form)."""
+        builder, excesses, passed = self._builder, [], []
+        for end in ends[1:-1]:
+            zero: LinearForm[int] = LinearForm(())
+            forms = zero, argument._replace(constant=argument.constant - end)
+            domain = StatedDomain(0, math.ceil(ends[-1] - end), False)
+            # The last form, which changes nothing, keeps it apart from a maximum of the user's.
+            excesses.append(
+                builder.add_helper(
+                    Helper("maximum", (*forms, LinearForm((), end - ends[-1]))), domain
+                )
+            )
+            passed.append(builder.add_helper(Helper("reaches", forms), BINARY))
+        if (col, 0) not in builder.defined:
+            builder.defined.add((col, 0))
+            for k, (left, right) in enumerate(pairwise(ends)):
+                filled: dict[int, Number] = {excesses[k - 1]: 1} if k else dict(argument.terms)
+                filled |= dict.fromkeys(excesses[k : k + 1], -1)
+                rhs = 0 if k else left - argument.constant
+                for relation, switches in (
+                    (">=", passed[k : k + 1]),
+                    ("<=", passed[max(k - 1, 0) : k]),
+                ):
+                    terms = filled | dict.fromkeys(switches, left - right)
+                    side = rhs + (right - left) * (relation == "<=" and not k)
+                    builder.add_row(terms, relation, side, self._name, bounds_helper=(col, 0))
+        return excesses
 
     def _at_most_one_of(self, side: tuple[int, int], forms: tuple[LinearForm[int], ...]) -> None:
         """It is at most a form that reaches it."""

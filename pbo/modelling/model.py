@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from pbo.errors import quoted, warn_caller
 from pbo.model.builder import Builder, domain_of
 from pbo.model.columns import limit
-from pbo.model.flat import FlatModel, Limit, Objective, StatedDomain
+from pbo.model.flat import BINARY, FlatModel, Limit, Objective, StatedDomain
 from pbo.model.numbers.readings import Coefficient, meant, number, written
 from pbo.model.numbers.rereading import reread
 from pbo.modelling.expression import (
@@ -28,7 +28,7 @@ from pbo.modelling.expression import (
     parts_of,
     sides_of,
 )
-from pbo.modelling.functions import BINARY, Factor, domain_in, is_binary, over_columns
+from pbo.modelling.functions import Factor, domain_in, is_binary, over_columns
 from pbo.modelling.keyed import Key, VariableMap, parts_of_key
 from pbo.modelling.layout import by_keys, by_shape, indexed
 from pbo.modelling.summary import html_table
@@ -78,10 +78,7 @@ class Model:
     def continuous(
         self, name: str, lower: Scalar | None = 0, upper: Scalar | None = None
     ) -> Variable:
-        """A new variable that is any number from `lower` to `upper`.
-
-        A solve takes it only if its rows make it an integer in effect, as they do a flow or a time.
-        """
+        """A new variable that is any number from `lower` to `upper`."""
         return self._declare(name, _continuous_domain(name, lower, upper))
 
     @overload

@@ -9,8 +9,9 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pbo.core.decimals import Number
 from pbo.core.pace import poll, until
-from pbo.core.problem import Values
+from pbo.core.problem import Numbers
 from pbo.core.row import PBRow
 from pbo.options import Options
 from pbo.parallel import roles
@@ -55,8 +56,8 @@ class _Run:
 
     #: Instructions wait for its first report: it may be queued for long.
     heard: bool = False
-    cost: int | None = None
-    bound: int | None = None
+    cost: Number | None = None
+    bound: Number | None = None
     lazy_count: int = 0
     unanswered: int = 0
     #: The lead's work at its last report.
@@ -139,8 +140,8 @@ class Coordinator:
             self._judge(_LEAD, report.candidate)
         self._mail.append(replace(report, first=False, candidate=None))
 
-    def _judge(self, job: int, candidate: Values) -> None:
-        self._incumbent.offer(candidate)
+    def _judge(self, job: int, candidate: Numbers) -> None:
+        self._incumbent.offer(candidate, is_sure=True)
         if job in self._runs:
             self._deliver(job, judged=candidate)
 

@@ -6,7 +6,8 @@ The messages of one job arrive in order.
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from pbo.core.problem import Problem, Values
+from pbo.core.decimals import Number
+from pbo.core.problem import Numbers, Problem
 from pbo.core.row import PBRow
 from pbo.options import Options
 from pbo.search.incumbent import Stage
@@ -15,7 +16,7 @@ from pbo.search.statistics import Statistics
 from pbo.search.task import Task
 
 #: A cost, and a checked solution that has it.
-Solution = tuple[int, Values]
+Solution = tuple[Number, Numbers]
 
 
 class Edge(NamedTuple):
@@ -48,7 +49,7 @@ class CubeReport(NamedTuple):
 
     #: With the edges that it has added, whose other sides it gives away.
     cube: NumberedCube
-    bound: int | None
+    bound: Number | None
     #: So many first edges of the path leave no solution.
     refuted: int | None
 
@@ -73,13 +74,13 @@ class Instruction:
 
     job: int
     best: Solution | None = None
-    bound: int | None = None
+    bound: Number | None = None
     #: What the others have learned, and the rows with which the lead breaks symmetry.
     bundles: list[bytes] = field(default_factory=list)
     restrictions: list[PBRow] = field(default_factory=list)
     #: The new rows of a partial problem, and the candidate that has just been judged.
     lazy_rows: list[PBRow] = field(default_factory=list)
-    judged: Values | None = None
+    judged: Numbers | None = None
     #: The lead branches on the LP, and is ready to share that tree.
     lead_has_tree: bool = False
     cube: NumberedCube | None = None
@@ -98,15 +99,15 @@ class Report:
     first: bool = False
     best: Solution | None = None
     #: Of a partial problem, a point that may be a solution. The job waits until it is judged.
-    candidate: Values | None = None
+    candidate: Numbers | None = None
     progress: CubeReport | None = None
     #: It changes the tree, so that a worker may be waiting for it.
     is_awaited: bool = False
     #: These two are of the whole problem.
-    bound: int | None = None
+    bound: Number | None = None
     done: bool = False
     #: The bounds of its root LP, as for `Incumbent.on_root`.
-    roots: list[tuple[Stage, int]] = field(default_factory=list)
+    roots: list[tuple[Stage, Number]] = field(default_factory=list)
     #: It could search a cube.
     ready: bool = False
     #: Pickled, so that the coordinator can pass it on to many at little cost.

@@ -9,6 +9,7 @@ import math
 import time
 from dataclasses import dataclass
 
+from pbo.core.decimals import Number
 from pbo.parallel.messages import CubeReport, NumberedCube, Path, Report
 
 #: The most parts that a worker is asked for at once. Each is deeper, and likely smaller.
@@ -21,13 +22,13 @@ _WORKERS_PER_SPARE = 4
 class _Leaf:
     path: Path
     #: None of its solutions is better than both this and the best one known.
-    bound: int | None = None
+    bound: Number | None = None
     #: The job that has it, the number under which it got it, and the parts asked of it.
     holder: int | None = None
     number: int = -1
     wanted: int = 0
 
-    def rank(self) -> tuple[float, int]:
+    def rank(self) -> tuple[Number | float, int]:
         """The first are likely the largest."""
         return -math.inf if self.bound is None else self.bound, len(self.path)
 
@@ -42,7 +43,7 @@ class SharedTree:
         #: When there was last a cube for an idle job, or no such job.
         self._last_supplied = math.inf
 
-    def bound(self) -> int | None:
+    def bound(self) -> Number | None:
         known = [leaf.bound for leaf in self.leaves if leaf.bound is not None]
         return min(known) if known and len(known) == len(self.leaves) else None
 

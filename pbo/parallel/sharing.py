@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core.decimals import Number
 from pbo.core.row import PBRow
 from pbo.core.substitution import Substitution
 from pbo.lp.highs import Floats
@@ -26,9 +27,9 @@ class _Bundle(NamedTuple):
     lits: bytes = b""
     gains: bytes = b""
     #: The bound by cores, which tells the lead whether to seek cores too.
-    cores: int | None = None
+    cores: Number | None = None
     #: The root LP's point, reduced costs and bound.
-    root: tuple[Floats, Floats, int] | None = None
+    root: tuple[Floats, Floats, Number] | None = None
 
 
 class Sharing:
@@ -43,11 +44,11 @@ class Sharing:
         self._root: Floats | None = None
         self._root_work = 0
         #: The bound by cores at the last bundle.
-        self._cores = subproblem.lowest
+        self._cores: Number = subproblem.lowest
         self._learned: list[PBRow] = []
         self._fixings: list[PBRow] = []
         lp, self._costs = portfolio.branch_and_cut, None
-        if lp is not None and embedding.scale.bit_length() < _FLOAT_BITS:
+        if lp is not None and math.ceil(embedding.scale).bit_length() < _FLOAT_BITS:
             #: The problem's unit of cost as the LP sees it.
             self._unit = in_float_units(1, subproblem.program.objective) / embedding.scale
             if 2.0**-_FLOAT_BITS < self._unit < math.inf:
@@ -89,7 +90,7 @@ class Sharing:
         root = *_mapped_root(lp.root_point, lp.reduced_costs, up), bound
         return pickle.dumps(_Bundle([], root=root))
 
-    def _take_in_root(self, point: Floats, reduced_costs: Floats, bound: int) -> None:
+    def _take_in_root(self, point: Floats, reduced_costs: Floats, bound: Number) -> None:
         lp, subproblem = self._portfolio.branch_and_cut, self._portfolio.subproblem
         if lp is not None:
             point, reduced_costs = _mapped_root(point, reduced_costs, self._embedding.down)

@@ -6,8 +6,9 @@ from queue import SimpleQueue
 
 import numpy as np
 
+from pbo.core.decimals import Number
 from pbo.core.pace import poll, until
-from pbo.core.problem import Problem, Values
+from pbo.core.problem import Numbers, Problem
 from pbo.parallel import roles
 from pbo.parallel.messages import Instruction, Job, NumberedCube, Report
 from pbo.parallel.paths import LocalCube
@@ -26,18 +27,18 @@ class _ReportingIncumbent(Incumbent):
         super().__init__(problem)
         self._worker = worker
 
-    def on_solution(self, cost: int, point: Values) -> None:
+    def on_solution(self, cost: Number, point: Numbers) -> None:
         # At once: the process may not live to the end of the slice.
         self._worker.report.best = cost, point
         self._worker.flush()
 
-    def accepts(self, point: Values) -> bool:
+    def accepts(self, point: Numbers) -> bool:
         """Only the caller can judge a candidate. If it is a solution, it comes back as the best."""
         if self.problem.is_partial:
             self._worker.have_judged(point)
         return not self.problem.is_partial
 
-    def on_root(self, stage: Stage, bound: int) -> None:
+    def on_root(self, stage: Stage, bound: Number) -> None:
         self._worker.report.roots.append((stage, bound))
 
 
@@ -75,7 +76,7 @@ class Worker:
         self._instructions.append(instruction)
         self.incumbent.lazy_rows += instruction.lazy_rows
 
-    def have_judged(self, point: Values) -> None:
+    def have_judged(self, point: Numbers) -> None:
         self._know_best(self._instructions)  # it is told of each best solution only once
         self.report.candidate, seen = point, len(self._instructions)
         self.flush()

@@ -25,7 +25,7 @@ def eliminate(program: Program, proof: Reduction | None = None) -> tuple[Program
     needed: set[int] = set()
     for row in paced(sorted((row for row in program.rows if row.equal), key=len)):
         variables = row.variables
-        if not equations.keys().isdisjoint(variables):
+        if not equations.keys().isdisjoint(variables) or row.has_real(program.domain):
             continue
         # A true integer is worth branching on, unless it merely repeats one other variable.
         is_pure = not any(implied[var] for var in variables)
@@ -71,7 +71,8 @@ def _without(
         var: PBRow(image[row.variables] >> 1, row.coefficients, row.rhs)
         for var, row in definitions.items()
     }
-    up = Substitution(image, zeros, Domain.up_to(program.domain.upper[kept]), renamed)
+    domain = Domain.up_to(program.domain.upper[kept], ~program.domain.whole[kept])
+    up = Substitution(image, zeros, domain, renamed)
     down = Substitution(2 * np.flatnonzero(kept), zeros[kept], program.domain)
     return substituted(
         with_bounds(program, list(definitions)), up, down, program.implied[kept], proof

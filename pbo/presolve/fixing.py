@@ -19,6 +19,10 @@ def restricted(
 
     A representative stands for itself, and has a value if any variable of its class does.
     """
+    if domain.real is not None:  # which must not look binary
+        is_narrow = domain.real & (domain.upper - domain.lower == 1)
+        rises = is_narrow & (domain.upper < program.domain.upper)
+        domain = Domain(domain.lower - (is_narrow & ~rises), domain.upper + rises, domain.real)
     if representatives is None and not domain.lower.any() and domain.upper.all():
         return substituted(
             program,
@@ -36,7 +40,7 @@ def restricted(
     up = Substitution(
         np.where(image < 0, image, image ^ negated),
         np.where(negated, 1 - shift, shift),
-        Domain.up_to((domain.upper - domain.lower)[kept]),
+        Domain.up_to((domain.upper - domain.lower)[kept], ~domain.whole[kept]),
     )
     down = Substitution(own[kept], -domain.lower[kept], program.domain)
     return substituted(program, up, down, program.implied[kept], proof)

@@ -77,7 +77,8 @@ def _replaced(
     kept = np.ones(program.num_vars, bool)
     kept[list(old)] = False
     image = np.where(kept, 2 * (np.cumsum(kept) - 1 + len(new)), DEFINED)
-    domain = Domain.up_to(np.concatenate([spans, program.domain.upper[kept]]))
+    real = np.append(np.zeros(len(new), bool), ~program.domain.whole[kept])
+    domain = Domain.up_to(np.concatenate([spans, program.domain.upper[kept]]), real)
     up = Substitution(image, np.zeros(len(kept)), domain, old)
     preimage = np.concatenate([np.full(len(new), DEFINED), 2 * np.flatnonzero(kept)])
     down = Substitution(preimage, np.zeros(len(domain)), program.domain, dict(enumerate(new)))

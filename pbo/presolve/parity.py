@@ -17,7 +17,7 @@ def parity_rows(
     A sum of equations is an int, with bit 0 for its right side and bit v + 1 for variable v.
     For a proof, a second int has bit i for equation i.
     """
-    equations = [row for row in program.rows if row.equal]
+    equations = [row for row in program.rows if row.equal and not row.has_real(program.domain)]
     if len(equations) < _MIN_EQUATIONS or program.num_vars > _MAX_VARIABLES:
         return [], 0
     step, work = 10 + program.num_vars // 100, 0

@@ -10,6 +10,7 @@ from pbo.presolve.elimination import eliminate
 from pbo.presolve.fixing import restricted
 from pbo.presolve.lattice import reformulate
 from pbo.presolve.parity import parity_rows
+from pbo.presolve.real_elimination import eliminate_reals
 from pbo.presolve.reductions import Prober, dual_fixings, merge_cliques, undominated_rows
 from pbo.presolve.sparsify import sparsify
 from pbo.proof.log import Space
@@ -27,7 +28,8 @@ class Presolver:
     """Reduces `program`, in steps after each of which it and `embedding` are of use.
 
     With `dual` on, solutions may be dropped as long as an optimal one stays. `cuts` are implied
-    rows, which go along into the new variables.
+    rows, which go along into the new variables. If it `awaits_rows`, the embedding can take any row
+    there later, so no real variable is substituted.
     """
 
     def __init__(
@@ -36,7 +38,9 @@ class Presolver:
         dual: bool,
         cuts: Sequence[PBRow] = (),
         proof: ProgramProof | None = None,
+        awaits_rows: bool = False,
     ) -> None:
+        self._awaits_rows = awaits_rows
         self.program = program
         self.cuts = list(cuts)
         self.proof = proof
@@ -111,10 +115,14 @@ class Presolver:
         if self.program.is_binary:
             return False
         self.work += 100 * self.program.nonzeros
-        proof = self._reduction()
+        proof, before = self._reduction(), self.program
         if reduction := eliminate(self.program, proof) or reformulate(self.program, proof):
             self._reduce(*reduction, proof)
-        return reduction is not None
+        may_drop = self.program.has_real and not self._awaits_rows
+        if may_drop and (found := eliminate_reals(self.program, self.cuts)):
+            program, embedding, self.cuts = found
+            self._reduce(program, embedding, None)
+        return self.program is not before
 
     def _replace_rows(self, rows: list[PBRow], work: int) -> None:
         self.work += work

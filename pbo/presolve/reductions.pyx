@@ -3,7 +3,7 @@
 cimport cython
 from libcpp.unordered_map cimport unordered_map
 
-from pbo.core.domain cimport Domain, is_binary, width
+from pbo.core.domain cimport Domain, is_binary, is_real, width
 from pbo.core.row cimport PBRow, ceil_div, magnitude
 from pbo.cuts.separators cimport ConflictGraph, clique_row
 from pbo.kernel.solver cimport OPEN, Solver

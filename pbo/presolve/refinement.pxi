@@ -23,12 +23,13 @@ cdef class Graph:
         cdef size_t index, slots = 1
         cdef int lit
         self.halves = Halves(program)
+        cdef Domain domain = program.domain
         costs = program.literal_costs()
         for lit in range(len(costs)):
             if self.halves.in_big_row[lit >> 1]:
                 costs[lit] = (lit,)
             elif self.halves.spans[lit >> 1] > 1:
-                costs[lit] = (costs[lit], self.halves.spans[lit >> 1])
+                costs[lit] = (costs[lit], self.halves.spans[lit >> 1], is_real(domain, lit >> 1))
         numbers = {}
         self.classes = np.array([numbers.setdefault(c, len(numbers)) for c in costs], np.uint64)
         identity = np.arange(len(costs), dtype=np.intp)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 from pbo.core.decimals import Number
-from pbo.errors import quoted
-from pbo.model.flat import FlatModel, Numbers
+from pbo.core.problem import Numbers
+from pbo.model.flat import FlatModel
 from pbo.result import Result
 from pbo.solving.context import SolveContext, solution_status
+from pbo.solving.small_values import seek_small_values
 from pbo.solving.widening import search_model
 
 if TYPE_CHECKING:
@@ -43,7 +44,8 @@ def answer(context: SolveContext, question: Question) -> Result:
 
 def _answer(context: SolveContext, question: Question) -> Result:
     best, point = search_model(context, question.start, question.proof)
-    expired = context.limits.expired
+    if context.model.loose and question.solutions is None:
+        seek_small_values(context, best)
     result = Result(status=best.status, bound=best.bound, complete=best.is_infeasible)
     if best.values is not None:
         result = found(context.model, best.objective, best.values, best.bound)
@@ -58,12 +60,6 @@ def _answer(context: SolveContext, question: Question) -> Result:
             entries, finished = list_solutions(context, best, point, count)
             listed = [found(context.model, *entry, best.bound) for entry in entries]
         result = replace(result, solutions=tuple(listed), complete=finished)
-    if context.model.rigid and best.values is None and (best.is_infeasible or expired()):
-        name = quoted(context.model.row_name(context.model.rigid[0]))
-        context.listener.on_warning(
-            f"rounding errors may rule out every solution, as {name} has long numbers and, for a "
-            "continuous variable, no slack: round the data, so that sums that should agree do"
-        )
     if question.explain and result.status == "infeasible":
         from pbo.queries.conflict import minimal_conflict
 

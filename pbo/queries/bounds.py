@@ -83,6 +83,8 @@ class _Stage:
 
 def measure(context: SolveContext) -> Bounds:
     families = cut_families(context.options.cuts)
+    if context.standard.lp is not None:
+        families = ()  # no cut takes anything off an LP
     if context.options.cuts == "all" and context.problem.domain.largest <= 1:
         families = tuple(family for family in families if family not in FOR_INTEGERS)
     # The shares of the time left keep one slow stage from starving the rest, or the solve.
@@ -160,7 +162,7 @@ def _stage(
     return _Stage(
         [b for b in found if b is not None] if context.model.has_objective and not has_ray else [],
         infeasible,
-        (monitor.expired() or not (found or has_ray)) and not infeasible,
+        (monitor.expired() or not (found or has_ray or context.standard.lp)) and not infeasible,
         time.monotonic() - monitor.started,
         cuts,
     )

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pbo.core import algebra
 from pbo.core.domain import Domain
 from pbo.kernel.status import SearchStatus
-from pbo.model import algebra
 from pbo.model.linear import DEFINITION
 from pbo.model.standard import StandardForm
 from pbo.queries.incremental import Incremental
@@ -43,7 +43,7 @@ def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
     if not is_sure:
         context.listener.on_warning(
             "the conflict may not be minimal: without one of its rows, "
-            "the model has continuous or unbounded variables that cannot be decided"
+            "the model has unbounded variables that cannot be decided"
         )
     names = [tester.names[group] for group in sorted(needed + untested)]
     return names, not untested and is_sure

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from pbo.core import algebra
 from pbo.core.domain import Domain
 from pbo.core.problem import Rows
 from pbo.core.row import unpack
 from pbo.kernel.status import SearchStatus
-from pbo.model import algebra
 from pbo.search.engine import kernel
 from pbo.search.statistics import Tally
 from pbo.solving.context import SolveContext

@@ -4,6 +4,7 @@ import math
 
 from pbo.core.decimals import Number
 from pbo.core.pace import until
+from pbo.model.numbers.leeway import with_leeway_columns
 from pbo.search.monitor import Monitor
 from pbo.solving.context import SolveContext
 from pbo.system.imports import preload
@@ -17,14 +18,12 @@ def plain_lp_bound(context: SolveContext, monitor: Monitor) -> list[Number | Non
 
         found = root_bounds(context.problem, (), monitor)
         return [None if bound is None else context.encoding.value(bound) for bound in found]
-    preload("pbo.model.bounds.certificates")
-    from pbo.model.bounds.certificates import least
-    from pbo.model.bounds.relaxed import as_written, costs_of, value_at
+    from pbo.model.bounds.relaxed import as_written, costs_of, exact_lp, least, value_at
 
     cost: Number | float = -math.inf
-    model = as_written(context.model)
+    model = as_written(with_leeway_columns(context.model))
     with until(monitor.expired):
-        cost = least(model.rows, *model.stated_bounds, costs_of(model))
+        cost = least(exact_lp(model.rows, *model.stated_bounds, costs_of(model)))
     if isinstance(cost, float):
         return [None] if cost > 0 else []
     return [value_at(model, cost)]

@@ -6,9 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from pbo.core.decimals import Number
-from pbo.errors import InputError
+from pbo.core.problem import Numbers
 from pbo.model.builder import Builder
-from pbo.model.flat import FlatModel, Numbers, Objective, StatedDomain
+from pbo.model.flat import FlatModel, Objective, StatedDomain
 from pbo.result import Result, Status
 from pbo.solving.context import Listener, SolveContext
 
@@ -51,12 +51,7 @@ def in_order(context: SolveContext, start: Mapping[int, Number] | None, solve: S
         missed = set(model.missed(values))
         given |= {col: int(row in missed) for row, col in paid.items()}
         current, relay.best = _held(current, result.objective, objective), objective.value(values)
-        try:
-            context = context.then(current, relay)
-        except InputError as error:
-            relay.on_warning(f"objective {count + 1} is not optimised: {error.cause}")
-            statuses.append("feasible")
-            break
+        context = context.then(current, relay)
         later = solve(context, given, count == len(model.later_objectives))
         # A ray may exist only where an earlier objective is short of its best.
         if later.status == "unbounded" and set(statuses) == {"optimal"}:

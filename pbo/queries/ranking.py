@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pbo.core import algebra
 from pbo.core.decimals import Number
-from pbo.core.problem import Integers, Problem, Rows, Values
+from pbo.core.problem import Numbers, Problem, Rows
 from pbo.core.row import unpack
 from pbo.kernel.status import SearchStatus
-from pbo.model import algebra
 from pbo.queries.incremental import Incremental
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
@@ -19,12 +19,12 @@ from pbo.solving.context import SearchMonitor, SolveContext
 class _UpTo(Incumbent):
     """Stops a search once it can find nothing as cheap as `most`."""
 
-    def __init__(self, problem: Problem, monitor: Monitor, most: float) -> None:
+    def __init__(self, problem: Problem, monitor: Monitor, most: Number | float) -> None:
         super().__init__(problem)
         self._monitor = monitor
         self._most = most
 
-    def on_bound(self, bound: int) -> None:
+    def on_bound(self, bound: Number) -> None:
         if bound > self._most:
             self._monitor.stop()
 
@@ -39,7 +39,7 @@ class Ranking:
         """With no `count`, it lists the solutions that tie with the first."""
         self.context = context
         self.count = count
-        self.found: list[tuple[Number | None, Integers]] = []
+        self.found: list[tuple[Number | None, Numbers]] = []
         self._digits = context.encoding.user_digits()
         #: The problem's upper bounds and rows, then those of the exclusions.
         self._upper = context.problem.domain.upper.tolist()
@@ -47,7 +47,7 @@ class Ranking:
         #: (variable, value, whether above it) -> a new variable that can be 1 only if it is so.
         self._beyond: dict[tuple[int, int, bool], int] = {}
 
-    def extend(self, point: Values, cost: int | None) -> bool:
+    def extend(self, point: Numbers, cost: Number | None) -> bool:
         """Lists solutions from an optimal one of that cost on. False if a limit cut it short."""
         context = self.context
         while True:
@@ -68,13 +68,17 @@ class Ranking:
                 return False
             point, cost = outcome.point, outcome.bound
 
-    def _collect_ties(self, cost: int | None) -> bool:
+    def _collect_ties(self, cost: Number | None) -> bool:
         """Records solutions of that cost while they come easily. True if there are no more."""
+        if self.context.problem.real is not None:
+            return False
         problem = self._remainder()
         blocks = [problem.rows]
         if problem.costs is not None and cost is not None:
             terms = dict(enumerate(problem.costs.tolist()))
-            blocks.append(algebra.at_most(Rows.of([(terms, cost - problem.offset, False)])))
+            blocks.append(
+                algebra.at_most(Rows.of([(terms, math.floor(cost) - problem.offset, False)]))
+            )
         kernel = Incremental(self.context, problem.domain, algebra.stack(blocks))
         # The kernel makes variables of its own in between the new ones.
         renamed = list(range(problem.num_vars))
@@ -90,7 +94,7 @@ class Ranking:
             kernel.solver.add_rows(unpack(replace(self._rows[-1], cols=cols)))
         return False
 
-    def _record(self, point: Values) -> None:
+    def _record(self, point: Numbers) -> None:
         point = point[: self.context.problem.num_vars]
         objective, values = self.context.checked(point)
         if self.found:
@@ -110,9 +114,10 @@ class Ranking:
             problem.offset,
             np.array(self._upper, np.int64),
             None if problem.implied is None else np.append(problem.implied, zeros != 0),
+            real=None if problem.real is None else np.append(problem.real, zeros != 0),
         )
 
-    def _exclusion(self, point: Values) -> Rows:
+    def _exclusion(self, point: Numbers) -> Rows:
         """Rows that say that some digit differs from the point's. One at a bound can only move
         inwards; any other needs a new variable for each way."""
         rows: list[tuple[dict[int, int], int, bool]] = []

@@ -6,7 +6,6 @@ Its steps and bounds come from all of its rows, so each subset is solved on its 
 from collections import defaultdict
 from dataclasses import replace
 
-from pbo.errors import InputError
 from pbo.model.bounds.relaxed import without
 from pbo.solving.context import SolveContext
 from pbo.solving.widening import search_model
@@ -37,11 +36,7 @@ class SubsetSolver:
             return set(groups)
         kept = {row for group in groups for row in self._rows[group]} | self._definitions
         subset = replace(without(model, set(range(len(model.rows))) - kept), objective=None)
-        try:
-            best, _ = search_model(self._context.aside(subset), None)
-        except InputError:  # without some rows, a column is no integer in effect
-            self.is_sure = False
-            return None
+        best, _ = search_model(self._context.aside(subset), None)
         if best.status == "unknown" and self._context.limits.expired():
             raise Undecided
         self.is_sure = best.status != "unknown"

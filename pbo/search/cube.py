@@ -5,6 +5,7 @@ As they are decisions, all that the search learns holds for the whole program.
 
 from typing import NamedTuple
 
+from pbo.core.decimals import Number
 from pbo.kernel.solver import Solver
 
 
@@ -32,13 +33,13 @@ class Cube:
         #: Once it is known to have no solution: how many of its first branches rule them out.
         self.refuted: int | None = None
         #: None of its solutions costs less.
-        self.bound: int | None = None
+        self.bound: Number | None = None
 
     @property
     def is_open(self) -> bool:
         return self.refuted is None
 
-    def raise_bound(self, bound: int) -> None:
+    def raise_bound(self, bound: Number) -> None:
         self.bound = bound if self.bound is None else max(bound, self.bound)
 
     def holds(self, solver: Solver) -> bool:

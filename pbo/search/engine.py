@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pbo.core.decimals import Number
 from pbo.core.domain import Domain
 from pbo.core.program import Mask
 from pbo.core.row import PBRow, at_least, bound_row
@@ -63,7 +64,7 @@ class Engine:
         #: Rows that break symmetry. The solver must never forget them.
         self.restrictions: list[PBRow] = []
         #: The cost limit that the solver has.
-        self.limit: int | None = None
+        self.limit: Number | None = None
         self.limit_row: PBRow | None = None
         self.lazy_count = 0
         self._root, self._root_changes = self.program.domain, 0

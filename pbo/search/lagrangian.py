@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pbo.core.decimals import Number
 from pbo.core.domain import Domain
 from pbo.core.problem import Values
 from pbo.core.program import Mask
@@ -36,7 +37,7 @@ class LagrangianBound:
         """Once its point is good enough to guide a heuristic."""
         return self._lp if self._is_usable else None
 
-    def _in_floats(self, cost: int) -> float:
+    def _in_floats(self, cost: Number) -> float:
         return self._subproblem.program.matrix.in_floats(cost)
 
     def _gap(self) -> float:
@@ -89,12 +90,12 @@ class LagrangianBound:
 
     def _certify(self) -> Certificate:
         program = self._subproblem.program
-        certificate = Certificate(program.domain)
+        certificate = Certificate(program.domain, program.has_real_cost)
         objective = LpRow(program.objective)
         objective.scale(program.matrix.cost_shift)
         certificate.derive(program.matrix.rows, self._duals, objective)
-        numerator, denominator = certificate.bound(program.domain)
-        self._subproblem.certify_bound(-(-numerator // denominator), certificate)
+        bound = self._subproblem.as_bound(*certificate.bound(program.domain))
+        self._subproblem.certify_bound(bound, certificate)
         self._own_work += program.nonzeros + 5 * program.num_vars
         return certificate
 

@@ -1,5 +1,8 @@
 """The techniques that search one presolved program: their shares of the work, and their news."""
 
+import math
+
+from pbo.core.decimals import Number
 from pbo.core.domain import Domain
 from pbo.core.row import PBRow
 from pbo.lp.highs import Floats
@@ -31,7 +34,7 @@ class Portfolio:
         #: What the heuristics claimed for the last slice, before the factor of the search's role.
         self._heuristic_claims = 0.0
         #: The bound that another worker's cores have proved.
-        self.borrowed_cores = subproblem.lowest
+        self.borrowed_cores: Number = subproblem.lowest
         program = subproblem.program
         self._emphasis = (
             max(1, program.nonzeros / self._parameters.proof_nonzeros) if complete else 1
@@ -140,7 +143,10 @@ class Portfolio:
 
     def _small_gap_factor(self) -> float:
         """Less than 1 where the gap is small: heuristics have little to gain there."""
-        cost, bound = self.subproblem.incumbent.cost, self.subproblem.incumbent.bound
+        incumbent = self.subproblem.incumbent
+        cost, bound = (
+            None if x is None else math.floor(x) for x in (incumbent.cost, incumbent.bound)
+        )
         if (
             cost is None
             or bound is None
@@ -178,9 +184,9 @@ class Portfolio:
         due = state.work + self._parameters.symmetry_delay + 100 * self.subproblem.program.nonzeros
         self.schedule.add(symmetry, lambda _: self._parameters.symmetry_share * (state.work > due))
 
-    def _gap(self, lower: int) -> int:
+    def _gap(self, lower: Number) -> int:
         """From a bound to the incumbent. It is at least 1, so that it can be divided by."""
-        return max(1, self.subproblem.limit + 2 - lower)
+        return max(1, self.subproblem.whole_limit + 2 - math.floor(lower))
 
     def _lp_gap(self) -> int | None:
         lower = None if self.branch_and_cut is None else self.branch_and_cut.bound
@@ -190,9 +196,9 @@ class Portfolio:
         """The share of the trivial gap that the LP leaves; a third where that is not known."""
         if (gap := self._lp_gap()) is None:
             return 1 / 3
-        return gap / max(gap, self.subproblem.limit - self.subproblem.lowest)
+        return gap / max(gap, self.subproblem.whole_limit - self.subproblem.lowest)
 
-    def core_bound(self) -> int:
+    def core_bound(self) -> Number:
         search = self._conflict_driven
         return self.borrowed_cores if search is None else max(search.bound, self.borrowed_cores)
 

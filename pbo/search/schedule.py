@@ -65,10 +65,10 @@ class Schedule:
         self._now = turn.debt = max(self._now, turn.debt)
         work, bounds = turn.technique.work, (subproblem.bound, subproblem.limit)
         had_incumbent, incumbent = subproblem.has_incumbent, subproblem.incumbent
-        before = incumbent.cost, incumbent.bound
+        before, work = (incumbent.cost, incumbent.bound), work + incumbent.work
         if next(turn.steps, True):
             self._turns.remove(turn)
-        spent = turn.technique.work - work + _STEP_WORK
+        spent = turn.technique.work + incumbent.work - work + _STEP_WORK
         turn.debt += spent / share
         turn.gain *= math.exp(-spent / parameters.gain_work)
         if had_incumbent and subproblem.limit < bounds[1]:

@@ -113,9 +113,10 @@ class Search:
     def _presolve(self, rounds: int | None) -> Iterator[None]:
         task, earlier, state = self.task, self.subproblem, self.state
         # Not beside restrictions: the optimum that they keep, another reduction might drop.
-        drops = not (state.role.follows or task.restrictions or self._incumbent.problem.is_partial)
+        is_partial = self._incumbent.problem.is_partial
+        drops = not (state.role.follows or task.restrictions or is_partial)
         drops = drops and self._incumbent.debug_solution is None
-        presolver = Presolver(task.program, drops, task.cuts, task.proof)
+        presolver = Presolver(task.program, drops, task.cuts, task.proof, is_partial)
         presolver.fix(task.domain)
         yield
         if state.options.presolve:
@@ -141,7 +142,7 @@ class Search:
             subproblem.take_bound(earlier.in_problem_units(earlier.bound))
         if not program.num_vars:
             if not program.rows:
-                subproblem.offer(free_values(0))
+                subproblem.offer(free_values(0), is_sure=True)
             subproblem.refute()
 
     def _step(self, portfolio: Portfolio) -> None:

@@ -5,6 +5,8 @@ from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
+from pbo.core.decimals import Number
+
 _KERNEL_COUNTERS = (
     "conflicts",
     "decisions",
@@ -22,13 +24,16 @@ class Effort:
     work: int = 0
     #: Its turns that ended with a better solution.
     improvements: int = 0
-    cost_gain: int = 0
-    bound_gain: int = 0
+    cost_gain: Number = 0
+    bound_gain: Number = 0
 
-    def add(self, work: int, before: Sequence[int | None], after: Sequence[int | None]) -> None:
+    def add(
+        self, work: int, before: Sequence[Number | None], after: Sequence[Number | None]
+    ) -> None:
         """Takes a turn's work, and the best cost and the bound before and after it."""
         cost, bound = (
-            0 if a is None or b is None else b - a for a, b in zip(before, after, strict=True)
+            0 if a is None or b is None else (b - a) // 1
+            for a, b in zip(before, after, strict=True)
         )
         self.absorb(Effort(work, before[0] != after[0], -cost, bound))
 
@@ -50,6 +55,8 @@ class Statistics:
     solutions: int = 0
     lp_solves: int = 0
     lp_iterations: int = 0
+    #: Nodes whose LP was solved in fractions, as floats could not decide them.
+    exact_solves: int = 0
     #: Nodes pruned by the LP bound, and nodes whose LP was infeasible.
     bound_conflicts: int = 0
     infeasibility_conflicts: int = 0

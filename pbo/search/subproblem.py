@@ -1,6 +1,10 @@
 """A presolved task, with the incumbent's solution and bound in its variables and units."""
 
-from pbo.core.problem import Values
+import math
+from fractions import Fraction
+
+from pbo.core.decimals import Number
+from pbo.core.problem import Values, rounded_down
 from pbo.core.row import PBRow
 from pbo.kernel.status import UnsoundError
 from pbo.lp.numerics import Certificate
@@ -25,15 +29,23 @@ class Subproblem:
         self.proof = proof = task.proof
         self.space = None if proof is None else proof.space
         self.has_objective = len(program.objective) > 0
-        self.lowest, self._highest = program.cost_range()
+        self.is_strict = program.has_real_cost
+        self.lowest, highest = program.cost_range()
+        #: The limit, and the incumbent's cost that it was worked out from.
+        self._limit: Number = highest + self.is_strict
+        self._limit_of: Number | None = None
         #: No solution within `limit` costs less.
-        self.bound = self.lowest - 1
+        self.bound: Number = self.lowest - 1
         self._lazy_rows: list[PBRow] = []
         self._lazy_known = 0
         self._debug_solution = None
         if whole and incumbent.debug_solution is not None:
-            self._debug_solution = embedding.project(incumbent.debug_solution)
-            if (embedding.restore(self._debug_solution) != incumbent.debug_solution).any():
+            self._debug_solution = embedding.project(
+                known := rounded_down(incumbent.debug_solution)
+            )
+            if (embedding.restore(self._debug_solution) != known)[
+                incumbent.problem.domain.whole
+            ].any():
                 raise UnsoundError("presolve excludes the debug solution")
         self.raise_bound(self.lowest)
 
@@ -42,16 +54,26 @@ class Subproblem:
         return self.incumbent.cost is not None
 
     @property
-    def limit(self) -> int:
-        """The most that a solution may cost and still be of interest."""
-        if self.incumbent.cost is None:
-            return self._highest
-        return (self.incumbent.cost - 1 - self.embedding.offset) // self.embedding.scale
+    def limit(self) -> Number:
+        """The most that a solution may cost and still be of interest. If the cost need not be
+        whole, a solution must stay below it."""
+        if self._limit_of is not (cost := self.incumbent.cost):
+            assert cost is not None
+            self._limit_of, self._limit = cost, self.in_own_units(cost) - (not self.is_strict)
+        return self._limit
+
+    @property
+    def whole_limit(self) -> int:
+        """For code that takes every variable as whole."""
+        return math.ceil(self.limit) - self.is_strict
+
+    def excludes(self, cost: Number) -> bool:
+        return cost >= self.limit if self.is_strict else cost > self.limit
 
     @property
     def closed(self) -> bool:
         """Whether the program has no solution of interest left."""
-        return self.bound > self.limit
+        return self.excludes(self.bound)
 
     @property
     def debug_solution(self) -> Values | None:
@@ -59,9 +81,8 @@ class Subproblem:
 
     def point(self) -> Values | None:
         """The best solution, as nearly as this program can say it."""
-        return (
-            None if self.incumbent.point is None else self.embedding.project(self.incumbent.point)
-        )
+        point = self.incumbent.point
+        return None if point is None else self.embedding.project(rounded_down(point))
 
     def lazy_rows(self) -> list[PBRow]:
         """The incumbent's, in this program's variables. The list only grows."""
@@ -70,48 +91,58 @@ class Subproblem:
             self._lazy_known += len(new)
         return self._lazy_rows
 
-    def offer(self, point: Values) -> bool:
-        return self.incumbent.offer(self.embedding.restore(point[: self.program.num_vars]))
+    def offer(self, point: Values, is_sure: bool = False) -> bool:
+        return self.incumbent.offer(self.embedding.restore(point[: self.program.num_vars]), is_sure)
 
-    def accept(self, point: Values) -> None:
-        """Takes a solution from the kernel, whose rows include the limit."""
-        if not self.offer(point) and not self.incumbent.problem.is_partial:
+    def accept(self, point: Values) -> list[PBRow]:
+        """Takes a solution from the kernel, whose rows include the limit. With real variables it
+        is only a candidate, and the kernel needs the rows that are returned to exclude it."""
+        incumbent = self.incumbent
+        is_taken = self.offer(point, is_sure=True)
+        if self.program.has_real:
+            restored = self.embedding.restore(point[: self.program.num_vars])
+            return self.embedding.up.rows(incumbent.real_lp.exclusion(restored, incumbent.cost))
+        if not is_taken and not incumbent.problem.is_partial:
             raise UnsoundError("the kernel's solution fails the check")
+        return []
 
-    def in_problem_units(self, cost: int) -> int:
+    def in_problem_units(self, cost: Number) -> Number:
         return self.embedding.scale * cost + self.embedding.offset
 
-    def in_own_units(self, bound: int) -> int:
-        """A lower bound, rounded up."""
-        return -((self.embedding.offset - bound) // self.embedding.scale)
+    def in_own_units(self, bound: Number) -> Number:
+        return self.as_bound(bound - self.embedding.offset, self.embedding.scale)
+
+    def as_bound(self, top: Number, bottom: Number) -> Number:
+        """The quotient, rounded up if every cost is whole."""
+        return Fraction(top, bottom) if self.is_strict else -(-top // bottom)
 
     def limit_row(self) -> PBRow:
         """That the objective is within `limit`. Requires a solution."""
-        row = self.program.cost_at_most(self.limit)
+        row = self.program.cost_at_most(math.ceil(self.limit))
         if self.proof is not None:
             assert self.incumbent.cost is not None
-            self.proof.limit(row, self.incumbent.cost)
+            self.proof.limit(row, int(self.incumbent.cost))
         return row
 
-    def raise_bound(self, bound: int, reason: BoundReason | None = None) -> None:
+    def raise_bound(self, bound: Number, reason: BoundReason | None = None) -> None:
         """A proof needs the reason, unless the variables' bounds are enough."""
         if bound > self.bound:
             self.bound = bound
             if self.proof is not None:
-                self.proof.raise_bound(bound, reason)
+                self.proof.raise_bound(int(bound), reason)
                 if self.closed and not self.has_incumbent:
-                    self.proof.refute_by_bound(bound, reason)
-            if self.whole and (bound <= self.limit or self.has_incumbent):
+                    self.proof.refute_by_bound(int(bound), reason)
+            if self.whole and (self.has_incumbent or not self.closed):
                 self.incumbent.raise_bound(self.in_problem_units(bound))
 
-    def certify_bound(self, bound: int, certificate: Certificate) -> None:
+    def certify_bound(self, bound: Number, certificate: Certificate) -> None:
         """`raise_bound`, by the rows of an LP."""
         reason = None
         if self.space is not None and bound > self.bound:
             reason = self.space.terms(certificate.multipliers.items()), certificate.scale
         self.raise_bound(bound, reason)
 
-    def take_bound(self, bound: int) -> None:
+    def take_bound(self, bound: Number) -> None:
         """`raise_bound`, in the problem's units."""
         self.raise_bound(self.in_own_units(bound))
 

@@ -4,8 +4,7 @@ import time
 
 from pbo.core.decimals import Number, exact, magnitude
 from pbo.core.pace import until
-from pbo.core.problem import Values
-from pbo.model.flat import Numbers
+from pbo.core.problem import Numbers
 from pbo.options import Options
 from pbo.result import Status
 from pbo.search.incumbent import Incumbent, Stage
@@ -75,25 +74,30 @@ class ModelIncumbent(Incumbent):
         self._due = 0.0
         self._tried: list[Number | None] = []
         #: A point of the problem that is as good as the model's best solution.
-        self.best_point: Values | None = None
+        self.best_point: Numbers | None = None
 
-    def search(self, start: Values | None) -> bool:
+    def search(self, start: Numbers | None) -> bool:
         """Stops at the gap limit. True if it has left nothing to search in the standard form."""
         best, closed = self._best, False
         if start is not None:
-            self.offer(start)
+            self.offer(start, is_sure=True)
         if not self._monitor.expired() and not self._is_enough:
             closed = self._context.search(self, self._monitor).status not in ("feasible", "unknown")
         is_empty = closed and self.point is None
-        if self._box and not best.is_enough:
+        if is_empty and best.values is None:
+            best.is_infeasible = not self._box or self._box.holds_all
+            with until(self._context.limits.expired):
+                best.is_infeasible = best.is_infeasible or (
+                    self._box is not None and self._box.has_any_solution()
+                )
+            best.bound = None if best.is_infeasible else best.bound
+        elif self._box and not best.is_enough:
             inside = None if is_empty else self._inside
             if closed or inside is not None:
                 with until(self._context.limits.expired):
                     value = best.objective if inside is None else inside
                     self._box.justify(value, thorough=not self._context.limits.expired())
                 best.prove(self._box.bound(inside))
-        if is_empty and best.values is None and (not self._box or self._box.holds_all):
-            best.is_infeasible, best.bound = True, None
         return closed
 
     @property
@@ -111,25 +115,22 @@ class ModelIncumbent(Incumbent):
         value = self._context.encoding.value(self.cost)
         return within_gap(value, self._inside, self._context.options)
 
-    def accepts(self, point: Values) -> bool:
-        context = self._context
-        if context.lazy is None:
-            return True
-        rows = context.lazy.judge(context.model, context.encoding, context.checked(point)[1])
+    def accepts(self, point: Numbers) -> bool:
+        rows = self._context.lazy_rows_broken(point)
         self.lazy_rows += rows or []
         return rows is None
 
-    def on_solution(self, cost: int, point: Values) -> None:
+    def on_solution(self, cost: Number, point: Numbers) -> None:
         objective, values = self._context.checked(point)
         self._best.offer(objective, values)
         if objective == self._best.objective:
             self.best_point = point
         self._update()
 
-    def on_bound(self, bound: int) -> None:
+    def on_bound(self, bound: Number) -> None:
         self._update()
 
-    def on_root(self, stage: Stage, bound: int) -> None:
+    def on_root(self, stage: Stage, bound: Number) -> None:
         value = self._context.encoding.value(bound)
         if not self._box or self._box.bound(value) == value:
             self._context.listener.on_root(stage, value)

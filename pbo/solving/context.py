@@ -6,12 +6,13 @@ from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from pbo.core import algebra
 from pbo.core.decimals import Number
-from pbo.core.problem import Problem, Rows, Values
+from pbo.core.problem import Numbers, Problem, Rows
+from pbo.core.row import PBRow
 from pbo.errors import InputError, warn_caller
-from pbo.model import algebra
 from pbo.model.encoding import Encoding
-from pbo.model.flat import FlatModel, Numbers
+from pbo.model.flat import FlatModel
 from pbo.model.standard import StandardForm, standardise
 from pbo.options import Options
 from pbo.result import Status
@@ -24,6 +25,7 @@ from pbo.system.imports import preload
 if TYPE_CHECKING:
     from distributed import Client
 
+    from pbo.model.bounds.enclosure import Keep
     from pbo.solving.lazy import LazyRows
 
 
@@ -79,8 +81,9 @@ class SolveContext:
         client: "Client | None" = None,
         keep_all: bool = False,
         lazy: "LazyRows | None" = None,
+        whole: bool = False,
     ) -> None:
-        """It may raise `InputError`. `keep_all` is for listing solutions."""
+        """It may raise `InputError`. `keep_all` is for listing solutions, `whole` for a proof."""
         self.options = options
         self.limits = limits
         self.listener = listener
@@ -88,14 +91,14 @@ class SolveContext:
         self.statistics = Statistics()
         self._told_of_memory = False
         self.lazy = lazy
-        # A lazy row may rule out any assignment, so standardising may drop none.
-        self._keep_all = keep_all or lazy is not None
+        self._keep: Keep = "solutions" if lazy else "assignments" if keep_all else "optimum"
+        self._whole = whole
         self.standardise(model)
 
     def standardise(self, model: FlatModel) -> None:
         """The searches from now on are of that model, with the lazy rows so far."""
         self.model = model if self.lazy is None else self.lazy.extended(model)
-        self.use(standardise(self.model, self._keep_all, self.limits.expired))
+        self.use(standardise(self.model, self._keep, self.limits.expired, self._whole))
         if self.standard.has_ray:
             self.refuse_ray()
 
@@ -127,7 +130,7 @@ class SolveContext:
         other.listener.on_progress = self.listener.on_progress  # type: ignore[method-assign]
         if model is not None:
             other.model, other.lazy = model, None
-            other.use(standardise(model, False, self.limits.expired))
+            other.use(standardise(model, "optimum", self.limits.expired))
         return other
 
     def search(self, incumbent: Incumbent, monitor: Monitor | None = None) -> Outcome:
@@ -154,13 +157,23 @@ class SolveContext:
         """The problem with those rows added."""
         return replace(self.problem, rows=algebra.stack([self.problem.rows, rows]))
 
-    def checked(self, point: Values) -> tuple[Number | None, Numbers]:
+    def checked(self, point: Numbers) -> tuple[Number | None, Numbers]:
         """The objective and the variables' values, once the model itself accepts them."""
         values = self.standard.values(self.encoding.decode(point))
+        return self.objective_at(values), values
+
+    def lazy_rows_broken(self, point: Numbers) -> list[PBRow] | None:
+        """As rows of the problem. None if the point is a solution."""
+        if self.lazy is None:
+            return None
+        return self.lazy.judge(self.model, self.standard, self.encoding, self.checked(point)[1])
+
+    def objective_at(self, values: Numbers) -> Number | None:
+        """Of a solution, which it checks."""
         objective, faults = self.model.evaluate(values)
         if faults:
             raise RuntimeError(f"a bug in pbo-opt: the search's solution breaks {faults[0]}")
-        return objective, values
+        return objective
 
 
 class SearchMonitor(Monitor):

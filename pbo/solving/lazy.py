@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from pbo.core.problem import Numbers
 from pbo.core.row import PBRow, unpack
 from pbo.model.builder import Builder
 from pbo.model.encoding import Encoding
-from pbo.model.flat import FlatModel, Numbers
+from pbo.model.flat import FlatModel
 from pbo.model.numbers.rereading import reread
-from pbo.model.standard import HUGE
+from pbo.model.standard import StandardForm
 
 if TYPE_CHECKING:
     from pbo.modelling.model import StatedRow
 
 
 class Restart(Exception):
-    """A lazy row bears on what standardising has assumed, or needs new columns."""
+    """A lazy row needs new columns."""
 
 
 class LazyRows:
@@ -30,7 +31,9 @@ class LazyRows:
         rows, self._rows = self._rows, []
         return _with_rows(model, rows) if rows else model
 
-    def judge(self, model: FlatModel, encoding: Encoding, values: Numbers) -> list[PBRow] | None:
+    def judge(
+        self, model: FlatModel, standard: StandardForm, encoding: Encoding, values: Numbers
+    ) -> list[PBRow] | None:
         """None if the values are a solution, and else rows of the encoding's problem."""
         rows = self._ask(values)
         bare = FlatModel(
@@ -43,12 +46,12 @@ class LazyRows:
         if self._accepted is not None and stated.missed(_padded(stated, self._accepted)):
             raise ValueError("the lazy function returned a row that a solution it accepted breaks")
         self._rows += rows
-        cols = set(stated.rows.cols.tolist())
-        spans = (model.ranges[col] for col in cols & model.ranges.keys())
-        is_wide = not cols.isdisjoint(model.loose) or any(b - a >= HUGE for a, b in spans)
-        if is_wide or stated.helpers or stated.unequal or stated.spans:
+        if stated.helpers or stated.unequal or stated.spans:
             raise Restart
-        return unpack(encoding.expand(stated.rows))
+        if standard.box:
+            standard.box.note_lazy_rows()
+        scaled = standard.scaling.rows(stated.rows) if standard.scaling else stated.rows
+        return unpack(encoding.expand(scaled))
 
 
 def _with_rows(model: FlatModel, rows: list["StatedRow"]) -> FlatModel:

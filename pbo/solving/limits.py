@@ -4,6 +4,7 @@ import math
 import os
 import time
 from contextlib import suppress
+from copy import copy
 from typing import Literal
 
 from pbo.options import Options
@@ -72,6 +73,12 @@ class Limits(Monitor):
         self.out_of_memory = False
         #: Whether a search of a huge problem has ended early, so as to return in time.
         self.is_short_of_time = False
+
+    def within(self, seconds: float) -> "Limits":
+        """These limits, and one on the time from now."""
+        part, own = copy(self), Monitor(seconds)
+        part.remaining = lambda: min(self.remaining(), own.remaining())  # type: ignore[method-assign]
+        return part
 
     def reached(self) -> Literal["time", "memory"] | None:
         if self.out_of_memory:

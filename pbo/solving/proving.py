@@ -68,7 +68,8 @@ class ProofFiles:
             yield
         finally:
             try:
-                formula.conclude(incumbent.cost, incumbent.point)
+                cost = None if incumbent.cost is None else int(incumbent.cost)
+                formula.conclude(cost, incumbent.point)
             finally:
                 formula.release()
                 with self._noting_errors():

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from pbo.core import algebra
 from pbo.core.decimals import Number
-from pbo.core.problem import FREE, Problem, Values
-from pbo.model import algebra
+from pbo.core.problem import FREE, Numbers, Problem
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.solving.best import Best
@@ -25,11 +25,13 @@ class _FirstSolution(Incumbent):
         super().__init__(problem)
         self._monitor = monitor
 
-    def on_solution(self, cost: int, point: Values) -> None:
+    def on_solution(self, cost: Number, point: Numbers) -> None:
         self._monitor.stop()
 
 
-def starting_point(context: SolveContext, start: Mapping[int, Number], best: Best) -> Values | None:
+def starting_point(
+    context: SolveContext, start: Mapping[int, Number], best: Best
+) -> Numbers | None:
     """A point with the start's values. If the start is of no use, the listener is told why."""
     model = context.model
     if len(start) == len(model.columns):
@@ -43,18 +45,18 @@ def starting_point(context: SolveContext, start: Mapping[int, Number], best: Bes
             for col, value in start.items()
             if not lower[col] <= value <= upper[col]
         ]
-    if context.standard.is_unfinished:
+    if context.standard.is_unfinished or context.standard.lp:
         return None
     point, reason = None, f"it breaks {_some(faults)}"
     if not faults:
         point, reason = complete(context, start)
     elif model.continuous:  # another solver's floats seldom meet the rows exactly
         whole = {col: value for col, value in start.items() if col not in model.continuous}
-        if whole and context.standard.counts(whole) == whole:
+        if (whole or context.standard.flat.has_reals) and context.standard.counts(whole) == whole:
             point, _ = complete(context, whole)
     if point is not None and context.lazy is not None:
         with suppress(Restart):  # the search gets the rows as it asks again
-            if context.lazy.judge(model, context.encoding, context.checked(point)[1]) is None:
+            if context.lazy_rows_broken(point) is None:
                 return point
         point, reason = None, "it breaks a lazy row"
     if point is None and best.values is None:
@@ -62,13 +64,13 @@ def starting_point(context: SolveContext, start: Mapping[int, Number], best: Bes
     return point
 
 
-def complete(context: SolveContext, start: Mapping[int, Number]) -> tuple[Values | None, str]:
+def complete(context: SolveContext, start: Mapping[int, Number]) -> tuple[Numbers | None, str]:
     """A point with those values, or at least with those of the integers; or why there is none."""
     counts, flat = context.standard.counts(start), context.standard.flat
     whole = len(start) == len(context.model.columns)
     point, reason = None, ""
     is_kept = whole and len(counts) == len(start) and not flat.evaluate(flat.point(counts))[1]
-    if is_kept or not whole:
+    if is_kept or not whole or flat.has_reals:
         point, reason = _extend(context, counts, whole)
     integers = {col: count for col, count in counts.items() if col not in flat.implied}
     if point is None and (not reason or 0 < len(integers) < len(counts)):
@@ -78,13 +80,12 @@ def complete(context: SolveContext, start: Mapping[int, Number]) -> tuple[Values
 
 def _extend(
     context: SolveContext, counts: Mapping[int, int], whole: bool
-) -> tuple[Values | None, str]:
+) -> tuple[Numbers | None, str]:
     point = context.encoding.encode(counts)
     given = np.flatnonzero(point != FREE)
-    if whole and len(given) == len(point):
-        if context.problem.admits(point):
-            return point, ""
-        return None, _no_solution(context)
+    if len(given) == np.count_nonzero(context.problem.domain.whole):
+        (incumbent := Incumbent(context.problem)).offer(point, is_sure=True)
+        return incumbent.point, _no_solution(context)
     seconds = max(min(MAX_SECONDS, context.limits.remaining() / 2), 0)
     problem = context.restricted(algebra.units(given, point[given]))
     monitor = SearchMonitor(context, seconds)

@@ -4,24 +4,22 @@ from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
-from pbo.core.decimals import Number, to_float
+from pbo.core.decimals import Number
 from pbo.core.pace import until
-from pbo.core.problem import Values
+from pbo.core.problem import Numbers
 from pbo.solving.best import Best, ModelIncumbent
 from pbo.solving.context import SolveContext
 from pbo.solving.lazy import Restart
 from pbo.solving.start import complete, starting_point
+from pbo.system.imports import preload
 
 if TYPE_CHECKING:
     from pbo.solving.proving import ProofFiles
 
-#: With more steps than this to a unit, a bound is likely missing for the limit on its size.
-_FINE = 10**9
-
 
 def search_model(
     context: SolveContext, start: Mapping[int, Number] | None, proof: "ProofFiles | None" = None
-) -> tuple[Best, Values | None]:
+) -> tuple[Best, Numbers | None]:
     """Also returns a best point of the context's problem, which may by then be another."""
     best = Best(context)
     with suppress(MemoryError):
@@ -35,8 +33,14 @@ def _improve(
     context: SolveContext,
     start: Mapping[int, Number] | None,
     proof: "ProofFiles | None",
-) -> Values | None:
+) -> Numbers | None:
     point = starting_point(context, start, best) if start else None
+    if context.standard.lp is not None:
+        preload("pbo.solving.pure_lp")
+        from pbo.solving.pure_lp import solve_lp
+
+        solve_lp(context, context.standard.lp, best)
+        return None
     while not context.standard.is_unfinished:
         incumbent, standard = ModelIncumbent(context, best), context.standard
         try:
@@ -59,7 +63,9 @@ def _improve(
                 context.refuse_ray()
         if not box or not closed or best.is_enough or context.limits.expired():
             return incumbent.best_point
-        if not widen(context):
+        if box.lacks_rows:
+            context.standardise(context.model)
+        elif not widen(context):
             context.listener.on_warning(f"the answer is not proved: {lacking(context)}")
             return incumbent.best_point
         point = point_of(context, best)
@@ -74,24 +80,18 @@ def widen(context: SolveContext) -> bool:
     return wider is not None
 
 
-def point_of(context: SolveContext, best: Best) -> Values | None:
+def point_of(context: SolveContext, best: Best) -> Numbers | None:
     """The best solution, as a point of the context's problem, unless that has none as good."""
     if best.values is None or context.standard.is_unfinished:
         return None
     values = best.values.tolist()
     point, _ = complete(context, {col: values[col] for col in context.model.columns.values()})
-    return point if point is not None and context.checked(point)[0] == best.objective else None
+    return None if point is None or best.beats(best.objective, context.checked(point)[0]) else point
 
 
 def lacking(context: SolveContext) -> str:
     box = context.standard.box
     assert box
     cols = box.outside or box.columns
-    name, step = context.model.column_name(cols[0]), context.standard.step(cols[0])
-    name += f" (and {len(cols) - 1:,} more)" if len(cols) > 1 else ""
-    if step * _FINE < 1:
-        return (
-            f"{name} must be counted in steps of {to_float(step):.3g}, and 10^18 of them may be "
-            "too few: round the numbers in its rows to fewer digits"
-        )
-    return f"no bounds could be derived for {name}: state some"
+    more = f" (and {len(cols) - 1:,} more)" if len(cols) > 1 else ""
+    return f"no bounds could be derived for {context.model.column_name(cols[0])}{more}: state some"

@@ -29,11 +29,16 @@ def test_milp_agrees_with_scipy(seed):
         assert ours.x @ costs == ours.fun == ours.exact.objective
 
 
-def test_milp_refuses_by_name():
-    with pytest.raises(ValueError, match=r"'x\[0\]' is continuous"):
-        pbo.milp([-1, -1], constraints=([[1, 2], [2, 1]], -np.inf, 2))
-    with pytest.raises(ValueError, match=r"x\[1\] .* semi-continuous"):
-        pbo.milp([1, 1], integrality=[1, 2], bounds=(0, 1))
+def test_milp_takes_every_kind_of_column():
+    assert pbo.milp([-1, -1], constraints=([[1, 2], [2, 1]], -np.inf, 2)).exact.objective * 3 == -4
+    for kind, best in enumerate([2.5, 3, 0, 0]):
+        assert pbo.milp([1], integrality=kind, bounds=(2.5, 7)).fun == best
+        assert (
+            pbo.milp([1], integrality=kind, bounds=(2.5, 7), constraints=([[1]], 1, 9)).fun
+            == 2.5 + kind % 2 / 2
+        )
+    with pytest.raises(ValueError, match=r"x\[1\] has integrality 4"):
+        pbo.milp([1, 1], integrality=[1, 4], bounds=(0, 1))
     with pytest.warns(UserWarning, match="node_limit"):
         pbo.milp([1], integrality=1, bounds=(0, 1), options={"node_limit": 5, "disp": False})
 

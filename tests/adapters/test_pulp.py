@@ -57,8 +57,21 @@ def test_without_an_objective_and_with_a_continuous_variable():
     problem.setObjective(-flow)
     assert status(problem, pbo.PulpSolver()) == "Unbounded"
     problem += flow + spill <= 9, "dam"
-    with pytest.raises(pulp.PulpSolverError, match=r"'flow' is continuous.*'level', 'dam'"):
-        problem.solve(pbo.PulpSolver())
+    assert (status(problem, pbo.PulpSolver()), flow.value()) == ("Optimal", 2)
+
+
+def test_ordered_sets_and_the_relaxation():
+    problem = pulp.LpProblem("sets", pulp.LpMaximize)
+    x = [problem.add_variable(f"x{k}", 0, 2.5, pulp.LpInteger) for k in range(3)]
+    problem += 3 * x[0] + x[1] + 4 * x[2]
+    weights = {each: k + 1 for k, each in enumerate(x)}
+    if hasattr(problem, "add_sos_group"):
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos2, "pair", weights)
+    else:
+        problem.sos2["pair"] = weights
+    for mip, values in (True, [0, 2, 2]), (False, [2.5] * 3):
+        assert status(problem, pbo.PulpSolver(mip=mip)) == "Optimal"
+        assert [each.value() for each in x] == values
 
 
 @pytest.mark.parametrize("writer", ["writeLP", "writeMPS"])
@@ -86,15 +99,6 @@ def test_stops_at_an_absolute_gap():
     lathe.setInitialValue(1)
     ending = status(problem, pbo.PulpSolver(warmStart=True, gapAbs=100))
     assert (stools.value(), ending) == (2, "GapLimit" if IS_PULP_4 else "unproved")
-
-
-def test_does_not_pass_an_integer_optimum_off_as_the_relaxations():
-    problem, solver = workshop()[0], pbo.PulpSolver()
-    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
-        problem.solve(pbo.PulpSolver(mip=False))
-    solver.mip = False
-    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
-        problem.solve(solver)
 
 
 def test_reports_a_row_added_during_the_solve():

@@ -155,7 +155,7 @@ def test_a_warm_start_and_the_log(capsys):
         (lambda m: pyo.Constraint(expr=m.stools <= m.blank), "blank"),
         (lambda m: pyo.Constraint(expr=m.size <= 3), "domain of 'size'"),
         (lambda m: pyo.Objective(expr=m.stools), "'profit' and 'odd' are both active"),
-        (lambda m: pyo.SOSConstraint(var=m.pair, sos=1), "SOSConstraint 'odd'"),
+        (lambda m: pyo.SOSConstraint(var=m.pair, sos=3), "'odd' is not of kind 1 or 2"),
         (lambda m: pyo.LogicalConstraint(expr=~m.flag), "LogicalConstraint 'odd'"),
         (lambda m: Disjunction(expr=[m.stools <= 1, m.stools >= 8]), "Disjunct.* 'odd"),
     ],

@@ -62,10 +62,13 @@ def test_an_unbounded_objective(cli):
     assert status == 1 and errors.startswith("up.lp: OPB cannot hold")
 
 
-@pytest.mark.parametrize(
-    "words", [["odd.lp"], ["bounds", "odd.lp"], ["convert", "odd.lp", "a.opb"]]
-)
-def test_a_refusal_names_the_file_and_line(cli, words):
+@pytest.mark.parametrize("words", [["odd.lp", "--proof", "p"], ["convert", "odd.lp", "a.opb"]])
+def test_opb_has_no_real_variable(cli, words):
     Path("odd.lp").write_text("max\n x + y\nst\n a: 2 x + y <= 2\n b: x + 2 y <= 2\nend\n")
+    assert cli("odd.lp", "-q")[1].endswith("s OPTIMUM FOUND\nv x=2/3 y=2/3\n")
     status, out, errors = cli(*words)
-    assert (status, out) == (1, "") and errors.startswith("odd.lp:4: variable 'x' is continuous")
+    assert (status, out) == (1, "") and errors.startswith("odd.lp:4: OPB, which VeriPB's proofs")
+    Path("floats.sol").write_text("x 0.6666667\ny 0.6666667\n")
+    assert cli("check", "odd.lp", "floats.sol")[:2] == (0, "valid, objective 4/3\n")
+    Path("floats.sol").write_text("x 0.6667\ny 0.6667\n")
+    assert cli("check", "odd.lp", "floats.sol")[0] == 1

@@ -9,8 +9,6 @@ import pytest
 from sketches import read
 
 import pbo
-from pbo.core.problem import Rows
-from pbo.model.bounds.certificates import improving_ray, least
 from pbo.model.standard import standardise
 from pbo.modelling.model import as_meant
 
@@ -22,8 +20,8 @@ def lp(objective, rows, rest=""):
     )
 
 
-def standard(model):
-    return standardise(as_meant(model, False)[0])
+def standard(model, whole=False):
+    return standardise(as_meant(model, False)[0], whole=whole)
 
 
 @pytest.mark.parametrize(
@@ -64,9 +62,11 @@ def test_a_solution_far_outside_the_first_box():
 def test_what_no_argument_settles_is_not_called_proved():
     model = pbo.Model()
     x = model.integers("x", 8, 1)
-    model.add(x[1:] >= 1000 * x[:-1])
+    b = model.binary("b")
+    model.add([*(x[1:] >= 1000 * x[:-1]), x[0] >= x[-1]], only_if=b)
+    model.maximise(b)
     with pytest.warns(UserWarning, match="not proved: no bounds could be derived for 'x"):
-        assert pbo.solve(model).status == "unknown"
+        assert pbo.solve(model).status == "feasible"
 
 
 def test_endless_optima_are_not_listed():
@@ -93,16 +93,6 @@ def test_a_ray_needs_a_solution_too():
     assert (result.status, result.objective, result.complete) == ("unbounded", None, True)
 
 
-def test_certificates_with_large_denominators_are_exact():
-    rows = Rows.of([({0: 100003, 1: -70001}, 1, False), ({0: -30011, 1: 90001}, 1, False)])
-    free = np.full(2, -math.inf, object), np.full(2, math.inf, object)
-    determinant = 100003 * 90001 - 70001 * 30011
-    assert least(rows, *free, np.array([1, 0])) == Fraction(90001 + 70001, determinant)
-    assert improving_ray(rows, *free, np.array([1, 0])) is None
-    assert least(rows, *free, np.array([-1, 0])) == -math.inf
-    assert improving_ray(rows, *free, np.array([-1, 0]))[0] > 0
-
-
 def test_each_part_has_its_own_step():
     rows = "s - t - 0.5 b >= 0, 3 u + b >= 2, v - 40 b >= 60, z - 7 s - 0.3 u = 0"
     found = standard(lp("min s + t + u + v + z", rows, "bin b"))
@@ -121,16 +111,36 @@ def test_each_part_has_its_own_step():
         ("x + y + z <= 4, t - x - 2 y = 0", "bounds,t <= 5", "'r0', 'r1'"),
     ],
 )
-def test_near_misses_are_refused_by_name(rows, rest, named):
+def test_near_misses_are_real_and_have_no_proof(rows, rest, named):
+    model = lp("max x + y + z + b", rows, rest + ",bin b")
+    assert standard(model).flat.has_reals and pbo.solve(model).complete
     with pytest.raises(
-        pbo.InputError, match=f"'[xyz]' is continuous, and the rows {named} .*declare"
+        pbo.InputError, match=f"real variable, and '[xyz]' is one: the rows {named}"
     ):
-        pbo.solve(lp("max x + y + z", rows, rest))
+        standard(model, whole=True)
 
 
 def test_an_even_cycle_and_a_total_are_taken():
     rows = "w + x <= 1, x + y <= 1, y + z <= 1, z + w <= 1, t - x - 2 y - 3 z - w = 0"
-    assert pbo.solve(lp("max t", rows)).objective == 4
+    assert not standard(lp("max t + b", rows, "bin b")).flat.has_reals
+    assert pbo.solve(lp("max t + b", rows, "bin b")).objective == 5
+
+
+@pytest.mark.parametrize("integers", ["", "gen x y z"])
+def test_a_ray_of_no_cost_needs_no_wider_box(integers):
+    rows = "2 x - 3 y + z + 5 b >= 4, 2 y - x >= 1, t - 2 y + 2 z + 3 b >= 2, t + 3 y - 3 z >= 1"
+    model = lp("min t + 2 b", rows, f"bin b,{integers}")
+    result, box = pbo.solve(model), standard(model).box
+    assert (result.status, result.objective) == ("optimal", 2 if integers else Fraction(8, 5))
+    box.justify(result.objective + 1, thorough=True)
+    assert "ray" in box.arguments
+
+
+def test_values_stay_small_where_nothing_drives_them():
+    rows = "12 b - 12 a + 16 c <= 97, b + 42 a - 3 c = 46, 3 a + 63 c <= 68"
+    for kinds in "gen a b c", "gen a":
+        found = pbo.solve(lp("min 0 a", rows, f"bounds,a free,b >= 7,c free,{kinds}")).solution
+        assert max(map(abs, found.values())) < 10_000
 
 
 def test_an_objective_variable_may_have_a_bound_on_its_worse_side():
@@ -138,8 +148,7 @@ def test_an_objective_variable_may_have_a_bound_on_its_worse_side():
     assert pbo.solve(lp("max z", rows, "bin y")).objective == 40
     assert pbo.solve(lp("max z", rows, "bounds,z >= 40.1,bin y")).status == "infeasible"
     for objective, bound in (("max z", "z <= 39"), ("min z", "z >= 1"), ("max z - a", "z >= 1")):
-        with pytest.raises(pbo.InputError, match="is continuous"):
-            pbo.solve(lp(objective, rows, f"bounds,{bound},bin y"))
+        assert standard(lp(objective, rows, f"bounds,{bound},bin y")).flat.has_reals
 
 
 def test_rounded_numbers_give_small_steps_and_no_slack():
@@ -160,15 +169,45 @@ def test_rounded_numbers_give_small_steps_and_no_slack():
     assert pbo.solve(model).objective == exact
 
 
-def test_sums_that_balance_only_as_floats_are_refuted_with_a_warning():
-    shares = np.random.default_rng(0).random((2, 10))
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("has_cost", [False, True])
+def test_sums_that_balance_only_as_floats_are_met_within_their_errors(seed, has_cost):
+    random = np.random.default_rng(seed)
+    shares = random.random((2, 6))
     shares /= shares.sum(axis=1, keepdims=True)
     model = pbo.Model()
-    flows = model.continuous_array("flow", (10, 10))
-    model.add(flows.sum(axis=1) == shares[0], "supply")
-    model.add(flows.sum(axis=0) == shares[1], "demand")
-    with pytest.warns(UserWarning, match=r"rounding errors may .* 'supply\[0\]'"):
-        assert pbo.solve(model, time_limit=20).status == "infeasible"
+    flows, used = model.continuous_array("flow", (6, 6)), model.binaries("used", 6)
+    model.add([*(flows.sum(axis=1) == shares[0]), *(flows.sum(axis=0) == shares[1])])
+    model.add(flows.sum(axis=0) <= used)
+    model.minimise(used.sum() + has_cost * flows.sum())
+    result = pbo.solve(model)
+    assert result.status == "optimal" and result.objective == pytest.approx(6 + has_cost, abs=1e-13)
+    assert pbo.solve(model, exact=True).status == "infeasible"
+
+
+@pytest.mark.parametrize("as_bounds", [False, True])
+def test_capacities_that_are_shares_of_the_demand_are_enough(as_bounds):
+    short = 0
+    for seed in range(8):
+        weights, model = np.random.default_rng(seed).random(5), pbo.Model()
+        capacities = 100 * weights / weights.sum()
+        made = model.continuous_array("made", 5, 0, capacities if as_bounds else None)
+        running, extra = model.binaries("running", 5), model.binary("extra")
+        model.add(made <= running * (100 if as_bounds else capacities))
+        model.add(made.sum() + 50 * extra >= 100)
+        model.minimise(1000 * extra + running.sum() + made.sum() / 100)
+        assert pbo.solve(model).value(extra) == 0
+        short += pbo.solve(model, exact=True).value(extra)
+    assert short
+
+
+def test_shares_of_a_total_do_not_force_it_to_zero():
+    for seed in range(5):
+        weights, model = np.random.default_rng(seed).random(4), pbo.Model()
+        parts, total = model.continuous_array("part", 4), model.continuous("total", upper=80)
+        model.add([*(parts == total * (weights / weights.sum())), parts.sum() == total])
+        model.maximise(total)
+        assert pbo.solve(model).objective == 80
 
 
 def test_long_numbers_that_do_balance_are_solved():
@@ -179,12 +218,12 @@ def test_long_numbers_that_do_balance_are_solved():
     assert pbo.solve(model).objective == Fraction(repr(amount))
 
 
-def test_steps_too_fine_to_count_are_named():
+def test_steps_too_fine_to_count_are_real():
     model = pbo.Model()
-    t = model.continuous("t")
-    model.add(t >= 1000 + Fraction(1, 10**17) * model.binary("b"))
-    with pytest.warns(UserWarning, match="'t' must be counted in steps of 1e-17"):
-        assert pbo.solve(model).status == "unknown"
+    t, b = model.continuous("t"), model.binary("b")
+    model.add(t >= 1000 + Fraction(1, 10**17) * (1 - b))
+    model.minimise(t + Fraction(2, 10**17) * b)
+    assert pbo.solve(model).objective == 1000 + Fraction(1, 10**17)
 
 
 def sequencing():

@@ -107,12 +107,7 @@ def test_continuous_columns(lowerings):
     statuses = Counter()
     for seed in seeds(150):
         sketch = MixedSketch(seed)
-        try:
-            result = solve(sketch, solutions=[None, 3][seed % 2], explain=True)
-        except pbo.InputError as error:
-            assert "is continuous" in str(error)
-            statuses["refused"] += 1
-            continue
+        result = solve(sketch, solutions=[None, 3][seed % 2], explain=True)
         costs = sketch.costs_by_assignment()
         statuses[result.status] += 1
         if not costs:
@@ -132,7 +127,7 @@ def test_continuous_columns(lowerings):
                 else costs[0] * sketch.sign
             )
             assert sketch.sign * relaxed <= costs[0], seed
-    assert min(statuses.values()) > 5 and len(statuses) == 4
+    assert min(statuses.values()) > 5 and len(statuses) == 3
     assert arguments_of(lowerings) >= {"rows", "dual", "vertex"}
     steps = [step for each in lowerings if each.scaling for step in each.scaling.steps.values()]
     assert min(steps) < 1 < max(steps)

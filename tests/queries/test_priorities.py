@@ -1,6 +1,7 @@
 """Objectives in order of priority."""
 
 import json
+from fractions import Fraction
 from random import Random
 
 import pytest
@@ -71,11 +72,9 @@ def test_a_ray_short_of_the_first_optimum_is_not_one():
     assert pbo.solve(model).objectives == (100, 0)
 
 
-def test_a_first_objective_that_cannot_be_held_keeps_its_answer():
+def test_a_first_objective_on_continuous_variables_is_held():
     model = pbo.Model()
-    u, v = model.continuous_array("u", 2, 0, 9)
-    model.add(u - v >= 1)
-    model.minimise([u + v, model.binary("b")])
-    with pytest.warns(UserWarning, match="objective 2 is not optimised"):
-        result = pbo.solve(model)
-    assert (result.status, result.objective, result.bound) == ("feasible", 1, 1)
+    (u, v), b = model.continuous_array("u", 2, 0, 9), model.binary("b")
+    model.add(3 * u - v + b >= 2)
+    model.minimise([u + v, b - u])
+    assert pbo.solve(model).objectives == (Fraction(1, 3), Fraction(2, 3))

@@ -7,8 +7,8 @@ import time
 from pbo.cli import terminal
 from pbo.cli.output.solution_file import SolutionFile
 from pbo.core.decimals import Number, approximately
+from pbo.core.problem import Numbers
 from pbo.core.tables import number
-from pbo.model.flat import Numbers
 from pbo.result import relative_gap
 from pbo.search.incumbent import Stage
 from pbo.solving.context import Listener

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from pbo.cli import terminal
 from pbo.core.decimals import Number, approximately
+from pbo.core.problem import Numbers
 from pbo.formats.solutions.writer import STATUS_LINES, value_lines
-from pbo.model.flat import FlatModel, Numbers
+from pbo.model.flat import FlatModel
 from pbo.result import Result
 from pbo.system.saving import is_device, save
 from pbo.system.suffixes import extension

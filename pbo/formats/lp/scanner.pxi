@@ -175,6 +175,10 @@ cdef class LpScanner(LpTokens):
                 self.read_row()
             elif section.kind == BOUNDS:
                 self.read_bound()
+            elif section.kind == SEMI:
+                self.semi.add(self.read_declared())
+            elif section.kind == SETS:
+                self.read_set()
             elif section.kind != REFUSED:
                 self.read_integer(section.kind == BINARY)
             elif self.token.kind == END_OF_FILE:
@@ -304,6 +308,28 @@ cdef class LpScanner(LpTokens):
         elif not relation or self.token.kind == RELATION:
             relation = self.read_relation()
             self.set_bound(col, relation, self.read_limit())
+        return 0
+
+    cdef int read_set(self) except -1:
+        """`name: S1 :: x:1 y:2`, where the name may be missing."""
+        line, name, kind = self.line, None, self.read_label()
+        if kind is not None and self.token.kind == LABEL:
+            name, kind = kind, self.read_label()
+        if (kind or "").upper() not in ("S1", "S2") or text_of(&self.token) != ":":
+            self.expected("an ordered set such as 's: S1 :: x:1 y:2'")
+        self.take()
+        self.ordered_sets.append(stated := OrderedSet(int(kind[1]), name, [], line))
+        cdef Token ahead
+        while self.token.kind == LABEL:
+            ahead = self.token
+            self.advance(&ahead)
+            if ahead.kind != NUMERAL and ahead.kind != SIGN:
+                break
+            self.token.kind = NAME
+            self.columns.prepare(&self.token.word)
+            col = self.read_declared()
+            self.take_number(self.read_signs(), False)
+            stated.members.append((written(self.number()), col))
         return 0
 
     cdef int set_bound(self, int32_t col, uint8_t relation, Limit limit) except -1:

@@ -14,6 +14,8 @@ cdef enum TokenKind:
     BOUNDS
     GENERAL
     BINARY
+    SEMI
+    SETS
     REFUSED
 
 

@@ -8,6 +8,8 @@ KEYWORDS = {
     "bounds": BOUNDS,
     "general": GENERAL,
     "binary": BINARY,
+    "semi": SEMI,
+    "sets": SETS,
     "refused": REFUSED,
 }
 

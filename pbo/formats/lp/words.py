@@ -10,7 +10,8 @@ KEYWORD = re.compile(
         (?P<min>min(?:imi[sz]e|imum)?) | (?P<max>max(?:imi[sz]e|imum)?)
       | (?P<rows>subject\s+to|such\s+that|st\.?|s\.t\.
           |(?:lazy\s+constraints|user\s+cuts)(?:\s+-?\d+(?=\s*$))?)
-      | (?P<refused>general\s+constraints|semi-continuous|semis?|sos[12]?|pwlobj)
+      | (?P<refused>general\s+constraints|sos[12]|pwlobj)
+      | (?P<semi>semi-continuous|semis?) | (?P<sets>sos)
       | (?P<bounds>bounds?) | (?P<general>gen|generals?|integers?|ints?)
       | (?P<binary>bin|binary|binaries) | (?P<end>end)
     )(?::(?=\s*$)|(?=\s|$))""",
@@ -28,8 +29,7 @@ _SECTIONS = ("bounds", "generals", "general", "integers", "integer", "binaries",
 def refusal(section: str) -> str:
     """What a section that cannot be read holds."""
     kinds = {
-        "sos": "special ordered sets",
-        "sem": "semi-continuous variables",
+        "sos": "special ordered sets outside an SOS section",
         "pwl": "piecewise-linear objectives",
         "gen": "general constraints",
     }

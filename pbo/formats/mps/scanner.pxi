@@ -11,6 +11,7 @@ cdef enum Section:
     RANGES
     BOUNDS_SECTION
     INDICATORS
+    SETS_SECTION
 
 
 cdef enum Bounded:
@@ -42,11 +43,10 @@ cdef dict SECTIONS = HEADINGS | {
     "RANGES": RANGES,
     "BOUNDS": BOUNDS_SECTION,
     "INDICATORS": INDICATORS,
+    "SOS": SETS_SECTION,
+    "SETS": SETS_SECTION,
 }
-cdef str SOS = "special ordered sets"
 cdef dict UNSUPPORTED = {
-    "SOS": SOS,
-    "SETS": SOS,
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
 } | dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms")
@@ -63,13 +63,14 @@ cdef class MpsScanner(MpsFields):
     cdef Section section
     cdef vector[Declared] declared
     cdef vector[Triplet] entries
-    cdef bint in_marker
+    cdef bint in_marker, in_set
     cdef Name column_name  # of the last entry
     cdef int32_t col
     cdef vector[uint8_t] bounded
     cdef vector[int32_t] starred  # the columns whose names start with a star
-    cdef Name sets[9]  # by section: the name of its set
+    cdef Name sets[10]  # by section: the name of its set
     cdef str objective_name
+    cdef dict column_of  # by name, for the sets
     cdef dict indicators  # by row: a column and its value
 
     def scan(self, bint fixed):
@@ -114,6 +115,8 @@ cdef class MpsScanner(MpsFields):
             return self.read_bound()
         if self.section == INDICATORS:
             return self.read_indicator()
+        if self.section == SETS_SECTION:
+            return self.read_set()
         if self.section == RHS or self.section == RANGES:
             return self.read_sides()
         if self.section == NONE:
@@ -157,7 +160,13 @@ cdef class MpsScanner(MpsFields):
         if "MARKER" not in "".join(others):
             return False
         if marker in ("SOSORG", "SOSEND"):
-            self.fail(f"{SOS} are not supported")
+            self.in_set = marker == "SOSORG"
+            if self.in_set:
+                has_kind = len(others) > 2 and re.fullmatch(r"S\d", others[0])
+                kind = int(others[0][1]) if has_kind else 0
+                name = field_text(&self.fields[kind > 0])
+                self.ordered_sets.append(OrderedSet(kind, name, [], self.line))
+            return True
         if marker in ("INTORG", "INTEND"):
             self.in_marker = marker == "INTORG"
         return marker in ("INTORG", "INTEND")
@@ -172,6 +181,8 @@ cdef class MpsScanner(MpsFields):
             self.col = self.column(&self.column_name)
             if self.column_name.text[0] == c'*':
                 self.starred.push_back(self.col)
+            if self.in_set:
+                self.ordered_sets[len(self.ordered_sets) - 1].members.append((self.col, self.col))
         if self.in_marker:
             self.integer[self.col] = True
         cdef int32_t row
@@ -222,7 +233,7 @@ cdef class MpsScanner(MpsFields):
         if kind in WITH_VALUE:
             names -= names > 0
         elif kind in ("S1", "S2", "S3"):
-            self.fail(f"{SOS} are not supported")
+            self.fail("special ordered sets belong in an SOS section, and not in BOUNDS")
         elif kind not in WITHOUT_VALUE:
             self.fail(
                 f"{quoted(field_text(&self.fields[0]))} is not a kind of bound or a known section"
@@ -236,13 +247,34 @@ cdef class MpsScanner(MpsFields):
         cdef Name* name = &self.fields[names]
         if names == 2:
             self.check_set(&self.fields[1])
-        if kind == "SC" or kind == "SI":
-            variable = quoted(field_text(name))
-            self.fail(f"variable {variable} is semi-continuous, which is not supported")
         value = self.bound(self.read_limit(&self.fields.back())) if kind in WITH_VALUE else None
         if index_in(self.columns, name) < 0:
             self.unused[self.column_lines.size()] = self.line
         return self.set_bound(self.column(name), kind, value)
+
+    cdef int read_set(self) except -1:
+        """`S1 [SOS] [name] [priority]` opens a set, and `[name] column weight` is a member."""
+        words = [field_text(&self.fields[k]) for k in range(self.fields.size())]
+        if self.column_of is None:
+            self.column_of = {name: col for col, name in enumerate(self.columns.names)}
+        is_entry = len(words) > 1 and NUMBER.fullmatch(words[len(words) - 1])
+        is_member = is_entry and words[len(words) - 2] in self.column_of
+        if re.fullmatch(r"[Ss]\d", words[0]) and not is_member:
+            name = words[min(len(words) - 1, 1 + (len(words) > 2 and words[1] == "SOS"))]
+            self.ordered_sets.append(OrderedSet(int(words[0][1]), name, [], self.line))
+            return 0
+        if not is_entry:
+            words = " ".join(words).replace(":", " ").split()
+        weight = words.pop() if 1 < len(words) < 4 else ""
+        if not self.ordered_sets or not NUMBER.fullmatch(weight):
+            self.fail(f"expected S1 or S2, or a column and its weight, not {self.whole_line()}")
+        if (col := self.column_of.get(column := words.pop())) is None:
+            self.fail(f"{quoted(column)} is not among the COLUMNS")
+        for stated in reversed(self.ordered_sets):
+            if not words or stated.name == words[0]:
+                stated.members.append((parse(weight), col))
+                return 0
+        return self.fail(f"there is no set named {quoted(words[0])}")
 
     cdef int read_indicator(self) except -1:
         if self.fields.size() != 4 or keyword(&self.fields[0]) != "IF":
@@ -262,6 +294,11 @@ cdef class MpsScanner(MpsFields):
         cdef bint has_lower = True
         if kind == "BV":
             self.make_binary(col)
+        elif kind == "SC" or kind == "SI":
+            if value == 0:
+                self.fail("a semi-continuous bound of 0 may mean none: write 1e30 for that")
+            self.upper[col] = value
+            self.semi.add(col)
         elif kind == "UP" or kind == "UI" or kind == "PL":
             self.upper[col], has_lower = INFINITY if value is None else value, False
         elif kind == "FX":
@@ -270,7 +307,7 @@ cdef class MpsScanner(MpsFields):
             self.lower[col], self.upper[col] = -INFINITY, INFINITY
         else:
             self.lower[col] = -INFINITY if value is None else value
-        if kind == "BV" or kind == "LI" or kind == "UI":
+        if kind == "BV" or kind == "LI" or kind == "UI" or kind == "SI":
             self.integer[col] = True
         self.bounded.resize(self.column_lines.size())
         self.bounded[col] = max(self.bounded[col], HAS_LOWER if has_lower else UPPER_ONLY)

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from pbo.core import algebra
 from pbo.core.decimals import Number, magnitude, show
 from pbo.core.problem import Rows, largest
 from pbo.errors import InputError, printable
-from pbo.model import algebra
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
 from pbo.model.standard import StandardForm, standardise
@@ -27,7 +27,7 @@ def objective_factor(model: FlatModel) -> int:
 
 def bounded(model: FlatModel) -> StandardForm:
     """The model in integers with proven bounds, or else an `InputError`."""
-    standard = standardise(model) if model.loose else StandardForm(model)
+    standard = standardise(model, whole=True) if model.loose else StandardForm(model)
     if standard.has_ray:
         raise InputError("OPB cannot hold an objective with no bound: convert to LP or MPS")
     if (box := standard.box) is None:

@@ -14,6 +14,8 @@ cdef class MipScanner(Scanner):
     cdef str writer  # the program that wrote the file, if it says so
     cdef Origin origin  # of the numbers
     cdef dict conditions  # as in a `FlatModel`
+    cdef set semi  # these two as in `StatedColumns`
+    cdef list ordered_sets
     # The digits of the numbers that have two readings. Number i is in `extras` at `places[i]`, and
     # its negative after it.
     cdef NameTable reread

@@ -15,7 +15,7 @@ cdef class MipScanner(Scanner):
         self.origin = ROUNDED_TEXT if writer in ROUNDING else TEXT
         self.writer = writer
         self.lower, self.upper, self.integer, self.reread = [], [], [], NameTable(0)
-        self.conditions, self.unused = {}, {}
+        self.conditions, self.unused, self.semi, self.ordered_sets = {}, {}, set(), []
 
     def model(self):
         objective, by_hand = None, self.writer is None
@@ -33,7 +33,9 @@ cdef class MipScanner(Scanner):
             warnings=(*self.warnings, *check_unused(self.columns.names, self.unused, by_hand)),
         )
         lines = self.first_lines = drain_words(&self.column_lines)
-        model = with_columns(stated, StatedColumns(self.lower, self.upper, self.integer, lines))
+        model = with_columns(stated, StatedColumns(
+            self.lower, self.upper, self.integer, lines, self.semi, self.ordered_sets
+        ))
         for row, lit in self.conditions.items():
             if model.domain(max(lit, ~lit)).whole_range not in ((0, 1), (0, 0), (1, 1)):
                 name = quoted(model.names[max(lit, ~lit)])

@@ -1,17 +1,22 @@
 """Reads the solutions in a file, as this or another solver wrote them."""
 
 import json
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from pbo.core.decimals import NUMBER, Number, is_decimal, magnitude, parse, ratio
+import numpy as np
+
+from pbo.core import algebra
+from pbo.core.decimals import NUMBER, Number, is_decimal, magnitude, parse, ratio, show
+from pbo.core.problem import Numbers
 from pbo.errors import InputError, quoted
 from pbo.formats.reading import Source, opened
 from pbo.formats.shared.pasted import plain, plain_bytes
-from pbo.model.flat import FlatModel, Numbers
+from pbo.model.flat import FlatModel
 from pbo.system.loading import numbered_lines
 
 #: A floating-point solver's value this near to a whole number stands for that number.
@@ -53,30 +58,43 @@ class StatedSolution:
     values: dict[int, Number] = field(default_factory=dict)
     claimed: Number | None = None
 
-    def agrees(self, objective: Number, point: Numbers) -> bool:
-        """Whether the claim is that value, to the digits printed, or the value as written."""
-        as_written = self.model.objective and self.model.objective.as_written
-        if self.claimed == objective or (as_written and self.claimed == as_written.value(point)):
-            return True
-        if self.claimed is None or is_decimal(objective):
-            return False
-        return magnitude(self.claimed - objective) <= magnitude(objective) * _PRINTED
+    def wrong_claim(
+        self, objective: Number | None, point: Numbers, is_rounded: bool = False
+    ) -> list[str]:
+        """No fault if the claim is that value, to the digits printed, or the value as written."""
+        as_written, claimed = self.model.objective and self.model.objective.as_written, self.claimed
+        if (
+            claimed is None
+            or objective is None
+            or (as_written and claimed == as_written.value(point))
+        ):
+            return []
+        share = TOLERANCE if is_rounded else 0 if is_decimal(objective) else _PRINTED
+        is_right = magnitude(claimed - objective) <= magnitude(objective) * share
+        return [] if is_right else [f"wrong objective: the solution claims {show(claimed)}"]
 
-    def on_steps(self) -> dict[int, Number] | None:
-        """With each continuous value that is all but a multiple of its step moved there."""
-        from pbo.model.implied.steps import grid_of
+    def nearby(self) -> dict[int, Number] | None:
+        """The best values within the tolerance that meet the rows exactly, as floats seldom do."""
+        from pbo.model.bounds.relaxed import costs_of, exact_lp, hard_rows
 
-        try:
-            steps = grid_of(self.model).steps
-        except InputError:
+        model, values = self.model, dict(self.values)
+        for col in model.continuous & values.keys():
+            values[col] = values[col] if magnitude(values[col]) > TOLERANCE else 0
+        lower, upper = (model.point(values).astype(object) for _ in range(2))
+        for col in model.continuous:
+            domain, reach = model.loose[col], TOLERANCE * max(1, math.ceil(magnitude(lower[col])))
+            lower[col], upper[col] = (
+                max(domain.lower, lower[col] - reach),
+                min(domain.upper, upper[col] + reach),
+            )
+        if (lower > upper).any():
             return None
-        values = dict(self.values)
-        for col in values.keys() & steps.keys():
-            top, bottom = steps[col]
-            nearest = ratio(round(Fraction(values[col] * bottom, top)) * top, bottom)
-            if magnitude(nearest - values[col]) <= TOLERANCE:
-                values[col] = nearest
-        return values
+        holding = [r for r, lit in model.conditions.items() if lower[max(lit, ~lit)] == (lit >= 0)]
+        rows = algebra.stack(
+            [hard_rows(model), algebra.take(model.rows, np.array(holding, np.int64))]
+        )
+        point = exact_lp(rows, lower, upper, costs_of(model)).solve().point(len(lower))
+        return dict(enumerate(point.tolist())) or None
 
     def column(self, name: str) -> int | None:
         """DIMACS variables are numbers, which PB solvers print as x1, x2, ..."""

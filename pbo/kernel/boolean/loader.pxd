@@ -7,6 +7,10 @@ cdef class Loader:
     cdef IntegerTrail bounds  # these two are None if every variable is binary
     cdef LinearPropagator linear
 
+    cdef Domain start  # that the solver was given, if any
+    cdef Combination sum  # for relaxing a row, so that it loses nothing in this domain:
+    cdef Domain lowest
+
     cdef bint refuted  # by a constraint that cannot hold
     cdef object debug_solution
     cdef Constraint* objective_bounds[2]

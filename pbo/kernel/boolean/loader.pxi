@@ -147,7 +147,9 @@ cdef class Loader:
 
     cdef int check(self, PBRow row, str what=None) except -1:
         """In debug mode, raises if the row excludes the known solution."""
-        if self.debug_solution is not None and row.activity(self.debug_solution) < row.rhs:
+        if self.debug_solution is None or _has_real(self, row):
+            return 0
+        if row.activity(self.debug_solution) < row.rhs:
             what = what or (f"a {row.family} cut" if row.family else "a derived row")
             raise UnsoundError(f"{what} excludes the debug solution: {row}")
         return 0
@@ -163,10 +165,28 @@ cdef bint _has_integer(Loader self, PBRow row) except -1:
     return found
 
 
+cdef bint _has_real(Loader self, PBRow row) noexcept:
+    cdef int col
+    if self.bounds is not None:
+        for col in row.cols:
+            if self.bounds.real[col]:
+                return True
+    return False
+
+
 cdef PBRow _within_root(Loader self, PBRow row):
     root = Domain.binary(self.trail.num_vars)
     self.fill_domain(root, 0)
     return simplified(self.trail.space, row.with_rhs(row.rhs), root)
+
+
+cdef PBRow _relaxed(Loader self, PBRow row):
+    """A weaker row in words. An LP has the last word on real variables anyway."""
+    if self.sum is None:
+        self.sum, self.lowest = Combination(self.start), self.start.fixing(self.start.lower)
+    self.sum.clear()
+    self.sum.add(row, 1)
+    return self.sum.to_row(59 - bit_length(row.cols.size()), self.lowest, NULL)
 
 
 cdef vector[LinearRow*] _add_linear(Loader self, PBRow row, Tier tier) except *:
@@ -174,7 +194,9 @@ cdef vector[LinearRow*] _add_linear(Loader self, PBRow row, Tier tier) except *:
     cdef LinearRow* stored
     self.check(row)
     parts = [row]
-    if row.big is not None:
+    if row.big is not None and _has_real(self, row):
+        parts = [_relaxed(self, row)]
+    elif row.big is not None:
         row = _within_root(self, row)
         parts = [] if row is None else word_rows(row, self._span, self._new_carry, self.trail.space)
     for row in parts:

@@ -60,15 +60,15 @@ cdef class VariableOrder:
         return 0
 
     cdef int pick(self) noexcept:
-        """The next decision, or -1 if every variable has a value. For an integer variable it
-        is either literal, and `split` says the rest."""
+        """The next decision, or -1 if only real variables lack a value. For an integer variable
+        it is either literal, and `split` says the rest."""
         cdef int var, last
         if self.trail.size == self.trail.num_vars:
             return -1
         while not self.heap.empty():
             var = self.heap[0]
             if self.bounds is not None and is_integer(self.bounds, var):
-                if width_of(self.bounds, 2 * var):
+                if width_of(self.bounds, 2 * var) and not self.bounds.real[var]:
                     return 2 * var
             elif self.trail.value[2 * var] == OPEN and not _is_idle(self, var):
                 return 2 * var + 1 - (self.phase[var] if self.target[var] < 0 else self.target[var])

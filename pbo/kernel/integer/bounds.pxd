@@ -44,6 +44,7 @@ cdef class IntegerTrail:
     cdef Trail trail
     cdef vector[int64_t] span  # by variable: its upper bound at the start
     cdef vector[int8_t] deferred  # by variable: it is decided last
+    cdef vector[int8_t] real  # by variable: it is never decided, and its bounds round outwards
     cdef vector[int64_t] ceiling, root_ceiling  # by side
     cdef vector[int] last  # by side: its latest change, or -1
     cdef vector[Change] changes

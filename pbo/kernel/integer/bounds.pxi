@@ -30,6 +30,7 @@ cdef class IntegerTrail:
             self.meaning.push_back(Meaning(0, lit ^ 1))
         self.span.resize(num_vars, 1)
         self.deferred.resize(num_vars)
+        self.real.resize(num_vars)
         self.ceiling.resize(2 * num_vars, 1)
         self.root_ceiling.resize(2 * num_vars, 1)
         self.last.resize(2 * num_vars, -1)
@@ -75,19 +76,24 @@ cdef class IntegerTrail:
         return 0
 
     cdef void fill(self, Domain domain, int level) noexcept:
-        """Gives the domain's variables their bounds as of a level."""
+        """Gives the domain's variables their bounds as of a level, but real ones the root's: an
+        LP finds the same from its rows."""
         cdef Change change
         cdef int var
         for var in range(domain.size):
             domain.low[var] = self.span[var] - self.root_ceiling[2 * var + 1]
             domain.high[var] = self.root_ceiling[2 * var]
+            if self.real[var] and domain.low[var] < domain.high[var] == 1:
+                domain.high[var] = 2
         for change in self.changes:
             var = change.side >> 1
             if change.level > level:
                 break
-            if var < domain.size and change.side & 1:
+            if var >= domain.size or self.real[var]:
+                continue
+            if change.side & 1:
                 domain.low[var] = self.span[var] - change.ceiling
-            elif var < domain.size:
+            else:
                 domain.high[var] = change.ceiling
 
     cdef list tightened(self, int num_vars):

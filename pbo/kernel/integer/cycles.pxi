@@ -9,7 +9,7 @@ cdef class CycleSum:
         self.bounds = bounds
 
     cdef PBRow of(self, vector[int]& sides, vector[LinearRow*]& rows):
-        """Row k standard side k because side k + 1 fell, and the last because the first fell.
+        """Row k lowered side k because side k + 1 fell, and the last because the first fell.
 
         Each row is added so that its side cancels. None unless the sum is word-sized, and is
         violated or takes a sixteenth off a range.
@@ -88,10 +88,12 @@ cdef PBRow _row(CycleSum self):
     cdef int64_t coef, divisor = 0
     cdef int128 slack, reach = 0
     cdef int var
+    cdef bint has_real = False
     for var in self.support:
+        has_real |= bounds.real[var] and self.coefs[var] != 0
         divisor = gcd(magnitude(self.coefs[var]), divisor) if divisor != 1 else 1
     self.divisor = divisor = max(divisor, 1)
-    self.rhs = ceil_div[int128](self.rhs, divisor)
+    self.rhs = floor_div[int128](self.rhs + (0 if has_real else divisor - 1), divisor)
     slack = -self.rhs
     for var in self.support:
         coef = self.coefs[var] = self.coefs[var] // divisor

@@ -133,6 +133,8 @@ cdef int64_t _expand(Explainer self, LinearRow* row, int time, int side, int64_t
         term = &row.terms[k]
         if term.side == side ^ 1:
             spare -= <int128>term.coef * (bounds.span[side >> 1] - ceiling - 1)
+            if bounds.real[side >> 1]:  # which may pass the ceiling by next to nothing
+                spare -= term.coef - 1
             own = term.coef
             continue
         index = bounds.last[term.side]

@@ -68,7 +68,7 @@ cdef class LinearPropagator:
         self.rows[tier].push_back(row)
         for k in range(terms.size()):
             term = terms[k]
-            if term.coef > degree:
+            if term.coef > degree and not bounds.real[term.side >> 1]:
                 term.coef = <int64_t>degree
             least = bounds.span[term.side >> 1] - bounds.root_ceiling[term.side ^ 1]
             width = bounds.root_ceiling[term.side] - least
@@ -234,7 +234,9 @@ cdef int _examine(LinearPropagator self, LinearRow* row) except -1:
                 left = <int64_t>(slack // term.coef)
             else:
                 left = <int64_t>slack if term.coef == 1 else <int64_t>slack // term.coef
-            if not left or _is_worth(self, row, side, width, left, &suspect):
+            if bounds.real[side >> 1]:
+                left += <int128>left * term.coef < slack
+            if not left or (left < width and _is_worth(self, row, side, width, left, &suspect)):
                 _reduce_ceiling(self, side, floor_of(bounds, side) + left, row, -1)
         term += 1
     self.work += 4 + (term - row.terms)

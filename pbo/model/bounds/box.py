@@ -5,15 +5,16 @@ A box is a guess. What a search proves in it holds for the model only as far as 
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from pbo.core import algebra
 from pbo.core.decimals import Number
 from pbo.core.pace import expired
 from pbo.core.problem import integers, largest
-from pbo.model import algebra
-from pbo.model.bounds.enclosure import Enclosure
-from pbo.model.bounds.relaxed import most_cost, value_at
+from pbo.model.bounds.enclosure import Enclosure, Keep
+from pbo.model.bounds.relaxed import cost_at, value_at
 from pbo.model.flat import MAX_BOUND, FlatModel
 from pbo.model.implied.scaling import Scaling
 
@@ -37,7 +38,7 @@ class Box:
             self._radii[col] = min(max(min(_MARGIN * steps, _FIRST), steps), MAX_BOUND)
         #: Every solution outside, if it is needed, has at least this sum of costs.
         self._level = enclosure.floor
-        self._has_tried_lp = False
+        self._has_tried_lp = self.lacks_rows = False
         #: Where the last attempt at a proof found the solutions that it was about.
         self._needed = enclosure
         #: What has justified the box, by name.
@@ -74,9 +75,12 @@ class Box:
 
     def justify(self, value: Number | None, thorough: bool) -> None:
         """Tries to prove that no solution outside is needed to beat that value, or at all."""
-        most = None if value is None else most_cost(self._enclosure.model, value, ties=False)
-        level = math.inf if most is None else most + 1
-        if level > self._level and self._contains(most, thorough, keep_all=False):
+        level = math.inf if value is None else cost_at(self._enclosure.model, value)
+        if value is not None and not self._enclosure.has_real_cost:
+            level = math.ceil(level)
+        if level > self._level and self._contains(
+            self._most_cost(value, False), thorough, self._keep
+        ):
             self._level = level
         elif level > self._level and thorough and not self._has_tried_lp:
             relaxation = self._enclosure.copy()
@@ -85,14 +89,42 @@ class Box:
             self._level = max(self._level, relaxation.floor)
 
     def lists_all(self, value: Number | None, ties: bool) -> bool:
-        """Whether it has each assignment of the integers that beats the value, or that has any."""
-        most = None if value is None else most_cost(self._enclosure.model, value, ties)
-        return self._contains(most, thorough=True, keep_all=True)
+        """Whether it has each assignment of the integers that beats the value, with its best
+        values; or for None, each that has any values."""
+        return self._contains(self._most_cost(value, ties), True, "assignments", value is None)
 
-    def _contains(self, most: int | None, thorough: bool, keep_all: bool) -> bool:
+    def has_any_solution(self) -> bool:
+        """Whether it has a solution if the model has one."""
+        return self._contains(None, True, self._keep, ignores_costs=True)
+
+    @property
+    def _keep(self) -> Keep:
+        return "solutions" if self.lacks_rows else "optimum"
+
+    def note_lazy_rows(self) -> None:
+        """The search now has rows that the arguments do not know, so they may move no solution."""
+        if not self.lacks_rows:
+            self.lacks_rows, self._level = True, self._enclosure.floor
+
+    def _most_cost(self, value: Number | None, ties: bool) -> int | None:
+        """A limit on the sum of costs in a solution that beats the value, or that `ties`."""
+        if value is None:
+            return None
+        cost = cost_at(self._enclosure.model, value)
+        if self._enclosure.has_real_cost:
+            return math.ceil(cost)
+        return math.floor(cost) if ties else math.ceil(cost) - 1
+
+    def _contains(
+        self, most: int | None, thorough: bool, keep: Keep, ignores_costs: bool = False
+    ) -> bool:
         self._needed = enclosure = self._enclosure.copy()
-        if enclosure.keep_all and not keep_all:
-            enclosure.keep_all = False
+        if ignores_costs:
+            enclosure.model = replace(enclosure.model, objective=None)
+            enclosure.costs, enclosure.floor = enclosure.costs * 0, 0
+        if enclosure.keep != keep:
+            enclosure.keep = keep
+            enclosure.pin_unused()
             enclosure.bound_by_shifts()
         if most is not None:
             enclosure.limit_cost(most)
@@ -104,6 +136,7 @@ class Box:
         if self.outside:
             enclosure.bound_by_vertex(MAX_BOUND)
         if thorough and self.outside:
+            enclosure.bound_by_rays()
             enclosure.bound_by_determinants()
         if self.outside:
             enclosure.take_stated(self._far)

@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from pbo.core import algebra
 from pbo.core.decimals import Number
 from pbo.core.problem import Rows
-from pbo.model import algebra
 from pbo.model.bounds.propagation import propagate
 from pbo.model.bounds.relaxed import finite_bounds, hard_rows, inequalities
 from pbo.model.flat import MAX_BOUND, FlatModel, StatedDomain
@@ -25,7 +25,7 @@ _Bounds = tuple[list[int | None], list[int | None]]
 def bounded_by_cases(
     model: FlatModel, helpers: Mapping[int, Helper[int]], steps: Mapping[int, Number]
 ) -> FlatModel:
-    """For a model in integers, whose helpers are in the units from before the steps.
+    """For a scaled model, whose helpers are in the units from before the steps.
 
     It loses only solutions with a helper column that is needlessly far from what it stands for.
     """
@@ -40,7 +40,7 @@ def bounded_by_cases(
             if (lower[lit] == 1 if lit >= 0 else upper[~lit] == 0)
         ]
         rows = algebra.stack([hard, algebra.take(model.rows, np.array(on, np.int64))])
-        if not propagate(inequalities(rows), lower, upper):
+        if not propagate(inequalities(rows), lower, upper, model.real):
             return replace(model, rows=algebra.stack([model.rows, Rows.of([({}, 1, False)])]))
         missing = lower.count(None) + upper.count(None)
         for found in _of_helpers(helpers, steps, bounds), _either_way(model, conditions, bounds):
@@ -71,9 +71,11 @@ def _of_helpers(
         return total
 
     for col, helper in helpers.items():
+        if helper.kind not in ("maximum", "product"):
+            continue
         forms = helper.forms if helper.kind == "maximum" else (helper.forms[1], LinearForm(()))
         for end, rounding in enumerate((math.floor, math.ceil)):
-            if helper.kind == "reaches" or bounds[end][col] is not None:
+            if bounds[end][col] is not None:
                 continue
             known = [value for form in forms if (value := limit(form, end)) is not None]
             if len(known) == len(forms) or (known and helper.kind == "maximum" and not end):
@@ -92,6 +94,7 @@ def _either_way(
         for sign in (1, -1) if rows.equal[row] else (1,):
             terms = [(col, sign * coef) for col, coef in zip(cols, coefs, strict=True)]
             for end, col, bound in _implied(terms, sign * int(rows.rhs[row]), bounds):
+                bound += (2 * end - 1) * bool(model.real[col])
                 tighter = min if end else max
                 given[lit, end, col] = tighter(bound, given.get((lit, end, col), bound))
     for (lit, end, col), bound in given.items():

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pbo.core.pace import until
 from pbo.model.bounds.cases import bounded_by_cases
-from pbo.model.bounds.enclosure import Enclosure
+from pbo.model.bounds.enclosure import Enclosure, Keep
 from pbo.model.bounds.rays import has_ray
 from pbo.model.flat import FlatModel
 from pbo.model.implied.scaling import Scaling
@@ -17,19 +17,16 @@ _CHEAP = 1 << 40
 
 
 def derive(
-    source: FlatModel, wide: list[int], keep_all: bool, expired: Callable[[], bool]
+    source: FlatModel, wide: list[int], keep: Keep, finest: int | None, expired: Callable[[], bool]
 ) -> tuple[Scaling, Enclosure]:
     """If the objective has a ray, only a solution is left to find, so the result has none."""
-    grid = grid_of(source)
+    grid = grid_of(source, finest)
     scaling = Scaling(source, grid)
     model = scaling.model
     if model.loose and (source.helpers or source.conditions):
         model = bounded_by_cases(model, source.helpers, scaling.steps)
-    enclosure = Enclosure(model, grid, wide, keep_all)
+    enclosure = Enclosure(model, grid, wide, keep)
     enclosure.propagate()
-    if source.rows.equal[list(source.rigid)].any():
-        with until(expired):
-            enclosure.check_equations()
     enclosure.argue_dually()
     if not enclosure.open:
         return scaling, enclosure
@@ -38,9 +35,10 @@ def derive(
     is_unbounded = False
     if enclosure.floor == -math.inf:
         with until(expired):
-            enclosure.raise_floor(with_lp=True)
-            is_unbounded = enclosure.floor == -math.inf and has_ray(source, None)
+            is_unbounded = has_ray(source, None)
+            if not is_unbounded and not grid.real:
+                enclosure.raise_floor(with_lp=True)
     if is_unbounded:
-        return derive(replace(source, objective=None), wide, False, expired)
+        return derive(replace(source, objective=None), wide, "optimum", finest, expired)
     enclosure.bound_by_vertex(_CHEAP)
     return scaling, enclosure

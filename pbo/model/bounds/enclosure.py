@@ -1,38 +1,49 @@
-"""Bounds on integer columns, from the rows, dual arguments, shifts, vertices and the LP."""
+"""Bounds on the columns of a scaled model, from rows, dual arguments, rays, vertices and the LP."""
 
 import math
 from copy import copy
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core import algebra
 from pbo.core.decimals import Number
-from pbo.core.problem import Integers, Rows, fit, integers
-from pbo.model import algebra
-from pbo.model.bounds.elimination import contradict, eliminate
+from pbo.core.problem import Integers, Numbers, Rows, fit, integers
 from pbo.model.bounds.propagation import cap, propagate
-from pbo.model.bounds.relaxed import costs_of, finite_bounds, hard_rows, inequalities
-from pbo.model.flat import MAX_BOUND, FlatModel, Numbers
+from pbo.model.bounds.rays import whole_ray
+from pbo.model.bounds.relaxed import (
+    costs_of,
+    exact_lp,
+    finite_bounds,
+    hard_rows,
+    inequalities,
+    least,
+    without,
+)
+from pbo.model.flat import MAX_BOUND, FlatModel, StatedDomain
 from pbo.model.implied.steps import Grid
 from pbo.system.imports import preload
 
+#: What bounds must not lose: every optimum, an assignment of the integers, or any solution.
+Keep = Literal["optimum", "assignments", "solutions"]
+
 _DUAL_ROUNDS = 20
-_SHIFT_WORK = 50_000
-#: The most LPs for one enclosure.
-_MAX_LPS = 40
+_MAX_RAYS = 10
 
 
 class Enclosure:
     """Invariant: for each solution that costs less than the limit, if there is a limit, one that
     is at least as good lies within `lower` and `upper`. A missing bound is None.
 
-    With `keep_all`, that one differs only in the implied columns.
+    To keep assignments, that one differs only in the implied columns.
     """
 
-    def __init__(self, model: FlatModel, grid: Grid, wide: list[int], keep_all: bool) -> None:
+    def __init__(self, model: FlatModel, grid: Grid, wide: list[int], keep: Keep) -> None:
         """Only the bounds of the `wide` columns move, and only those may be missing."""
-        self.model, self.wide, self.keep_all = model, wide, keep_all
+        self.model, self.wide, self.keep = model, wide, keep
+        self._most_cost: int | None = None
         self._grid = grid
         self.lower, self.upper = finite_bounds(model)
         self.is_empty = False
@@ -48,7 +59,8 @@ class Enclosure:
         sides = inequalities(self._rows)
         self._propagated = self._folded(sides, best=True)
         self._guards = self._folded(algebra.stack([sides, _conditional_rows(model)]), best=False)
-        self._pin_unused()
+        self.has_real_cost = bool(self.costs[model.real].any())
+        self.pin_unused()
 
     def _folded(self, rows: Rows, best: bool) -> Rows:
         """The rows in the wide columns, the others being at the bounds that suit best or worst."""
@@ -61,8 +73,18 @@ class Enclosure:
             folded, np.flatnonzero((np.diff(folded.starts) > 0) | (best & (rhs > 0)))
         )
 
-    def _pin_unused(self) -> None:
+    @property
+    def _movable(self) -> NDArray[np.bool_]:
+        """The columns in which a solution may be changed."""
+        movable = self._is_wide & (self.keep != "solutions")
+        if self.keep == "assignments":
+            movable &= np.isin(np.arange(len(movable)), list(self.model.implied))
+        return movable
+
+    def pin_unused(self) -> None:
         """Nothing depends on such a column, so any one value will do."""
+        if self.keep == "solutions":
+            return
         used = self.costs != 0
         used[self.model.rows.cols] = True
         for col in np.flatnonzero(self._is_wide & ~used).tolist():
@@ -112,6 +134,7 @@ class Enclosure:
         self._propagated = algebra.stack([self._propagated, self._folded(rows, best=True)])
 
     def limit_cost(self, most: int) -> None:
+        self._most_cost = most
         self.restrict(self._cost_row(most))
 
     def _cost_row(self, most: int) -> Rows:
@@ -126,15 +149,10 @@ class Enclosure:
         if all(end is not None for _, end in ends):
             self.floor = max(self.floor, sum(cost * (end or 0) for cost, end in ends))
         if with_lp and not self.is_empty:
-            bound = self._least(self.costs)
+            bound = least(exact_lp(self._rows, *self.limits, self.costs))
             self.is_empty = bound == math.inf
-            self.floor = max(self.floor, bound if isinstance(bound, float) else math.ceil(bound))
-
-    def _least(self, costs: Integers) -> Number | float:
-        preload("pbo.model.bounds.certificates")
-        from pbo.model.bounds.certificates import least
-
-        return least(self._rows, *self.limits, costs)
+            is_exact = isinstance(bound, float) or self.has_real_cost
+            self.floor = max(self.floor, bound if is_exact else math.ceil(bound))
 
     def _missing(self) -> int:
         return self.lower.count(None) + self.upper.count(None)
@@ -142,20 +160,13 @@ class Enclosure:
     def propagate(self, argument: str = "rows", most: int = MAX_BOUND) -> None:
         before = self._missing()
         self.is_empty = self.is_empty or not propagate(
-            self._propagated, self.lower, self.upper, most
+            self._propagated, self.lower, self.upper, self.model.real, most
         )
         if self.is_empty or self._missing() < before:
             self.arguments.add(argument)
 
-    def check_equations(self) -> None:
-        """Exactly, since no LP in floats sees a contradiction that is only a rounding error."""
-        equations = algebra.take(self._rows, np.flatnonzero(self._rows.equal))
-        self.is_empty = self.is_empty or contradict(equations)
-
     def argue_dually(self) -> None:
-        movable = self._is_wide.copy()
-        if self.keep_all:
-            movable &= np.isin(np.arange(len(movable)), list(self.model.implied))
+        movable = self._movable
         falling, rising = (
             np.flatnonzero(movable & fits).tolist() for fits in (self.costs >= 0, self.costs <= 0)
         )
@@ -174,24 +185,88 @@ class Enclosure:
     def bound_by_shifts(self) -> None:
         """Along a whole direction that changes no row and no cost, a solution can be shifted until
         one free column is within a period of 0. Free times or potentials have such directions."""
-        free = [col for col in self.open if self.lower[col] is None and self.upper[col] is None]
-        if self.keep_all or len(free) < 2:
+        movable, real = self._movable, self.model.real
+        free = [
+            c for c in self.open if self.lower[c] is None and self.upper[c] is None and movable[c]
+        ]
+        if len(free) < 2:
             return
-        rows = algebra.stack([self.model.rows, self._cost_row(0)])
+        preload("pbo.lp.rational")
+        from pbo.lp.rational import Factor, SparseMatrix
+
+        rows, size = algebra.stack([self.model.rows, self._cost_row(0)]), len(real)
         rows = algebra.only(rows, np.isin(rows.cols, free))
-        rows = replace(rows, rhs=np.zeros(len(rows), np.int64))
-        if (solved := eliminate(rows, _SHIFT_WORK)) is None:
-            return
+        matrix = SparseMatrix(
+            rows := algebra.take(rows, np.flatnonzero(np.diff(rows.starts))), size
+        )
+        factor = Factor(matrix, [*free, *range(size, size + len(rows))], with_dense=False)
         # The bounds of a total must follow from the others', or a vertex might break them.
-        periods = dict.fromkeys(set(free) - solved.keys() - self._grid.totals.keys(), 1)
-        for form in solved.values():
-            for col in form.keys() & periods.keys():
-                periods[col] = math.lcm(periods[col], form[col].denominator)
-        for col, period in periods.items():
-            if period <= MAX_BOUND:
-                self.lower[col], self.upper[col] = 0, period - 1
+        for col in sorted(
+            {line for line in factor.dependent if line < size} - self._grid.totals.keys()
+        ):
+            periods = []
+            if not real[free].all():
+                own = algebra.only(rows, rows.cols == col)
+                sides = dict(
+                    zip((size + algebra.owners(own)).tolist(), own.coefs.tolist(), strict=True)
+                )
+                periods = [
+                    int(v.denominator)
+                    for c, v in factor.solve(sides, False).items()
+                    if v and not real[c]
+                ]
+            if (period := math.lcm(*periods)) <= MAX_BOUND:
+                self.lower[col], self.upper[col] = 0, period - (not real[col] or not periods)
                 self.arguments.add("shift")
         self.propagate("shift")
+
+    def bound_by_rays(self, rays: int = _MAX_RAYS) -> None:
+        """A row or a bound that a ray of no cost leads away from can be left out: far enough along
+        the ray, it holds again. What is left has bounds, and those say how far is enough."""
+        self.bound_by_shifts()
+        self.bound_by_lp()
+        if not self.open or not rays or (ray := self._free_ray()) is None:
+            return
+        model, rates = self.model, self.model.rows.activities(ray)
+        lower, upper = self.limits
+        lower[ray > 0], upper[ray < 0] = -math.inf, math.inf
+        loose = {col: StatedDomain(lower[col], upper[col], True) for col in self.wide}
+        rest = replace(without(model, set(np.flatnonzero(rates).tolist())), loose=loose)
+        inner = Enclosure(rest, Grid({}, {}, []), self.wide, self.keep)
+        if self._most_cost is not None:
+            inner.limit_cost(self._most_cost)
+        inner.propagate()
+        inner.bound_by_rays(rays - 1)
+        self.is_empty = inner.is_empty
+        if inner.open or inner.is_empty:
+            return
+        lows, highs = (np.array(side, object) for side in (inner.lower, inner.upper))
+        rows = algebra.take(model.rows, np.flatnonzero(rates))
+        worst = algebra.row_sums(
+            rows, rows.coefs * np.where(rows.coefs > 0, lows[rows.cols], highs[rows.cols])
+        )
+        lacks = list(zip((rows.rhs - worst).tolist(), rates[rates != 0].tolist(), strict=True))
+        for col in np.flatnonzero(ray).tolist():
+            if (near := (self.lower if ray[col] > 0 else self.upper)[col]) is not None:
+                lacks.append((near - (lows if ray[col] > 0 else highs)[col], int(ray[col])))
+        step = ray.astype(object) * max([0, *(-(-lack // rate) for lack, rate in lacks)])
+        for col in self.open:
+            if self.lower[col] is None:
+                self.lower[col] = lows[col] + step[col]
+            if self.upper[col] is None:
+                self.upper[col] = highs[col] + step[col]
+        self.arguments.add("ray")
+
+    def _free_ray(self) -> Integers | None:
+        """One that changes no cost, and leads away from as much as it can."""
+        model, (lower, upper) = self.model, self.limits
+        rows = algebra.stack([model.rows, self._cost_row(0)])
+        equal = rows.equal.copy()
+        equal[[*model.reified, *model.unequal, *model.spans, -1]] = True
+        down, up = self._movable & (lower == -math.inf), self._movable & (upper == math.inf)
+        gains, sloped = up.astype(object) - down, ~equal[algebra.owners(rows)]
+        np.add.at(gains, rows.cols[sloped], rows.coefs[sloped].astype(object))
+        return whole_ray(replace(rows, equal=equal), down, up, fit(-gains))
 
     def bound_by_vertex(self, most: int) -> None:
         """Given a bounded objective, the network's columns may lie at a vertex. Its matrix is
@@ -209,7 +284,7 @@ class Enclosure:
         """Given a bounded objective, some optimum is within n + 1 times the largest minor of the
         rows with their right sides (Schrijver 1986, 17.1). That fits for few columns only."""
         cols = self.open
-        if self.keep_all or not cols or self.floor == -math.inf:
+        if not cols or not self._movable[cols].all() or self.floor == -math.inf:
             return
         system = self._system(cols, np.arange(len(self.model.rows)))
         assert system
@@ -266,21 +341,23 @@ class Enclosure:
 
     def bound_by_lp(self) -> None:
         """One LP bounds the sum of the columns that have one bound. A free one needs its own."""
-        for _ in range(_MAX_LPS):
-            if not (cols := self.open):
-                return
+        costs, lp = np.zeros(len(self.lower), np.int64), None
+        while cols := self.open:
             signs = {c: 1 if self.lower[c] is None else -1 for c in cols}
             sided = {
                 c: s for c, s in signs.items() if (self.lower[c], self.upper[c]) != (None, None)
             }
             terms = sided or {cols[0]: 1}
-            costs = np.zeros(len(self.lower), np.int64)
+            costs = np.zeros_like(costs)
             costs[list(terms)] = list(terms.values())
-            bound, before = self._least(costs), self._missing()
+            lp = lp or exact_lp(self._rows, *self.limits, costs)
+            lp.set_costs(costs)
+            bound, before = least(lp), self._missing()
             if isinstance(bound, float):
                 self.is_empty = bound > 0
                 return
-            self.restrict(Rows.of([(terms, math.ceil(bound), False)]))
+            rounded = math.floor if self.model.real[list(terms)].any() else math.ceil
+            self.restrict(Rows.of([(terms, rounded(bound), False)]))
             self.propagate("lp")
             if self._missing() == before:
                 return

@@ -17,8 +17,9 @@ cdef enum:
     SPARE = 200_000
 
 
-def propagate(rows, list lower, list upper, most=MAX_BOUND):
-    """Tightens the bounds, keeping every integer point of the rows. False if there is none.
+def propagate(rows, list lower, list upper, mask, most=MAX_BOUND):
+    """Tightens the bounds, keeping every point of the rows that is whole outside the mask of real
+    columns. False if there is none.
 
     No new bound is larger in size than `most`.
     """
@@ -30,6 +31,7 @@ def propagate(rows, list lower, list upper, most=MAX_BOUND):
     cdef const int64_t[::1] owners = np.repeat(np.arange(len(rows)), np.diff(rows.starts))[order]
     cdef const uint8_t[::1] positive = (rows.coefs > 0).view(np.uint8)
     cdef const uint8_t[::1] positive_by_col = np.asarray(positive)[order]
+    cdef const uint8_t[::1] real = mask.view(np.uint8)
     cdef vector[uint8_t] queued = vector[uint8_t](len(sides), 1)
     cdef vector[int] moves = vector[int](len(lower), 0)
     cdef deque[int64_t] queue
@@ -60,7 +62,9 @@ def propagate(rows, list lower, list upper, most=MAX_BOUND):
             col = cols[k]
             near, far = (lower, upper) if positive[k] else (upper, lower)
             old, new = near[col], 0 if missing else far[col]
-            new = new - slack // coefs[k] if positive[k] else new + slack // -coefs[k]
+            size = coefs[k] if positive[k] else -coefs[k]
+            steps = -(-slack // size) if real[col] else slack // size
+            new = new - steps if positive[k] else new + steps
             if old is not None:
                 if moves[col] >= MAX_MOVES or (new <= old if positive[k] else new >= old):
                     continue

@@ -1,22 +1,33 @@
-"""Directions in which a solution stays one, and its objective improves without end."""
+"""Directions in which a solution stays one, however far it goes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from pbo.core.problem import Rows
-from pbo.model import algebra
+from pbo.core import algebra
+from pbo.core.problem import Integers, Numbers, Rows, integers
 from pbo.model.bounds.relaxed import costs_of
-from pbo.model.flat import FlatModel, Numbers
+from pbo.model.flat import FlatModel
 from pbo.system.imports import preload
 
 
-def has_ray(model: FlatModel, solution: Numbers | None) -> bool:
-    """Whether there is one from that solution, or else from any. A multiple of it is whole."""
-    preload("pbo.model.bounds.certificates")
-    from pbo.model.bounds.certificates import improving_ray
+def whole_ray(rows: Rows, down: Numbers, up: Numbers, costs: Integers) -> Integers | None:
+    """As `improving_ray`, in whole numbers."""
+    preload("pbo.lp.exact")
+    from pbo.lp.exact import improving_ray
 
-    return improving_ray(_cone(model, solution), *model.stated_bounds, costs_of(model)) is not None
+    if (ray := improving_ray(rows, down, up, costs)) is None:
+        return None
+    common = math.lcm(*{step.denominator for step in ray})
+    return integers([int(step * common) for step in ray])
+
+
+def has_ray(model: FlatModel, solution: Numbers | None) -> bool:
+    """Whether the objective improves without end from that solution, or else from any."""
+    lower, upper = model.stated_bounds
+    cone = _cone(model, solution)
+    return whole_ray(cone, lower == -math.inf, upper == math.inf, costs_of(model)) is not None
 
 
 def _cone(model: FlatModel, solution: Numbers | None) -> Rows:

@@ -3,14 +3,19 @@
 import math
 from collections.abc import Set
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pbo.core.decimals import Number, ratio
-from pbo.core.problem import Integers, Rows, fit
-from pbo.model import algebra
+from pbo.core import algebra
+from pbo.core.decimals import Number, quotient
+from pbo.core.problem import Integers, Numbers, Rows, fit
 from pbo.model.flat import FlatModel
 from pbo.model.linear import linearise
+from pbo.system.imports import preload
+
+if TYPE_CHECKING:
+    from pbo.lp.exact import ExactLp
 
 
 def hard_rows(model: FlatModel) -> Rows:
@@ -41,6 +46,7 @@ def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
         rows=algebra.only(rows, kept[algebra.owners(rows)]),
         unequal=[row for row in model.unequal if kept[row]],
         spans={row: span for row, span in model.spans.items() if kept[row]},
+        leeway={row: each for row, each in model.leeway.items() if kept[row]},
         soft={row: cost for row, cost in model.soft.items() if kept[row]},
         reified={row: col for row, col in model.reified.items() if kept[row]},
         conditions={row: lit for row, lit in model.conditions.items() if kept[row]},
@@ -48,7 +54,7 @@ def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
 
 
 def finite_bounds(model: FlatModel) -> tuple[list[int | None], list[int | None]]:
-    """Of a model in integers, with None for each that is missing."""
+    """Of a scaled model, with None for each that is missing."""
     lower, upper = (
         [None if type(bound) is float else bound for bound in side.tolist()]
         for side in model.stated_bounds
@@ -74,13 +80,27 @@ def value_at(model: FlatModel, cost: Number) -> Number:
     """The objective value that goes with a sum of `costs_of`."""
     if (objective := model.objective) is None:
         return cost
-    total = (-cost if objective.maximise else cost) + objective.offset
-    return ratio(total.numerator, total.denominator * objective.scale)
+    return quotient((-cost if objective.maximise else cost) + objective.offset, objective.scale)
 
 
-def most_cost(model: FlatModel, value: Number, ties: bool) -> int:
-    """The largest sum of `costs_of` in a solution that beats the value, or that `ties`."""
-    cost = value
-    if (objective := model.objective) is not None:
-        cost = (value * objective.scale - objective.offset) * (-1 if objective.maximise else 1)
-    return math.floor(cost) if ties else math.ceil(cost) - 1
+def cost_at(model: FlatModel, value: Number) -> Number:
+    """The other way round."""
+    if (objective := model.objective) is None:
+        return value
+    return (value * objective.scale - objective.offset) * (-1 if objective.maximise else 1)
+
+
+def exact_lp(rows: Rows, lower: Numbers, upper: Numbers, costs: Integers) -> "ExactLp":
+    preload("pbo.lp.exact")
+    from pbo.lp.exact import ExactLp
+
+    return ExactLp(rows, lower, upper, costs)
+
+
+def least(lp: "ExactLp") -> Number | float:
+    """Its value: inf if it has no point, and -inf if it is unbounded."""
+    from pbo.lp.highs import LpStatus
+
+    result = lp.solve()
+    infinite = {LpStatus.INFEASIBLE: math.inf, LpStatus.UNBOUNDED: -math.inf}
+    return infinite.get(result.status) or result.value

@@ -1,4 +1,4 @@
-"""A model with each continuous column counted in its steps, so that all columns are integers."""
+"""A model with each continuous column counted in its steps, so that all bounds are whole."""
 
 import math
 from dataclasses import replace
@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from pbo.core.decimals import formattable, ratio
+from pbo.core import algebra
+from pbo.core.decimals import Number, formattable, quotient, ratio
 from pbo.core.pace import poll
-from pbo.core.problem import WORD, Integers, Rows, fit
-from pbo.model import algebra
-from pbo.model.flat import MAX_BOUND, FlatModel, Numbers, Objective, StatedDomain
+from pbo.core.problem import WORD, Integers, Numbers, Rows, as_array, fit, is_whole
+from pbo.model.flat import MAX_BOUND, FlatModel, Objective, StatedDomain
 from pbo.model.implied.steps import Grid, Ratio
 
 
@@ -39,7 +39,7 @@ class Scaling:
         equal[list(grid.totals.values())] = True
         rows, objective = replace(source.rows, equal=equal), source.objective
         if self.steps:
-            rows = _reduced(*self._rows(rows))
+            rows = self.rows(rows)
             objective = objective and self._objective(objective)
         #: The lower and the upper bounds that `model` has only as rows, by column.
         self.far: tuple[dict[int, int], dict[int, int]] = {}, {}
@@ -47,13 +47,18 @@ class Scaling:
         self.model = replace(
             source,
             loose=loose,
-            implied=source.continuous,
+            implied=grid.real or source.continuous,
+            has_reals=bool(grid.real),
             rows=algebra.stack([rows, Rows.of(too_large)]),
             objective=objective,
             helpers={} if self.steps else source.helpers,
             scales={},
             roundings={},
         )
+
+    def rows(self, rows: Rows) -> Rows:
+        """Rows of the source, as those of `model`."""
+        return _reduced(*self._rows(rows))
 
     def _rows(self, rows: Rows) -> tuple[Rows, Integers]:
         """The rows in whole numbers again, and what each was multiplied by."""
@@ -74,7 +79,8 @@ class Scaling:
     def _domains(
         self, source: FlatModel, grid: Grid
     ) -> tuple[dict[int, StatedDomain], list[tuple[dict[int, int], int, bool]]]:
-        """Bounds that cross once they are rounded, or lie far out, become rows."""
+        """Bounds that lie far out, cross once they are rounded, or are a real column's and no whole
+        steps, become rows."""
         loose = dict(source.loose)
         rows: list[tuple[dict[int, int], int, bool]] = []
         known: dict[tuple[StatedDomain, Ratio], StatedDomain] = {}
@@ -86,6 +92,11 @@ class Scaling:
             poll()
             step = ratio(*key[1])
             low, high, before = domain.lower, domain.upper, len(rows)
+            if col in grid.real:
+                low, high = (
+                    self._outwards(col, end, step, sign, rows)
+                    for end, sign in ((low, 1), (high, -1))
+                )
             if not isinstance(low, float) and (low := -(-low // step)) < -MAX_BOUND:
                 rows.append(({col: 1}, int(low), False))
                 self.far[0][col], low = int(low), -math.inf
@@ -97,11 +108,28 @@ class Scaling:
                 known[key] = loose[col]
         return loose, rows
 
-    def values(self, counts: Integers) -> Numbers:
+    @staticmethod
+    def _outwards(
+        col: int,
+        bound: Number | float,
+        step: Number,
+        sign: int,
+        rows: list[tuple[dict[int, int], int, bool]],
+    ) -> Number | float:
+        if isinstance(bound, float) or not bound % step:
+            return bound
+        top, bottom = (Fraction(sign * bound) / step).as_integer_ratio()
+        rows.append(({col: sign * bottom}, top, False))
+        return sign * (top // bottom) * step
+
+    def values(self, counts: Numbers) -> Numbers:
         """A point of `model`, as one of the source."""
         if not self.steps:
             return counts
-        values = algebra.times(counts, self._tops)
+        if not is_whole(counts):
+            triples = zip(counts, self._tops.tolist(), self._bottoms.tolist(), strict=True)
+            return as_array([formattable(quotient(c * top, bottom)) for c, top, bottom in triples])
+        values = algebra.times(fit(counts), self._tops)
         fractional = np.flatnonzero(values % self._bottoms)
         tops, bottoms = values[fractional].tolist(), self._bottoms[fractional].tolist()
         values = values // self._bottoms

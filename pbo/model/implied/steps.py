@@ -2,21 +2,23 @@
 
 Once the integer columns are fixed, the rest is an LP. If its matrix is totally unimodular after
 scaling, it has an optimum at which each column is a multiple of a step that the data give.
+Otherwise, or if the steps are fine, the columns are real, and a step is merely their unit.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pbo.core import algebra
 from pbo.core.pace import poll
 from pbo.core.problem import Rows
 from pbo.errors import InputError, quoted
-from pbo.model import algebra
 from pbo.model.bounds.relaxed import costs_of
 from pbo.model.flat import FlatModel
 from pbo.model.implied.unimodular import MatrixGraph
@@ -25,9 +27,10 @@ _NAMED_ROWS = 6
 #: A number as its numerator and denominator, in lowest terms: far quicker than a `Fraction`.
 Ratio = tuple[int, int]
 _ONE = 1, 1
-#: The largest denominator of a step. Beyond it, scaling the rows could not keep to a limit.
-_FINEST = 10**2000
-_TOO_FINE = "the continuous variables would need steps of 2,000 digits: round their rows' numbers"
+#: The largest common denominator of steps that helps a search, and that a proof can cope with.
+COARSE, _FINEST = 10**4, 10**2000
+#: The decimal places of a real column's unit. Propagation rounds its bounds to that unit.
+_PLACES = range(3, 7)
 
 
 @dataclass(frozen=True)
@@ -38,29 +41,41 @@ class Grid:
     #: as an equation, and the other rows are totally unimodular in the columns of `network`.
     totals: dict[int, int]
     network: list[int]
+    real: frozenset[int] = frozenset()
 
 
-def grid_of(model: FlatModel) -> Grid:
-    """Raises `InputError` unless every continuous column is an integer in effect."""
-    return _Analysis(model).run() if model.continuous else Grid({}, {}, [])
+class _NoGridError(Exception):
+    """With the column and the rows that are in the way, or with nothing if steps are too fine."""
 
 
-def _gcd(numbers: Collection[Ratio], divisor: Ratio = _ONE) -> Ratio:
-    """The largest number of which all are multiples once they are divided, or 1 if all are 0."""
-    top, bottom = 0, 1
-    for own_top, own_bottom in numbers:
-        common = math.gcd(own_top, own_bottom)
-        top, bottom = math.gcd(top, own_top // common), math.lcm(bottom, own_bottom // common)
-        if bottom > _FINEST:
-            raise InputError(_TOO_FINE)
-    poll()
-    top *= divisor[1]
-    common = math.gcd(top, bottom := bottom * divisor[0])
-    return (top // common, bottom // common) if top else _ONE
+def grid_of(model: FlatModel, finest: int | None) -> Grid:
+    """With implied integers if their steps have a denominator up to `finest`. For None, any will
+    do, and there being none raises `InputError`."""
+    try:
+        return _Analysis(model, finest or _FINEST).run() if finest != 0 else _real_grid(model)
+    except _NoGridError as error:
+        if finest is None:
+            raise _refusal(model, *error.args) from None
+        return _real_grid(model)
+
+
+def _real_grid(model: FlatModel) -> Grid:
+    """One unit for all, which keeps the coefficients of a flow alike."""
+    domains = {col: model.loose[col] for col in model.continuous}
+    fixed = {
+        col: abs(Fraction(each.lower or 1)).as_integer_ratio()
+        for col, each in domains.items()
+        if each.lower == each.upper
+    }
+    ends = {end for each in set(domains.values()) for end in each[:2] if not isinstance(end, float)}
+    bottoms = {end.denominator for end in ends if not 10 ** _PLACES[-1] % end.denominator}
+    unit = next(10**k for k in _PLACES if not any(10**k % bottom for bottom in bottoms))
+    return Grid(dict.fromkeys(domains, (1, unit)) | fixed, {}, [], model.continuous - fixed.keys())
 
 
 class _Analysis:
-    def __init__(self, model: FlatModel) -> None:
+    def __init__(self, model: FlatModel, finest: int) -> None:
+        self._finest = finest
         self.model, self.rows = model, model.rows
         self.steps: dict[int, Ratio] = {}
         self.totals: dict[int, int] = {}
@@ -72,17 +87,31 @@ class _Analysis:
         self.owners = algebra.owners(model.rows)
 
     def run(self) -> Grid:
+        if not self.model.continuous:
+            return Grid({}, {}, [])
         lower, upper = self.model.stated_bounds
         for col in np.flatnonzero(self.open & (lower == upper)).tolist():
-            self._settle(col, _gcd([lower[col].as_integer_ratio()]))
+            self._settle(col, self._gcd([lower[col].as_integer_ratio()]))
         self._settle_defined()
         self._set_totals_aside()
         network = np.flatnonzero(self.open).tolist()
         self._settle_network(network)
         for col, row in reversed(self.totals.items()):
             self._settle(col, self._step_from(row, col))
-        _gcd(set(self.steps.values()))  # the rows and the objective get a common denominator
+        self._gcd(set(self.steps.values()))  # the rows and the objective get a common denominator
         return Grid(self.steps, self.totals, network)
+
+    def _gcd(self, numbers: Collection[Ratio], divisor: Ratio = _ONE) -> Ratio:
+        """The largest number of which all are multiples once they are divided, or 1 for zeros."""
+        top, bottom = 0, 1
+        for own_top, own_bottom in numbers:
+            own_top, own_bottom = own_top * divisor[1], own_bottom * divisor[0]
+            common = math.gcd(own_top, own_bottom)
+            top, bottom = math.gcd(top, own_top // common), math.lcm(bottom, own_bottom // common)
+            if bottom > self._finest:
+                raise _NoGridError
+        poll()
+        return (top, bottom) if top else _ONE
 
     def _settle(self, col: int, step: Ratio) -> None:
         self.steps[col], self.open[col] = step, False
@@ -107,7 +136,7 @@ class _Analysis:
         for other, coef in terms.items():
             top, bottom = self.steps.get(other, _ONE)
             parts.append((coef * top, bottom))
-        return _gcd(parts, (own, 1))
+        return self._gcd(parts, (own, 1))
 
     def _settle_defined(self) -> None:
         """A column that is alone in an equation is fixed along with the integers."""
@@ -168,7 +197,7 @@ class _Analysis:
         graph = MatrixGraph(algebra.only(rows, self.open[rows.cols]), size)
         if nodes := graph.obstacle():
             causes = sorted(int(which[node - size]) for node in nodes if node >= size)
-            raise _refusal(self.model, next(node for node in nodes if node < size), causes)
+            raise _NoGridError(next(node for node in nodes if node < size), causes)
         # Scaled to entries of 1, a component's right sides and bounds are multiples of its unit.
         components, weights = graph.components, [each.as_integer_ratio() for each in graph.weights]
         multiples = defaultdict(set)
@@ -179,9 +208,9 @@ class _Analysis:
             for col in np.flatnonzero(self.open & (side != 0) & (abs(side) != math.inf)).tolist():
                 (top, bottom), weight = side[col].as_integer_ratio(), weights[col]
                 multiples[components[col]].add((top * weight[0], bottom * weight[1]))
-        units = {component: _gcd(numbers) for component, numbers in multiples.items()}
+        units = {component: self._gcd(numbers) for component, numbers in multiples.items()}
         kinds = [(units.get(components[col], _ONE), weights[col]) for col in network]
-        steps = {(unit, weight): _gcd([unit], weight) for unit, weight in set(kinds)}
+        steps = {(unit, weight): self._gcd([unit], weight) for unit, weight in set(kinds)}
         self.steps.update(zip(network, map(steps.__getitem__, kinds), strict=True))
 
     def _sides(self, rows: Rows) -> Iterator[tuple[int, Ratio]]:
@@ -220,13 +249,14 @@ def _is_implied_free(model: FlatModel, exempt: tuple[NDArray[np.bool_], ...]) ->
     return implied
 
 
-def _refusal(model: FlatModel, col: int, rows: list[int]) -> InputError:
+def _refusal(model: FlatModel, col: int | None = None, rows: Sequence[int] = ()) -> InputError:
+    start = "OPB, which VeriPB's proofs are about, cannot express a real variable"
+    if col is None:
+        return InputError(f"{start}, and the continuous ones would need steps of 2,000 digits")
     names = list(dict.fromkeys(quoted(model.row_name(row)) for row in rows))
     more = f" and {len(names) - _NAMED_ROWS} more" if len(names) > _NAMED_ROWS else ""
     return InputError(
-        f"{'variable ' * bool(model.names[col])}{model.column_name(col)} is continuous, and the "
-        f"rows {', '.join(names[:_NAMED_ROWS])}{more} tie it to other continuous variables in a "
-        "way that may need any fraction: declare these variables integer, in units as small as "
-        "you need, or use a solver for mixed models",
+        f"{start}, and {model.column_name(col)} is one: the rows {', '.join(names[:_NAMED_ROWS])}"
+        f"{more} tie it to other continuous variables in a way that may need any fraction",
         int(model.lines[rows[0]]) if rows[0] < len(model.lines) else None,
     )

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pbo.core.decimals import Number, approximately, magnitude, show
 from pbo.errors import quoted
 from pbo.model.flat import FlatModel, Limit, Objective, StatedDomain
+from pbo.model.numbers.leeway import leeway_of
 from pbo.model.numbers.readings import MeantRows, Rounded
 
 
@@ -34,30 +35,16 @@ def reread(model: FlatModel) -> tuple[FlatModel, list[str]]:
         meant = replace(
             meant, rows=rows, scales=reader.scales, spans=model.spans | reader.spans, soft=soft
         )
-        meant, slack_rows = (
-            replace(meant, rigid=(*model.rigid, *_rigid_rows(model))),
-            reader.slack_rows,
-        )
+        slack_rows = reader.slack_rows
     if rounded := {col: each.rounded for col, each in model.loose.items() if each.rounded}:
         domains = {
             col: StatedDomain(_reread_bound(low, reader), _reread_bound(high, reader), False)
             for col, (low, high) in rounded.items()
         }
         meant = replace(meant, loose=model.loose | domains)
+    if model.continuous and (leeway := leeway_of(model, meant)):
+        meant = replace(meant, leeway=model.leeway | leeway)
     return meant, list(_notices(model, reader, slack_rows))
-
-
-def _rigid_rows(model: FlatModel) -> Iterator[int]:
-    if not model.continuous:
-        return
-    rows = model.rows
-    for row, rounding in model.roundings.items():
-        numbers = [*rounding.terms.values(), rounding.rhs]
-        is_noisy = rounding.error or any(each is not None and each.is_noisy for each in numbers)
-        if is_noisy and row not in model.soft:
-            cols = rows.cols[rows.starts[row] : rows.starts[row + 1]]
-            if not model.continuous.isdisjoint(cols.tolist()):
-                yield row
 
 
 def _reread_bound(bound: Limit, reader: MeantRows) -> Number | float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pbo.core.decimals import Number
 from pbo.core.problem import FREE
 from pbo.core.program import free_values
 from pbo.kernel.status import SearchStatus
@@ -24,7 +25,8 @@ class ConflictDriven:
         self._subproblem = engine.subproblem
         self._random, self._parameters = random, engine.subproblem.parameters
         self._reformulation = Reformulation(self._solver, engine.program.objective)
-        self._hardened_gap: int | None = None
+        self._hardened_gap: Number | None = None
+        self._seeks_cores = engine.subproblem.has_objective and not engine.program.has_real_cost
         self._own_work = 0
         self._history = deque([(0, self.bound)])
 
@@ -79,7 +81,7 @@ class ConflictDriven:
         yield
 
     def _alternate(self) -> Iterator[None]:
-        program, turn = self.engine.program, self._parameters.first_turn
+        turn = self._parameters.first_turn
         while True:
             yield from self._improve(self.work + turn // 2)
             if not self._subproblem.has_incumbent:
@@ -88,7 +90,7 @@ class ConflictDriven:
                 yield from self._follow(self.guide, self.work + turn)
             lower = None
             # Once there is a solution, cores keep the turn for as long as they raise the bound.
-            while len(program.objective) and (lower is None or self._has_risen_from(lower)):
+            while self._seeks_cores and (lower is None or self._has_risen_from(lower)):
                 lower = self.bound
                 yield from self._find_cores(self.work + turn)
                 if not self._subproblem.has_incumbent:
@@ -110,7 +112,8 @@ class ConflictDriven:
         answer = self._solver.search(work)
         if answer is SearchStatus.SOLUTION:
             self._own_work += 10_000 + 2 * self.engine.program.nonzeros
-            self._subproblem.accept(self._solver.values())
+            for row in self._subproblem.accept(self._solver.values()):
+                self._solver.add_lemma(row)
         elif answer is SearchStatus.REFUTED:
             self._subproblem.refute()
         return answer
@@ -163,7 +166,7 @@ class ConflictDriven:
         if reformulation.cores and subproblem.has_incumbent and gap != self._hardened_gap:
             self._hardened_gap = gap
             self._own_work += 30 * len(reformulation)
-            row = reformulation.cost_at_most(subproblem.limit, self.engine.limit_row)
+            row = reformulation.cost_at_most(subproblem.whole_limit, self.engine.limit_row)
             self._solver.bound_objective(row, True)
 
     def _find_cores(self, until: int) -> Iterator[None]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pbo.core.decimals import Number
 from pbo.core.problem import FREE
 from pbo.lp.highs import LpStatus
 from pbo.lp.relaxation import Relaxation
@@ -13,13 +14,17 @@ from pbo.search.heuristics.heuristic import Heuristic
 class Completion(Heuristic):
     patience = None
     #: The cost limit after the last solution that it has seen.
-    _limit: int | None = None
+    _limit: Number | None = None
 
     def share(self) -> float:
         subproblem = self.subproblem
-        if self.context.branch_and_cut is None or not subproblem.program.has_deferred:
+        if (
+            self.context.branch_and_cut is None
+            or subproblem.incumbent.problem.domain.real is not None
+        ):
             return 0
-        return 0.5 * (subproblem.has_incumbent and subproblem.limit != self._limit)
+        is_new = subproblem.has_incumbent and subproblem.limit != self._limit
+        return 0.5 * (is_new and subproblem.program.has_deferred)
 
     def run(self) -> Iterator[None]:
         subproblem, program = self.subproblem, self.subproblem.program

@@ -36,7 +36,11 @@ class FeasibilityJump(Heuristic):
                     self.parameters.jump_restart_work + 50 * program.nonzeros << restarts
                 )
             # Only the last of a run of improvements is worth its check.
-            limit, until, best = subproblem.limit, search.work + self.parameters.slice_work, None
+            limit, until, best = (
+                subproblem.whole_limit,
+                search.work + self.parameters.slice_work,
+                None,
+            )
             while limit >= subproblem.bound and (
                 (point := search.run(limit, until - search.work)) is not None
             ):
@@ -44,7 +48,7 @@ class FeasibilityJump(Heuristic):
                 until -= 2000 + 8 * program.num_vars
             checks += best is not None
             self.work = search.work // 2 + checks * (10_000 + 2 * program.nonzeros)
-            if best is not None and not subproblem.offer(best):
+            if best is not None and not subproblem.offer(best) and not program.has_real:
                 return  # floats are too coarse for this program
             own = subproblem.limit
             yield

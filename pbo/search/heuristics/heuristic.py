@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
-from pbo.core.problem import Values
+import numpy as np
+
+from pbo.core.problem import FREE, Values
 from pbo.search.lagrangian import LagrangianBound
 from pbo.search.role import Role
 from pbo.search.subproblem import Subproblem
@@ -42,6 +44,7 @@ class Heuristic(ABC):
         """Searches what those values leave FREE, as its own work. Returns whether it finished."""
         program, lp, role = self.subproblem.program, self.context.branch_and_cut, Role()
         root = program.domain if lp is None else lp.engine.solver.domain(0)
+        values = np.where(program.domain.whole, values, FREE)
         cuts = [] if lp is None or not program.is_mixed else lp.root_cuts
         task = Task(program, self.subproblem.embedding, root.fixing(values), False, 1, cuts)
         if program.is_mixed and self.context.conflict_share is not None:

@@ -59,7 +59,7 @@ class LocalSearch(Heuristic):
                 search.move_to(part.project(point))
                 found = False
             limit, lower = (
-                (x - part.offset) // part.scale for x in (subproblem.limit, subproblem.bound)
+                (x - part.offset) // part.scale for x in (subproblem.whole_limit, subproblem.bound)
             )
             before = search.work
             found |= search.run(limit, lower, self.parameters.slice_work)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbo.core.problem import FREE, Problem, integers
+from pbo.core.decimals import Number
+from pbo.core.problem import FREE, Problem, integers, rounded_down
 from pbo.core.program import Mask
 from pbo.core.row import PBRow, pack
 from pbo.presolve.fixing import restricted
@@ -29,10 +30,18 @@ class _Part:
         part, embedding = restricted(program.with_rows(rows), domain)
         costs = None
         if len(part.objective):
-            coefs = integers([embedding.scale * coef for coef in part.objective.coefficients])
+            coefs = integers([int(embedding.scale) * coef for coef in part.objective.coefficients])
             costs = np.zeros(part.num_vars, coefs.dtype)
             costs[part.objective.variables] = coefs
-        problem = Problem(part.num_vars, pack(part.rows), costs, 0, part.domain.upper, part.implied)
+        problem = Problem(
+            part.num_vars,
+            pack(part.rows),
+            costs,
+            0,
+            part.domain.upper,
+            part.implied,
+            real=part.domain.real,
+        )
         self.incumbent = Incumbent(problem)
         self._lowest = embedding.scale * part.cost_range()[0]
         task = replace(Task.of(problem), rounds=whole.parameters.later_presolve_rounds)
@@ -44,7 +53,7 @@ class _Part:
         self.is_done = bool(next(self._steps, True))
 
     @property
-    def bound(self) -> int:
+    def bound(self) -> Number:
         known = self.incumbent.cost if self.is_done else self.incumbent.bound
         return self._lowest if known is None else known
 
@@ -111,11 +120,11 @@ class Components:
         """Returns whether the parts had a better solution."""
         subproblem = self._subproblem
         costs = [part.incumbent.cost for part in self._parts]
-        if None in costs or sum(filter(None, costs)) > subproblem.limit:
+        if None in costs or subproblem.excludes(sum(filter(None, costs))):
             return False
         point = np.zeros(subproblem.program.num_vars, np.int64)
         for part in self._parts:
             assert part.incumbent.point is not None
-            point[part.variables] = part.incumbent.point
+            point[part.variables] = rounded_down(part.incumbent.point)
         subproblem.accept(point)
         return True

@@ -5,11 +5,18 @@ ordinary analysis learns from. Otherwise its propagation is reduced-cost fixing.
 """
 
 from enum import Enum, auto
+from fractions import Fraction
 
+from pbo.core.decimals import Number
+from pbo.core.problem import Numbers
 from pbo.lp.highs import LpStatus
 from pbo.lp.numerics import Certificate
 from pbo.lp.relaxation import Relaxation
 from pbo.search.engine import Engine
+
+#: In units of the objective: how near to the limit a precise certificate of a tie comes, and by how
+#: much a bound on a whole cost must pass it in an exact solve.
+_TIE, _LEAST_EXCESS = Fraction(1, 1 << 12), Fraction(1, 1 << 20)
 
 
 class Verdict(Enum):
@@ -39,8 +46,8 @@ class Bounder:
             self._subproblem.parameters,
             self._subproblem.space,
         )
-        self.root_bound: int | None = None
-        self._certified: int | None = None
+        self.root_bound: Number | None = None
+        self._certified: Number | None = None
         self._lazy_count = 0
 
     def gap(self) -> float:
@@ -91,14 +98,17 @@ class Bounder:
             row = certificate.row(domain)
         else:
             bound = self._bound_of(certificate)
-            if not is_binary and limit is not None and bound <= limit and relaxation.seems_cut_off:
+            is_short = limit is not None and not self._subproblem.excludes(bound)
+            if not is_binary and is_short and relaxation.seems_cut_off:
                 bound = self._bound_of(certificate := relaxation.certify_precisely(status))
+                if self._subproblem.is_strict and 0 < self._subproblem.limit - bound < _TIE:
+                    return self._breaks_tie()
             if not solver.level:
                 self.root_bound = bound
                 self._subproblem.certify_bound(bound, certificate)
             if limit is None:
                 return False
-            self._statistics.bound_conflicts += bound > limit
+            self._statistics.bound_conflicts += self._subproblem.excludes(bound)
             row = certificate.row(domain, limit)
         if (proof := self._subproblem.proof) is not None:
             summands = proof.space.terms(certificate.multipliers.items())
@@ -115,10 +125,27 @@ class Bounder:
         self._statistics.reduced_cost_fixings += solver.assigned - assigned
         return False
 
-    def node_bound(self) -> int:
+    def _breaks_tie(self) -> bool:
+        """Only exact duals show that a bound equals the best cost."""
+        return self.solve_exactly() is None
+
+    def node_bound(self) -> Number:
         """Requires that `bound` has just solved the node."""
         return self._bound_of(self.relaxation.certify(LpStatus.OPTIMAL))
 
-    def _bound_of(self, certificate: Certificate) -> int:
-        numerator, denominator = certificate.bound(self.domain)
-        return -(-numerator // denominator)
+    def _bound_of(self, certificate: Certificate) -> Number:
+        return self._subproblem.as_bound(*certificate.bound(self.domain))
+
+    def solve_exactly(self) -> Numbers | None:
+        """For a node that floats cannot decide. Returns its optimum, or None after a conflict.
+        Requires real variables, and that `bound` has just been at the node."""
+        subproblem, solver, limit = self._subproblem, self._solver, self._engine.limit
+        solver.fill_domain(self.domain)
+        cutoff = None if limit is None else limit + (0 if subproblem.is_strict else _LEAST_EXCESS)
+        result = self.relaxation.solve_exactly(self.domain, cutoff)
+        self._statistics.exact_solves += 1
+        if result.status is LpStatus.OPTIMAL:
+            return result.point(len(self.domain))
+        solver.add_certificate(result.exclusion(self.domain, solver.domain(0), cutoff))
+        solver.propagate()
+        return None

@@ -5,6 +5,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from pbo.core.decimals import Number
+from pbo.core.problem import rounded_down
 from pbo.core.row import PBRow
 from pbo.kernel.status import SearchStatus
 from pbo.lp.highs import Floats, LpStatus
@@ -52,7 +54,7 @@ class BranchAndCut:
         self.root_cuts: list[PBRow] = []
         #: Whether that LP was its own, and the bound of the last one that was another worker's.
         self.has_own_root = False
-        self._borrowed_bound: int | None = None
+        self._borrowed_bound: Number | None = None
         self.nodes = 0
         self._tree_start: int | None = None
         self._counted = (0, 0)
@@ -76,12 +78,12 @@ class BranchAndCut:
         return 0 if self._tree_start is None else self.work - self._tree_start
 
     @property
-    def bound(self) -> int | None:
+    def bound(self) -> Number | None:
         """The bound that the LP alone has proved."""
         bounds = self._bounder.root_bound, self._borrowed_bound
         return max((bound for bound in bounds if bound is not None), default=None)
 
-    def borrow_root(self, point: Floats, reduced_costs: Floats, bound: int) -> None:
+    def borrow_root(self, point: Floats, reduced_costs: Floats, bound: Number) -> None:
         """Takes another worker's root LP, as a guide, unless its own is ahead."""
         if not self.has_own_root or self.bound is None or bound > self.bound:
             self.root_point, self.reduced_costs, self._borrowed_bound = point, reduced_costs, bound
@@ -289,6 +291,8 @@ class BranchAndCut:
         elif offer_if_integral(self.engine, point) or self.engine.lacks_rows:
             yield
             self.engine.follow_incumbent()
+        elif self.engine.program.has_real:
+            yield from self._go_without_lp()
         elif candidates := self._brancher.nearly_whole(point, domain) or candidates:
             self._brancher.branch(candidates)
         else:
@@ -297,9 +301,24 @@ class BranchAndCut:
             yield from self._go_without_lp()
 
     def _go_without_lp(self) -> Iterator[None]:
-        self.engine.follow_incumbent()
-        answer = self._solver.search(self._parameters.slice_work // 20)
-        if answer is SearchStatus.SOLUTION:
-            self._subproblem.accept(self._solver.values())
+        """Where floats have nothing to say."""
+        solver = self._solver
+        if self.engine.program.has_real:
+            self._split_exactly()
+        else:
+            self.engine.follow_incumbent()
+            if solver.search(self._parameters.slice_work // 20) is SearchStatus.SOLUTION:
+                self._subproblem.accept(solver.values())
         yield
         self.engine.follow_incumbent()
+
+    def _split_exactly(self) -> None:
+        solver, point = self._solver, self._bounder.solve_exactly()
+        if point is None:
+            return
+        values = rounded_down(point)
+        if len(fractions := np.flatnonzero((values != point) & self.engine.program.domain.whole)):
+            solver.decide(solver.order_literal(var := int(fractions[0]), int(values[var]) + 1))
+        else:
+            for row in self._subproblem.accept(values):
+                solver.add_certificate(row)

@@ -30,6 +30,7 @@ def offer_if_integral(engine: Engine, point: Floats) -> bool:
     if (
         not taken
         and program.has_deferred
+        and not program.has_real
         and program.objective.activity(rounded) <= subproblem.limit
     ):
         taken = _follow(engine, rounded, np.argsort(program.deferred, kind="stable"))
@@ -42,6 +43,7 @@ def round_and_propagate(engine: Engine, point: Floats) -> None:
     that a flow, say, opens the arcs that it uses."""
     sureness = np.abs(np.where(point == 0, 0, point + 1 - np.ceil(point)) - 0.4)
     order = np.argsort(-sureness - engine.program.deferred, kind="stable")
+    order = order[engine.program.domain.whole[order]]
     _follow(engine, np.ceil(point - 0.5).astype(np.int64), order)
 
 

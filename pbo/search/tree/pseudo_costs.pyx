@@ -9,7 +9,7 @@ from libcpp.algorithm cimport partial_sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from pbo.core.domain cimport Domain
+from pbo.core.domain cimport Domain, is_real
 from pbo.kernel.solver cimport Solver
 from pbo.lp.numerics cimport fraction, is_fractional
 
@@ -72,7 +72,7 @@ cdef class PseudoCosts:
         cdef size_t k
         for var in range(point.shape[0]):
             if is_fractional(point[var]) and domain.low[var] < point[var] < domain.high[var]:
-                if self.tiers[var] > tier:
+                if self.tiers[var] > tier or is_real(domain, var):
                     continue
                 if self.tiers[var] < tier:
                     tier, mean_score, mean_activity = self.tiers[var], 0, 0

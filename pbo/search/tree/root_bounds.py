@@ -81,7 +81,7 @@ def _append(
         bound, is_first = Fraction(*certify(status).bound(domain)), not bounds
         cuts[:] = [row for row in relaxation.rows if row.family]
         bounds.extend([bound] * is_first)
-        if "gomory" in families:
+        if "gomory" in families and not program.has_real_cost:
             # The cut of the objective's own row. In the LP it would make every vertex optimal.
             bound = Fraction(math.ceil(bound / unit) * unit)
         if not is_first or bound > (bounds[-1] or 0):
