@@ -1,11 +1,12 @@
 """HiGHS as a warm-started simplex oracle. Nothing that it returns is trusted."""
 
+from collections.abc import Sequence
 from enum import Enum, auto
-from typing import Any
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
-from highspy import HighsModelStatus, HighsStatus
+from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
 
 from pbo.lp.numerics import Runner
@@ -16,6 +17,9 @@ SparseRows = tuple[Floats, Floats, Indices, Indices, Floats]
 #: A basis: for each column and then each row, whether it is basic or at which bound.
 Places = NDArray[np.int8]
 LOWER, BASIC, UPPER = range(3)
+Basis = highspy.HighsBasis
+Row = TypeVar("Row")
+_BASIC = HighsBasisStatus.kBasic
 
 
 class LpStatus(Enum):
@@ -238,6 +242,16 @@ class Simplex:
 
     def restore(self, basis: highspy.HighsBasis) -> None:
         self._highs.setBasis(basis)
+
+    @staticmethod
+    def tight_rows(basis: Basis, rows: Sequence[Row]) -> dict[Row, HighsBasisStatus]:
+        """Those whose slacks are not basic, with the side that each is at."""
+        pairs = zip(rows, basis.row_status, strict=True)
+        return {row: status for row, status in pairs if status != _BASIC}
+
+    @staticmethod
+    def set_tight_rows(basis: Basis, rows: list[Row], tight: dict[Row, HighsBasisStatus]) -> None:
+        basis.row_status = [tight.get(row, _BASIC) for row in rows]
 
     def places(self) -> Places:
         """Those of the slack basis, if it has no other."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import compress
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from pbo.core.decimals import Number
 from pbo.core.domain import Domain
 from pbo.core.pace import paced
 from pbo.core.row import PBRow, pack
-from pbo.lp.highs import BASIC, LOWER, UPPER, Floats, LpStatus, Simplex
+from pbo.lp.highs import BASIC, LOWER, UPPER, Basis, Floats, LpStatus, Simplex
 from pbo.lp.numerics import (
     Certificate,
     Columns,
@@ -32,6 +33,15 @@ _MAX_STALE_AGE = 10_000
 _MANY_PIVOTS = 200
 _MANY_WAKINGS = 8
 _REFINEMENTS = 2
+
+
+@dataclass(slots=True)
+class Snapshot:
+    """A basis, with the columns and the rows that the LP had then."""
+
+    columns: Columns
+    rows: tuple[LpRow, ...]
+    basis: Basis
 
 
 class Relaxation:
@@ -69,6 +79,10 @@ class Relaxation:
         self.retired: list[LpRow] = []
         #: Cuts that lie dormant when they leave, as the program's rows do, and wake when violated.
         self.lasting: set[LpRow] = set()
+        #: The cuts in the LP that have entered it below the root.
+        self.local: set[LpRow] = set()
+        self._frozen_rows: tuple[LpRow, ...] | None = None
+        self._run_work = self._pivot_work = 0
         dormant = sum(not row.equal for row in rows) >= max(
             self._parameters.all_rows_below, 1.5 * len(root)
         )
@@ -105,6 +119,7 @@ class Relaxation:
         self._offset = whole.activity(root.values())
         self.simplex = Simplex(columns.costs(self._objective), columns.lower, columns.upper)
         self.rows: list[LpRow] = []
+        self.local.clear()
         self.nonzeros = 0
         self._stale = 0
         self._cold = True
@@ -158,6 +173,42 @@ class Relaxation:
         places[order[: sum(rows)]] = BASIC
         self.simplex.start_from(np.append(places, np.where(rows, LOWER, BASIC)).astype(np.int8))
 
+    @property
+    def unit(self) -> float:
+        """Of the cost, in float units."""
+        return in_float_units(1, self._objective)
+
+    @property
+    def basis_size(self) -> int:
+        """About the bytes of a snapshot."""
+        return len(self.columns) + 3 * len(self.rows)
+
+    def snapshot(self) -> Snapshot:
+        self._frozen_rows = self._frozen_rows or tuple(self.rows)
+        return Snapshot(self.columns, self._frozen_rows, self.simplex.basis())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Goes back to that basis, with the rows that were tight in it. The cuts of other nodes
+        leave, and so its node's cuts bind wherever the search takes it up again."""
+        if snapshot.columns is not self.columns or not snapshot.basis.valid:
+            return
+        if snapshot.rows is not self._frozen_rows:
+            tight = self.simplex.tight_rows(snapshot.basis, snapshot.rows)
+            known = set(snapshot.rows)
+            rows = enumerate(self.rows)
+            self._remove([i for i, row in rows if row in self.local and row not in known])
+            if missing := tight.keys() - self.rows:
+                self._wake(missing)
+                missing -= set(self.rows)
+                self._append([row for row in tight if row in missing])
+                self.local |= missing
+            self.simplex.set_tight_rows(snapshot.basis, self.rows, tight)
+            snapshot.rows = self._frozen_rows = tuple(self.rows)
+            self.work += 100 * len(self.rows)
+        self.simplex.restore(snapshot.basis)
+        self.work += self._run_work // 2
+        self._solved = False
+
     def keep_cuts(self) -> None:
         """Makes the cuts that are in the LP the lasting ones."""
         self.retired += [row for row in self.dormant if row.family]
@@ -185,6 +236,7 @@ class Relaxation:
         for i in reversed(indices):
             row = self.rows.pop(i)
             self.nonzeros -= len(row)
+            self.local.discard(row)
             stays = row.family is None or row in self.lasting
             (self.dormant if stays else self.retired).append(row)
             self._dormant_size += len(row) * stays
@@ -193,6 +245,7 @@ class Relaxation:
     def _note_edit(self) -> None:
         """Estimates, in the kernel's units of work, what a call and a pivot now cost."""
         self._solved = False
+        self._frozen_rows = None
         self._run_work = 12_000 + 30 * (len(self.columns) + len(self.rows)) + 3 * self.nonzeros
         self._pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // 4
 

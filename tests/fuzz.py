@@ -54,7 +54,7 @@ def run(seed):
     options = random_options(random)
     if pool or random.random() < 0.5:
         wait, race = random.choice([0, math.inf]), random.choice([0, 10**5, 10**12])
-        options = tuned(options, with_wait(wait), HURRIED, NO_DELAYS, race_work=race)
+        options = tuned(options, with_wait(wait), HURRIED, NO_DELAYS, sharing_work=race)
     if random.random() < 0.3:
         options = tuned(options, AS_IF_LARGE)
     if random.random() < 0.5:

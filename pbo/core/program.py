@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -116,19 +117,30 @@ def free_values(num_vars: int) -> Values:
     return np.full(num_vars, FREE, np.int64)
 
 
+class Postsolve(Protocol):
+    """Takes a solution from after a reduction to before it, and the other way."""
+
+    def restore(self, point: Values) -> Values: ...
+
+    def project(self, point: Values) -> Values: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Embedding:
-    """How the points of a reduced program are points of its parent.
+    """How the points of a reduced program are points of its parent: by a linear map to a *base*,
+    and from there by a stack of postsolve steps. With no steps, the base is the parent.
 
     A point's cost in the parent is `scale * cost + offset`. Real variables need not come back, as
     an LP of the problem itself gives them their values.
     """
 
-    #: Each of the parent's variables in terms of the reduced program's, and the other way round.
+    #: Each of the base's variables in terms of the reduced program's, and the other way round.
     up: Substitution
     down: Substitution
     scale: Number = 1
     offset: Number = 0
+    #: From the parent to the base. Each is an embedding, or keeps the variables' numbers.
+    stack: tuple[Postsolve, ...] = ()
 
     @classmethod
     def identity(cls, domain: Domain, offset: int = 0) -> "Embedding":
@@ -136,15 +148,38 @@ class Embedding:
         return cls(same, same, 1, offset)
 
     def restore(self, point: Values) -> Values:
-        return self.up.values_at(point)
+        point = self.up.values_at(point)
+        for step in reversed(self.stack):
+            point = step.restore(point)
+        return point
 
     def project(self, point: Values) -> Values:
         """A reduced point that agrees with the parent's where it can."""
+        for step in self.stack:
+            point = step.project(point)
         return self.up.domain.clip(self.down.values_at(point))
 
     def then(self, inner: "Embedding") -> "Embedding":
         """This reduction, followed by another."""
+        scale, offset = self.scale * inner.scale, self.scale * inner.offset + self.offset
+        if inner.stack:
+            stack = (*self.stack, replace(self, stack=()), *inner.stack)
+            return Embedding(inner.up, inner.down, scale, offset, stack)
         up, down = self.up.then(inner.up), inner.down.then(self.down)
-        return Embedding(
-            up, down, self.scale * inner.scale, self.scale * inner.offset + self.offset
-        )
+        return Embedding(up, down, scale, offset, self.stack)
+
+    @cached_property
+    def origins(self) -> NDArray[np.int32]:
+        """For each reduced variable, the parent's literal that it began as; negative if none."""
+        lits = self.down.image
+        for step in reversed(self.stack):
+            if isinstance(step, Embedding):
+                lits = mapped_literals(lits, step.down.image)
+        return lits
+
+
+def mapped_literals(lits: NDArray[np.int32], image: NDArray[np.int32]) -> NDArray[np.int32]:
+    """By a literal for each variable. One that has none is negative, and stays so."""
+    if not len(image):
+        return np.full(len(lits), -1, np.int32)
+    return np.where(lits < 0, lits, image[np.maximum(lits, 0) >> 1] ^ (lits & 1))

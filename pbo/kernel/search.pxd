@@ -14,6 +14,9 @@ cdef class Solver:
     cdef readonly int num_vars  # that it started with
 
     cdef readonly object core
+    cdef readonly int conflict_level  # of the last conflict
+    cdef public bint logs_failures
+    cdef readonly Step failure  # if it does: that the decisions of the last conflict cannot hold
 
     cdef vector[int] assumptions
     cdef vector[char] is_assumed  # by literal, of the variables that there were at `assume`
@@ -23,7 +26,10 @@ cdef class Solver:
     cdef int export_glue, export_vars
 
     cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps
-    cdef int64_t next_restart
+    cdef readonly int64_t vivified, subsumed  # clauses that inprocessing has shortened, or deleted
+    cdef readonly Restarts policy
+    cdef int64_t next_rephasing, next_inprocessing  # in conflicts
+    cdef int64_t inprocessed  # the work after the last time
 
     cpdef int order_literal(self, int var, int64_t value) except -1
     cpdef int check(self, PBRow row) except -1

@@ -4,20 +4,8 @@ WATCH_SHARES = {"auto": 0.3, "counter": 0, "watched": 1}
 BATCH = 20_000
 
 cdef int64_t DESCENT_WORK = 1_000_000  # past its limit, for a search that meets no conflict
-cdef int RESTART_UNIT = 100
+cdef int64_t REPHASING_UNIT = 1000  # conflicts
 cdef int CERTIFICATES = 50  # that are kept at a time
-
-
-cdef int64_t luby(int64_t index) noexcept:
-    """1, 1, 2, 1, 1, 2, 4, ... for index 1, 2, 3, ..."""
-    cdef int64_t power
-    while True:
-        power = 1
-        while 2 * power - 1 < index:
-            power *= 2
-        if 2 * power - 1 == index:
-            return power
-        index -= power - 1
 
 
 @cython.final
@@ -48,7 +36,7 @@ cdef class Solver:
         self.core_scheme = Division(self.database, self.order)
         if backtrack != "asserting":
             self.backjumps = HeuristicBackjumps(self.order, backtrack == "most-active")
-        self.next_restart = RESTART_UNIT
+        self.policy = Restarts()
         self.exported = []
         if domain is not None and domain.largest > 1:
             self.order.bounds = self.bounds = IntegerTrail(self.trail)
@@ -178,14 +166,17 @@ cdef class Solver:
         """
         cdef int64_t limit = self.propagator.work + work
         cdef int lit
+        cdef bint has_learned = True
         while not self.loader.refuted:
             if not self.propagator.propagate():
+                if self.trail.level:
+                    self.propagator.work += self.order.note_trail()
                 _learn(self)
-            elif self.conflicts >= self.next_restart:
-                self.restarts += 1
-                self.next_restart = self.conflicts + RESTART_UNIT * luby(self.restarts + 1)
-                self.backtrack(self.assumed.size())
+                has_learned = True
+            elif has_learned and self.policy.is_due(self.propagator.work):
+                _restart(self)
             else:
+                has_learned = False
                 if self.trail.level == 0:
                     self.cleanup.simplify()
                 if self.propagator.work >= limit + DESCENT_WORK:
@@ -220,6 +211,8 @@ cdef class Solver:
                 self.order.target[var] = values[var]
             if values[var] >= 0:
                 self.order.phase[var] = values[var]
+                if not target:
+                    self.order.first_phase[var] = values[var]
                 if self.order.activity[var] < 0:
                     self.order.defer(var, -1)
 
@@ -338,6 +331,18 @@ cdef class Solver:
         return self.trail.size + self.bounds.changes.size() + self.bounds.root_changes
 
     @property
+    def last_level_changes(self):
+        """How many values and bounds the last decision has led to."""
+        cdef int level = self.trail.level, count = 0
+        cdef size_t k = 0 if self.bounds is None else self.bounds.changes.size()
+        if level:
+            count = self.trail.size - self.trail.starts[level - 1]
+        while k and self.bounds.changes[k - 1].level == level:
+            k -= 1
+            count += 1
+        return count
+
+    @property
     def root_changes(self):
         """The same count, of the root alone."""
         return root_size(self.trail) + (0 if self.bounds is None else self.bounds.root_changes)
@@ -371,6 +376,25 @@ cdef inline int _pick(Solver self) except -2:
     return self.order_literal(lit >> 1, value) ^ (not up)
 
 
+cdef int _restart(Solver self) except -1:
+    """Keeps the assumptions, and the decisions that it would make again at once."""
+    cdef VariableOrder order = self.order
+    cdef int level = self.assumed.size(), lit = order.pick()
+    self.restarts += 1
+    order.follows_best = self.policy.is_stable and K_PHASE & 1
+    if K_VIV and is_inprocessing_due(self):
+        return inprocess(self)
+    if self.policy.is_stable and K_PHASE and self.conflicts >= self.next_rephasing:
+        self.backtrack(level)
+        order.rephase()
+        self.next_rephasing = self.conflicts + REPHASING_UNIT * order.rephasings
+    while lit >= 0 and level < self.trail.level and not self.policy.is_stable:
+        if order.activity[self.trail.lits[self.trail.starts[level]] >> 1] < order.activity[lit >> 1]:
+            break
+        level += 1
+    return self.backtrack(level)
+
+
 cdef PBRow _handed_out(Solver self, Terms terms, Step step):
     cdef PBRow row = terms.to_row()
     if step is not None:
@@ -384,10 +408,12 @@ cdef int _learn(Solver self) except -1:
     cdef int start = self.trail.level, level = REFUTED
     cdef Terms learned = self.scheme.learned
     self.conflicts += 1
-    self.database.deepest_cut = 0
+    self.conflict_level, self.database.deepest_cut = start, 0
     if start:
         if self.propagator.conflict.kind == UNEXPLAINED:
             self.propagator.conflict = self.database.explainer.conflict()
+        if self.logs_failures:
+            self.failure = refutation(self)
         level = self.scheme.analyze(self.propagator.conflict)
     if level == REFUTED:
         if start:
@@ -407,7 +433,7 @@ cdef int _learn(Solver self) except -1:
     self.cleanup.limit_learned(self.conflicts)
     _record(self, learned, LEARNED)
     if self.scheme.companion is not None:
-        self.cleanup.limit_tier(COMPANION, self.scheme.companion_budget(self.restarts))
+        self.cleanup.limit_tier(COMPANION, self.scheme.companion_budget(self.conflicts))
         _record(self, self.scheme.companion, COMPANION)
     if self.linear is not None:
         self.cleanup.limit_integers(self.assumptions, &self.told)
@@ -416,7 +442,8 @@ cdef int _learn(Solver self) except -1:
     return 0
 
 
-cdef int _record(Solver self, Terms learned, Tier tier) except -1:
+cdef int _record(Solver self, Terms learned, Tier tier, int glue=0) except -1:
+    """With no glue given, it is what a conflict has just taught."""
     cdef Constraint* constraint = self.loader.store(learned, tier)
     cdef Term term
     cdef Step step = None
@@ -430,7 +457,9 @@ cdef int _record(Solver self, Terms learned, Tier tier) except -1:
         self.proof.log.note("learned")
         step = learned.derivation.finish(row)
         self.proof.keep(constraint, step)
-    constraint.glue = self.database.glue(constraint)
+    constraint.glue = self.database.glue(constraint) if glue == 0 else glue
+    if tier == LEARNED and glue == 0:
+        self.policy.note(constraint.glue)
     if constraint.glue <= self.export_glue:
         for term in learned.terms:
             if term.lit >= 2 * self.export_vars:

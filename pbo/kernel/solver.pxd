@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, int8_t, uint32_t
+from libc.stdint cimport int16_t, int64_t, int8_t, uint32_t
 from libcpp.deque cimport deque
 from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
@@ -24,6 +24,7 @@ include "proof/chain.pxd"
 include "boolean/propagator.pxd"
 include "integer/explanation.pxd"
 include "boolean/attachment.pxd"
+include "boolean/arena.pxd"
 include "boolean/database.pxd"
 include "boolean/loader.pxd"
 include "integer/recycling.pxd"
@@ -32,4 +33,5 @@ include "boolean/cleanup.pxd"
 include "learning/clause.pxd"
 include "learning/cutting_planes.pxd"
 include "learning/division.pxd"
+include "boolean/restarts.pxd"
 include "search.pxd"

@@ -14,16 +14,22 @@ from pbo.proof.log import Space, Step
 @final
 class Solver:
     debug_solution: Values | None
+    logs_failures: bool
     # The rest are read-only.
+    conflict_level: int
+    failure: Step | None
     space: Space | None
     num_vars: int
     changes: int
     root_changes: int
+    last_level_changes: int
     refuted: bool
     core: PBRow | None
     conflicts: int
     decisions: int
     restarts: int
+    vivified: int
+    subsumed: int
     levels_jumped: int
     cut_backjumps: int
     level: int
@@ -80,4 +86,5 @@ class Solver:
 
 def implication(solver: Solver, implied: list[int]) -> Step: ...
 def bound_implication(solver: Solver, var: int, bound: int, is_upper: bool) -> Step: ...
+def refutation(solver: Solver, lit: int = -1) -> Step: ...
 def prove_failure(solver: Solver) -> None: ...

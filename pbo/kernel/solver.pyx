@@ -1,8 +1,9 @@
 """The kernel. Its files are compiled as one module, so that they call each other directly."""
 
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport fabs, sqrt
 from libc.stdlib cimport calloc, free, llabs
+from libc.string cimport memcpy
 from libcpp.algorithm cimport nth_element, sort, stable_sort
 from libcpp.unordered_set cimport unordered_set
 
@@ -41,6 +42,7 @@ include "proof/chain.pxi"
 include "boolean/propagator.pxi"
 include "integer/explanation.pxi"
 include "boolean/attachment.pxi"
+include "boolean/arena.pxi"
 include "boolean/database.pxi"
 include "boolean/loader.pxi"
 include "integer/recycling.pxi"
@@ -51,7 +53,10 @@ include "learning/cutting_planes.pxi"
 include "learning/division.pxi"
 include "learning/hybrid.pxi"
 include "learning/saturation.pxi"
+include "boolean/restarts.pxi"
 include "search.pxi"
+include "learning/decisions.pxi"
+include "learning/inprocessing.pxi"
 include "learning/cardinality.pxi"
 include "learning/false_only.pxi"
 include "learning/mir.pxi"

@@ -194,7 +194,7 @@ class DaskPool:
             if (future := self._futures.pop(instruction.job, None)) is not None:
                 future.release()
         elif self._post is not None:
-            is_awaited = bool(instruction.cube or instruction.split)
+            is_awaited = bool(instruction.parcel or instruction.split)
             self._post.send(f"{self._address}-{instruction.job}", instruction, is_awaited)
 
     def receive(self) -> list[Report]:

@@ -1,7 +1,7 @@
 """Runs a search on a pool of workers and in the calling process.
 
-The caller's own search, the lead, starts alone. Followers join it on the same presolved task, and
-race it. Then they share one tree, in which an idle worker gets a part of a busy one's cube.
+The caller's own search, the lead, starts alone. Followers join it on the same presolved task.
+Once it branches they share one tree, in which an idle worker gets some of a busy one's open nodes.
 """
 
 import itertools
@@ -15,7 +15,7 @@ from pbo.core.problem import Numbers
 from pbo.core.row import PBRow
 from pbo.options import Options
 from pbo.parallel import roles
-from pbo.parallel.messages import Instruction, Job, Report, Solution, WorkerPool
+from pbo.parallel.messages import LEAD, Instruction, Job, Report, Solution, WorkerPool
 from pbo.parallel.shared_tree import SharedTree
 from pbo.parallel.worker import Worker
 from pbo.search.incumbent import Incumbent, Outcome
@@ -26,7 +26,6 @@ from pbo.search.task import Task
 
 #: How many followers start between two slices of the lead, which waits while they do.
 _BATCH = 16
-_LEAD = 0
 
 
 def coordinate(
@@ -72,31 +71,31 @@ class Coordinator:
         self._options, self._parameters = options, parameters_of(options)
         self._monitor = monitor
         self._pool = pool
-        self._numbers = itertools.count(_LEAD + 1)
+        self._numbers = itertools.count(LEAD + 1)
         self._mail: list[Report] = []
         #: By job, the lead's included.
-        self._runs = {_LEAD: _Run(heard=True)}
+        self._runs = {LEAD: _Run(heard=True)}
         #: Which job has learned what, since the last instructions.
         self._bundles: list[tuple[int, bytes]] = []
         #: For a follower that starts later: how the lead has broken symmetry, and its last root LP.
         self._restrictions: list[PBRow] = []
         self._root_bundles: list[bytes] = []
-        self._tree = SharedTree(self._parameters.takeover_seconds)
-        self._is_racing = True
+        self._tree = SharedTree(self._parameters)
+        self._is_sharing = False
         self._is_done = False
         #: The heuristic workers' jobs, once they are due, and how many followers are yet to start.
         self._heuristic_workers: list[int] | None = None
         self._unstarted: int | None = None
         self._first_follower = -1
         self._task = Task.of(incumbent.problem)
-        job = Job(_LEAD, incumbent.problem, self._task, options, Role(), self._best())
+        job = Job(LEAD, incumbent.problem, self._task, options, Role(), self._best())
         self._lead = Worker(job, self._on_own_report)
         self._next_glance, self._start = 0.0, time.monotonic()
 
     @property
     def closed(self) -> bool:
         incumbent = self._incumbent
-        if self._is_done or not self._tree.leaves:
+        if self._is_done or not self._tree.entries:
             return True
         return incumbent.cost is not None and (
             incumbent.problem.costs is None or incumbent.bound == incumbent.cost
@@ -137,7 +136,7 @@ class Coordinator:
         # The user hears of a solution at once, as without a pool.
         self._take_solution(report)
         if report.candidate is not None:
-            self._judge(_LEAD, report.candidate)
+            self._judge(LEAD, report.candidate)
         self._mail.append(replace(report, first=False, candidate=None))
 
     def _judge(self, job: int, candidate: Numbers) -> None:
@@ -163,9 +162,9 @@ class Coordinator:
             and first.heard
             and search.work < first.heard_at + self._parameters.silence_work
         )
-        lead.role = roles.LEAD if has_help else Role()
-        if self._is_racing and followers:
-            self._is_racing = not roles.is_race_over(search.portfolio, search.work, followers)
+        lead.role = roles.LEADING if has_help else Role()
+        if followers and not self._is_sharing:
+            self._is_sharing = roles.is_sharing_due(search.portfolio, search.work, followers)
 
     def _start_heuristic_workers(self) -> None:
         task, count = (
@@ -227,7 +226,7 @@ class Coordinator:
         self._is_done |= report.done
         if report.bound is not None:
             incumbent.raise_bound(report.bound)
-        if job == _LEAD:
+        if job == LEAD:
             for stage, bound in report.roots:
                 incumbent.reach_root(stage, bound)
         if report.lost is not None:
@@ -244,7 +243,8 @@ class Coordinator:
             self._deliver(report.job, restrictions=self._restrictions, bundles=self._root_bundles)
         run = self._runs[report.job]
         run.unanswered, run.heard_at = 0, self._lead.search.work
-        self._incumbent.statistics.cubes += self._tree.note(report)
+        if dropped := self._tree.note(report):
+            self._deliver(report.job, dropped=dropped)
         if report.bundle is not None:
             self._bundles.append((report.job, report.bundle))
         if report.root_bundle is not None:
@@ -263,15 +263,16 @@ class Coordinator:
 
     def _instruct(self, shed: bool) -> None:
         incumbent, news, self._bundles = self._incumbent, self._bundles, []
-        cubes, splits = ({}, {}) if self._is_racing else self._tree.share_out()
+        parcels, splits = self._tree.share_out(incumbent.cost) if self._is_sharing else ({}, {})
+        incumbent.statistics.cubes += sum(len(parcel.nodes) for parcel in parcels.values())
         known = incumbent.cost, incumbent.bound, len(incumbent.lazy_rows)
         for job, run in self._runs.items():
             is_listening = run.unanswered < self._parameters.backlog
             bundles = [bundle for source, bundle in news if source != job and is_listening]
-            cube, split = cubes.get(job), splits.get(job, 0)
+            parcel, split = parcels.get(job), splits.get(job, 0)
             is_behind = (run.cost, run.bound, run.lazy_count) != known
-            if run.heard and (bundles or cube or split or shed or is_behind):
-                self._deliver(job, bundles=bundles, cube=cube, split=split, shed=shed)
+            if run.heard and (bundles or parcel or split or shed or is_behind):
+                self._deliver(job, bundles=bundles, parcel=parcel, split=split, shed=shed)
 
     def _deliver(self, job: int, **contents: Any) -> None:
         """Instructs a run, with the best solution first: learned rows may exclude worse ones."""
@@ -281,9 +282,8 @@ class Coordinator:
         contents["lazy_rows"] = incumbent.lazy_rows[run.lazy_count :]
         run.lazy_count = len(incumbent.lazy_rows)
         run.unanswered += 1
-        contents["lead_has_tree"] = not self._is_racing and self._tree.is_ready(_LEAD)
         instruction = Instruction(job, best, incumbent.bound, **contents)
-        if job == _LEAD:
+        if job == LEAD:
             self._lead.receive(instruction)
         else:
             self._pool.send(instruction)

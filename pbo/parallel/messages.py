@@ -1,4 +1,5 @@
-"""What passes between the coordinator and its workers. All is in the problem's variables and units.
+"""What passes between the coordinator and its workers. Solutions and costs are the problem's.
+Rows are in the variables of the lead's base: its program after the last postsolve step.
 
 The messages of one job arrive in order.
 """
@@ -29,29 +30,33 @@ class Edge(NamedTuple):
     coefficients: tuple[int, ...]
     rhs: int
 
-    def negated(self) -> "Edge":
-        return Edge(self.variables, tuple(-each for each in self.coefficients), 1 - self.rhs)
+
+class OpenNode(NamedTuple):
+    path: tuple[Edge, ...]
+    bound: Number
 
 
-#: From the root of the shared tree to a cube.
-Path = tuple[Edge, ...]
-
-
-class NumberedCube(NamedTuple):
-    """A cube for a job. The number tells its reports from those about the cube before it."""
+class Parcel(NamedTuple):
+    """Open nodes that pass from one job to another together."""
 
     number: int
-    path: Path
+    nodes: list[OpenNode]
 
 
-class CubeReport(NamedTuple):
-    """A job's work on its cube."""
+#: The numbers of the lead's job, and of the parcel that it starts with: all of the problem.
+LEAD = WHOLE = 0
 
-    #: With the edges that it has added, whose other sides it gives away.
-    cube: NumberedCube
+
+class Progress(NamedTuple):
+    """A job's work on its parcels. What it gives away is no longer part of them."""
+
+    held: list[int]
+    #: Of all that it holds.
     bound: Number | None
-    #: So many first edges of the path leave no solution.
-    refuted: int | None
+    finished: list[int]
+    gifts: list[list[OpenNode]]
+    #: It is the lead, and has given nothing away since its last presolve.
+    is_whole: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +86,10 @@ class Instruction:
     #: The new rows of a partial problem, and the candidate that has just been judged.
     lazy_rows: list[PBRow] = field(default_factory=list)
     judged: Numbers | None = None
-    #: The lead branches on the LP, and is ready to share that tree.
-    lead_has_tree: bool = False
-    cube: NumberedCube | None = None
-    #: How many parts of its cube it should give away, at most.
+    parcel: Parcel | None = None
+    #: Parcels that it holds and that are needed no longer.
+    dropped: list[int] = field(default_factory=list)
+    #: How many parcels it should give away, at most.
     split: int = 0
     shed: bool = False
     cancel: bool = False
@@ -100,7 +105,7 @@ class Report:
     best: Solution | None = None
     #: Of a partial problem, a point that may be a solution. The job waits until it is judged.
     candidate: Numbers | None = None
-    progress: CubeReport | None = None
+    progress: Progress | None = None
     #: It changes the tree, so that a worker may be waiting for it.
     is_awaited: bool = False
     #: These two are of the whole problem.
@@ -108,7 +113,7 @@ class Report:
     done: bool = False
     #: The bounds of its root LP, as for `Incumbent.on_root`.
     roots: list[tuple[Stage, Number]] = field(default_factory=list)
-    #: It could search a cube.
+    #: It could search a parcel.
     ready: bool = False
     #: Pickled, so that the coordinator can pass it on to many at little cost.
     bundle: bytes | None = None

@@ -11,7 +11,7 @@ from pbo.search.portfolio import Portfolio
 from pbo.search.role import Role, RoleKind
 
 _SHARED_GLUE = 5
-LEAD = Role(RoleKind.LEAD, shared_glue=_SHARED_GLUE)
+LEADING = Role(RoleKind.LEAD, shared_glue=_SHARED_GLUE)
 #: They search the whole problem. With each, whether it needs the LP.
 _SPECIALISTS = (
     (Role(heuristics=0, learning="division"), False),
@@ -32,8 +32,6 @@ MOST_HEURISTIC_WORKERS = 4
 _LEAST = 0.05
 #: The first follower's on its heuristics. The lead may not know that it is to take them over.
 _LEAST_HEURISTICS = 0.3
-#: Its factors on its root until the lead has a tree to share: at first, and once that is slow.
-_QUICK_ROOT, _SLOW_ROOT = 0.5, 0.1
 #: Where the lead has no tree, its work counts this much less.
 _WITHOUT_TREE = 10
 
@@ -75,7 +73,7 @@ def _leads_parts(tree: float, conflicts: float, heuristics: float) -> tuple[floa
     return parts[0], parts[2], parts[1]
 
 
-def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
+def adapted(role: Role, portfolio: Portfolio) -> Role:
     """For the next slice."""
     if role.kind in (RoleKind.ALONE, RoleKind.SPECIALIST):
         return role
@@ -85,31 +83,28 @@ def adapted(role: Role, portfolio: Portfolio, lead_has_tree: bool) -> Role:
     if role.kind is RoleKind.FIRST_FOLLOWER:
         tree, conflicts = max(_LEAST, 1 - tree), 1 - conflicts
         heuristics = max(_LEAST_HEURISTICS, 1 - heuristics)
-        if lp is not None and is_at_root:
-            # Its root repeats the lead's, and is only needed for cubes.
-            tree = 1 if lead_has_tree else _SLOW_ROOT if lp.is_past_head_start else _QUICK_ROOT
+        if is_at_root:
+            tree = 1  # so that it is ready for the lead's nodes
     elif role.kind is RoleKind.LEAD and portfolio.cores_lead():
         # The time of a search by cores varies widely, so two of them beat one with more work.
         tree = conflicts = heuristics = 1
     else:
         heuristics = max(_LEAST, heuristics)
-        if role.conflicts_in_cube and shares[1] >= 1 and (portfolio.lacks_root() or not is_at_root):
-            conflicts = 1  # in a cube, they do not repeat the first follower's
-    if not portfolio.cube.is_open:
+        if role.conflicts_in_node and shares[1] >= 1 and (portfolio.lacks_root() or not is_at_root):
+            conflicts = 1  # in a node, they do not repeat the first follower's
+    if not portfolio.subproblem.queue.size and not is_at_root:
         heuristics = portfolio.subproblem.parameters.idle_heuristics
     return replace(role, branch_and_cut=tree, conflict_driven=conflicts, heuristics=heuristics)
 
 
 def about_to_split(role: Role) -> Role:
-    """Others wait for a part of its cube, so all else waits for the search that makes one."""
-    conflicts = role.conflict_driven if role.conflicts_in_cube else 0
+    """Others wait for some of its nodes, so all else waits for the search that makes them."""
+    conflicts = role.conflict_driven if role.conflicts_in_node else 0
     return replace(role, conflict_driven=conflicts, heuristics=0)
 
 
-def is_race_over(portfolio: Portfolio, work: int, followers: int) -> bool:
-    """Until then each has its own tree, and the pseudo-costs that they share make better splits."""
-    lp, parameters = portfolio.branch_and_cut, portfolio.subproblem.parameters
+def is_sharing_due(portfolio: Portfolio, work: int, followers: int) -> bool:
+    """Until then the lead branches alone, as a small tree ends before its nodes could arrive."""
+    lp = portfolio.branch_and_cut
     work = lp.tree_work if lp is not None and lp.is_in_tree else work // _WITHOUT_TREE
-    return work * followers >= parameters.race_work * (
-        parameters.lone_follower_factor if followers == 1 else 1
-    )
+    return work * followers >= portfolio.subproblem.parameters.sharing_work

@@ -1,6 +1,6 @@
-"""The open leaves of the tree that the workers share, and who searches which.
+"""The parcels of open nodes that the workers share, and who searches which.
 
-Together the leaves hold every solution that is still sought. One is closed only by a report that
+Together the parcels hold every solution that is still sought. One is closed only by a report that
 it has none, so a worker that is lost or late cannot make a proof.
 """
 
@@ -8,111 +8,109 @@ import itertools
 import math
 import time
 from dataclasses import dataclass
+from fractions import Fraction
 
 from pbo.core.decimals import Number
-from pbo.parallel.messages import CubeReport, NumberedCube, Path, Report
+from pbo.parallel.messages import LEAD, WHOLE, Parcel, Progress, Report
+from pbo.search.parameters import Parameters
 
-#: The most parts that a worker is asked for at once. Each is deeper, and likely smaller.
+#: The most parcels that a worker is asked for at once.
 _MOST_PARTS = 3
-#: One leaf is kept in store for so many workers, so that an idle one need not wait for a split.
+#: One parcel is kept in store for so many workers, so that an idle one need not wait for a split.
 _WORKERS_PER_SPARE = 4
 
 
 @dataclass(eq=False)
-class _Leaf:
-    path: Path
+class _Entry:
+    parcel: Parcel
     #: None of its solutions is better than both this and the best one known.
-    bound: Number | None = None
-    #: The job that has it, the number under which it got it, and the parts asked of it.
+    bound: Number | float
     holder: int | None = None
-    number: int = -1
-    wanted: int = 0
-
-    def rank(self) -> tuple[Number | float, int]:
-        """The first are likely the largest."""
-        return -math.inf if self.bound is None else self.bound, len(self.path)
 
 
 class SharedTree:
-    def __init__(self, takeover_seconds: float) -> None:
-        self._takeover_seconds = takeover_seconds
-        self.leaves = [_Leaf(())]
-        #: The jobs that could search a cube.
+    def __init__(self, parameters: Parameters) -> None:
+        self._parameters = parameters
+        self.entries = {WHOLE: _Entry(Parcel(WHOLE, []), -math.inf, LEAD)}
+        #: The jobs that could search a parcel, and how many parcels each has been asked for.
         self._ready: set[int] = set()
-        self._numbers = itertools.count()
-        #: When there was last a cube for an idle job, or no such job.
+        self._asked: dict[int, int] = {}
+        self._numbers = itertools.count(WHOLE + 1)
+        #: When there was last a parcel for an idle job, or no such job.
         self._last_supplied = math.inf
 
     def bound(self) -> Number | None:
-        known = [leaf.bound for leaf in self.leaves if leaf.bound is not None]
-        return min(known) if known and len(known) == len(self.leaves) else None
+        least = min((entry.bound for entry in self.entries.values()), default=-math.inf)
+        return None if isinstance(least, float) else least
 
-    def is_ready(self, job: int) -> bool:
-        return job in self._ready
-
-    def note(self, report: Report) -> int:
-        """Returns the number of new leaves."""
+    def note(self, report: Report) -> list[int]:
+        """Returns the parcels that the job holds in vain."""
         if report.ready:
             self._ready.add(report.job)
         elif report.job in self._ready:
             self.dismiss(report.job)
-        return 0 if report.progress is None else self._advance(report.progress)
+        if report.progress is None:
+            return []
+        self._advance(report.job, report.progress)
+        return [number for number in report.progress.held if number not in self.entries]
 
     def dismiss(self, job: int) -> None:
-        """Its leaf waits for another."""
+        """Its parcels wait for another."""
         self._ready.discard(job)
-        for leaf in self.leaves:
-            if leaf.holder == job:
-                leaf.holder, leaf.number, leaf.wanted = None, -1, 0
+        self._asked.pop(job, None)
+        for number, entry in self.entries.items():
+            if entry.holder == job and number != WHOLE:
+                entry.holder = None
 
-    def _advance(self, progress: CubeReport) -> int:
-        (number, path), bound, refuted = progress
-        count = len(self.leaves)
-        for leaf in [leaf for leaf in self.leaves if leaf.number == number]:
-            self._split(leaf, path)
-            if bound is not None:
-                leaf.bound = bound if leaf.bound is None else max(bound, leaf.bound)
-        count = len(self.leaves) - count
-        if refuted is not None:
-            self.leaves = [leaf for leaf in self.leaves if leaf.path[:refuted] != path[:refuted]]
-        return count
+    def _advance(self, job: int, progress: Progress) -> None:
+        held, bound, finished, gifts, is_whole = progress
+        if is_whole:
+            self.entries = {WHOLE: _Entry(Parcel(WHOLE, []), -math.inf, LEAD)}
+        entries = self.entries
+        if gifts or not held:
+            self._asked.pop(job, None)
+        for nodes in gifts if any(number in entries for number in held + finished) else ():
+            parcel = Parcel(next(self._numbers), nodes)
+            entries[parcel.number] = _Entry(parcel, min(node.bound for node in nodes))
+        for number in finished:
+            entries.pop(number, None)
+        for number in held:
+            if number in entries and bound is not None:
+                entries[number].bound = max(bound, entries[number].bound)
 
-    def _split(self, leaf: _Leaf, path: Path) -> None:
-        """Moves a leaf down to `path`, and adds the siblings on the way."""
-        assert path[: len(leaf.path)] == leaf.path
-        for depth in range(len(leaf.path), len(path)):
-            self.leaves.append(_Leaf((*path[:depth], path[depth].negated()), leaf.bound))
-            leaf.wanted = 0
-        leaf.path = path
-
-    def share_out(self) -> tuple[dict[int, NumberedCube], dict[int, int]]:
-        """By job: the cubes for those that are idle, and how many parts others should give away."""
+    def share_out(self, cost: Number | None) -> tuple[dict[int, Parcel], dict[int, int]]:
+        """By job: parcels for those that are idle or far from the least bound, and how many
+        parcels others should give away. `cost` is the best solution's."""
         self._guard_against_a_stuck_holder()
-        ranked = sorted(self.leaves, key=_Leaf.rank)
-        waiting = [leaf for leaf in ranked if leaf.holder is None]
-        # The first two jobs have other work, so they get the smallest cubes.
-        idle = sorted(self._ready - {leaf.holder for leaf in ranked}, reverse=True)
-        cubes = {}
-        for job, leaf in zip(idle, waiting, strict=False):
-            leaf.holder, leaf.number = job, next(self._numbers)
-            cubes[job] = NumberedCube(leaf.number, leaf.path)
-        short = len(idle) - len(waiting) + len(self._ready) // _WORKERS_PER_SPARE
-        short -= sum(leaf.wanted for leaf in ranked)
-        unasked = [leaf for leaf in ranked if leaf.holder is not None and not leaf.wanted]
-        splits = {}
-        for place, leaf in enumerate(unasked):
-            if short > 0 and leaf.holder is not None:
-                parts = min(_MOST_PARTS, math.ceil(short / (len(unasked) - place)))
-                splits[leaf.holder] = leaf.wanted = parts
+        ranked = sorted(self.entries.values(), key=lambda entry: entry.bound)
+        bounds: dict[int, Number | float] = {}
+        for entry in ranked:
+            if entry.holder is not None:
+                bounds.setdefault(entry.holder, entry.bound)
+        # The first two jobs have other work, so they come last.
+        needy = sorted(self._ready - bounds.keys(), reverse=True)
+        if cost is not None and (least := self.bound()) is not None:
+            far = least + (cost - least) * Fraction(self._parameters.imbalance)
+            needy += [job for job in reversed(bounds) if bounds[job] > far and job in self._ready]
+        waiting, parcels = [entry for entry in ranked if entry.holder is None], {}
+        for job, entry in zip(needy, waiting, strict=False):
+            entry.holder, parcels[job] = job, entry.parcel
+        short = len(needy) - len(waiting) + len(self._ready) // _WORKERS_PER_SPARE
+        short -= sum(self._asked.values())
+        donors, splits = [job for job in bounds if job not in self._asked and job not in needy], {}
+        for place, job in enumerate(donors):
+            if short > 0:
+                parts = min(_MOST_PARTS, math.ceil(short / (len(donors) - place)))
+                splits[job] = self._asked[job] = parts
                 short -= parts
-        return cubes, splits
+        return parcels, splits
 
     def _guard_against_a_stuck_holder(self) -> None:
-        now, holders = time.monotonic(), {leaf.holder for leaf in self.leaves}
+        now, holders = time.monotonic(), {entry.holder for entry in self.entries.values()}
         if None in holders or self._ready <= holders:
             self._last_supplied = now
-        elif now > self._last_supplied + self._takeover_seconds:
-            holder = min(self.leaves, key=_Leaf.rank).holder
-            assert holder is not None
-            self.dismiss(holder)
+        elif now > self._last_supplied + self._parameters.takeover_seconds:
             self._last_supplied = now
+            for job in holders - {LEAD}:
+                if job in self._asked:
+                    self.dismiss(job)

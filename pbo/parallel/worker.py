@@ -10,8 +10,8 @@ from pbo.core.decimals import Number
 from pbo.core.pace import poll, until
 from pbo.core.problem import Numbers, Problem
 from pbo.parallel import roles
-from pbo.parallel.messages import Instruction, Job, NumberedCube, Report
-from pbo.parallel.paths import LocalCube
+from pbo.parallel.messages import Instruction, Job, Parcel, Report
+from pbo.parallel.paths import Holdings
 from pbo.parallel.sharing import Sharing
 from pbo.search.incumbent import Incumbent, Stage
 from pbo.search.portfolio import Portfolio
@@ -61,14 +61,14 @@ class Worker:
         random = np.random.default_rng([job.options.seed, job.number])
         self.search = Search(job.task, self.incumbent, job.options, random, job.role)
         self._reported = self._shared = 0
-        self._is_ready = self._lead_has_tree = False
-        #: Its cube, and how many parts of that are wanted for others.
-        self._numbered: NumberedCube | None = None
+        self._is_ready = False
+        #: Its parcels, and how many more are wanted for others.
+        self._parcels: dict[int, Parcel] = {}
         self._wanted = 0
         #: These last as long as one presolved program does.
         self._portfolio: Portfolio | None = None
         self._sharing: Sharing | None = None
-        self._local: LocalCube | None = None
+        self._holdings: Holdings | None = None
         self._told_restrictions = bool(job.task.restrictions)
 
     def receive(self, instruction: Instruction) -> None:
@@ -102,7 +102,7 @@ class Worker:
             if search.portfolio is not None and not search.closed:
                 self._take_part(search.portfolio)
             else:
-                self._portfolio = self._sharing = self._local = None
+                self._portfolio = self._sharing = self._holdings = None
             if search.work >= self._reported + self._interval:
                 self.flush()
             yield
@@ -124,23 +124,30 @@ class Worker:
 
     def _take_part(self, portfolio: Portfolio) -> None:
         """Between two slices of a portfolio."""
-        if self.peers == 1 and not self._instructions:
+        if self.peers == 1:
+            # It may have another base than the lead will, so no row must pass between them.
+            if any(instruction.shed for instruction in self._instructions):
+                portfolio.shed()
+            self._instructions.clear()
             return
-        if self._portfolio is not portfolio or self._sharing is None:
+        if self._portfolio is not portfolio or self._sharing is None or self._holdings is None:
             self._portfolio, self._sharing = portfolio, Sharing(portfolio, not self.role.follows)
-            self._hold(self._numbered, portfolio)
+            self._holdings = Holdings(portfolio)
+            for parcel in self._parcels.values() if self.role.follows else ():
+                self._holdings.take(parcel)
         self._sharing.note(self.search.news)
         task = self.search.task
         if task.restrictions and not self._told_restrictions:
             self._told_restrictions = True
             self.report.restrictions = task.embedding.down.rows(task.restrictions)
-        self._obey(portfolio, self._sharing)
+        self._obey(portfolio, self._sharing, self._holdings)
         state = self.search.state
-        state.role = roles.adapted(self.role, portfolio, self._lead_has_tree)
+        state.role = roles.adapted(self.role, portfolio)
         was_ready = self._is_ready
-        self._is_ready = self.role.takes_cubes and portfolio.can_search_cubes()
-        is_urgent = self.report.is_awaited = self._follow_cube() or self._is_ready != was_ready
-        if self._wanted and self._local is not None and self._is_ready:
+        self._is_ready = self.role.shares_tree and portfolio.can_search_nodes()
+        is_urgent = self._note_progress(self._holdings) or self._is_ready != was_ready
+        self.report.is_awaited = is_urgent
+        if self._wanted and self._is_ready:
             state.role = roles.about_to_split(state.role)
         if self.search.work >= self._shared + self._interval:
             self.report.bundle, self._shared = self._sharing.take(self.peers), self.search.work
@@ -149,24 +156,18 @@ class Worker:
         if is_urgent:
             self.flush()
 
-    def _hold(self, numbered: NumberedCube | None, portfolio: Portfolio) -> None:
-        self._numbered = numbered
-        self._local = None if numbered is None else LocalCube(numbered, portfolio)
-
-    def _follow_cube(self) -> bool:
-        """Splits it if asked to, and notes its progress. Returns whether the tree has changed."""
-        local = self._local
-        if local is None:
+    def _note_progress(self, holdings: Holdings) -> bool:
+        """Returns whether the tree has changed, which must be reported at once."""
+        if not self.role.shares_tree:
             return False
-        changed = not local.is_open or bool(self._wanted and local.narrow(self._wanted))
-        self.report.progress, self._numbered = local.progress(), local.numbered
-        if changed:
+        self.report.progress = progress = holdings.progress(self._wanted)
+        for number in progress.finished:
+            self._parcels.pop(number, None)
+        if progress.gifts or not progress.held:
             self._wanted = 0
-        if not local.is_open:
-            self._numbered = self._local = None
-        return changed
+        return bool(progress.gifts or progress.finished)
 
-    def _obey(self, portfolio: Portfolio, sharing: Sharing) -> None:
+    def _obey(self, portfolio: Portfolio, sharing: Sharing, holdings: Holdings) -> None:
         instructions, self._instructions = self._instructions, []
         for instruction in instructions:
             if instruction.bound is not None:
@@ -176,10 +177,12 @@ class Worker:
                 self.search.restrict(self.search.task.embedding.up.rows(instruction.restrictions))
             if instruction.shed:
                 portfolio.shed()
-            if instruction.cube is not None:
-                self._hold(instruction.cube, portfolio)
-                self._wanted = 0
-            self._lead_has_tree |= instruction.lead_has_tree
+            if (parcel := instruction.parcel) is not None:
+                holdings.take(parcel)
+                self._parcels[parcel.number] = parcel
+            for number in instruction.dropped:
+                holdings.drop(number)
+                self._parcels.pop(number, None)
             self._wanted = instruction.split or self._wanted
         sharing.take_in([bundle for instruction in instructions for bundle in instruction.bundles])
 

@@ -1,4 +1,4 @@
-"""Substitutes integer variables out of the equations that define them."""
+"""Substitutes whole variables out of the equations that define them."""
 
 from dataclasses import replace
 
@@ -23,6 +23,8 @@ def eliminate(program: Program, proof: Reduction | None = None) -> tuple[Program
     upper, implied = program.domain.upper.tolist(), program.implied.tolist()
     equations: dict[int, PBRow] = {}
     needed: set[int] = set()
+    # A binary variable with a cost is what cores are made of.
+    has_cost = set(program.objective.variables)
     for row in paced(sorted((row for row in program.rows if row.equal), key=len)):
         variables = row.variables
         if not equations.keys().isdisjoint(variables) or row.has_real(program.domain):
@@ -32,7 +34,7 @@ def eliminate(program: Program, proof: Reduction | None = None) -> tuple[Program
         candidates = [
             (not implied[var], counts[var], var, coef)
             for var, coef in zip(variables, row.coefficients, strict=True)
-            if abs(coef) == 1 and upper[var] > 1 and var not in needed
+            if abs(coef) == 1 and var not in needed and (upper[var] > 1 or var not in has_cost)
             if implied[var] or (is_pure and (len(row) == 2 or counts[var] == 1))
         ]
         for _, count, var, coef in sorted(candidates)[:3]:

@@ -1,5 +1,6 @@
 """Runs the reductions until they stall."""
 
+import os
 from collections.abc import Iterator, Sequence
 
 from pbo.core.domain import Domain
@@ -10,6 +11,7 @@ from pbo.presolve.elimination import eliminate
 from pbo.presolve.fixing import restricted
 from pbo.presolve.lattice import reformulate
 from pbo.presolve.parity import parity_rows
+from pbo.presolve.postsolve import Projection, merge_parallel_columns, resolve_away
 from pbo.presolve.real_elimination import eliminate_reals
 from pbo.presolve.reductions import Prober, dual_fixings, merge_cliques, undominated_rows
 from pbo.presolve.sparsify import sparsify
@@ -29,7 +31,7 @@ class Presolver:
 
     With `dual` on, solutions may be dropped as long as an optimal one stays. `cuts` are implied
     rows, which go along into the new variables. If it `awaits_rows`, the embedding can take any row
-    there later, so no real variable is substituted.
+    there later, so no real variable is substituted and there is no postsolve step.
     """
 
     def __init__(
@@ -77,7 +79,13 @@ class Presolver:
         self.program = program
         self.embedding = self.embedding.then(embedding)
 
-    def run(self, rounds: int) -> Iterator[None]:
+    def run(self, rounds: int, is_first: bool = False) -> Iterator[None]:
+        """Only the first presolve of a problem has postsolve steps, so that all workers and all
+        later programs have one base. Rows that rule out a real LP's integers need the problem's."""
+        projects = is_first and self._dual and not (self._awaits_rows or self.program.has_real)
+        if projects:
+            # Before bounds are propagated, which cuts the heavier digits' coefficients.
+            self._merge_columns()
         for round_ in range(rounds):
             before = self.program
             if round_ == 0 and rounds > 1:
@@ -94,6 +102,9 @@ class Presolver:
                 self._fix_dually()
                 yield
             substitutes = rounds > 1 and round_ + 1 < rounds and self._use_equations()
+            if projects and round_ + 1 < rounds:
+                self._resolve_away()
+                yield
             if self.program.num_vars > 0.98 * before.num_vars and not substitutes:
                 break
         if rounds > 1:
@@ -110,9 +121,27 @@ class Presolver:
                 proof = Reduction(self.proof, DualProof(self.proof.space, old, domain, dominations))
             self._reduce(*restricted(self.program, domain, None, proof), proof)
 
+    def _project(self, projection: Projection | None, proof: Reduction | None) -> None:
+        if projection is not None:
+            lost = set(projection.lost)
+            self.cuts = [cut for cut in self.cuts if lost.isdisjoint(cut.variables)]
+            self._reduce(projection.program, projection.embedding, proof)
+
+    def _merge_columns(self) -> None:
+        self.work += 20 * self.program.nonzeros
+        if not os.environ.get("NOMERGE"):
+            self._project(merge_parallel_columns(self.program, proof := self._reduction()), proof)
+
+    def _resolve_away(self) -> None:
+        if os.environ.get("NOBVE"):
+            return
+        projection, work = resolve_away(self.program, 10 * self._budget, proof := self._reduction())
+        self.work += work
+        self._project(projection, proof)
+
     def _use_equations(self) -> bool:
         """Returns whether variables were replaced, whose bounds are now rows to be propagated."""
-        if self.program.is_binary:
+        if not any(row.equal for row in self.program.rows):
             return False
         self.work += 100 * self.program.nonzeros
         proof, before = self._reduction(), self.program

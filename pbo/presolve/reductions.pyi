@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbo.core.domain import Domain
+from pbo.core.problem import Values
 from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
@@ -36,3 +37,13 @@ class Graph:
     def __init__(self, program: Program) -> None: ...
     def refined(self, colours: NDArray[np.uint64], chosen: int = -1) -> NDArray[np.uint64]: ...
     def is_symmetry(self, permutation: NDArray[np.intp]) -> bool: ...
+
+@final
+class Resolver:
+    work: int
+    witnesses: list[int]
+    variables: list[int]
+    def __init__(self, program: Program, space: Space | None) -> None: ...
+    def run(self, budget: int) -> list[PBRow]: ...
+
+def extend(witnesses: NDArray[np.int32], point: Values) -> None: ...

@@ -1,6 +1,8 @@
 """The compiled reductions."""
 
 cimport cython
+from libcpp.algorithm cimport find, sort
+from libcpp.utility cimport pair
 from libcpp.unordered_map cimport unordered_map
 
 from pbo.core.domain cimport Domain, is_binary, is_real, width
@@ -24,3 +26,4 @@ include "probing.pxi"
 include "dominated_columns.pxi"
 include "dominated_rows.pxi"
 include "refinement.pxi"
+include "resolution.pxi"

@@ -12,7 +12,7 @@ from pbo.core.row import PBRow, at_least, bound_row
 from pbo.kernel.solver import Solver
 from pbo.options import Options
 from pbo.proof.log import Space
-from pbo.search.cube import Cube
+from pbo.search.nodes.descent import Descent
 from pbo.search.statistics import Tally
 from pbo.search.subproblem import Subproblem
 
@@ -60,7 +60,7 @@ class Engine:
         )
         self.solver.debug_solution = subproblem.debug_solution
         self._inbox: list[PBRow] = []
-        self.cube = Cube([])
+        self.descent = Descent(self.solver, subproblem)
         #: Rows that break symmetry. The solver must never forget them.
         self.restrictions: list[PBRow] = []
         #: The cost limit that the solver has.

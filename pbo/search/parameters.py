@@ -157,22 +157,49 @@ class Parameters:
 
     #: If the root LP takes longer, the first-order method stands in for it.
     quick_root_work: int = 15_000_000
-    #: Conflicts before the first return to the root, where cuts go on. Then it doubles.
-    first_restart: int = 200
-    #: The same in work, for a tree whose nodes are dear.
-    restart_work: int = 40_000_000
+    #: The work before the first return to the root, where cuts go on,
+    revisit_work: int = 20_000_000
+    #: and the factor by which it grows.
+    revisit_growth: float = 2.5
+    #: Those cuts get this share of the work since the last time.
+    revisit_share: float = 0.5
+    #: A plunge leaves a node whose bound is above its first by this percentage of the gap,
+    plunge_percent: int = 25
+    #: unless it is one of so many first ones, whose LPs are the quickest to solve.
+    least_plunge: int = 3
+    #: A plunge ends after so many nodes. Longer ones cost less a node, and delay the bound.
+    plunge_nodes: int = 100
+    #: With more open nodes the search is depth first, which bounds the memory.
+    open_nodes: int = 300_000
+    #: Open nodes keep their parents' bases while those take less memory than this.
+    basis_bytes: int = 100_000_000
+    #: In a variable's score, against 1 for its pseudo-costs: its part in recent conflicts,
+    activity_weight: float = 1.0
+    #: the bounds that its branches have implied,
+    inference_weight: float = 0.01
+    #: and how often they were refuted.
+    cutoff_weight: float = 0.01
     #: The most variables that strong branching looks at.
     branching_candidates: int = 20
     #: It stops after so many in a row that are not the best.
     lookahead: int = 5
+    #: It trusts a pseudo-cost that has so many observations.
+    reliability: int = 4
+    #: Observations from before a presolve count this much.
+    history_weight: float = 0.5
     #: Its pivots for each side. More give better estimates.
     strong_pivots: int = 30
-    #: Its share of the LP's work,
-    strong_share: float = 0.1
-    #: after this much, within which small trees end sooner without it.
-    strong_delay: int = 30_000_000
+    #: Its share of the search's work.
+    strong_share: float = 0.2
+    #: At the top of the tree it has this share more,
+    strong_boost: float = 0.4
+    #: up to this much work.
+    strong_head_start: int = 100_000_000
+    strong_restores: bool = True
     #: In a larger LP, those pivots may take seconds, and cannot be interrupted.
     strong_nonzeros: int = 500_000
+    #: Dives from nodes get this share of the tree's work, and more once they find solutions.
+    dive_share: float = 0.03
     #: From this fraction on, the up branch goes first: it settles more than the down branch.
     up_fraction: float = 0.3
 
@@ -236,13 +263,15 @@ class Parameters:
     shared_length: int = 30
     #: All workers together share at most so many rows at a time, as each takes in all.
     shared_rows: int = 200
-    #: Workers share one tree once the lead's, times their number, has taken this work.
-    race_work: int = 30_000_000
-    #: With one follower that waits this many times as long: it has little time for a cube.
-    lone_follower_factor: int = 7
-    #: The factor on the heuristics of a worker that waits for a cube.
+    #: The lead gives nodes away once its tree, times the followers, has taken this work.
+    sharing_work: int = 10_000_000
+    #: The most nodes that a worker gives away at once. More last longer, and are slower to send.
+    parcel_nodes: int = 32
+    #: A worker gets more nodes once its bound is above the least by this share of the gap.
+    imbalance: float = 0.1
+    #: The factor on the heuristics of a worker that waits for nodes.
     idle_heuristics: int = 5
-    #: An idle worker takes another's cube after this long, in case that one is stuck.
+    #: An idle worker takes another's nodes after this long, in case that one is stuck.
     takeover_seconds: float = 2.0
 
 

@@ -1,5 +1,6 @@
 """The techniques that search one presolved program: their shares of the work, and their news."""
 
+import itertools
 import math
 
 from pbo.core.decimals import Number
@@ -10,10 +11,10 @@ from pbo.presolve.symmetry import Symmetry
 from pbo.search import heuristics
 from pbo.search.cdcl.alternation import ConflictDriven
 from pbo.search.cdcl.scheme_choice import choose_scheme
-from pbo.search.cube import Branch, Cube
 from pbo.search.engine import Engine, News
 from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
 from pbo.search.lagrangian import LagrangianBound
+from pbo.search.nodes.queue import Node
 from pbo.search.schedule import Schedule, Turn
 from pbo.search.special.components import Components
 from pbo.search.special.meet_in_the_middle import MeetInTheMiddle
@@ -67,14 +68,14 @@ class Portfolio:
 
     def _lp_point(self) -> Floats | None:
         lp, first_order = self.branch_and_cut, self.lagrangian.lp
-        if lp is not None and lp.root_point is not None:
-            return lp.root_point
+        if lp is not None and lp.root.point is not None:
+            return lp.root.point
         return None if first_order is None else first_order.point
 
     def lacks_root(self) -> bool:
         """Whether the simplex method has no point, and none is to be expected soon."""
         lp = self.branch_and_cut
-        return lp is None or (lp.root_point is None and lp.is_past_head_start)
+        return lp is None or (lp.root.point is None and lp.is_past_head_start)
 
     def _lagrangian_share(self, _: Turn) -> float:
         is_slow = self._awaits_basis or self.lacks_root()
@@ -86,7 +87,7 @@ class Portfolio:
         state = self._state
         learning = state.role.learning or choose_scheme(self.subproblem.incumbent.problem)
         self.engines.append(engine := Engine(self.subproblem, learning))
-        search = ConflictDriven(engine, state.random, state.role.conflicts_in_cube)
+        search = ConflictDriven(engine, state.random, state.role.conflicts_in_node)
         self.schedule.add(search, lambda _: self._conflict_claim())
         return search
 
@@ -101,12 +102,14 @@ class Portfolio:
         self.engines.append(engine := Engine(self.subproblem, "clause"))
         search = BranchAndCut(engine)
         search.relaxation.add(task.cuts)
+        if state.branchings is not None:
+            search.history.absorb(state.branchings, self._parameters.history_weight)
         if state.role.follows:
             # It has no other random choice, and would repeat the lead's search.
             engine.solver.bump(1e-3 * state.random.random(task.program.num_vars))
 
         def claim(_: Turn) -> float:
-            if search.is_in_tree and not engine.cube.is_open:
+            if search.is_in_tree and not self.subproblem.queue.size:
                 return 0
             return self._lp_share() * (1 if alone else state.role.branch_and_cut)
 
@@ -189,7 +192,7 @@ class Portfolio:
         return max(1, self.subproblem.whole_limit + 2 - math.floor(lower))
 
     def _lp_gap(self) -> int | None:
-        lower = None if self.branch_and_cut is None else self.branch_and_cut.bound
+        lower = None if self.branch_and_cut is None else self.branch_and_cut.root.bound
         return self._gap(lower) if lower is not None and self.subproblem.has_incumbent else None
 
     def lp_weakness(self) -> float:
@@ -203,7 +206,7 @@ class Portfolio:
         return self.borrowed_cores if search is None else max(search.bound, self.borrowed_cores)
 
     def cores_lead(self) -> bool:
-        lower = None if self.branch_and_cut is None else self.branch_and_cut.bound
+        lower = None if self.branch_and_cut is None else self.branch_and_cut.root.bound
         return lower is not None and self.core_bound() > max(lower, self.subproblem.lowest)
 
     def conflict_share(self) -> float:
@@ -278,25 +281,35 @@ class Portfolio:
 
     # A worker's part of a shared tree.
 
-    @property
-    def cube(self) -> Cube:
-        return self.engines[0].cube
-
-    def keep_to(self, cube: Cube) -> None:
-        for engine in self.engines:
-            engine.cube = cube
-
-    def can_search_cubes(self) -> bool:
+    def can_search_nodes(self) -> bool:
         lp, role = self.branch_and_cut, self._state.role
-        if self._conflict_driven is not None and role.conflicts_in_cube and self._conflict_claim():
+        if self._conflict_driven is not None and role.conflicts_in_node and self._conflict_claim():
             return True
         return lp is not None and lp.is_in_tree
 
-    def narrow_cube(self, count: int) -> list[Branch]:
-        """By the decisions of the search that works on it most."""
-        lp, other = self.branch_and_cut, self._conflict_driven
-        engine = lp.engine if lp is not None and lp.is_in_tree else None
-        may_lead = other is not None and self._state.role.conflicts_in_cube
-        if other is not None and may_lead and (engine is None or self._conflict_claim() > 1):
-            engine = other.engine
-        return [] if engine is None else self.cube.narrow(engine.solver, count)
+    def give_nodes(self, parts: int) -> list[list[Node]]:
+        """Closes some open nodes, for up to so many other workers to search."""
+        lp, other, queue = self.branch_and_cut, self._conflict_driven, self.subproblem.queue
+        in_tree = lp is not None and lp.is_in_tree
+        if not self.can_search_nodes():
+            shares = [queue.leaves(queue.size)]
+        elif (
+            other
+            and self._state.role.conflicts_in_node
+            and (not in_tree or self._conflict_claim() > 1)
+        ):
+            shares = [[node] for node in queue.leaves(parts + 1) if node is not other.node][:parts]
+            shares = (
+                shares
+                if other.node and other.node.is_leaf and shares
+                else [[node] for node in other.split(parts)]
+            )
+        else:
+            assert lp is not None
+            best = queue.leaves((parts + 1) * self._parameters.parcel_nodes)
+            best = [node for node in best if node is not lp.node] if len(best) > 1 else []
+            shares = [best[k :: parts + 1] for k in range(parts)]
+        for node in itertools.chain(*shares):
+            queue.close(node)
+            queue.is_whole = False
+        return [share for share in shares if share]

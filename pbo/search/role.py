@@ -32,10 +32,15 @@ class Role:
         return self.kind not in (RoleKind.ALONE, RoleKind.LEAD)
 
     @property
-    def takes_cubes(self) -> bool:
+    def shares_tree(self) -> bool:
         return self.kind is not RoleKind.SPECIALIST
 
     @property
-    def conflicts_in_cube(self) -> bool:
-        """Whether the conflict-driven search keeps to its cube, as branch and cut does."""
+    def is_given_nodes(self) -> bool:
+        """Whether it starts with no node of its own."""
+        return self.follows and self.shares_tree
+
+    @property
+    def conflicts_in_node(self) -> bool:
+        """Whether the conflict-driven search keeps to an open node, as branch and cut does."""
         return self.kind is RoleKind.TREE_WORKER

@@ -100,11 +100,13 @@ class Search:
             yield
         if portfolio.branch_and_cut is not None:
             # The search may have ended among the root's rounds.
-            portfolio.branch_and_cut.report("cuts")
+            portfolio.branch_and_cut.root.report("cuts")
         if not self.closed:
             self._restart()
 
     def _restart(self) -> None:
+        if self.portfolio is not None and (lp := self.portfolio.branch_and_cut) is not None:
+            self.state.branchings = lp.history.whole()
         self.task = replace(
             self.remainder(),
             rounds=self._parameters.later_presolve_rounds if self.task.whole else 1,
@@ -116,11 +118,15 @@ class Search:
         is_partial = self._incumbent.problem.is_partial
         drops = not (state.role.follows or task.restrictions or is_partial)
         drops = drops and self._incumbent.debug_solution is None
-        presolver = Presolver(task.program, drops, task.cuts, task.proof, is_partial)
+        awaits_rows = is_partial or state.role.follows
+        presolver = Presolver(task.program, drops, task.cuts, task.proof, awaits_rows)
         presolver.fix(task.domain)
         yield
         if state.options.presolve:
-            yield from presolver.run(self._parameters.presolve_rounds if rounds is None else rounds)
+            is_first = rounds is None
+            yield from presolver.run(
+                self._parameters.presolve_rounds if rounds is None else rounds, is_first
+            )
         state.work += presolver.work + _SETUP_WORK
         program, step = presolver.program, presolver.embedding
         embedding = task.embedding.then(step)
@@ -156,7 +162,7 @@ class Search:
     def _has_fixed_much(self, portfolio: Portfolio) -> bool:
         """Whether presolving again is worth more than what has been learned."""
         lp = portfolio.branch_and_cut
-        if lp is None or lp.root_point is None or not self.state.options.presolve:
+        if lp is None or lp.root.point is None or not self.state.options.presolve:
             return False
         share = 0 if lp.engine.solver.refuted else lp.engine.settled_share()
         return (
@@ -171,7 +177,7 @@ class Search:
         task, portfolio = self.task, self.portfolio
         assert portfolio is not None
         domain = task.domain.within(portfolio.root_domain())
-        cuts = task.cuts if portfolio.branch_and_cut is None else portfolio.branch_and_cut.root_cuts
+        cuts = task.cuts if portfolio.branch_and_cut is None else portfolio.branch_and_cut.root.cuts
         return replace(task, domain=domain, cuts=cuts)
 
     def restrict(self, rows: list[PBRow]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pbo.options import Options
 from pbo.search.incumbent import Incumbent
+from pbo.search.nodes.history import Observations
 from pbo.search.parameters import DEFAULTS, Parameters
 from pbo.search.role import Role
 from pbo.search.task import Task
@@ -40,6 +41,8 @@ class SearchState:
     #: Whether it is no subsearch, and so keeps the statistics of its techniques.
     is_outermost: bool = True
     work: int = 0
+    #: What branching has done in the programs before the present one.
+    branchings: Observations | None = None
     #: What a heuristic wants to keep, under its class.
     memory: dict[type, Any] = field(default_factory=dict)
 

@@ -53,6 +53,8 @@ class Statistics:
     #: Decision levels undone by conflicts, in total.
     levels_jumped: int = 0
     solutions: int = 0
+    #: Of branch and cut.
+    nodes: int = 0
     lp_solves: int = 0
     lp_iterations: int = 0
     #: Nodes whose LP was solved in fractions, as floats could not decide them.
@@ -69,7 +71,7 @@ class Statistics:
     search_cuts: int = 0
     #: Conflicts that used such a cut and jumped back past the level where it was made.
     cut_backjumps: int = 0
-    #: Parts of the problem that were split off for other workers.
+    #: Open nodes that went to other workers.
     cubes: int = 0
     #: By the name of the technique's class.
     techniques: dict[str, Effort] = field(default_factory=dict)

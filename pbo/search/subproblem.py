@@ -9,6 +9,7 @@ from pbo.core.row import PBRow
 from pbo.kernel.status import UnsoundError
 from pbo.lp.numerics import Certificate
 from pbo.proof.program import BoundReason
+from pbo.search.nodes.queue import BOUND_UNIT, Node, NodeQueue, node_bound
 from pbo.search.state import SearchState, parameters_of
 from pbo.search.task import Task
 
@@ -48,6 +49,12 @@ class Subproblem:
             ].any():
                 raise UnsoundError("presolve excludes the debug solution")
         self.raise_bound(self.lowest)
+        self.queue = NodeQueue()
+        #: The root of all of the program, unless it is a worker that is given parts of it.
+        self.root = (
+            None if state.role.is_given_nodes else self.queue.plant([([], node_bound(self.lowest))])
+        )
+        self.queue.is_whole = self.root is not None
 
     @property
     def has_incumbent(self) -> bool:
@@ -134,6 +141,20 @@ class Subproblem:
                     self.proof.refute_by_bound(int(bound), reason)
             if self.whole and (self.has_incumbent or not self.closed):
                 self.incumbent.raise_bound(self.in_problem_units(bound))
+
+    def best_node(self) -> Node | None:
+        """The open node of least bound. If the queue is whole, that becomes the program's bound,
+        unless a proof is written: there, only a conflict closes a node."""
+        queue = self.queue
+        while (node := queue.best()) is not None and self.proof is None:
+            if not self.excludes(bound := self.as_bound(node.bound, BOUND_UNIT)):
+                if queue.is_whole:
+                    self.raise_bound(bound)
+                break
+            queue.close(node)
+        if node is None and queue.is_whole:
+            self.refute()
+        return node
 
     def certify_bound(self, bound: Number, certificate: Certificate) -> None:
         """`raise_bound`, by the rows of an LP."""

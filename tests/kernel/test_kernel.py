@@ -178,7 +178,7 @@ def test_a_long_search_keeps_the_only_solution_through_restarts_and_cleanups(lea
     rows, point = subset_sums(Random(4), 18, 2**40)
     solver = solver_of(18, rows, learning=learning)
     assert enumerate_solutions(solver) == [point.tolist()]
-    assert solver.restarts > 5
+    assert solver.restarts > 2
     assert solver.census().total() < solver.conflicts
 
 

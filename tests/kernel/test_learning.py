@@ -210,7 +210,7 @@ def test_hybrid_keeps_its_pb_constraints_to_a_growing_budget():
     solver, most = solver_of(18, subset_sums(Random(4), 18, 1000)[0], learning="hybrid"), 0
     while solver.search(1) is SearchStatus.PAUSED:
         kept = sum(count for (role, _), count in solver.census().items() if role == "companion")
-        assert kept <= 2 * (50 + 5 * solver.restarts)
+        assert kept <= 2 * (50 + solver.conflicts // 60)
         most = max(most, kept)
     assert 100 < most < solver.conflicts / 2
 

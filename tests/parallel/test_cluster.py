@@ -96,14 +96,14 @@ class Watched(DaskPool):
 
     def send(self, instruction):
         super().send(instruction)
-        if instruction.cube is not None:
+        if instruction.parcel is not None:
             self._on_cube()
 
     def receive(self):
         reports = super().receive()
         for report in reports:
             self.starts[report.job] += report.first
-            self.closed += report.progress is not None and report.progress.refuted is not None
+            self.closed += report.progress is not None and bool(report.progress.finished)
         return reports
 
 

@@ -1,9 +1,8 @@
-"""The portfolio and its cubes against brute force, with workers that die."""
+"""The portfolio and its shared tree against brute force, with workers that die."""
 
 import math
 import pickle
 from collections import Counter
-from itertools import compress
 from random import Random
 from types import SimpleNamespace
 
@@ -36,22 +35,23 @@ from solving import (
 from pbo.core import pace
 from pbo.core.domain import Domain
 from pbo.core.problem import Problem
-from pbo.core.program import Embedding, Program
+from pbo.core.program import Embedding, Program, mapped_literals
 from pbo.core.row import PBRow, pack
 from pbo.core.substitution import CONSTANT, DEFINED
-from pbo.kernel.solver import Solver
 from pbo.options import Options
 from pbo.parallel import coordinator, paths, roles, shared_tree, sharing
-from pbo.parallel.messages import CubeReport, Edge, NumberedCube, Report
+from pbo.parallel.messages import LEAD, WHOLE, Edge, OpenNode, Progress, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
 from pbo.search.cdcl.alternation import ConflictDriven
-from pbo.search.cube import Branch, Cube
 from pbo.search.heuristics import neighbourhood
 from pbo.search.monitor import Monitor
+from pbo.search.nodes.history import History
+from pbo.search.nodes.queue import Branch
+from pbo.search.parameters import DEFAULTS
 from pbo.search.role import Role, RoleKind
 from pbo.search.task import Task
-from pbo.search.tree.branch_and_cut import BranchAndCut
+from pbo.search.tree.root import Root
 
 
 def hurried(options, *presets, **changes):
@@ -60,7 +60,7 @@ def hurried(options, *presets, **changes):
 
 
 class Auditor(Witness):
-    """Checks that no open leaves overlap, and that one has an optimum that is still sought."""
+    """Checks that an open parcel has an optimum that is still sought."""
 
     def __init__(self, problem):
         super().__init__(problem, brute_force(problem)[0])
@@ -73,29 +73,31 @@ class Auditor(Witness):
             inside &= activities(self.points, list(variables), coefficients) >= rhs
         return inside
 
-    def audit(self, leaves):
-        insides = [self.inside(leaf.path) for leaf in leaves]
-        assert not insides or sum(insides).max(initial=0) <= 1
+    def audit(self, entries):
         if self.cost != self.optimum:
-            hopeful = [leaf.bound is None or leaf.bound <= self.optimum for leaf in leaves]
-            assert any((inside & self.is_optimal).any() for inside in compress(insides, hopeful))
-            self.counts["sought among several"] += len(leaves) > 1
-        self.counts["bounded"] += any(leaf.bound is not None for leaf in leaves)
+            nodes = [
+                node
+                for entry in entries
+                for node in entry.parcel.nodes or [OpenNode((), -math.inf)]
+                if max(entry.bound, node.bound) <= self.optimum
+            ]
+            assert any((self.inside(node.path) & self.is_optimal).any() for node in nodes)
+            self.counts["sought among several"] += len(entries) > 1
+        self.counts["bounded"] += any(entry.bound > -math.inf for entry in entries)
 
 
 @pytest.mark.parametrize("mortality", [0, 0.05])
 @pytest.mark.parametrize("integers", [False, True])
-def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):
+def test_shared_trees_agree_with_brute_force(mortality, integers, monkeypatch):
     def audited(tree, report):
-        before = len(tree.leaves)
-        before += (made := note(tree, report))
-        auditor.audit(tree.leaves)
-        counts["closed"] += before - len(tree.leaves)
-        return made
+        before, dropped = set(tree.entries), note(tree, report)
+        auditor.audit(tree.entries.values())
+        counts["closed"] += len(before - set(tree.entries))
+        return dropped
 
     random, counts, note = Random(mortality), Counter(), SharedTree.note
     monkeypatch.setattr(SharedTree, "note", audited)
-    spy(monkeypatch, counts, ConflictDriven, "_search_cube")
+    spy(monkeypatch, counts, ConflictDriven, "_search_node")
     spy(monkeypatch, counts, roles, "about_to_split")
     for seed in range(60):
         wait = with_wait(math.inf if seed % 2 else 0)
@@ -109,7 +111,7 @@ def test_cubes_agree_with_brute_force(mortality, integers, monkeypatch):
         assert outcome.cost == auditor.optimum and outcome.status not in ("feasible", "unknown")
         counts += pool.counts + auditor.counts + Counter(cubes=outcome.statistics.cubes)
     seen = "cubes", "closed", "bounded", "sought among several", "solutions", "bundles"
-    assert min(counts[key] for key in (*seen, (ConflictDriven, "_search_cube"))) > 5, counts
+    assert min(counts[key] for key in (*seen, (ConflictDriven, "_search_node"))) > 5, counts
     assert counts[roles, "about_to_split"] > 5
     assert not mortality or min(counts["lost"], counts["retried"]) > 10
 
@@ -124,7 +126,7 @@ def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(race):
             hurried(
                 random_options(random, presolve=True),
                 NO_HEURISTICS,
-                race_work=race,
+                sharing_work=race,
                 symmetry_share=3,
                 symmetry_delay=-(10**9),
             ),
@@ -136,13 +138,13 @@ def test_what_is_shared_beside_symmetry_breaking_keeps_an_optimum(race):
 
 
 @pytest.mark.parametrize("scale", [1, 2**90])
-def test_cubes_are_split_again(scale):
+def test_nodes_are_passed_on_again(scale):
     random, cubes = Random(scale), []
     for seed in range(2):
         problem, optimum = knapsacks(random, 26, scale)
         pool = MortalPool(random, 0.002)
         cubes.append(
-            check(problem, hurried(Options(seed=seed), race_work=100_000), optimum, pool=pool)[
+            check(problem, hurried(Options(seed=seed), sharing_work=100_000), optimum, pool=pool)[
                 "cubes"
             ]
             - pool.size
@@ -150,10 +152,10 @@ def test_cubes_are_split_again(scale):
     assert max(cubes) > 0
 
 
-def test_the_lead_takes_over_the_cube_of_a_worker_that_falls_silent():
+def test_the_lead_takes_over_the_nodes_of_a_worker_that_falls_silent():
     class Stuck(MortalPool):
         def send(self, instruction):
-            if instruction.cube is not None:
+            if instruction.parcel is not None:
                 self.counts["stuck"] += self.places.pop(instruction.job, None) is not None
             super().send(instruction)
 
@@ -167,12 +169,12 @@ def test_the_lead_takes_over_the_cube_of_a_worker_that_falls_silent():
     assert pool.counts["stuck"]
 
 
-def test_a_silent_worker_loses_its_cube_and_gets_few_bundles(monkeypatch):
+def test_a_silent_worker_loses_its_nodes_and_gets_few_bundles(monkeypatch):
     class Stuck(MortalPool):
         silent = None
 
         def send(self, instruction):
-            if self.silent is None and instruction.cube is not None:
+            if self.silent is None and instruction.parcel is not None:
                 self.silent = instruction.job
                 del self.places[instruction.job]
             self.counts["unheard"] += instruction.job == self.silent and bool(instruction.bundles)
@@ -203,22 +205,15 @@ def test_an_edge_is_the_same_bound_after_the_way_to_the_problem_and_back():
             branch = Branch(var, random.randint(1, top), random.random() < 0.5)
             edge = paths._edge(branch, embedding)
             assert paths._branch(edge, embedding) == branch
-            assert paths._branch(edge.negated(), embedding) == branch._replace(up=not branch.up)
             several += len(edge.variables) > 1
     assert several
 
 
-@pytest.mark.parametrize(
-    ("last", "refuted"),
-    [(Edge((0,), (-1,), 0), 4), (Edge((), (), 1), 4), (Edge((2,), (1,), 1), None)],
-)
-def test_edges_that_are_no_bounds_still_count_in_a_refuted_path(last, refuted):
-    embedding, cubes = Embedding.identity(Domain.binary(3), 0), []
-    owner = SimpleNamespace(subproblem=SimpleNamespace(embedding=embedding), keep_to=cubes.append)
-    path = Edge((1, 2), (1, 1), 1), Edge((0,), (1,), 1), Edge((), (), 0), last, Edge((1,), (1,), 1)
-    local = paths.LocalCube(NumberedCube(0, path), owner)
-    assert cubes[0].enter(Solver(3)) == (refuted is None)
-    assert local.progress().refuted == refuted
+def test_an_edge_that_is_no_bound_is_left_out_unless_it_cannot_hold():
+    embedding = Embedding.identity(Domain.binary(3), 0)
+    edges = Edge((1, 2), (1, 1), 1), Edge((), (), 0), Edge((), (), 1), Edge((2,), (-1,), 0)
+    branches = [paths._branch(edge, embedding) for edge in edges]
+    assert branches == [None, None, Branch(0, 0, False), Branch(2, 1, False)]
 
 
 def portfolio_with(shares, cores_lead=False):
@@ -226,14 +221,14 @@ def portfolio_with(shares, cores_lead=False):
         branch_and_cut=SimpleNamespace(is_in_tree=True),
         solo_shares=lambda: shares,
         cores_lead=lambda: cores_lead,
-        cube=Cube([]),
+        subproblem=SimpleNamespace(queue=SimpleNamespace(size=1)),
     )
 
 
 def test_the_lead_keeps_its_own_shares_with_no_follower_or_where_cores_lead():
-    assert roles.adapted(Role(), portfolio_with((1, 0.1, 0.2)), False) == Role()
-    assert roles.adapted(roles.LEAD, portfolio_with((1, 3, 0.3), True), False) == roles.LEAD
-    assert roles.adapted(roles.LEAD, portfolio_with((1, 3, 0.3)), False).conflict_driven < 1
+    assert roles.adapted(Role(), portfolio_with((1, 0.1, 0.2))) == Role()
+    assert roles.adapted(roles.LEADING, portfolio_with((1, 3, 0.3), True)) == roles.LEADING
+    assert roles.adapted(roles.LEADING, portfolio_with((1, 3, 0.3))).conflict_driven < 1
 
 
 @pytest.mark.parametrize(
@@ -242,51 +237,63 @@ def test_the_lead_keeps_its_own_shares_with_no_follower_or_where_cores_lead():
 def test_a_second_worker_takes_work_from_no_technique(shares):
     search = portfolio_with(shares)
     together = np.zeros(3)
-    for role in (roles.LEAD, roles.follower(0, Options())[0]):
-        role = roles.adapted(role, search, lead_has_tree=True)
+    for role in (roles.LEADING, roles.follower(0, Options())[0]):
+        role = roles.adapted(role, search)
         claims = np.array([role.branch_and_cut, role.conflict_driven, role.heuristics]) * shares
         together += claims / claims.sum()
     assert (together >= 1.7 * np.array(shares) / sum(shares)).all()
 
 
-def test_a_late_report_does_not_split_a_leaf_that_another_now_holds():
-    tree, edge = SharedTree(2), Edge((0,), (1,), 1)
+def test_a_late_report_counts_only_while_its_parcel_is_open():
+    tree, gift = SharedTree(DEFAULTS), [OpenNode((Edge((0,), (1,), 1),), 3)]
+    tree.note(Report(LEAD, progress=Progress([], None, [WHOLE], [gift])))
     tree.note(Report(1, ready=True))
-    old = tree.share_out()[0][1]
+    number = tree.share_out(None)[0][1].number
     tree.dismiss(1)
     tree.note(Report(2, ready=True))
-    new = tree.share_out()[0][2]
-    assert not tree.note(Report(1, progress=CubeReport(old._replace(path=(edge,)), 7, 1)))
-    assert [(leaf.path, leaf.bound) for leaf in tree.leaves] == [((), None)]
-    assert tree.note(Report(2, ready=True, progress=CubeReport(new._replace(path=(edge,)), 7, 1)))
-    assert [leaf.path for leaf in tree.leaves] == [(Edge((0,), (-1,), 0),)]
+    assert tree.share_out(None)[0][2].number == number
+    tree.note(Report(1, progress=Progress([number], 7, [], [gift])))
+    assert [entry.bound for entry in tree.entries.values()] == [7, 3]
+    tree.note(Report(2, ready=True, progress=Progress([], None, [number], [])))
+    assert tree.note(Report(1, progress=Progress([number], 9, [], [gift]))) == [number]
+    assert tree.bound() == 3 and len(tree.entries) == 1
+
+
+def test_a_worker_whose_bound_is_far_ahead_gets_nodes_of_the_least_bound():
+    tree = SharedTree(DEFAULTS)
+    tree.note(Report(LEAD, ready=True, progress=Progress([WHOLE], 0, [], [[OpenNode((), 0)]])))
+    tree.note(Report(1, ready=True))
+    number = tree.share_out(100)[0][1].number
+    for bound, splits in (5, {}), (50, {LEAD: 1}):
+        tree.note(Report(1, ready=True, progress=Progress([number], bound, [], [])))
+        assert tree.share_out(100) == ({}, splits)
 
 
 def test_workers_hear_each_others_pseudo_costs(monkeypatch):
     problem, optimum = knapsacks(random := Random(0), 40)
-    mapped, heard = sharing._mapped, []
-    monkeypatch.setattr(sharing, "_mapped", lambda *both: heard.append(mapped(*both)) or heard[-1])
+    absorb, heard = History.absorb, []
+    monkeypatch.setattr(History, "absorb", lambda *all: heard.append(all[1]) or absorb(*all))
     check(problem, hurried(Options(lp="always"), NO_HEURISTICS), optimum, pool=MortalPool(random))
-    assert sum((lits >= 0).sum() for lits in heard) > 20
+    assert sum((each.lits >= 0).sum() for each in heard) > 20
     # Variable 0 is the other's 1, complemented; 1 is a constant there, and 2 a sum.
     image = np.array([3, CONSTANT, DEFINED], np.int32)
-    lits = mapped(np.array([0, 1, 2, 3, 4, 5, -1], np.int32), image)
+    lits = mapped_literals(np.array([0, 1, 2, 3, 4, 5, -1], np.int32), image)
     assert lits[:2].tolist() == [3, 2] and (lits[2:] < 0).all()
 
 
 def test_followers_are_guided_by_the_leads_root_lp(monkeypatch):
-    def borrowing(self, point, reduced_costs, bound):
-        subproblem = self.engine.subproblem
+    def borrowing(self, point, reduced_costs, bound, cuts):
+        subproblem = self._subproblem
         assert subproblem.in_problem_units(bound) <= optimum + subproblem.embedding.scale
         cost = (
             point[subproblem.program.objective.variables]
             @ subproblem.program.objective.coefficients
         )
         errors.append(abs(cost - bound))
-        borrow(self, point, reduced_costs, bound)
+        borrow(self, point, reduced_costs, bound, cuts)
 
-    random, errors, borrow = Random(0), [], BranchAndCut.borrow_root
-    monkeypatch.setattr(BranchAndCut, "borrow_root", borrowing)
+    random, errors, borrow = Random(0), [], Root.borrow
+    monkeypatch.setattr(Root, "borrow", borrowing)
     for seed in range(20):
         problem = branching_problem(random, [1, 1, 2, 3, 3, 4, 4, 5])
         if (optimum := brute_force(problem)[0]) is not None:
@@ -341,7 +348,7 @@ def test_the_lead_does_the_part_of_a_first_follower_that_is_lost(is_silent, monk
 
 def test_followers_that_start_after_the_leads_last_root_still_get_it(monkeypatch):
     problem, optimum = knapsacks(random := Random(0), 26)
-    spy(monkeypatch, counts := Counter(), BranchAndCut, "borrow_root")
+    spy(monkeypatch, counts := Counter(), Root, "borrow")
     pool = MortalPool(random)
     check(
         problem,
@@ -349,20 +356,20 @@ def test_followers_that_start_after_the_leads_last_root_still_get_it(monkeypatch
         optimum,
         pool=pool,
     )
-    assert counts[BranchAndCut, "borrow_root"]
+    assert counts[Root, "borrow"]
 
 
 @pytest.mark.parametrize("index", [0, 1])
-def test_a_worker_that_is_to_split_runs_only_what_keeps_to_its_cube(index):
+def test_a_worker_that_is_to_split_runs_only_what_keeps_to_its_nodes(index):
     role = roles.about_to_split(roles.follower(index, Options())[0])
     assert role.branch_and_cut and not role.heuristics
-    assert bool(role.conflict_driven) == role.conflicts_in_cube == bool(index)
+    assert bool(role.conflict_driven) == role.conflicts_in_node == bool(index)
 
 
-def test_a_worker_that_waits_for_a_cube_searches_neighbourhoods(monkeypatch):
+def test_a_worker_that_waits_for_nodes_searches_neighbourhoods(monkeypatch):
     def searching(self):
         for _ in run(self):
-            idle.append(not self.context.branch_and_cut.engine.cube.is_open)
+            idle.append(not self.subproblem.queue.size)
             yield
 
     idle, run = [], neighbourhood.NeighbourhoodSearch.run

@@ -34,7 +34,7 @@ from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
 from pbo.search.parameters import DEFAULTS
 from pbo.search.special import components
-from pbo.search.tree import branch_and_cut as tree
+from pbo.search.tree.root import Root
 from pbo.search.tree.root_bounds import root_bounds
 
 
@@ -163,7 +163,7 @@ def test_the_pump_lp_phases_and_the_interior_point_method_against_brute_force(mo
         "first_turn": 100,
         "off": NO_HEURISTICS["off"] - {"FeasibilityPump"},
     }
-    monkeypatch.setattr(tree.BranchAndCut, "_seek_solutions", lambda _: iter([None] * 20))
+    monkeypatch.setattr(Root, "_seek_solutions", lambda _: iter([None] * 20))
     random, counts = Random(0), Counter()
     spied = [(Simplex, "run_interior"), (Simplex, "change_costs"), (ConflictDriven, "_follow")]
     for owner, name in spied:

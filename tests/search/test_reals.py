@@ -21,7 +21,7 @@ def test_random_problems_with_random_options(preset, monkeypatch):
     for _ in range(200):
         problem, optimum = mixed_problem(random)
         options = tuned(random_options(random), preset, with_wait())
-        pool = MortalPool(random) if "race_work" in preset else None
+        pool = MortalPool(random) if "sharing_work" in preset else None
         counts += check(problem, options, optimum, pool=pool)
     fired = [
         *spied,

@@ -36,8 +36,8 @@ from pbo.search.heuristics.rins import Rins
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
-from pbo.search.tree import branch_and_cut as tree
 from pbo.search.tree import branching
+from pbo.search.tree.root import Root
 
 
 @pytest.mark.parametrize("magnitude", [None, *MAGNITUDES])
@@ -73,11 +73,11 @@ def test_a_huge_horizon_costs_about_what_a_small_one_does(lp):
 
 @pytest.mark.parametrize("scale", [1, 2**40, 2**90])
 def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
-    early = NO_DELAYS | {"first_restart": 3, "slice_work": 30_000, "conflict_head_start": 0}
+    early = NO_DELAYS | {"revisit_work": 30_000, "slice_work": 30_000, "conflict_head_start": 0}
     random, counts = Random(scale), Counter()
     spied = [(kind, "choose") for kind in (Rins, Mutation, Region)] + [
-        (branching.Brancher, "_strong_branch"),
-        (tree.BranchAndCut, "_restart"),
+        (branching.Brancher, "_try"),
+        (Root, "revisit"),
         (search.Search, "_restart"),
     ]
     for owner, name in spied:

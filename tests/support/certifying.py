@@ -114,7 +114,7 @@ def certify_seed(seed, folder, patch):
     problem, optimum = some_problem(random)
     options = random_options(random)
     if random.random() < 0.6:
-        options = tuned(options, HURRIED, first_turn=random.choice([2, 5000]), strong_delay=0)
+        options = tuned(options, HURRIED, first_turn=random.choice([2, 5000]))
         patch.setattr(solver, "BATCH", random.choice([2, 1000]))
     if random.random() < 0.2:
         options = tuned(options, AS_IF_LARGE)

@@ -45,9 +45,15 @@ AS_IF_LARGE = {
     "components_delay": -1,
 }
 #: Has workers join, report and split as early as they can, in searches of short slices.
-HURRIED = {"solo_work": 0, "race_work": 0, "report_work": 0, "slice_work": 1500, "first_restart": 3}
+HURRIED = {
+    "solo_work": 0,
+    "sharing_work": 0,
+    "report_work": 0,
+    "slice_work": 1500,
+    "revisit_work": 30_000,
+}
 #: Starts at once what otherwise waits for a long search.
-NO_DELAYS = {"neighbourhood_delay": 0, "symmetry_delay": -(10**9), "strong_delay": 0}
+NO_DELAYS = {"neighbourhood_delay": 0, "symmetry_delay": -(10**9)}
 
 
 def tuned(options, *presets, **changes):

@@ -5,7 +5,7 @@ cdef class CleanUp:
 
     cdef int64_t count  # of times that the learned constraints were halved
     cdef int64_t next_halving  # in conflicts
-    cdef int64_t literal_limit
+    cdef int64_t size_limit
     cdef int simplified_size  # of the trail
     cdef int64_t next_simplification  # in work
     cdef vector[int] pinned  # order literals that the caller holds on to

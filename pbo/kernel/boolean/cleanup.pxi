@@ -2,9 +2,9 @@
 
 cdef int FIRST_HALVING = 1000
 cdef int HALVING_GROWTH = 100
-# The learned constraints' literals. The last limit keeps memory level in a long search.
-cdef int64_t FIRST_LITERAL_LIMIT = 200_000
-cdef int64_t LAST_LITERAL_LIMIT = 700_000
+# The learned constraints' size grows with the search, up to a limit that keeps memory level.
+cdef int64_t FIRST_SIZE_LIMIT = 200_000
+cdef int64_t LAST_SIZE_LIMIT = 1_500_000
 # Rows with integer variables that are kept: certificates, and sums of cycles.
 cdef size_t LINEAR_CERTIFICATES = 8
 cdef size_t CYCLE_SUMS = 200
@@ -16,24 +16,27 @@ cdef class CleanUp:
     def __init__(self, Database database, VariableOrder order):
         self.database, self.order, self.linear = database, order, database.propagator.linear
         self.next_halving = FIRST_HALVING
-        self.literal_limit = FIRST_LITERAL_LIMIT
+        self.size_limit = FIRST_SIZE_LIMIT
         self.literal_sweep = FIRST_SWEEP
 
     cdef int limit_learned(self, int64_t conflicts) except -1:
-        """Halves the learned constraints, if that is due."""
+        """Halves the learned constraints that are not precious, if that is due."""
         cdef Database database = self.database
-        if conflicts < self.next_halving and database.learned_literals <= self.literal_limit:
+        if conflicts < self.next_halving and database.learned_size <= self.size_limit:
             return 0
-        cdef size_t keep = database.constraints[<int>LEARNED].size() // 2
-        cdef int64_t limit = min(self.literal_limit + FIRST_LITERAL_LIMIT // 50, LAST_LITERAL_LIMIT)
+        cdef size_t keep = database.constraints[<int>LEARNED].size() + database.count_precious()
         self.count += 1
+        keep //= 2
         database.reduce(LEARNED, keep)
+        self.size_limit = min(
+            FIRST_SIZE_LIMIT + <int64_t>(sqrt(self.count) * FIRST_SIZE_LIMIT / 8), LAST_SIZE_LIMIT
+        )
         # The useful half may be the long one.
-        while keep and 3 * database.learned_literals > 2 * LAST_LITERAL_LIMIT:
-            keep = 2 * keep // 3
+        while keep and 4 * database.learned_size > 3 * self.size_limit:
+            keep = 3 * keep // 4
             database.reduce(LEARNED, keep)
         self.next_halving = conflicts + FIRST_HALVING + HALVING_GROWTH * self.count
-        self.literal_limit = max(limit, 3 * database.learned_literals // 2)
+        self.size_limit = max(self.size_limit, 4 * database.learned_size // 3)
         return 0
 
     cdef int limit_tier(self, Tier tier, size_t budget) except -1:

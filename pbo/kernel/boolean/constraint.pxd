@@ -9,8 +9,8 @@ cdef enum Kind:
     CARDINALITY  # degree + 1 watched literals
     COUNTER  # every literal counted in the slack
     WATCHED  # watched literals whose sum covers the degree and the largest coefficient
-    BIGINT  # Python-int coefficients, kept in big.pyx
-    UNEXPLAINED  # stands for a clause that explanation.pyx has yet to make
+    BIGINT  # Python-int coefficients, kept in bigint.pxi
+    UNEXPLAINED  # stands for a clause that explanation.pxi has yet to make
 
 cdef enum Tier:
     PERMANENT
@@ -18,14 +18,17 @@ cdef enum Tier:
     TRANSIENT  # an LP certificate: dense, and useful only near its node
     COMPANION  # learned beside a clause, which outlasts it
     NUM_TIERS
+    EXPLANATION  # of a bound; in no database
 
 cdef struct Constraint:
     int size
     # With coefficients: the literals before it have values. Without: where the last scan stopped.
     int cursor
     float activity
-    int glue  # decision levels among its false literals (LBD)
     int cut_level  # of a cut whose node is still on the trail, else 0
+    int16_t glue  # decision levels among its false literals (LBD)
+    int8_t used  # clean-ups that it outlasts for its last use in a conflict
+    int8_t vivified
     int8_t kind
     int8_t tier
     int8_t locked  # is a reason; valid during clean-up only

@@ -4,7 +4,8 @@ cdef class Database:
     cdef KernelProof proof
     cdef Explainer explainer  # None if every variable is binary
     cdef vector[vector[Constraint*]] constraints  # by tier
-    cdef int64_t learned_literals
+    cdef Arena arena
+    cdef int64_t learned_size  # in terms, of which a clause's literal is a fraction
     cdef double watch_share  # count a constraint that would watch more of its literals than this
     cdef float increment
     cdef vector[Constraint*] node_cuts  # those with a cut_level, by level
@@ -20,6 +21,7 @@ cdef class Database:
     cdef void decay(self) noexcept
     cdef int glue(self, Constraint* constraint) except -1
     cdef int reduce(self, Tier tier, size_t keep) except -1
+    cdef size_t count_precious(self) noexcept
     cdef int discard(self, Constraint* constraint) except -1
     cdef int remove_satisfied(self) except -1
 

@@ -5,11 +5,20 @@ KIND_NAMES = ("clause", "cardinality", "counter", "watched", "big")
 
 
 cdef float CONSTRAINT_DECAY = 0.999
-cdef int PRECIOUS_GLUE = 3  # clauses up to this glue are the last to go
+# Clauses up to the first glue are the last to go, and up to the second while they are in use.
+cdef int CORE_GLUE = 2
+cdef int MIDDLE_GLUE = 6
+cdef int MAX_GLUE = 30_000
+cdef int LITERALS_PER_TERM = 8  # a clause's literal costs propagation that much less
+
+
+cdef inline int _size_of(Constraint* constraint) noexcept:
+    return 1 + constraint.size // (LITERALS_PER_TERM if constraint.kind == CLAUSE else 1)
 
 
 cdef Constraint* _allocate(Kind kind, int size) except NULL:
-    cdef size_t before = 0 if kind == CLAUSE else sizeof(Weights)
+    """For any kind but a clause."""
+    cdef size_t before = sizeof(Weights)
     cdef size_t header = sizeof(Constraint) + sizeof(int) * (size + (size & 1))
     cdef size_t after = size * (8 if kind == COUNTER else 9 if kind == WATCHED else 0)
     cdef char* block = <char*>calloc(1, before + header + after)
@@ -23,12 +32,10 @@ cdef Constraint* _allocate(Kind kind, int size) except NULL:
     return constraint
 
 
-cdef inline void _free(Constraint* constraint) noexcept:
-    free(<void*>constraint if constraint.kind == CLAUSE else <void*>weights(constraint))
-
-
 cdef inline bint _is_precious(Constraint* constraint) noexcept nogil:
-    return constraint.kind == CLAUSE and (constraint.size == 2 or constraint.glue <= PRECIOUS_GLUE)
+    return constraint.kind == CLAUSE and (
+        constraint.glue <= CORE_GLUE or (constraint.used != 0 and constraint.glue <= MIDDLE_GLUE)
+    )
 
 
 cdef bint _more_useful(Constraint* a, Constraint* b) noexcept nogil:
@@ -38,6 +45,7 @@ cdef bint _more_useful(Constraint* a, Constraint* b) noexcept nogil:
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class Database:
     def __init__(self, Propagator propagator, double watch_share):
         self.propagator, self.proof = propagator, propagator.proof
@@ -45,20 +53,27 @@ cdef class Database:
         self.constraints.resize(NUM_TIERS)
         self.watch_share = watch_share
         self.increment = 1
+        self.arena = Arena()
 
     def __dealloc__(self):
         cdef size_t tier
         cdef Constraint* constraint
         for tier in range(self.constraints.size()):
             for constraint in self.constraints[tier]:
-                _free(constraint)
+                if constraint.kind != CLAUSE:
+                    free(weights(constraint))
 
     cdef Constraint* add(self, Terms terms, Tier tier) except NULL:
         """Stores and attaches normalised terms, of which there is at least one."""
         # Unless told to watch everything, count a certificate: it is too brief for watches to pay.
         cdef bint counted = tier == TRANSIENT and self.watch_share < 1
         cdef Kind kind = _kind(terms, 0 if counted else self.watch_share)
-        cdef Constraint* constraint = _allocate(kind, terms.terms.size())
+        cdef Constraint* constraint
+        if kind == CLAUSE:
+            constraint = self.arena.allocate(terms.terms.size())
+            constraint.kind, constraint.size = CLAUSE, terms.terms.size()
+        else:
+            constraint = _allocate(kind, terms.terms.size())
         cdef int64_t* coefs = coefs_of(constraint)
         cdef int k
         for k in range(constraint.size):
@@ -91,10 +106,11 @@ cdef class Database:
         if is_poll_due(self):
             poll()
         self.deepest_cut = max(self.deepest_cut, constraint.cut_level)
-        if constraint.tier != PERMANENT:
+        if PERMANENT < constraint.tier < NUM_TIERS:
             constraint.activity += self.increment
-            if constraint.kind == CLAUSE and PRECIOUS_GLUE < constraint.glue <= 10:
-                constraint.glue = min(constraint.glue, self.glue(constraint))
+            constraint.used = 2
+            if constraint.kind == CLAUSE and CORE_GLUE < constraint.glue <= 2 * MIDDLE_GLUE:
+                constraint.glue = min(constraint.glue, max(self.glue(constraint) - 1, CORE_GLUE))
         return 0
 
     cdef void decay(self) noexcept:
@@ -119,7 +135,7 @@ cdef class Database:
                 level = self.trail.of[lit >> 1].level
                 levels += self.level_stamps[level] != self.stamp
                 self.level_stamps[level] = self.stamp
-        return levels
+        return min(levels, MAX_GLUE)
 
     cdef int reduce(self, Tier tier, size_t keep) except -1:
         """Deletes all but the `keep` most useful constraints of a tier, but never a reason."""
@@ -130,7 +146,16 @@ cdef class Database:
         for k in range(keep, constraints.size()):
             constraints[0][k].removed = not constraints[0][k].locked
         _lock_reasons(self, False)
+        for k in range(constraints.size()):
+            constraints[0][k].used -= constraints[0][k].used > 0
         return _collect(self, tier)
+
+    cdef size_t count_precious(self) noexcept:
+        cdef Constraint* constraint
+        cdef size_t count = 0
+        for constraint in self.constraints[<int>LEARNED]:
+            count += _is_precious(constraint)
+        return count
 
     cdef int discard(self, Constraint* constraint) except -1:
         """Deletes a permanent constraint, now or, if it is a reason, at a later clean-up."""
@@ -185,8 +210,8 @@ cdef Constraint* _register(Database self, Constraint* constraint, Tier tier) exc
     constraint.activity = self.increment
     self.constraints[tier].push_back(constraint)
     if tier == LEARNED:
-        self.learned_literals += constraint.size
-        constraint.glue = constraint.size
+        self.learned_size += _size_of(constraint)
+        constraint.glue, constraint.used = min(constraint.size, MAX_GLUE), 1
     attach(self.propagator, constraint)
     return constraint
 
@@ -232,8 +257,13 @@ cdef int _collect(Database self, Tier tier) except -1:
     detach(self.propagator, removed)
     for constraint in removed:
         if tier == LEARNED:
-            self.learned_literals -= constraint.size
+            self.learned_size -= _size_of(constraint)
         if self.proof is not None:
             self.proof.forget(constraint)
-        _free(constraint)
+        if constraint.kind == CLAUSE:
+            self.arena.release(constraint)
+        else:
+            free(weights(constraint))
+    if self.arena.wasted > FIRST_BLOCK + self.arena.taken // 3:
+        compact(self)
     return 0

@@ -7,6 +7,12 @@ cdef class VariableOrder:
     cdef vector[int64_t] bumped  # the last conflict that bumped the variable
     cdef vector[int64_t] phase  # the value that it last had
     cdef vector[int64_t] target  # a value to try instead, or -1
+    # The values on the longest trail with no conflict, or -1: since the last rephasing.
+    cdef vector[int8_t] best
+    cdef int best_size
+    cdef bint follows_best, keeps_phases
+    cdef vector[int64_t] first_phase
+    cdef int64_t rephasings
     cdef int64_t conflict
     cdef double increment
 
@@ -15,6 +21,8 @@ cdef class VariableOrder:
     cdef void boost(self, int var, double weight) noexcept
     cdef void decay(self) noexcept
     cdef int release(self, int level) except -1
+    cdef int note_trail(self) except -1
+    cdef void rephase(self) noexcept
     cdef int pick(self) noexcept
     cdef int64_t split(self, int var, bint* up) noexcept
 

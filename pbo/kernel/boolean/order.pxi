@@ -16,7 +16,9 @@ cdef class VariableOrder:
         self.place.resize(num_vars)
         self.bumped.resize(num_vars, -1)
         self.phase.resize(num_vars)
+        self.first_phase.resize(num_vars)
         self.target.resize(num_vars, -1)
+        self.best.resize(num_vars, -1)
         for var in range(known, num_vars):
             _insert(self, var)
         return 0
@@ -52,12 +54,37 @@ cdef class VariableOrder:
         cdef int position, lit
         for position in range(self.trail.starts[level], self.trail.size):
             lit = self.trail.lits[position]
-            self.phase[lit >> 1] = not lit & 1
+            if not self.keeps_phases:
+                self.phase[lit >> 1] = not lit & 1
             if self.place[lit >> 1] < 0:
                 _insert(self, lit >> 1)
         if self.bounds is not None:
             _release_integers(self, level)
         return 0
+
+    cdef int note_trail(self) except -1:
+        """At a conflict below the root. Returns the work."""
+        cdef int position, lit, size = self.trail.starts.back()
+        if size <= self.best_size:
+            return 0
+        self.best_size = size
+        for position in range(size):
+            lit = self.trail.lits[position]
+            self.best[lit >> 1] = not lit & 1
+        return size >> 2
+
+    cdef void rephase(self) noexcept:
+        """Sets the saved phases of the binary variables: in turn, the best and the first ones."""
+        cdef int var
+        self.rephasings += 1
+        for var in range(self.trail.num_vars):
+            if self.bounds is None or not is_integer(self.bounds, var):
+                if not self.rephasings & 1:
+                    self.phase[var] = self.first_phase[var] != 0
+                elif self.best[var] >= 0:
+                    self.phase[var] = self.best[var]
+            self.best[var] = -1
+        self.best_size = 0
 
     cdef int pick(self) noexcept:
         """The next decision, or -1 if only real variables lack a value. For an integer variable
@@ -71,7 +98,11 @@ cdef class VariableOrder:
                 if width_of(self.bounds, 2 * var) and not self.bounds.real[var]:
                     return 2 * var
             elif self.trail.value[2 * var] == OPEN and not _is_idle(self, var):
-                return 2 * var + 1 - (self.phase[var] if self.target[var] < 0 else self.target[var])
+                if self.target[var] >= 0:
+                    return 2 * var + 1 - self.target[var]
+                if self.follows_best and self.best[var] >= 0:
+                    return 2 * var + 1 - self.best[var]
+                return 2 * var + 1 - self.phase[var]
             self.place[var] = -1
             last = self.heap.back()
             self.heap.pop_back()
@@ -112,7 +143,7 @@ cdef int _release_integers(VariableOrder self, int level) except -1:
         change = &bounds.changes[k]
         var = change.side >> 1
         if is_integer(bounds, var) and not width_of(bounds, change.side):
-            if not bounds.deferred[var]:
+            if not (bounds.deferred[var] or self.keeps_phases):
                 self.phase[var] = bounds.ceiling[2 * var]
             if self.place[var] < 0:
                 _insert(self, var)

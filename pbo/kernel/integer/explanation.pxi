@@ -205,7 +205,7 @@ cdef Constraint* _finish_explanation(Explainer self, Constraint** place) except 
     place[0] = <Constraint*>calloc(1, sizeof(Constraint) + sizeof(int) * self.clause.size())
     if place[0] == NULL:
         raise MemoryError
-    place[0].kind, place[0].tier, place[0].size = CLAUSE, PERMANENT, self.clause.size()
+    place[0].kind, place[0].tier, place[0].size = CLAUSE, EXPLANATION, self.clause.size()
     for k in range(self.clause.size()):
         literals(place[0])[k] = self.clause[k]
     if self.chain is not None:

@@ -1,8 +1,8 @@
 """Pueblo's scheme: one pass learns the first-UIP clause and, as its companion, a PB constraint."""
 
 cdef int FIRST_BUDGET = 50
-# Pueblo adds a tenth at each restart. Luby restarts are far too many to compound that.
-cdef int BUDGET_GROWTH = 5
+# Pueblo adds a tenth at each restart. Restarts here are far too many to compound that.
+cdef int CONFLICTS_PER_COMPANION = 60
 
 
 cdef class ClauseFallback(CuttingPlanes):
@@ -25,8 +25,8 @@ cdef class Hybrid(ClauseLearning):
         self.planes = ClauseFallback(database, order)
         self.companion = Terms(self.trail)
 
-    cdef size_t companion_budget(self, int64_t restarts) noexcept:
-        return FIRST_BUDGET + BUDGET_GROWTH * restarts
+    cdef size_t companion_budget(self, int64_t conflicts) noexcept:
+        return FIRST_BUDGET + conflicts // CONFLICTS_PER_COMPANION
 
     cdef int mark_reason(self, Constraint* constraint, int pivot) except -1:
         """Marks all false literals, so that the clause's walk meets each one of the resolvent."""

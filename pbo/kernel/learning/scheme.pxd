@@ -16,6 +16,6 @@ cdef class Scheme:
     cdef vector[int64_t] lost, heaviest  # by level
 
     cdef int analyze(self, Constraint* conflict) except -2
-    cdef size_t companion_budget(self, int64_t restarts) noexcept
+    cdef size_t companion_budget(self, int64_t conflicts) noexcept
     cdef int minimise(self) except -1
     cdef int assertion_level(self, Terms terms) except -2

@@ -24,7 +24,7 @@ cdef class Scheme:
         """
         raise NotImplementedError
 
-    cdef size_t companion_budget(self, int64_t restarts) noexcept:
+    cdef size_t companion_budget(self, int64_t conflicts) noexcept:
         """How many companions to keep."""
         return 0
 

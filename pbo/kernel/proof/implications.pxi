@@ -37,33 +37,21 @@ def prove_failure(Solver solver):
     fix(solver.proof.log, [logged_literal(solver.proof.space, decision) ^ 1], hints)
 
 
+def refutation(Solver solver, int lit=-1):
+    """That the decisions lead to the present conflict, or else make that literal false."""
+    cdef KernelProof proof = solver.proof
+    path = solver.path()
+    if lit < 0:
+        hints = _hints(solver, [], solver.propagator.conflict)
+    elif solver.trail.of[lit >> 1].level:
+        hints = _hints(solver, [lit ^ 1], NULL)
+    else:
+        hints = [unit(proof.log, logged_literal(proof.space, lit ^ 1))]
+    row = proof.space.lift(at_least(1, [each ^ 1 for each in path + [lit] * (lit >= 0)]))
+    return proof.log.lazy(row, "closed node", (), by_propagation, (proof.log, row, hints))
+
+
 cdef list _hints(Solver solver, list implied, Constraint* conflict):
     """With which the decisions propagate to those literals, or to the conflict."""
-    cdef Trail trail = solver.trail
-    cdef int lit, position, first = root_size(trail)
-    cdef vector[char] needed = vector[char](trail.size - first)
-    cdef Constraint* reason
-    cdef Constraint* last = NULL
-    for lit in implied:
-        if trail.of[lit >> 1].level:
-            needed[trail.of[lit >> 1].position - first] = True
-    if conflict:
-        _need(solver, conflict, trail.size, needed)
-    for position in range(trail.size - 1, first - 1, -1):
-        lit = trail.lits[position]
-        if needed[position - first] and trail.of[lit >> 1].reason:
-            reason = reason_for(solver.database, lit)
-            if reason != last:
-                _need(solver, reason, position, needed)
-            last = reason
+    decisions_behind(solver, implied, conflict)
     return solver.proof.take_hints()
-
-
-cdef void _need(Solver solver, Constraint* reason, int position, vector[char]& needed) noexcept:
-    cdef Trail trail = solver.trail
-    cdef int k, lit, first = root_size(trail)
-    solver.proof.note_reason(reason, position)
-    for k in range(reason.size):
-        lit = literals(reason)[k]
-        if trail.value[lit] == FALSE and first <= trail.of[lit >> 1].position < position:
-            needed[trail.of[lit >> 1].position - first] = True

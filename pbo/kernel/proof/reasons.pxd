@@ -17,6 +17,7 @@ cdef class KernelProof:
 
     cdef int keep(self, void* stored, Step step) except -1
     cdef int forget(self, void* stored) except -1
+    cdef int rename(self, void* old, void* new) except -1
     cdef int note_reason(self, Constraint* constraint, int position) except -1
     cdef list take_hints(self)
     cdef int derive_by_reasons(self, Terms terms, bint from_itself) except -1

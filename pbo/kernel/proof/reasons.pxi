@@ -18,6 +18,12 @@ cdef class KernelProof:
         self.stand_ins.pop(<size_t>stored, None)
         return 0
 
+    cdef int rename(self, void* old, void* new) except -1:
+        for steps in self.steps, self.stand_ins:
+            if <size_t>old in steps:
+                steps[<size_t>new] = steps.pop(<size_t>old)
+        return 0
+
     cdef int note_reason(self, Constraint* constraint, int position) except -1:
         self.reasons.push_back(pair[int, size_t](position, <size_t>constraint))
 

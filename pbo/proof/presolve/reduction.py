@@ -40,7 +40,9 @@ class Reduction:
         self._log = proof.log
         self._rewriter = _Rewriter(proof.log, dual)
         self._lost = set() if dual is None else dual.lost
+        #: The log's new variables: by variable of the reduced program, and of the old one.
         self._defined: dict[int, int] = {}
+        self._merged: dict[int, int] = {}
 
     def equate(self, implications: list[tuple[int, int, Step]]) -> None:
         """Takes the clauses `a` implies `b` that tie each class of equivalent literals together.
@@ -81,17 +83,9 @@ class Reduction:
     ) -> None:
         """A variable of the reduced program is the slack of the row. The prices are the multiples
         of the equation that give its lower bound and its upper."""
-        log, space = self._log, self.before.space
-        self._defined[var] = new = log.add_variable()
-        log.spell(new, spelling := space.lift(row))
-        for is_upper, value, price in zip((False, True), (0, span), prices, strict=True):
-            target = spelling.with_rhs(spelling.rhs + value)
-            target = target.negated() if is_upper else target
-            summands = space.terms([(equation, price.numerator)])
-            step = implied(log, summands, target, price.denominator, False)
-            step = restated(log, step, bound_row(new, value, is_upper))
-            step.number()
-            log.set_bound(new, value, is_upper, step)
+        terms = self.before.space.terms
+        reasons = [(terms([(equation, price.numerator)]), price.denominator) for price in prices]
+        self._defined[var] = self._spelled(row, span, reasons)
 
     def express(self, var: int, definition: PBRow, equation: PBRow, multiplier: int) -> None:
         """A variable is the slack of a row over coordinates, plus that multiple of the equation."""
@@ -106,9 +100,38 @@ class Reduction:
         )
         self._rewriter.equalities[space.variable(var)] = below, above
 
+    def merge(self, var: int, total: PBRow, span: int) -> None:
+        """The slack of the row, in which the variable has a coefficient of 1, takes its place."""
+        log, space = self._log, self.before.space
+        log.note("parallel columns")
+        self._merged[var] = new = self._spelled(total, span, [([], 1), ([], 1)])
+        above = log.total([(space.lift(total), 1), (bound_row(new, 0, True), 1)])
+        below, at_least_it = (
+            log.lazy(row, None, (), added, (log, ())) for row in (above.negated(), above)
+        )
+        self._rewriter.equalities[space.variable(var)] = below, at_least_it
+
+    def _spelled(self, row: PBRow, span: int, reasons: list[tuple[Summands, int]]) -> int:
+        """A new variable of the log, the slack of the row. For its lower bound and its upper, a
+        reason is a sum of steps and the number that it is to be divided by."""
+        log, new = self._log, self._log.add_variable()
+        log.spell(new, spelling := self.before.space.lift(row))
+        for is_upper, value, (summands, divisor) in zip(
+            (False, True), (0, span), reasons, strict=True
+        ):
+            target = spelling.with_rhs(spelling.rhs + value)
+            target = target.negated() if is_upper else target
+            step = implied(log, summands, target, divisor, False)
+            step = restated(log, step, bound_row(new, value, is_upper))
+            step.number()
+            log.set_bound(new, value, is_upper, step)
+        return new
+
     def substitute(self, up: Substitution, down: Substitution) -> None:
         """Finds the log's variables for those of the reduced program."""
         log, (old_variables, old_shifts) = self._log, self.before.space.arrays()
+        for var, new in self._merged.items():
+            old_variables[var], old_shifts[var] = new, 0
         kept = np.maximum(down.image, 0) >> 1
         variables, shifts = old_variables[kept], old_shifts[kept] - down.shift
         for var in np.flatnonzero(down.image == DEFINED).tolist():

@@ -12,12 +12,14 @@ from pbo.kernel.status import SearchStatus
 from pbo.lp.highs import Floats
 from pbo.search.cdcl.cores import Reformulation
 from pbo.search.engine import Engine
+from pbo.search.nodes.queue import Branch, Node
 
 
 class ConflictDriven:
-    def __init__(self, engine: Engine, random: np.random.Generator, keeps_to_cube: bool) -> None:
-        """Unless it keeps to its engine's cube, it searches the whole program."""
-        self._keeps_to_cube = keeps_to_cube
+    def __init__(self, engine: Engine, random: np.random.Generator, keeps_to_node: bool) -> None:
+        """Unless it keeps to an open node, it searches the whole program."""
+        self._keeps_to_node = keeps_to_node
+        self.node: Node | None = None
         #: An LP's point, once there is one.
         self.guide: Floats | None = None
         self.engine = engine
@@ -53,32 +55,44 @@ class ConflictDriven:
         while True:
             for _ in self._alternate():
                 yield
-                if self.is_in_cube:
+                if self._take_node():
                     break
-            while self.is_in_cube:
-                yield from self._search_cube()
+            while node := self._take_node():
+                yield from self._search_node(node)
 
-    @property
-    def is_in_cube(self) -> bool:
-        cube = self.engine.cube
-        return self._keeps_to_cube and cube.is_open and bool(cube.branches)
+    def _take_node(self) -> Node | None:
+        if self._keeps_to_node and (self.node is None or not self.node.is_open):
+            self.node = self._subproblem.best_node()
+        return self.node
 
-    def _search_cube(self) -> Iterator[None]:
-        """Until the cube changes, or there is a solution or a core."""
-        solver, cube = self._solver, self.engine.cube
-        size = len(cube.branches)
+    def _search_node(self, node: Node) -> Iterator[None]:
+        """Until the node changes, or there is a solution or a core."""
+        solver = self._solver
         solver.assume([])
         solver.set_phases(free_values(self.engine.program.num_vars), target=True)
         self.engine.read_inbox()
-        if cube.enter(solver):
+        if self.engine.descent.enter(node):
             solver.assume(solver.path())
             while self._search(self._parameters.slice_work) is SearchStatus.PAUSED:
                 yield
-                if self.engine.cube is not cube or len(cube.branches) > size or not cube.is_open:
+                if self.node is not node or not node.is_open:
                     return
-        elif solver.refuted:
-            self._subproblem.refute()
         yield
+
+    def split(self, count: int) -> list[Node]:
+        """Narrows its node by its next decisions, so that it loses none of its work. Returns the
+        other sides: `count` at most."""
+        solver, queue, node = self._solver, self._subproblem.queue, self.node
+        if node is None or not node.is_open:
+            return []
+        path, others = node.path(), []
+        decisions = [Branch(*each) for each in solver.branches() if each[0] < solver.num_vars]
+        for branch in [each for each in decisions if each not in path][:count]:
+            queue.join(node)
+            node, other = queue.split(node, branch, node.bound)
+            others.append(other)
+        self.node = node
+        return others
 
     def _alternate(self) -> Iterator[None]:
         turn = self._parameters.first_turn

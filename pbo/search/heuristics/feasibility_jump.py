@@ -19,8 +19,8 @@ class FeasibilityJump(Heuristic):
         lp, program = self.context.branch_and_cut, self.subproblem.program
         if (best := self.subproblem.point()) is not None:
             return best
-        if lp is not None and lp.root_point is not None and restarts % 2:
-            return lp.root_point.round().astype(np.int64)
+        if lp is not None and lp.root.point is not None and restarts % 2:
+            return lp.root.point.round().astype(np.int64)
         return program.cheapest_values()
 
     def run(self) -> Iterator[None]:

@@ -23,7 +23,7 @@ class FeasibilityPump(Heuristic):
 
     def share(self) -> float:
         lp = self.context.branch_and_cut
-        if lp is None or lp.root_point is None or self.subproblem.has_incumbent:
+        if lp is None or lp.root.point is None or self.subproblem.has_incumbent:
             return 0
         return 1.0 * self.subproblem.has_objective * (lp.work > self.parameters.pump_delay)
 
@@ -31,8 +31,8 @@ class FeasibilityPump(Heuristic):
         lp, program = self.context.branch_and_cut, self.subproblem.program
         assert lp is not None
         relaxation = Relaxation(program.rows, PBRow([], [], 0), program.domain, self.parameters)
-        while lp.root_point is not None:
-            yield from self._pump(relaxation, lp.root_point)
+        while lp.root.point is not None:
+            yield from self._pump(relaxation, lp.root.point)
 
     def _pump(self, relaxation: Relaxation, point: Floats) -> Iterator[None]:
         program, random = self.subproblem.program, self.state.random

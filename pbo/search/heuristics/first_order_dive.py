@@ -36,7 +36,7 @@ class FirstOrderDive(Heuristic):
             return 0
         if (
             simplex is not None
-            and simplex.root_point is not None
+            and simplex.root.point is not None
             and self.subproblem.program.is_mixed
         ):
             return 0  # branch and cut dives by itself there, with exact values for the flows

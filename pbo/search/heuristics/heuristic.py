@@ -45,7 +45,7 @@ class Heuristic(ABC):
         program, lp, role = self.subproblem.program, self.context.branch_and_cut, Role()
         root = program.domain if lp is None else lp.engine.solver.domain(0)
         values = np.where(program.domain.whole, values, FREE)
-        cuts = [] if lp is None or not program.is_mixed else lp.root_cuts
+        cuts = [] if lp is None or not program.is_mixed else lp.root.cuts
         task = Task(program, self.subproblem.embedding, root.fixing(values), False, 1, cuts)
         if program.is_mixed and self.context.conflict_share is not None:
             role = Role(conflict_driven=min(1.0, self.context.conflict_share()))

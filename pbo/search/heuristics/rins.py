@@ -16,19 +16,19 @@ class Rins(NeighbourhoodSearch):
 
     def share(self) -> float:
         lp = self.context.branch_and_cut
-        has_point = lp is not None and lp.root_point is not None
+        has_point = lp is not None and lp.root.point is not None
         has_point |= self.context.lagrangian.lp is not None
         return 0.2 * (has_point and self.subproblem.has_objective and self.has_waited(0))
 
     def _guide(self) -> tuple[Floats, Floats, float]:
         """An LP's point, the sizes of its reduced costs, and what is near enough to whole."""
         lp, first_order = self.context.branch_and_cut, self.context.lagrangian.lp
-        if lp is None or lp.root_point is None:
+        if lp is None or lp.root.point is None:
             assert first_order is not None
             return first_order.point, np.abs(first_order.reduced_costs), _ROUGHLY_NEAR
         at_root = not self._used_rens or self.state.random.random() < 0.5
-        at_root |= not lp.has_own_root
-        return lp.root_point if at_root else lp.relaxation.point, lp.reduced_costs, _NEAR
+        at_root |= not lp.root.is_own
+        return lp.root.point if at_root else lp.relaxation.point, lp.root.reduced_costs, _NEAR
 
     def choose(self, size: float) -> Values:
         """Frees what is fractional (RENS, the first time) or also differs from the best solution

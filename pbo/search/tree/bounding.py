@@ -13,6 +13,7 @@ from pbo.lp.highs import LpStatus
 from pbo.lp.numerics import Certificate
 from pbo.lp.relaxation import Relaxation
 from pbo.search.engine import Engine
+from pbo.search.nodes.queue import BOUND_UNIT
 
 #: In units of the objective: how near to the limit a precise certificate of a tie comes, and by how
 #: much a bound on a whole cost must pass it in an exact solve.
@@ -47,7 +48,9 @@ class Bounder:
             self._subproblem.space,
         )
         self.root_bound: Number | None = None
+        #: The limit of the last solve, and its bound as a quotient, once that is worked out.
         self._certified: Number | None = None
+        self._proved: tuple[int, int] | None = None
         self._lazy_count = 0
 
     def gap(self) -> float:
@@ -67,7 +70,7 @@ class Bounder:
         if relaxation.fits(domain) and limit == self._certified:
             return Verdict.SOLVED
         status = relaxation.solve(domain, limit)
-        self._certified = limit
+        self._certified, self._proved = limit, None
         changes = solver.changes
         if self.certify(status):
             return Verdict.PRUNED
@@ -129,12 +132,14 @@ class Bounder:
         """Only exact duals show that a bound equals the best cost."""
         return self.solve_exactly() is None
 
-    def node_bound(self) -> Number:
-        """Requires that `bound` has just solved the node."""
-        return self._bound_of(self.relaxation.certify(LpStatus.OPTIMAL))
+    def node_bound(self) -> int:
+        """As a `Node` has it. Requires that `bound` has just solved the node."""
+        top, bottom = self._proved or self.relaxation.certify(LpStatus.OPTIMAL).bound(self.domain)
+        return top * BOUND_UNIT // bottom
 
     def _bound_of(self, certificate: Certificate) -> Number:
-        return self._subproblem.as_bound(*certificate.bound(self.domain))
+        self._proved = certificate.bound(self.domain)
+        return self._subproblem.as_bound(*self._proved)
 
     def solve_exactly(self) -> Numbers | None:
         """For a node that floats cannot decide. Returns its optimum, or None after a conflict.

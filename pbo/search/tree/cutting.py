@@ -41,6 +41,7 @@ class Cutter:
         self._statistics = statistics
         if program.is_binary:
             families = tuple(family for family in families if family not in FOR_INTEGERS)
+        self.has_families = bool(families)
         needs_graph = any(family in NEED_GRAPH for family in families)
         self._graph = ConflictGraph(program.num_vars) if needs_graph else None
         self._implication = partial(implication, solver) if solver.space else None
@@ -121,7 +122,10 @@ class Cutter:
         if chosen:
             ages = self._parameters.root_cut_age, self._parameters.node_cut_age
             self.relaxation.purge(ages[solver.level > 0])
+            count = len(self.relaxation.rows)
             self.relaxation.add(chosen)
+            if solver.level:
+                self.relaxation.local.update(self.relaxation.rows[count:])
         return bool(chosen)
 
 
@@ -135,7 +139,7 @@ class NodeCuts:
         self._solver = solver
         self._statistics = statistics
         self._interval = 1
-        self._next_node = 0
+        self._next_node = self._arrivals = 0
         self._work = 0
         #: The last round's node, and the LP value there that would make the round worth while.
         self._aim: tuple[int, float] | None = None
@@ -143,8 +147,9 @@ class NodeCuts:
         self._levels: dict[PBRow, int] = {}
         self._counts = (0, 0)
 
-    def cut(self, node: int, work: int, gap: float) -> bool:
+    def cut(self, at: object, work: int, gap: float) -> bool:
         """Returns whether the LP has new rows. `work` is that of the search so far."""
+        node = self._arrivals
         cutter, solver, relaxation = self._cutter, self._solver, self._cutter.relaxation
         if self._aim is not None:
             # If this call does not come from the very next solve, the cuts pruned their node.
@@ -175,6 +180,7 @@ class NodeCuts:
     def arrive(self) -> None:
         """To be called at each node, before its LP is solved."""
         levels, solver = self._levels, self._solver
+        self._arrivals += 1
         while levels and next(reversed(levels.values())) > solver.level:
             levels.popitem()
         if levels:

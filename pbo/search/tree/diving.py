@@ -1,6 +1,6 @@
 """Solutions from the LP's point: rounding with propagation, and diving.
 
-They move along the trail of branch and cut, which therefore calls them itself, at its root.
+They move along the trail of branch and cut, which therefore calls them itself.
 """
 
 from collections.abc import Iterator
@@ -82,13 +82,15 @@ def _fix_near(solver: Solver, var: int, value: int) -> bool:
     return True
 
 
-def dive(engine: Engine, bounder: Bounder, conflicts: int, work: int) -> Iterator[None]:
+def dive(engine: Engine, bounder: Bounder, work: int) -> Iterator[None]:
     """Rounds the variables with the largest fractions and solves again, until the point is
-    integral, or that many conflicts or that much LP work have passed.
+    integral, or a few conflicts or that much LP work have passed. It ends at the root.
 
     In a mixed program it rounds enough at a time to get to the end with half of that work.
     """
     solver, relaxation, program = engine.solver, bounder.relaxation, engine.program
+    parameters = engine.subproblem.parameters
+    conflicts = parameters.mixed_dive_conflicts if program.is_mixed else parameters.dive_conflicts
     conflicts += solver.conflicts
     start, steps = relaxation.work, 0
     while solver.conflicts < conflicts and (spent := relaxation.work - start) < work:

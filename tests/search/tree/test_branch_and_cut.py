@@ -87,7 +87,7 @@ def test_violated_learned_constraints_enter_the_lp(monkeypatch):
         problem = Problem(40, Rows.of(clauses), integers([random.randint(1, 9) for _ in range(40)]))
         plain = optimise(
             Incumbent(problem),
-            tuned(Options(lp="off"), NO_HEURISTICS, first_restart=2, slice_work=0),
+            tuned(Options(lp="off"), NO_HEURISTICS, revisit_work=20_000, slice_work=0),
             Monitor(),
         )
         check(
@@ -95,7 +95,7 @@ def test_violated_learned_constraints_enter_the_lp(monkeypatch):
             tuned(
                 Options(lp="always", cuts="cover", presolve=False),
                 NO_HEURISTICS,
-                first_restart=2,
+                revisit_work=20_000,
                 slice_work=0,
             ),
             plain.cost,

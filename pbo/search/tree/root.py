@@ -1,0 +1,165 @@
+"""The root of branch and cut: its LP, its rounds of cuts, and its first solutions."""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from pbo.core.decimals import Number
+from pbo.core.row import PBRow
+from pbo.lp.highs import Floats, LpStatus
+from pbo.search.engine import Engine
+from pbo.search.incumbent import Stage
+from pbo.search.tree.bounding import Bounder, Verdict
+from pbo.search.tree.cutting import Cutter
+from pbo.search.tree.diving import dive, offer_if_integral, round_and_propagate
+
+
+class Root:
+    def __init__(self, engine: Engine, bounder: Bounder, cutter: Cutter) -> None:
+        self._engine, self._solver, self._subproblem = engine, engine.solver, engine.subproblem
+        self._bounder, self._relaxation, self._cutter = bounder, bounder.relaxation, cutter
+        state, self._parameters = engine.subproblem.state, engine.subproblem.parameters
+        self._is_mixed = engine.program.is_mixed
+        self._makes_cuts = cutter.has_families and state.options.cuts_at != "search"
+        self._makes_cuts &= not state.role.is_given_nodes
+        #: Of the last LP here: its point, the sizes of its reduced costs, and its cuts.
+        self.point: Floats | None = None
+        self.reduced_costs: Floats = np.empty(0)
+        self.cuts: list[PBRow] = []
+        #: Whether that LP was its own, and the bound of the last one that was another worker's.
+        self.is_own = False
+        self._borrowed_bound: Number | None = None
+        #: The other's cuts, until it takes them in place of its own.
+        self.borrowed_cuts: list[PBRow] = []
+        self.is_cutting = True
+
+    @property
+    def work(self) -> int:
+        return self._solver.work + self._relaxation.work + self._cutter.work
+
+    @property
+    def bound(self) -> Number | None:
+        """The bound that the LP alone has proved."""
+        bounds = self._bounder.root_bound, self._borrowed_bound
+        return max((bound for bound in bounds if bound is not None), default=None)
+
+    def borrow(
+        self, point: Floats, reduced_costs: Floats, bound: Number, cuts: list[PBRow]
+    ) -> None:
+        """Takes another worker's root LP, unless its own is ahead."""
+        if not self.is_own or self.bound is None or bound >= self.bound:
+            self.borrowed_cuts = cuts
+            self.point, self.reduced_costs, self._borrowed_bound = point, reduced_costs, bound
+
+    def report(self, stage: Stage) -> None:
+        """Tells the incumbent the bound, unless it has one for that stage."""
+        subproblem = self._subproblem
+        if subproblem.whole and self.bound is not None:
+            subproblem.incumbent.reach_root(stage, subproblem.in_problem_units(self.bound))
+
+    def run(self) -> Iterator[None]:
+        parameters, subproblem = self._parameters, self._subproblem
+        solved = yield from self._solve()
+        self.report("lp")
+        if solved:
+            self._note()
+            yield from self._seek_solutions()
+        if self._cutter.has_families and self._propagate():
+            self._cutter.build_graph(self._solver)
+            yield
+        if self._makes_cuts:
+            rounds = parameters.root_rounds if subproblem.whole else parameters.neighbourhood_rounds
+            work = parameters.mixed_root_work if self._is_mixed else math.inf
+            yield from self._cut(rounds, parameters.first_gap_share, work)
+            if self._is_mixed and (yield from self._solve()):
+                yield from self._seek_solutions()
+                if subproblem.whole and subproblem.has_incumbent:
+                    work = min(work, self.work / 2)
+                    yield from self._cut(rounds, parameters.first_gap_share, work)
+        self.report("cuts")
+        self.is_cutting = False
+
+    def revisit(self, work: float) -> Iterator[None]:
+        """What the tree has learned may tighten and shrink the LP. Cuts get that much work."""
+        solver, relaxation, parameters = self._solver, self._relaxation, self._parameters
+        solver.backtrack(0)
+        self._engine.read_inbox()
+        cuts, self.borrowed_cuts = self.borrowed_cuts, []
+        relaxation.add(cuts)
+        if not (yield from self._solve()):
+            return
+        if cuts:
+            self._keep_tight_cuts()
+        self._note()
+        domain = solver.domain(0)
+        if 0 < np.count_nonzero(domain.free) < 0.9 * len(relaxation.columns):
+            relaxation.shrink(domain)
+        if self._makes_cuts and self._subproblem.whole:
+            self.is_cutting = True
+            yield from self._cut(parameters.root_rounds, parameters.later_gap_share, work)
+            self.is_cutting = False
+
+    def _propagate(self) -> bool:
+        self._engine.follow_incumbent()
+        if not self._solver.propagate():
+            self._subproblem.refute()
+        return not self._solver.refuted
+
+    def _solve(self) -> Generator[None, None, bool]:
+        """Returns whether the LP has a point."""
+        while self._propagate():
+            verdict = self._bounder.bound()
+            if verdict is Verdict.UNKNOWN:
+                return False
+            if verdict is Verdict.SOLVED:
+                offer_if_integral(self._engine, self._relaxation.point)
+                if not self._engine.lacks_rows:
+                    return True
+            yield
+        yield
+        return False
+
+    def _note(self) -> None:
+        relaxation = self._relaxation
+        self.point, self.is_own = relaxation.point.copy(), True
+        self.reduced_costs = relaxation.certify(LpStatus.OPTIMAL).reduced_costs()
+        self.cuts = [row for row in relaxation.rows if row.family]
+
+    def _seek_solutions(self) -> Iterator[None]:
+        """Rounds the point, and dives if the program is mixed or there is no solution."""
+        relaxation, parameters = self._relaxation, self._parameters
+        if "Diving" in parameters.off:
+            return
+        round_and_propagate(self._engine, relaxation.point)
+        yield
+        if (self._is_mixed or not self._subproblem.has_incumbent) and (yield from self._solve()):
+            start = relaxation.snapshot()
+            yield from dive(
+                self._engine, self._bounder, 5 * parameters.slice_work + relaxation.work
+            )
+            relaxation.restore(start)
+
+    def _cut(self, rounds: int, share: float, work: float) -> Iterator[None]:
+        """Makes cuts until two rounds close less than `share` of the gap and little else."""
+        until, is_first = self.work + work, True
+
+        def solve() -> Generator[None, None, bool]:
+            nonlocal is_first
+            if not is_first:
+                self._engine.read_inbox()
+            is_first = False
+            if solved := (yield from self._solve()):
+                self._note()
+            return solved
+
+        yield from self._cutter.root_rounds(
+            solve, rounds, lambda: share * self._bounder.gap(), lambda: self.work > until
+        )
+        self._keep_tight_cuts()
+
+    def _keep_tight_cuts(self) -> None:
+        self._relaxation.local.clear()
+        self._relaxation.purge(1)
+        if self._is_mixed:
+            self._relaxation.keep_cuts()
