@@ -86,4 +86,4 @@ cdef PBRow _cover_cut(Substituted floats):
         return None
     for k in range(<int>flipped.size()):
         flipped[k] = floats.terms[flipped[k]].var
-    return floats.cut(floats.terms[source].var, 0, flipped)
+    return floats.cut(floats.terms[source].var, 1, flipped)

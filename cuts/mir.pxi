@@ -4,6 +4,7 @@
 cdef int MAX_BINARY_ROWS = 4
 cdef int MAX_MIXED_ROWS = 7
 cdef size_t MAX_DIVISORS = 8
+cdef double LEAST_URGENCY = 0.01  # of a deferred variable at its bound, as in `|sum| <= y`
 cdef double MAX_SLACK = 0.1  # of a row, in its float view
 
 
@@ -19,7 +20,7 @@ def mir_cuts(Node node):
             node.work += row.cols.size()
             rows.append(row)
             for k in range(row.cols.size()):
-                if is_inside(node, row.cols[k]):
+                if is_inside(node, row.cols[k]) or node.deferred[row.cols[k]]:
                     coef = coefficient[object](row, k, 0)
                     rows_of.setdefault(row.cols[k], []).append((row, coef))
 
@@ -85,9 +86,9 @@ cdef bint _eliminate(Aggregation aggregation, Substituted floats, dict rows_of) 
     cdef list used = aggregation.used
     taken = {id(pair[0]) for pair in used}
     for var in aggregation.base.support:
-        if not is_inside(node, var):
+        if not (is_inside(node, var) or node.deferred[var] and len(used) == 1):
             continue
-        urgency = _urgency(floats, var)
+        urgency = _urgency(floats, var) if is_inside(node, var) else LEAST_URGENCY
         coef = entry[object](aggregation.base, var, 0) if urgency > best_score else 0
         for row, other in rows_of.get(var, ())[:20] if coef else ():
             node.work += 20
@@ -108,14 +109,29 @@ cdef bint _eliminate(Aggregation aggregation, Substituted floats, dict rows_of) 
     return True
 
 
+cdef int64_t _grain_count(Substituted floats, Aggregation aggregation, int var) except -1:
+    """The variable's coefficient over the gcd of all true integers', whose sum moves by that."""
+    cdef Combination base = aggregation.base
+    cdef int64_t grain = 0
+    cdef int other
+    if not floats.bound_slacks.empty() or base.is_big or base.norm > 1e18:
+        return 1
+    for other in base.support:
+        if not floats.node.implied[other] and grain != 1:
+            grain = word_gcd(magnitude(<int64_t>base.words[other]), grain)
+    return magnitude(<int64_t>base.words[var]) // grain if grain > 1 else 1
+
+
 cdef bint _append_best_cut(
     Substituted floats, Aggregation aggregation, int sign, list cuts
 ) except -1:
     """Tries divisors and complements in floats, then rounds the best one exactly."""
     cdef Node node = aggregation.node
     cdef vector[int] sources, flipped
+    cdef bint is_found = True
     cdef double depth, divisor, best = 1e-4
-    cdef int k, source = -1, halvings = 0
+    cdef int k, source = -1
+    cdef int64_t count, parts = 1
     floats.load(aggregation, sign, NULL)
     for k in range(<int>floats.terms.size()):
         if sources.size() < MAX_DIVISORS and floats.terms[k].coef and floats.terms[k].value > 1e-5:
@@ -125,14 +141,18 @@ cdef bint _append_best_cut(
         depth = floats.efficacy(fabs(floats.terms[k].coef))
         if depth > best:
             best, source = depth, k
-    if source < 0:
+    if sources.empty():
         return False
+    if source < 0:
+        source, is_found = sources[0], False
     divisor = fabs(floats.terms[source].coef)
-    for k in range(1, 4):
-        depth = floats.efficacy(ldexp(divisor, -k))
-        if depth > best and ldexp(divisor, floats.shift - k) >= 2:
-            best, halvings = depth, k
-    divisor = ldexp(divisor, -halvings)
+    for count in 2, 4, 8, _grain_count(floats, aggregation, floats.terms[source].var):
+        depth = floats.efficacy(divisor / count) if count > 1 else 0
+        if depth > best and ldexp(divisor / count, floats.shift) >= 2:
+            best, parts = depth, count
+    if not is_found and parts == 1:
+        return False
+    divisor /= parts
     for k in sources:
         floats.flip(k)
         depth = floats.efficacy(divisor)
@@ -141,7 +161,7 @@ cdef bint _append_best_cut(
             flipped.push_back(floats.terms[k].var)
         else:
             floats.flip(k)
-    cut = floats.cut(floats.terms[source].var, halvings, flipped)
+    cut = floats.cut(floats.terms[source].var, parts, flipped)
     if cut is not None:
         cuts.append(cut)
     return cut is not None

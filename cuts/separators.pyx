@@ -17,6 +17,7 @@ from pbo.lp.numerics cimport LpRow, fraction, integer_multiplier, is_fractional,
 from pbo.proof.log cimport simplified
 
 from functools import partial
+from pbo.core.row cimport gcd as word_gcd
 from math import gcd, lcm
 
 import numpy as np

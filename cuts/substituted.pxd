@@ -33,7 +33,7 @@ cdef class Substituted:
     cdef int load(self, Aggregation source, int sign, vector[int]* sides) except -1
     cdef double efficacy(self, double divisor) noexcept
     cdef void flip(self, int k) noexcept
-    cdef PBRow cut(self, int var, int halvings, vector[int]& flipped)
+    cdef PBRow cut(self, int var, object parts, vector[int]& flipped)
 
 
 cdef bint is_variable_bound(Node node, PBRow row) noexcept

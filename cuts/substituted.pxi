@@ -129,8 +129,8 @@ cdef class Substituted:
         self.rhs -= term.coef * span
         self.terms[k] = FloatTerm(-term.coef, span - term.value, term.var, term.is_real)
 
-    cdef PBRow cut(self, int var, int halvings, vector[int]& flipped):
-        """The exact MIR cut, with that variable's coefficient, halved so often, as the divisor."""
+    cdef PBRow cut(self, int var, object parts, vector[int]& flipped):
+        """The exact MIR cut, whose divisor is one of so many parts of the variable's coefficient."""
         cdef Aggregation exact = self.exact
         cdef FloatTerm slack
         cdef VariableBound bound
@@ -143,13 +143,13 @@ cdef class Substituted:
             theirs = row.coefs[bound.place]
             scale = lcm(scale, theirs // gcd(ours, theirs))
             cancelled.append((row, ours, theirs))
-        scale = self.sign * (scale << halvings)
+        scale = self.sign * scale * parts
         exact.clear()
         for row, multiplier in self.source.used:
             exact.add(row, multiplier * scale)
         for row, ours, theirs in cancelled:
             exact.add(row, -ours * scale // theirs)
-        divisor = abs(entry[object](exact.base, var, 0)) >> halvings
+        divisor = abs(entry[object](exact.base, var, 0)) // parts
         return exact.flipped_cut(divisor, flipped) if divisor else None
 
 

@@ -11,6 +11,7 @@ cdef class Solver:
     cdef KernelProof proof  # None unless one is written
     cdef IntegerTrail bounds  # these two are None if every variable is binary
     cdef readonly LinearPropagator linear
+    cdef IntegerPlanes planes  # None also if the scheme learns clauses alone
     cdef readonly int num_vars  # that it started with
 
     cdef readonly object core
@@ -27,6 +28,7 @@ cdef class Solver:
 
     cdef readonly int64_t conflicts, decisions, restarts, levels_jumped, cut_backjumps
     cdef readonly int64_t vivified, subsumed  # clauses that inprocessing has shortened, or deleted
+    cdef readonly int64_t integer_planes  # that were learned
     cdef readonly Restarts policy
     cdef int64_t next_rephasing, next_inprocessing  # in conflicts
     cdef int64_t inprocessed  # the work after the last time

@@ -44,6 +44,8 @@ cdef class Solver:
             if self.proof is not None:
                 self.proof.bounds = self.bounds
             self.database.explainer = Explainer(self.linear, self.order)
+            if learning != "clause" and not os.environ.get("NOPLANES") or os.environ.get("PLANES"):
+                self.planes = IntegerPlanes(self.linear)
         self.cleanup = CleanUp(self.database, self.order)
         self.loader = Loader(self.database, self.order)
         self.loader.grow(num_vars)
@@ -407,10 +409,12 @@ cdef PBRow _handed_out(Solver self, Terms terms, Step step):
 cdef int _learn(Solver self) except -1:
     cdef int start = self.trail.level, level = REFUTED
     cdef Terms learned = self.scheme.learned
+    cdef PBRow plane = None
     self.conflicts += 1
     self.conflict_level, self.database.deepest_cut = start, 0
     if start:
         if self.propagator.conflict.kind == UNEXPLAINED:
+            plane = None if self.planes is None else self.planes.analyze()
             self.propagator.conflict = self.database.explainer.conflict()
         if self.logs_failures:
             self.failure = refutation(self)
@@ -435,6 +439,9 @@ cdef int _learn(Solver self) except -1:
     if self.scheme.companion is not None:
         self.cleanup.limit_tier(COMPANION, self.scheme.companion_budget(self.conflicts))
         _record(self, self.scheme.companion, COMPANION)
+    if plane is not None and plane.big is None:
+        self.integer_planes += 1
+        self.loader.add(plane, LEARNED)
     if self.linear is not None:
         self.cleanup.limit_integers(self.assumptions, &self.told)
     if self.proof is not None:

@@ -30,6 +30,7 @@ class Solver:
     restarts: int
     vivified: int
     subsumed: int
+    integer_planes: int
     levels_jumped: int
     cut_backjumps: int
     level: int

@@ -1,5 +1,6 @@
 """Substitutes whole variables out of the equations that define them."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,14 @@ from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow, bound_row, pack
 from pbo.core.substitution import DEFINED, Substitution
 from pbo.presolve.fixing import substituted
+from pbo.presolve.reductions import component_labels
 from pbo.proof.presolve.reduction import Reduction
 
 #: The non-zeros that one substitution may add.
 _MAX_FILL = 10
+#: A variable with fewer values than this is soon enumerated.
+_WIDE_RANGE = 16
+_SYSTEM_VARIABLES, _SYSTEMS = 60, 50
 
 
 def eliminate(program: Program, proof: Reduction | None = None) -> tuple[Program, Embedding] | None:
@@ -79,6 +84,30 @@ def _without(
     return substituted(
         with_bounds(program, list(definitions)), up, down, program.implied[kept], proof
     )
+
+
+def sparse_systems(program: Program) -> list[list[PBRow]]:
+    """Small systems of equations whose solutions lie far apart. No two share a variable."""
+    is_wide = (program.domain.upper >= _WIDE_RANGE) & ~program.implied
+    if not is_wide.any():
+        return []
+    wide, implied = is_wide.tolist(), program.implied.tolist()
+    rows = []
+    for row in program.rows:
+        if (
+            row.equal
+            and len(row) <= _SYSTEM_VARIABLES
+            and not any(implied[v] for v in row.variables)
+        ):
+            terms = zip(row.variables, row.coefficients, strict=True)
+            sizes = [abs(coef) for var, coef in terms if wide[var]]
+            rows += [row] * (len(sizes) > max(1, len(row) // 2) and min(sizes) > 1)
+    of_vars, of_rows = component_labels(program.num_vars, rows)
+    systems = defaultdict(list)
+    for label, row in zip(of_rows.tolist(), rows, strict=True):
+        systems[label].append(row)
+    is_small = np.bincount(of_vars) <= _SYSTEM_VARIABLES
+    return [each if is_small[label] else each[:1] for label, each in systems.items()][:_SYSTEMS]
 
 
 def with_bounds(program: Program, variables: list[int]) -> Program:

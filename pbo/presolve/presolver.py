@@ -7,9 +7,8 @@ from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
-from pbo.presolve.elimination import eliminate
+from pbo.presolve.elimination import eliminate, sparse_systems
 from pbo.presolve.fixing import restricted
-from pbo.presolve.lattice import reformulate
 from pbo.presolve.parity import parity_rows
 from pbo.presolve.postsolve import Projection, merge_parallel_columns, resolve_away
 from pbo.presolve.real_elimination import eliminate_reals
@@ -19,6 +18,7 @@ from pbo.proof.log import Space
 from pbo.proof.presolve.dual import Domination, DualProof
 from pbo.proof.presolve.reduction import Reduction
 from pbo.proof.program import ProgramProof
+from pbo.system.imports import preload
 
 #: Work that one reduction may do in one round, and for each non-zero where that is more.
 _BUDGET, _BUDGET_PER_NONZERO = 3_000_000, 10
@@ -145,7 +145,13 @@ class Presolver:
             return False
         self.work += 100 * self.program.nonzeros
         proof, before = self._reduction(), self.program
-        if reduction := eliminate(self.program, proof) or reformulate(self.program, proof):
+        reduction = eliminate(self.program, proof)
+        if not reduction and (systems := sparse_systems(self.program)):
+            preload("pbo.presolve.lattice")
+            from pbo.presolve.lattice import reformulate
+
+            reduction = reformulate(self.program, systems, proof)
+        if reduction:
             self._reduce(*reduction, proof)
         may_drop = self.program.has_real and not self._awaits_rows
         if may_drop and (found := eliminate_reals(self.program, self.cuts)):

@@ -10,7 +10,7 @@ from heapq import heapify, heappop, heappush
 from pbo.core.pace import paced
 from pbo.core.program import Program
 from pbo.core.row import PBRow
-from pbo.proof.presolve.equations import prove_difference, with_costs
+from pbo.proof.presolve.equations import prove_sum, with_costs
 from pbo.proof.program import ProgramProof
 
 _SPREAD_BITS = 20
@@ -33,7 +33,7 @@ def sparsify(
         if len(shorter) < len(row):
             rows[index] = shorter
             if proof is not None and index:
-                prove_difference(proof.space, shorter, row, taken)
+                prove_sum(proof.space, shorter, [(row, 1), *((each, -m) for each, m in taken)])
             elif proof is not None:
                 proof = with_costs(proof, shorter, taken)
     objective = rows.pop(0)

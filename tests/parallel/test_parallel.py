@@ -383,10 +383,10 @@ def test_a_worker_that_waits_for_nodes_searches_neighbourhoods(monkeypatch):
 
 
 def test_heuristic_workers_find_solutions_while_the_lead_presolves(monkeypatch):
-    def slow(self, rounds):
+    def slow(self, rounds, is_first):
         while rounds and witness.cost is None:
             yield
-        yield from run(self, rounds)
+        yield from run(self, rounds, is_first)
 
     problem, optimum = knapsacks(random := Random(0), 30)
     witness, run, pool = Witness(problem, optimum), Presolver.run, MortalPool(random)

@@ -20,9 +20,9 @@ from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.presolve.elimination import eliminate
+from pbo.presolve import lattice
+from pbo.presolve.elimination import eliminate, sparse_systems
 from pbo.presolve.fixing import restricted
-from pbo.presolve.lattice import reformulate
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.reductions import Prober, dual_fixings, merge_cliques, undominated_rows
 from pbo.presolve.sparsify import sparsify
@@ -154,6 +154,10 @@ def test_equations_cancel_terms_of_wide_rows_and_of_the_objective(size):
         shorter[0] += len(reduced.rows[-1]) < len(program.rows[-1])
         shorter[1] += len(reduced.objective) < len(program.objective)
     assert min(shorter) > 100
+
+
+def reformulate(program):
+    return lattice.reformulate(program, sparse_systems(program))
 
 
 @pytest.mark.parametrize("reduction", [eliminate, reformulate])

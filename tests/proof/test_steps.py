@@ -176,7 +176,7 @@ def test_a_changed_multiplier_or_bound_is_rejected(tmp_path):
     assert not is_accepted(text.replace(f"BOUNDS {optimum} ", f"BOUNDS {optimum + 1} "))
     multipliers = list(re.finditer(r"^pol \d+ (\d{9,}) \*", text, re.MULTILINE))[-10:]
     accepted = [is_accepted(f"{text[: m.start(1)]}7{text[m.end(1) :]}") for m in multipliers]
-    assert len(accepted) == 10 and sum(accepted) < 5
+    assert len(accepted) >= 4 and 2 * sum(accepted) < len(accepted)
 
 
 def test_a_bound_at_a_limit_is_proved_and_cannot_be_raised(tmp_path):

@@ -5,9 +5,9 @@ cdef int HALVING_GROWTH = 100
 # The learned constraints' size grows with the search, up to a limit that keeps memory level.
 cdef int64_t FIRST_SIZE_LIMIT = 200_000
 cdef int64_t LAST_SIZE_LIMIT = 1_500_000
-# Rows with integer variables that are kept: certificates, and sums of cycles.
+# Rows with integer variables that are kept: certificates, and learned ones.
 cdef size_t LINEAR_CERTIFICATES = 8
-cdef size_t CYCLE_SUMS = 200
+cdef size_t LINEAR_LEMMAS = 200
 cdef int FIRST_SWEEP = 2000
 
 
@@ -56,7 +56,7 @@ cdef class CleanUp:
         cdef IntegerTrail bounds = self.order.bounds
         cdef int var, lit
         cdef vector[int] spared
-        _limit_linear(self.linear, LEARNED, CYCLE_SUMS)
+        _limit_linear(self.linear, LEARNED, LINEAR_LEMMAS)
         _limit_linear(self.linear, TRANSIENT, LINEAR_CERTIFICATES)
         if bounds.order_literals >= self.literal_sweep:
             spared = self.pinned

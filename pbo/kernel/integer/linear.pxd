@@ -29,7 +29,7 @@ cdef class LinearPropagator:
 
     cdef vector[Falls] falls  # by side; those before `epoch` do not count
     cdef int64_t time, epoch
-    cdef CycleSum cycle_sum
+    cdef RowSum cycle_sum
     cdef readonly int64_t cycles  # that were summed
 
     # After a conflict: the violated row, or else NULL and the literal that contradicts a bound.

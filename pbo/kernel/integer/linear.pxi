@@ -26,7 +26,7 @@ cdef class LinearPropagator:
         self.trail = bounds.trail
         self.rows.resize(NUM_TIERS)
         self.reasons.resize(NUM_TIERS)
-        self.cycle_sum = CycleSum(bounds)
+        self.cycle_sum = RowSum(bounds)
 
     def __dealloc__(self):
         cdef size_t tier
@@ -243,7 +243,7 @@ cdef int _examine(LinearPropagator self, LinearRow* row) except -1:
     if _proves_root(self):
         self.proof.prove_bounds(row)
     if suspect >= 0:
-        _sum_cycle(self, suspect)
+        sum_cycle(self, suspect)
     return 0
 
 
@@ -267,50 +267,6 @@ cdef inline bint _is_worth(
     falls.row, falls.time = row, self.time
     self.time += 1
     return True
-
-
-cdef int _sum_cycle(LinearPropagator self, int side) except -1:
-    """Follows the latest falls back from a side. If they go round, adds the sum of their rows,
-    which says in one step what the rounds would say in the end."""
-    cdef vector[int] sides
-    cdef vector[LinearRow*] rows
-    cdef LinearRow* row
-    cdef size_t first = 0
-    cdef int k, other, latest
-    while first == sides.size():
-        row, latest = self.falls[side].row, -1
-        sides.push_back(side)
-        rows.push_back(row)
-        self.work += row.size + sides.size()
-        for k in range(row.size):
-            other = row.terms[k].side
-            if other != side ^ 1 and self.falls[other].time >= self.epoch:
-                if latest < 0 or self.falls[other].time > self.falls[latest].time:
-                    latest = other
-        if latest < 0:
-            return 0
-        side, first = latest, 0
-        while first < sides.size() and sides[first] != side:
-            first += 1
-    sides.erase(sides.begin(), sides.begin() + first)
-    rows.erase(rows.begin(), rows.begin() + first)
-    for row in rows:
-        self.work += 10 + 4 * row.size
-    cdef PBRow total = self.cycle_sum.of(sides, rows)
-    if total is not None:
-        self.cycles += 1
-        if self.proof is not None:
-            summands = [
-                (step_of(self.proof, rows[k]), self.cycle_sum.multipliers[k])
-                for k in range(<int>rows.size())
-                if self.cycle_sum.multipliers[k]
-            ]
-            self.proof.space.derive(total, "cycle", summands, self.cycle_sum.divisor)
-        # A violated sum is needed only until its conflict has been learned from.
-        row = self.add(total, TRANSIENT if self.cycle_sum.is_violated else LEARNED)
-        if row and row.slack < 0:
-            self.short_rows.push_front(row)
-    return 0
 
 
 cdef void _lock_linear_reasons(LinearPropagator self, bint locked) noexcept:

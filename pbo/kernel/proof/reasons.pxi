@@ -106,16 +106,7 @@ cdef class KernelProof:
 
     cdef int keep_linear(self, LinearRow* row, PBRow source) except -1:
         """The stored row is the source within the root's bounds."""
-        cdef PBRow stored = PBRow.__new__(PBRow)
-        cdef LinearTerm term
-        cdef int128 rhs = row.degree
-        cdef int k
-        for k in range(row.size):
-            term = row.terms[k]
-            stored.cols.push_back(term.side >> 1)
-            stored.coefs.push_back(-term.coef if term.side & 1 else term.coef)
-            rhs -= <int128>term.coef * self.bounds.span[term.side >> 1] * (term.side & 1)
-        stored.seal(to_int(rhs), False)
+        cdef PBRow stored = as_row(self.bounds, row)
         return self.keep(row, self.space.derive(stored, None, [(self.space.step(source), 1)]).step)
 
     cdef int prove_bounds(self, LinearRow* row) except -1:

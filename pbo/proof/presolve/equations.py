@@ -26,13 +26,12 @@ def prove_parity(space: Space, equations: list[PBRow]) -> None:
     prove_bound(log, odd[0], value, not value, [(rounded, 2), *halves[1]])
 
 
-def prove_difference(space: Space, row: PBRow, old: PBRow, taken: list[tuple[PBRow, int]]) -> None:
-    """Gives its steps to a row that is an old one less multiples of equations."""
-    parts = [(old, 1), *((equation, -multiplier) for equation, multiplier in taken)]
-    space.derive(row, "cancelling", space.terms(parts))
+def prove_sum(space: Space, row: PBRow, parts: list[tuple[PBRow, int]], divisor: int = 1) -> None:
+    """Gives its steps to a row that is a sum of multiples of rows, divided."""
+    space.derive(row, "cancelling", space.terms(parts), divisor)
     if row.equal:
         opposite = space.terms((each, -multiplier) for each, multiplier in parts)
-        row.opposite_step = space.derive(row.negated(), "cancelling", opposite).step
+        row.opposite_step = space.derive(row.negated(), "cancelling", opposite, divisor).step
 
 
 def with_costs(proof: ProgramProof, costs: PBRow, taken: list[tuple[PBRow, int]]) -> ProgramProof:

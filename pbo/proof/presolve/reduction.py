@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -79,23 +78,23 @@ class Reduction:
         self._rewriter.equalities[space.variable(var)] = halves
 
     def add_coordinate(
-        self, var: int, row: PBRow, span: int, equation: PBRow, prices: list[Fraction]
+        self, var: int, row: PBRow, span: int, prices: list[tuple[PBRow, int]], denominator: int
     ) -> None:
-        """A variable of the reduced program is the slack of the row. The prices are the multiples
-        of the equation that give its lower bound and its upper."""
+        """A variable of the reduced program is the slack of the row. The prices, over their
+        denominator, are the multiples of equations that give its bounds."""
         terms = self.before.space.terms
-        reasons = [(terms([(equation, price.numerator)]), price.denominator) for price in prices]
-        self._defined[var] = self._spelled(row, span, reasons)
+        sums = [terms((each, sign * price) for each, price in prices) for sign in (1, -1)]
+        self._defined[var] = self._spelled(row, span, sums, denominator)
 
-    def express(self, var: int, definition: PBRow, equation: PBRow, multiplier: int) -> None:
-        """A variable is the slack of a row over coordinates, plus that multiple of the equation."""
+    def express(self, var: int, definition: PBRow, equations: list[tuple[PBRow, int]]) -> None:
+        """A variable is the slack of a row over coordinates, plus those multiples of equations."""
         log, space = self._log, self.before.space
         log.note("lattice")
         coordinates = [self._defined[each] for each in definition.variables]
         put_in = PBRow(coordinates, definition.coefficients, definition.rhs)
         at_most = log.total([(put_in, 1), (space.lift(bound_row(var, 0, True)), 1)])
         below, above = (
-            log.lazy(row, None, (), added, (log, space.terms([(equation, sign * multiplier)])))
+            log.lazy(row, None, (), added, (log, space.terms((e, sign * m) for e, m in equations)))
             for row, sign in ((at_most, -1), (at_most.negated(), 1))
         )
         self._rewriter.equalities[space.variable(var)] = below, above
@@ -104,21 +103,19 @@ class Reduction:
         """The slack of the row, in which the variable has a coefficient of 1, takes its place."""
         log, space = self._log, self.before.space
         log.note("parallel columns")
-        self._merged[var] = new = self._spelled(total, span, [([], 1), ([], 1)])
+        self._merged[var] = new = self._spelled(total, span, [[], []], 1)
         above = log.total([(space.lift(total), 1), (bound_row(new, 0, True), 1)])
         below, at_least_it = (
             log.lazy(row, None, (), added, (log, ())) for row in (above.negated(), above)
         )
         self._rewriter.equalities[space.variable(var)] = below, at_least_it
 
-    def _spelled(self, row: PBRow, span: int, reasons: list[tuple[Summands, int]]) -> int:
-        """A new variable of the log, the slack of the row. For its lower bound and its upper, a
-        reason is a sum of steps and the number that it is to be divided by."""
+    def _spelled(self, row: PBRow, span: int, sums: list[Summands], divisor: int) -> int:
+        """A new variable of the log, the slack of the row. The sums, divided, give its lower bound
+        and its upper."""
         log, new = self._log, self._log.add_variable()
         log.spell(new, spelling := self.before.space.lift(row))
-        for is_upper, value, (summands, divisor) in zip(
-            (False, True), (0, span), reasons, strict=True
-        ):
+        for is_upper, value, summands in zip((False, True), (0, span), sums, strict=True):
             target = spelling.with_rhs(spelling.rhs + value)
             target = target.negated() if is_upper else target
             step = implied(log, summands, target, divisor, False)

@@ -15,6 +15,7 @@ HEURISTICS = [
     ("rins", "Rins"),
     ("mutation", "Mutation"),
     ("region", "Region"),
+    ("at_bound", "AtBound"),
 ]
 CLASSES: list[type[Heuristic]] = [
     getattr(import_module(f"{__name__}.{module}"), name) for module, name in HEURISTICS

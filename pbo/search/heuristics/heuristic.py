@@ -49,8 +49,11 @@ class Heuristic(ABC):
         task = Task(program, self.subproblem.embedding, root.fixing(values), False, 1, cuts)
         if program.is_mixed and self.context.conflict_share is not None:
             role = Role(conflict_driven=min(1.0, self.context.conflict_share()))
+        return (yield from self.search(task, role, budget))
+
+    def search(self, task: Task, role: Role, budget: int) -> Generator[None, None, bool]:
         search = self.state.subsearch(task, self.subproblem.incumbent, role)
-        done = self.work + 20 * len(values)
+        done = self.work + 20 * task.program.num_vars
         for _ in search.run():
             self.work = done + search.work
             yield
