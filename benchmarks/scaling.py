@@ -37,7 +37,7 @@ def simulate(model: pbo.Model, pool: SimulatedPool, seed: int) -> pbo.Result | N
     parameters = replace(DEFAULTS, poll_seconds=math.inf, takeover_seconds=math.inf)
     with mock.patch.object(local, "ProcessPool", lambda *_: pool), suppress(EffortSpentError):
         return pbo.solve(
-            model, pbo.Options(threads=pool.size + 1, seed=seed, _parameters=parameters)
+            model, pbo.Options(threads=pool.size + 1, seed=seed, _parameters=parameters), fresh=True
         )
     return None
 

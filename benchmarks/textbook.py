@@ -185,6 +185,80 @@ def production(problem: Any, random: Random, size: int = 30) -> None:
         problem += total(row[p] * make[p] for p in make) <= random.randint(4000, 6000)
 
 
+def blending(problem: Any, random: Random, size: int = 16) -> None:
+    """Alloys are melted from a few scarce ores each, to a window of each metal's share."""
+    ores, alloys, metals = range(size), range(size // 2), range(4)
+    share = [[random.randint(2, 40) / 100 for _ in metals] for _ in ores]
+    melt = _variables(problem, "melt", product(ores, alloys))
+    use, short = _variables(problem, "use", melt, "Binary"), _variables(problem, "short", alloys)
+    prices = [random.randint(20, 90) for _ in ores]
+    problem += total(prices[o] * melt[o, a] + 150 * use[o, a] for o, a in melt) + 200 * total(
+        short.values()
+    )
+    for alloy in alloys:
+        made = total(melt[ore, alloy] for ore in ores)
+        problem += made + short[alloy] == random.randint(40, 90)
+        problem += total(use[ore, alloy] for ore in ores) <= 4
+        for metal in metals:
+            content = total(share[ore][metal] * melt[ore, alloy] for ore in ores)
+            problem += content >= (least := random.randint(14, 22)) / 100 * made
+            problem += content <= (least + 6) / 100 * made
+    for ore in ores:
+        problem += total(melt[ore, alloy] for alloy in alloys) <= (stock := random.randint(30, 70))
+        for alloy in alloys:
+            problem += melt[ore, alloy] <= stock * use[ore, alloy]
+
+
+def reservoirs(problem: Any, random: Random, size: int = 36) -> None:
+    """Three dams in a chain lose water as they hold it. A turbine has a least flow."""
+    keys = list(product(range(3), range(size)))
+    flow, spill, level, start = (_variables(problem, n, keys) for n in ("f", "s", "l", "start"))
+    runs, prices = (
+        _variables(problem, "runs", keys, "Binary"),
+        [random.randint(20, 80) for _ in keys],
+    )
+    problem.sense = pulp.LpMaximize
+    problem += total(prices[t] * (1 + d / 4) * flow[d, t] - 260 * start[d, t] for d, t in keys)
+    for d, t in keys:
+        inflow = random.randint(2, 9) + (flow[d - 1, t] + spill[d - 1, t] if d else 0)
+        held = 0.99 * level[d, t - 1] if t else 40
+        problem += level[d, t] == held + inflow - flow[d, t] - spill[d, t]
+        problem += level[d, t] <= 60
+        problem += flow[d, t] <= (20 + 8 * d) * runs[d, t]
+        problem += flow[d, t] >= (9 + 4 * d) * runs[d, t]
+        problem += start[d, t] >= runs[d, t] - (runs[d, t - 1] if t else 0)
+
+
+def classifier(problem: Any, random: Random, size: int = 50) -> None:
+    """The plane that puts the fewest points on the wrong side."""
+    weights = [problem.add_variable(f"w_{k}", -10, 10) for k in range(4)]
+    wrong = _variables(problem, "wrong", range(size), "Binary")
+    problem += total(wrong.values())
+    for point in wrong:
+        side = random.choice([-1, 1])
+        place = [1, *(round(random.gauss(0.7 * side, 1), 2) for _ in weights[1:])]
+        reach = 1 + 10 * sum(map(abs, place))
+        height = total(w * x for w, x in zip(weights, place, strict=True))
+        problem += side * height >= 1 - round(reach, 2) * wrong[point]
+
+
+def plants(problem: Any, random: Random, size: int = 16) -> None:
+    """Plants have two resources, which each customer's goods use in their own proportions."""
+    sites, customers = range(size), range(2 * size)
+    serve = _variables(problem, "serve", product(sites, customers))
+    build, distance = _variables(problem, "build", sites, "Binary"), _distances(random, 3 * size)
+    problem += total(distance[s, size + c] * serve[s, c] for s, c in serve) + total(
+        random.randint(150, 300) * build[site] for site in sites
+    )
+    for customer in customers:
+        problem += total(serve[site, customer] for site in sites) == 1
+    for _ in range(2):
+        needs = [random.randint(10, 90) / 10 for _ in customers]
+        for site in sites:
+            used = total(needs[customer] * serve[site, customer] for customer in customers)
+            problem += used <= random.randint(20, 45) * build[site]
+
+
 MODELS: list[Callable[..., None]] = [
     routing,
     time_windows,
@@ -196,6 +270,10 @@ MODELS: list[Callable[..., None]] = [
     strip,
     centres,
     production,
+    blending,
+    reservoirs,
+    classifier,
+    plants,
 ]
 
 

@@ -130,7 +130,7 @@ cdef class Substituted:
         self.terms[k] = FloatTerm(-term.coef, span - term.value, term.var, term.is_real)
 
     cdef PBRow cut(self, int var, object parts, vector[int]& flipped):
-        """The exact MIR cut, whose divisor is one of so many parts of the variable's coefficient."""
+        """The exact MIR cut whose divisor is the variable's coefficient over `parts`."""
         cdef Aggregation exact = self.exact
         cdef FloatTerm slack
         cdef VariableBound bound

@@ -75,7 +75,7 @@ class ExactLp:
     def __init__(self, rows: Rows, lower: Numbers, upper: Numbers, costs: Integers) -> None:
         self._rows, self._size = rows, len(costs)
         self._matrix, self._owners = SparseMatrix(rows, len(costs)), algebra.owners(rows)
-        sides = rows.rhs.tolist()
+        sides = _bounds(rows.rhs)
         tops = [side if equal else None for side, equal in zip(sides, rows.equal, strict=True)]
         self._lower, self._upper = _bounds(lower) + sides, _bounds(upper) + tops
         #: In floats, each variable is counted in units of 2 to this power.

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pbo.adapters.pulp import PulpSolver as PulpSolver
     from pbo.adapters.scipy import milp as milp
     from pbo.api import read as read
+    from pbo.api import relax as relax
     from pbo.api import solve as solve
     from pbo.errors import InputError as InputError
     from pbo.modelling.expression import Expression as Expression
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from pbo.modelling.expression import maximum as maximum
     from pbo.modelling.expression import minimum as minimum
     from pbo.modelling.expression import piecewise as piecewise
+    from pbo.modelling.handles import RowHandle as RowHandle
     from pbo.modelling.keyed import VariableMap as VariableMap
     from pbo.modelling.model import Model as Model
     from pbo.options import Options as Options
@@ -39,6 +41,7 @@ _MODULES = {
     "PulpSolver": "pbo.adapters.pulp",
     "Result": "pbo.result",
     "Row": "pbo.modelling.expression",
+    "RowHandle": "pbo.modelling.handles",
     "Variable": "pbo.modelling.expression",
     "VariableMap": "pbo.modelling.keyed",
     "bounds": "pbo.queries.bounds",
@@ -47,6 +50,7 @@ _MODULES = {
     "minimum": "pbo.modelling.expression",
     "piecewise": "pbo.modelling.expression",
     "read": "pbo.api",
+    "relax": "pbo.api",
     "solve": "pbo.api",
 }
 

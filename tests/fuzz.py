@@ -1,7 +1,8 @@
 """Solves random models with random options against brute force: `python tests/fuzz.py FROM TO`.
 
 Each seed also chooses the kind of model, whether the search is hurried into its late techniques,
-and whether it has a pool, of which workers die. If VeriPB is installed, every third writes a proof.
+and whether it has a pool, of which workers die. Some edit a model again and again.
+If VeriPB is installed, every third writes a proof.
 """
 
 import math
@@ -18,6 +19,7 @@ import pytest
 sys.path += [str(Path(__file__).parents[1] / name) for name in ("benchmarks", "tests/support")]
 
 from certifying import CHECKER, certify_seed
+from edits import check_edits
 from mixed import mixed_problem
 from models import (
     branching_problem,
@@ -44,6 +46,8 @@ PATIENCE = 120
 
 def run(seed):
     random = Random(seed)
+    if seed % 50 == 1:
+        return check_edits(random)
     problem = random.choice([symmetric_problem, *[random_problem, integer_problem] * 2])(random)
     if random.random() < 0.1:
         problem = branching_problem(random, [random.choice([1, 1, 2, 3]) for _ in range(9)])

@@ -43,10 +43,10 @@ def test_limits_return_the_best_solution_and_the_bound():
     assert result.status == "feasible"
     assert 0 < result.bound - result.objective <= result.objective * Fraction("0.05")
     assert result.seconds < 30
-    result = pbo.solve(model, time_limit=0.3, solutions=2)
+    result = pbo.solve(model, time_limit=0.3, solutions=2, fresh=True)
     assert (result.status, result.complete, len(result.solutions)) == ("feasible", False, 1)
     with pytest.warns(UserWarning, match="memory limit"):
-        assert pbo.solve(model, memory_limit=1).status == "unknown"
+        assert pbo.solve(model, memory_limit=1, fresh=True).status == "unknown"
 
 
 def test_silent_and_harmless_in_any_thread(capfd):

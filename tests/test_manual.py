@@ -51,7 +51,9 @@ def test_console_blocks(page, cli):
     run_console(blocks(page, "console"), cli)
 
 
-@pytest.mark.parametrize("page", ["../README.md", "library.md", "variables.md", "adapters.md"])
+@pytest.mark.parametrize(
+    "page", ["../README.md", "library.md", "variables.md", "what-if.md", "adapters.md"]
+)
 def test_python_blocks(page, cli):
     shutil.copytree(ROOT / "examples", "examples")
     run_python(page)
@@ -68,7 +70,9 @@ def test_the_tutorial(with_check, cli):
 
 def test_the_python_blocks_pass_strict_mypy(tmp_path):
     pytest.importorskip("mypy")
-    for number, page in enumerate(["../README.md", "tutorial.md", "library.md", "variables.md"]):
+    for number, page in enumerate(
+        ["../README.md", "tutorial.md", "library.md", "variables.md", "what-if.md"]
+    ):
         examples = doctest.DocTestParser().get_examples(blocks(page, "pycon"))
         source = "".join(example.source for example in examples if not example.exc_msg)
         (tmp_path / f"page{number}.py").write_text(source, encoding="utf-8")
@@ -85,6 +89,7 @@ def test_the_python_blocks_pass_strict_mypy(tmp_path):
         ("facility_location", "optimal: cost 796.5"),
         ("set_covering", "optimal: cost 75"),
         ("lot_sizing", "optimal: cost 7384.50"),
+        ("unit_commitment", "optimal: cost 94987.44"),
     ],
 )
 def test_examples(name, first_line, capsys):

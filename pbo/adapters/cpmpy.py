@@ -8,7 +8,7 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
-from pbo.api import solve
+from pbo.api import solve, succeed
 from pbo.errors import quoted
 from pbo.model.flat import MAX_BOUND
 from pbo.modelling.expression import Variable
@@ -19,7 +19,7 @@ try:
     from cpmpy import SolverLookup
     from cpmpy.exceptions import NotSupportedError
     from cpmpy.expressions.core import BoolVal, Comparison, Operator
-    from cpmpy.expressions.globalfunctions import FloatSum
+    from cpmpy.expressions.globalfunctions import FloatSum, Multiplication
     from cpmpy.expressions.utils import flatlist
     from cpmpy.expressions.variables import NegBoolView, _BoolVarImpl, _NumVarImpl
     from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
@@ -44,6 +44,7 @@ _STATUSES = {
     "unknown": ExitStatus.UNKNOWN,
 }
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
+_PRODUCT = frozenset({"mul"})
 _SUMS = frozenset({"sum", "wsum"})
 #: Rows of one name stand or fall together in a conflict, so a core's search tests only assumptions.
 _POSTED = "constraints"
@@ -87,16 +88,18 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
         return self._varmap[cpm_var.name]
 
     def transform(self, cpm_expr: Any) -> list[Any]:
-        """Linear comparisons, each of which may be implied by a literal."""
+        """Linear comparisons, each of which may be implied by a literal, and `x * y == z`."""
         shared = {"csemap": self._csemap}
         rows = safening.no_partial_functions(normalize.toplevel_list(cpm_expr))
-        rows = linearize.decompose_linear(negation.push_down_negation(rows), **shared)
+        rows = negation.push_down_negation(rows)
+        rows = linearize.decompose_linear(rows, _PRODUCT, _PRODUCT, **shared)
         rows = flatten_model.flatten_constraint(rows, **shared)
         rows = reification.reify_rewrite(rows, supported=_SUMS, **shared)
         rows = comparison.only_numexpr_equality(rows, supported=_SUMS, **shared)
         rows = linearize.linearize_reified_variables(rows, min_values=2, **shared)
         rows = reification.only_implies(reification.only_bv_reifies(rows, **shared), **shared)
-        return list(linearize.linearize_constraint(rows, supported=_SUMS | {"->"}, **shared))
+        kept = _SUMS | _PRODUCT | {"->"}
+        return list(linearize.linearize_constraint(rows, supported=kept, **shared))
 
     def add(self, cpm_expr: Any) -> "CpmpySolver":
         self._note_variables(get_variables(cpm_expr))
@@ -113,7 +116,9 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
             self._note_variables(get_variables(expr))
             goal, guards = safening.safen_objective(expr)
             goal = negation.push_down_negation_objective(goal)
-            goal, parts = linearize.decompose_linear_objective(goal, csemap=self._csemap)
+            goal, parts = linearize.decompose_linear_objective(
+                goal, _PRODUCT, _PRODUCT, csemap=self._csemap
+            )
             goal, definitions = flatten_model.flatten_objective(goal, csemap=self._csemap)
             self._post([*guards, *parts, *definitions])
             total = self._linear(goal)
@@ -257,6 +262,9 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
             self._model.add(stated, _POSTED, only_if=condition)
 
     def _linear(self, expression: Any) -> Any:
+        if isinstance(expression, Multiplication):
+            first, second = map(self._linear, expression.args)
+            return first * second
         if not isinstance(expression, Operator):
             return self.solver_var(expression)
         if expression.name == "sum":
@@ -279,7 +287,7 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
             if not isinstance(literal, _BoolVarImpl):
                 raise TypeError(f"an assumption is a Boolean variable or its ~, not {literal!r}")
         self._note_variables(get_variables(literals))
-        model, assumed = copy.copy(self._model), {}
+        model, assumed = succeed(self._model, copy.copy(self._model)), {}
         for index, literal in enumerate(literals):
             variable, value = (~literal, 0) if isinstance(literal, NegBoolView) else (literal, 1)
             assumed[name := f"assumption {index}"] = literal

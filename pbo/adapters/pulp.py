@@ -1,11 +1,12 @@
 """`pbo.PulpSolver`: a solver class for PuLP 3 and 4."""
 
 import math
+import weakref
 from typing import Any
 
 from pbo.adapters.arguments import translated, without_foreign
-from pbo.adapters.running import Ending, reported, run
-from pbo.api import EDITED
+from pbo.adapters.running import Ending, dual_of, has_prices, reported, run
+from pbo.api import EDITED, succeed
 from pbo.core.decimals import Number, exact, to_float
 from pbo.errors import InputError, warn_caller
 from pbo.model.builder import Builder
@@ -13,7 +14,7 @@ from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_col
 from pbo.model.flat import FlatModel, Objective
 from pbo.model.numbers.readings import Coefficient, meant, number, written
 from pbo.model.sets import OrderedSet
-from pbo.modelling.model import wrap
+from pbo.modelling.model import Model, flatten, wrap
 from pbo.result import Result
 
 try:
@@ -43,6 +44,8 @@ _REASONS: dict[Ending, str] = {
     "undecided": "Stopped",
 }
 _IS_PULP_4 = hasattr(pulp, "LpSolveStats")
+#: Each problem as it was last solved, so that its next solve begins from what that one learned.
+_LAST_MODELS: weakref.WeakKeyDictionary[Any, Model] = weakref.WeakKeyDictionary()
 
 
 class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
@@ -89,6 +92,10 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             variables + [v for n, v in members.items() if n not in known],
             lp.constraints(),
         )
+        # What a solve learns is by column, so the variables of an earlier one keep their places.
+        earlier = _LAST_MODELS.get(lp)
+        places = {} if earlier is None else flatten(earlier).columns
+        variables.sort(key=lambda variable: places.get(variable.name, len(places)))
         if chosen.pop("warmStart", False):
             start = {
                 v.name: round(v.varValue) if is_mip and v.cat == pulp.LpInteger else v.varValue
@@ -98,9 +105,10 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             chosen.setdefault("start", start)
         arguments = translated(chosen, "pbo.PulpSolver")
         try:
-            model = wrap(_translated(lp, variables, is_mip))
+            flat, numbers = _translated(lp, variables, is_mip)
         except ValueError as error:
             raise pulp.PulpSolverError(str(error)) from None
+        model = _LAST_MODELS[lp] = wrap(flat) if earlier is None else succeed(earlier, wrap(flat))
         try:
             result, ending = run(model, arguments, self.msg)
         except InputError as error:
@@ -108,11 +116,13 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         self.result = result
         if len(lp.constraints()) != len(rows):
             warn_caller(EDITED)
+        is_priced = has_prices(ending)
         for variable in variables:
             value = None if result.solution is None else reported(result.solution[variable.name])
-            variable.varValue, variable.dj = value, None
-        for row in rows:
-            row.pi = None  # another solver may have left one
+            variable.varValue = value
+            variable.dj = to_float(result.reduced_cost(variable.name)) if is_priced else None
+        for row, own in zip(rows, numbers, strict=True):
+            row.pi = dual_of(result, model, own) if is_priced else None
             row.slack = _slack(row, result.solution, bool(arguments.get("exact")))
         if _IS_PULP_4:
             # The point that comes with "unbounded" is no answer, and has no objective value.
@@ -142,8 +152,8 @@ def _slack(row: Any, solution: dict[str, Number] | None, exact: bool) -> float |
     return rhs if isinstance(rhs, float) else to_float(reading(rhs) - sum(terms))
 
 
-def _translated(lp: Any, variables: list[Any], is_mip: bool) -> FlatModel:
-    """Unless it `is_mip`, the LP relaxation."""
+def _translated(lp: Any, variables: list[Any], is_mip: bool) -> tuple[FlatModel, list[list[int]]]:
+    """Unless it `is_mip`, the LP relaxation. Also the numbers of each constraint's rows."""
     columns: dict[str, int] = {}
     for col, variable in enumerate(variables):
         if columns.setdefault(variable.name, col) != col:
@@ -165,12 +175,13 @@ def _translated(lp: Any, variables: list[Any], is_mip: bool) -> FlatModel:
             for name, members in sets.items()
         ],
     )
+    numbers = []
     for row in lp.constraints():
         rhs = -limit(row.constant)
         lower = -math.inf if row.sense == pulp.LpConstraintLE else rhs
         upper = math.inf if row.sense == pulp.LpConstraintGE else rhs
-        add_range(builder, lower, terms(row), upper, row.name)
-    return with_columns(builder.build(), stated)
+        numbers.append(add_range(builder, lower, terms(row), upper, row.name))
+    return with_columns(builder.build(), stated), numbers
 
 
 # `pulp.getSolver`, and so a solver saved as JSON, finds classes by name.

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import Any
 
 from pbo.adapters.arguments import translated
-from pbo.adapters.running import Ending, reported, run
+from pbo.adapters.running import Ending, dual_of, has_prices, reported, run
 from pbo.core.decimals import exact, to_float
 from pbo.errors import quoted, warn_caller
 from pbo.model.builder import Builder
@@ -15,13 +15,15 @@ from pbo.model.columns import StatedColumns, add_range, limit, side_of, with_col
 from pbo.model.flat import FlatModel, Limit, Objective
 from pbo.model.numbers.readings import Coefficient, number
 from pbo.model.sets import OrderedSet
-from pbo.modelling.model import wrap
+from pbo.modelling.handles import RowHandle
+from pbo.modelling.model import Model, flatten, wrap
 from pbo.result import Result
 
 try:
     import pyomo.environ as pyo
     from pyomo.core.base.component import ActiveComponent
     from pyomo.core.base.PyomoModel import ModelSolutions
+    from pyomo.core.base.suffix import active_import_suffix_generator
     from pyomo.opt import OptSolver, Solution, SolutionStatus, SolverResults, SolverStatus
     from pyomo.repn import generate_standard_repn
 except ImportError as error:
@@ -39,6 +41,8 @@ _CONDITIONS: dict[Ending, tuple[str, str]] = {
     "undecided": ("other", "warning"),
 }
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.SOSConstraint, pyo.Suffix, pyo.Var)
+#: Each constraint, and the numbers of its rows.
+_Rows = list[tuple[Any, list[int]]]
 
 
 class PyomoSolver(OptSolver):  # type: ignore[misc]
@@ -78,16 +82,19 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
             arguments |= translated(given, "the solver 'pbo'")
         _check_components(model)
         columns = _PyomoColumns()
-        flat = _translated(model, columns)
+        flat, rows = _translated(model, columns)
         if warmstart:
             arguments.setdefault("start", columns.start())
-        self.result, ending = run(wrap(flat), arguments, verbose)
+        self.result, ending = run(own := wrap(flat), arguments, verbose)
         for suffix in model.component_objects(pyo.Suffix, active=True):
             if suffix.import_enabled():
                 suffix.clear_all_values()  # they are another solver's
         results = _results(model, flat, self.result, ending)
         if self.result.solution is not None and ending != "unbounded":
             _attach_solution(results, columns.variables, self.result)
+            wanted = {name for name, _ in active_import_suffix_generator(model)}
+            wanted &= {"dual", "rc", "slack"} if has_prices(ending) else {"slack"}
+            _attach_suffixes(results, wanted, own, rows, self.result)
         # Pyomo raises an error if asked to load from a search that was cut short with nothing.
         if load_solutions and (len(results.solution) or results.solver.status != "aborted"):
             # Only a whole model keeps its solutions; a block does not.
@@ -168,11 +175,11 @@ def _check_components(model: Any) -> None:
                     "turn it into linear constraints first, as with a TransformationFactory"
                 )
     for suffix in model.component_objects(pyo.Suffix, active=True, descend_into=False):
-        if suffix.import_enabled():
+        if suffix.import_enabled() and suffix.local_name not in ("dual", "rc", "slack"):
             warn_caller(f"the solver 'pbo' gives no values for the suffix {quoted(suffix.name)}")
 
 
-def _translated(model: Any, columns: _PyomoColumns) -> FlatModel:
+def _translated(model: Any, columns: _PyomoColumns) -> tuple[FlatModel, _Rows]:
     goals = list(model.component_data_objects(pyo.Objective, active=True))
     if len(goals) > 1:
         first, second = (quoted(goal.name) for goal in goals[:2])
@@ -189,11 +196,12 @@ def _translated(model: Any, columns: _PyomoColumns) -> FlatModel:
         map(columns.ordered_set, model.component_data_objects(pyo.SOSConstraint, active=True))
     )
     builder = Builder(FlatModel(names=list(columns.variables), objective=objective))
+    numbers = []
     for row, terms, constant in rows:
         lower = _less(row.lb, terms, constant, -math.inf)
         upper = _less(row.ub, terms, constant, math.inf)
-        add_range(builder, lower, terms, upper, row.name)
-    return with_columns(builder.build(), columns.stated()._replace(sets=sets))
+        numbers.append((row, add_range(builder, lower, terms, upper, row.name)))
+    return with_columns(builder.build(), columns.stated()._replace(sets=sets)), numbers
 
 
 def _less(
@@ -237,6 +245,27 @@ def _attach_solution(results: Any, variables: Mapping[str, Any], result: Result)
     results.solution.insert(solution)
     results._smap = pyo.SymbolMap()
     results._smap.addSymbols([(variable, name) for name, variable in variables.items()])
+
+
+def _attach_suffixes(
+    results: Any, wanted: set[str], model: Model, rows: _Rows, result: Result
+) -> None:
+    """A slack is the nearest side less the body, as Pyomo's other solvers have it."""
+    solution = results.solution[0]
+    for name in solution.variable if "rc" in wanted else ():
+        solution.variable[name]["Rc"] = to_float(result.reduced_cost(name))
+    for place, (row, numbers) in enumerate(rows if wanted - {"rc"} else ()):
+        entry = solution.constraint[symbol := f" constraint {place}"] = {}
+        results._smap.addSymbol(row, symbol)
+        if "dual" in wanted:
+            entry["Dual"] = dual_of(result, model, numbers)
+        if "slack" in wanted and numbers:
+            flat = flatten(model)
+            slack, nearest = min(
+                (result.slack(RowHandle(model._builder, (n,), "")), n) for n in numbers
+            )
+            is_upper = flat.relation(flat.numbered(nearest) or 0) == "<="
+            entry["Slack"] = to_float(slack if is_upper else -slack)
 
 
 pyo.SolverFactory.register("pbo", doc="pbo-opt, an exact integer optimiser")(PyomoSolver)

@@ -1,10 +1,11 @@
-"""What the adapters share: a solve that says why it ended, its log, and values as floats."""
+"""What the adapters share: a solve that says why it ended, and values as floats."""
 
 from collections.abc import Mapping
 from typing import Any, Literal
 
 from pbo.api import solve
 from pbo.core.decimals import Number, to_float
+from pbo.modelling.handles import RowHandle
 from pbo.modelling.model import Model
 from pbo.options import Options, changed
 from pbo.result import Result
@@ -22,29 +23,16 @@ def run(model: Model, arguments: Mapping[str, Any], verbose: bool) -> tuple[Resu
 
     def on_solution(found: Result) -> bool:
         nonlocal is_stopped
-        if verbose:
-            print(_log_line(found, "solution"))
         is_stopped = bool(callback and callback(found))
         return is_stopped
 
-    watched = {"on_solution": on_solution} if verbose or callback else {}
-    result = solve(model, **{**arguments, **watched})
-    if verbose:
-        print(_log_line(result, result.status))
+    watched = {"on_solution": on_solution} if callback else {}
+    result = solve(model, **{"log": bool(verbose), **arguments, **watched})
     if result.status == "infeasible" or result.status == "unbounded":
         return result, result.status
     if result.status in ("optimal", "satisfiable"):
         return result, "optimal"
     return result, "callback" if is_stopped else _limit_reached(arguments, result)
-
-
-def _log_line(result: Result, event: str) -> str:
-    values = {"objective": result.objective, "bound": result.bound}
-    parts = [
-        f"{name} {to_float(value):.10g}" for name, value in values.items() if value is not None
-    ]
-    parts += [] if result.gap is None else [f"gap {result.gap:.2%}"]
-    return ", ".join([f"{result.seconds:.2f} s: {event}", *parts])
 
 
 def _limit_reached(arguments: Mapping[str, Any], result: Result) -> Ending:
@@ -54,6 +42,16 @@ def _limit_reached(arguments: Mapping[str, Any], result: Result) -> Ending:
     if best is not None and bound is not None and within_gap(best, bound, options):
         return "gap"
     return result._limit or "undecided"
+
+
+def has_prices(ending: Ending) -> bool:
+    """Duals take one more LP, for which a limit leaves no time."""
+    return ending in ("optimal", "gap")
+
+
+def dual_of(result: Result, model: Model, numbers: list[int]) -> float:
+    """Of a constraint that became the rows with those numbers."""
+    return to_float(result.dual(RowHandle(model._builder, tuple(numbers), ""))) if numbers else 0.0
 
 
 def reported(value: Number) -> int | float:

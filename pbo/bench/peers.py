@@ -84,6 +84,8 @@ def highs(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve
     added = solver.addRows(len(model.rows), floats.row_lower, floats.row_upper, *matrix)
     if added == highspy.HighsStatus.kError:
         raise Refused("HiGHS rejects a coefficient")
+    if "start" in options:
+        solver.setSolution(size, cols, np.array(options["start"]))
 
     def solve() -> Claim:
         solver.run()
@@ -126,6 +128,11 @@ def scip(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
     for cols, entries, low, high in _float_rows(floats):
         left = pyscipopt.Expr({terms[j]: a for j, a in zip(cols, entries, strict=True)})
         solver.addCons(pyscipopt.ExprCons(left, low, _finite(high)))
+    if "start" in options:
+        start = solver.createSol()
+        for variable, value in zip(variables, options["start"], strict=True):
+            solver.setSolVal(start, variable, value)
+        solver.addSol(start)
 
     def solve() -> Claim:
         solver.optimize()

@@ -17,9 +17,10 @@ from pbo.bench.files import find_files
 from pbo.bench.results import ResultsFile, Run
 from pbo.bench.runner import PlannedRun, execute, plan
 from pbo.cli import terminal
-from pbo.cli.output.plots import check_plot, plot_cactus
+from pbo.cli.flags import check_plot
 from pbo.cli.scheduler import connection
 from pbo.cli.signals import INTERRUPTED, Interrupts
+from pbo.core.plots import plot_cactus
 from pbo.core.tables import number
 from pbo.errors import InputError, printable
 from pbo.options import Options

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pbo.cli import terminal
-from pbo.cli.flags import option_flags, options_from
-from pbo.cli.output.plots import check_plot, plot_rounds
+from pbo.cli.flags import check_plot, option_flags, options_from
 from pbo.cli.signals import INTERRUPTED, Interrupts, Stopped
+from pbo.core.plots import plot_rounds
 from pbo.errors import InputError, naming
 from pbo.options import Options, cut_families
 

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import Field
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import click
 
+from pbo.errors import printable
 from pbo.options import Options, base_type, option_fields
 
+_PLOT_FORMATS = (".png", ".svg", ".pdf")
 _METAVARS = {
     "time_limit": "SECONDS",
     "gap": "FRACTION",
@@ -59,3 +63,16 @@ class SectionedCommand(click.Command):
             flags = [flag for flag in options if (flag.name in research) == wanted]
             with formatter.section(title):
                 formatter.write_dl([row for flag in flags if (row := flag.get_help_record(ctx))])
+
+
+def check_plot(_context: object, _parameter: object, path: Any) -> Any:
+    """A click callback that refuses, before any work is done, a plot that cannot be written."""
+    if path is None:
+        return None
+    if Path(path).suffix.lower() not in _PLOT_FORMATS:
+        raise click.BadParameter(f"the name must end in one of {', '.join(_PLOT_FORMATS)}")
+    if not Path(path).parent.is_dir():
+        raise click.BadParameter(f"there is no folder {printable(str(Path(path).parent))}")
+    if find_spec("matplotlib") is None:
+        raise click.BadParameter("plots need matplotlib: pip install matplotlib")
+    return path

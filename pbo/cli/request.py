@@ -13,6 +13,7 @@ class Request:
     output: str | None
     solutions: int | Literal["optimal"] | None
     explain: bool
+    relax: bool
     proof: str | None
     proof_formula: str | None
     plot: str | None

@@ -2,13 +2,14 @@
 
 import os
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import click
 
 from pbo.cli import terminal
 from pbo.cli.output import report
+from pbo.cli.output.lp_only import LpOnlyBound
 from pbo.cli.output.progress import Progress
 from pbo.cli.output.screen import Screen, terminal_width
 from pbo.cli.output.solution_file import SolutionFile
@@ -21,7 +22,6 @@ from pbo.model.flat import FlatModel
 from pbo.options import Options
 from pbo.queries.answer import Question, answer
 from pbo.result import Result, Status
-from pbo.search.monitor import Monitor
 from pbo.search.statistics import Statistics
 from pbo.solving.context import SolveContext
 from pbo.solving.limits import OUT_OF_MEMORY
@@ -29,9 +29,6 @@ from pbo.system.saving import check_writable
 
 if TYPE_CHECKING:
     from pbo.solving.proving import ProofFiles
-
-#: A cautious guess at how many non-zeros an LP takes in per second.
-_LOADING_RATE = 1_000_000
 
 
 def run(request: Request, options: Options, interrupts: Interrupts) -> Status:
@@ -48,10 +45,14 @@ def _run(
             check_writable(target)
     proof, limits = _proof_files(request, options), interrupts.limits()
     progress = Progress(limits.started, json=request.json, quiet=request.quiet)
-    relaxed = None
+    lp_only = "-"
     try:
         with interrupts.abortable():
             model = terminal.read_with_warnings(request.file, options.exact)
+            if request.relax:
+                from pbo.model.relaxing import relaxed
+
+                model = relaxed(model)
             question = Question(_start(request, model), request.solutions, request.explain, proof)
             client = resources.enter_context(connection(request.scheduler))
             with naming(request.file):
@@ -73,29 +74,31 @@ def _run(
         seconds = time.monotonic() - limits.started
         result = Result(status="unknown", seconds=seconds, statistics=Statistics().counts())
     else:
-        progress.comment(report.size(model))
+        progress.comment(report.size(model.unrelaxed or model))
         progress.solution_file = (
             None if request.output is None else SolutionFile(request.output, model)
         )
+        plain_lp = LpOnlyBound(context, progress)
+        if progress.comments and model.has_objective:
+            progress.meanwhile = plain_lp.try_in_passing
         result = _search(context, question, progress)
+        progress.log.finish(result.objective, result.bound, result.status)
         if request.verbose:
             terminal.tell(report.techniques(context))
-        if progress.comments and result.bound is not None and not interrupts.signalled:
-            with suppress(MemoryError):
-                relaxed = _plain_lp_bound(context, result.seconds)
+        if progress.comments and result.bound is not None:
+            lp_only = plain_lp.text(may_solve=not interrupts.signalled)
     if request.json:
         terminal.say(report.as_json(result, request))
     else:
-        progress.comment(*report.summary(result, relaxed, progress.root))
+        progress.comment(*report.summary(result, lp_only, progress.root))
         if width := terminal_width():
             terminal.say(*Screen(model, width).answer_lines(result, request))
         else:
             terminal.say(*report.answer_lines(result, model, request))
     if request.plot is not None:
-        from pbo.cli.output.plots import plot_progress
+        from pbo.core.plots import plot_progress
 
-        history = [*progress.history, (result.seconds, result.objective, result.bound)]
-        plot_progress(history, request.plot, os.path.basename(request.file))
+        plot_progress(progress.log.history, request.plot, os.path.basename(request.file))
     if progress.solution_file and progress.solution_file.error:
         raise progress.solution_file.error
     if proof and proof.error:
@@ -137,14 +140,3 @@ def _search(context: SolveContext, question: Question, progress: Progress) -> Re
         progress.clear()
         if progress.solution_file:
             progress.solution_file.catch_up(now=True)
-
-
-def _plain_lp_bound(context: SolveContext, seconds: float) -> Number | None:
-    """The relaxation of the model as read, if it takes little time beside the solve's."""
-    budget = 0.1 + max(min(seconds / 20, context.limits.remaining()), 0)
-    too_large = len(context.problem.rows.cols) > _LOADING_RATE * budget
-    if too_large or context.options.lp == "off" or context.limits.out_of_memory:
-        return None
-    from pbo.queries.plain_lp import plain_lp_bound
-
-    return next(iter(plain_lp_bound(context, Monitor(budget))), None)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from pbo.cli import COMMANDS
-from pbo.cli.flags import SectionedCommand, option_flags, options_from
+from pbo.cli.flags import SectionedCommand, check_plot, option_flags, options_from
 from pbo.cli.request import Request
 from pbo.cli.signals import Interrupts
 
@@ -33,14 +33,6 @@ def _count(_context: click.Context, _flag: click.Parameter, text: str | None) ->
     return int(text)
 
 
-def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> str | None:
-    if path is not None:
-        from pbo.cli.output.plots import check_plot
-
-        check_plot(context, flag, path)
-    return path
-
-
 @click.command(cls=_MainCommand, params=[*option_flags()], no_args_is_help=True)
 @click.argument("file")
 @click.option("--start", metavar="FILE", help="Begin from this solution, whole or partial.")
@@ -57,12 +49,13 @@ def _plot(context: click.Context, flag: click.Parameter, path: str | None) -> st
     help="List the K best solutions, or all optimal ones.",
 )
 @click.option("--explain", is_flag=True, help="If infeasible, name a minimal set of rows at fault.")
+@click.option("--relax", is_flag=True, help="Minimise the total by which the rows are missed.")
 @click.option("--proof", metavar="FILE", help="Write a VeriPB proof of the answer.")
 @click.option("--proof-formula", metavar="FILE", help="Write the OPB that the proof is about.")
 @click.option(
     "--plot",
     metavar="FILE",
-    callback=_plot,
+    callback=check_plot,
     help="Draw best and bound over time (.png, .svg, .pdf).",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster too.")
@@ -85,6 +78,8 @@ def command(**values: Any) -> None:
     options = options_from(values)
     if request.solutions is not None and (options.gap or options.absolute_gap):
         raise click.UsageError("--solutions ranks by proof, so it cannot be used with a --gap")
+    if request.relax and request.proof is not None:
+        raise click.UsageError("--relax solves another model than FILE, so it writes no --proof")
     with Interrupts(options) as interrupts:
         from pbo.cli.run import run
 

@@ -75,6 +75,17 @@ def stack(blocks: Sequence[Rows]) -> Rows:
     )
 
 
+def extended(rows: Rows, which: Indices, cols: Indices, coefs: Integers) -> Rows:
+    """With one more term for each entry of `which`, a sorted array of rows."""
+    ends = rows.starts[1:][which]
+    return replace(
+        rows,
+        starts=rows.starts + offsets(np.bincount(which, minlength=len(rows))),
+        cols=np.insert(rows.cols, ends, cols),
+        coefs=fit(np.insert(rows.coefs.astype(np.result_type(rows.coefs, coefs)), ends, coefs)),
+    )
+
+
 def raised(rows: Rows, amounts: list[int]) -> Rows:
     """With those added to the right-hand sides."""
     return replace(rows, rhs=fit(rows.rhs + integers(amounts)))

@@ -11,6 +11,7 @@ from pbo.model.numbers.readings import Rounding
 @final
 class RowStore:
     scales: dict[int, int]
+    relations: bytearray
     roundings: dict[int, Rounding]
     def __init__(self, extras: list[object]) -> None: ...
     def __len__(self) -> int: ...

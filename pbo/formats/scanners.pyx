@@ -21,7 +21,7 @@ from pbo.formats.shared.ambiguity import check_twins, check_unused, name_or_diff
 from pbo.formats.shared.dialects import ROUNDING
 from pbo.formats.shared.pasted import plain
 from pbo.model.columns import StatedColumns, side_of, with_columns
-from pbo.model.flat import FlatModel, Objective
+from pbo.model.flat import RELATIONS, FlatModel, Objective
 from pbo.model.numbers.readings import Rounded, Rounding, meant, written
 from pbo.model.sets import OrderedSet
 from pbo.system.loading import last_line

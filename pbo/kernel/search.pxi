@@ -44,7 +44,7 @@ cdef class Solver:
             if self.proof is not None:
                 self.proof.bounds = self.bounds
             self.database.explainer = Explainer(self.linear, self.order)
-            if learning != "clause" and not os.environ.get("NOPLANES") or os.environ.get("PLANES"):
+            if learning != "clause":
                 self.planes = IntegerPlanes(self.linear)
         self.cleanup = CleanUp(self.database, self.order)
         self.loader = Loader(self.database, self.order)
@@ -381,17 +381,18 @@ cdef inline int _pick(Solver self) except -2:
 cdef int _restart(Solver self) except -1:
     """Keeps the assumptions, and the decisions that it would make again at once."""
     cdef VariableOrder order = self.order
-    cdef int level = self.assumed.size(), lit = order.pick()
+    cdef int level = self.assumed.size(), lit = order.pick(), decided
     self.restarts += 1
-    order.follows_best = self.policy.is_stable and K_PHASE & 1
-    if K_VIV and is_inprocessing_due(self):
+    order.follows_best = self.policy.is_stable
+    if is_inprocessing_due(self):
         return inprocess(self)
-    if self.policy.is_stable and K_PHASE and self.conflicts >= self.next_rephasing:
+    if self.policy.is_stable and self.conflicts >= self.next_rephasing:
         self.backtrack(level)
         order.rephase()
         self.next_rephasing = self.conflicts + REPHASING_UNIT * order.rephasings
     while lit >= 0 and level < self.trail.level and not self.policy.is_stable:
-        if order.activity[self.trail.lits[self.trail.starts[level]] >> 1] < order.activity[lit >> 1]:
+        decided = self.trail.lits[self.trail.starts[level]] >> 1
+        if order.activity[decided] < order.activity[lit >> 1]:
             break
         level += 1
     return self.backtrack(level)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pbo.core.decimals import Number, magnitude
 from pbo.errors import InputError
-from pbo.model.builder import INFINITE, Builder, domain_of
+from pbo.model.builder import INFINITE, Builder, bounds_name, domain_of
 from pbo.model.flat import MAX_BOUND, FlatModel, Limit, StatedDomain
 from pbo.model.numbers.readings import Coefficient, meant, number, written
 from pbo.model.sets import OrderedSet, add_ordered_set, add_semi_continuous
@@ -49,15 +49,17 @@ class StatedColumns(NamedTuple):
 
 def add_range(
     builder: Builder, lower: Limit, terms: Mapping[int, Coefficient], upper: Limit, name: str | None
-) -> None:
-    """Adds `lower <= terms <= upper`. A range makes two rows of one name."""
+) -> list[int]:
+    """Adds `lower <= terms <= upper`, as up to two rows of one name. Returns their numbers."""
     lower, upper = side_of(lower, terms.values()), side_of(upper, terms.values())
     sides = [("=", lower)] if written(lower) == written(upper) else [(">=", lower), ("<=", upper)]
     if lower == math.inf or upper == -math.inf:
         terms, sides = {}, [(">=", 1)]
-    for relation, rhs in sides:
-        if not isinstance(rhs, float):
-            builder.add_row(terms, relation, rhs, name)
+    return [
+        builder.add_row(terms, relation, rhs, name)
+        for relation, rhs in sides
+        if not isinstance(rhs, float)
+    ]
 
 
 def with_columns(model: FlatModel, columns: StatedColumns) -> FlatModel:
@@ -86,14 +88,15 @@ def with_columns(model: FlatModel, columns: StatedColumns) -> FlatModel:
             except ValueError as error:
                 raise InputError(str(error), columns.line(col)) from None
             for relation, rhs in rest:
-                builder.add_row({col: 1}, relation, rhs, f"bounds of {name}")
+                builder.add_row({col: 1}, relation, rhs, bounds_name(name))
             if not rest:
                 known[stated] = domain
         if (bounds := domain.whole_range) is None:
             loose[col] = domain
         elif bounds != (0, 1):
             ranges[col] = bounds
-    builder = Builder(replace(builder.build(), ranges=ranges, loose=loose))
+    fixed = frozenset(col for col in ranges if not columns.integer[col])
+    builder = Builder(replace(builder.build(), ranges=ranges, loose=loose, fixed_continuous=fixed))
     for col in sorted(columns.semi):
         add_semi_continuous(builder, col, columns.lower[col], columns.upper[col])
     for count, each in enumerate(columns.sets, 1):

@@ -162,6 +162,11 @@ class Encoding:
         cols = cols[~self._is_implied[cols]]
         return algebra.runs(self._firsts[cols], self._widths[cols])
 
+    def first_digits(self) -> NDArray[np.int64]:
+        """For each of the model's columns, its lightest variable in the problem, or -1."""
+        size = len(self.model.names)
+        return np.where(self._widths[:size] > 0, self._firsts[:size], -1)
+
     def spelling(self, col: int) -> tuple[int, list[tuple[int, int]]]:
         """A column as its lower bound and (variable of the problem, weight) terms."""
         digits = range(self._firsts[col], self._firsts[col + 1])

@@ -1,7 +1,6 @@
 """A model as its author stated it, in flat arrays. Every answer is checked against this."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -21,6 +20,8 @@ from pbo.system.imports import preload
 
 #: A bound beyond this size is most often meant as none, so a tighter one is sought first.
 MAX_BOUND = 10**18
+
+RELATIONS = (">=", "<=", ">", "<", "=", "!=")
 
 #: A number, or else plus or minus `math.inf`.
 Limit = Coefficient | float
@@ -137,17 +138,25 @@ class Objective:
 class FlatModel:
     """Columns and rows over them. A row is hard unless it is soft, reified or conditional."""
 
-    #: A helper column, such as a product, has the empty name.
+    #: A helper column, such as a product, has the empty name. One that is out of use is fixed at 0.
     names: list[str] = field(default_factory=list)
     #: The bounds of the bounded integer columns that are not binary.
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
     #: The columns that are continuous or have no `whole_range`. They need `standardise`.
     loose: dict[int, StatedDomain] = field(default_factory=dict)
+    #: The continuous columns that count as integers, as their bounds fix them at a whole number.
+    fixed_continuous: frozenset[int] = frozenset()
+    #: Upper bounds that were assigned below the lower ones. A solve takes them as rows.
+    crossed: dict[int, Limit] = field(default_factory=dict)
+    #: The widest bounds that a column may be given, where a row's meaning rests on them.
+    pinned: dict[int, tuple[int, int]] = field(default_factory=dict)
     #: In a standard form, the columns that stand for continuous ones, and whether those are real:
     #: then their bounds are whole, but their values need not be.
     implied: frozenset[int] = frozenset()
     has_reals: bool = False
     rows: Rows = field(default_factory=lambda: Rows.of([]))
+    #: For the first rows, the place in `RELATIONS` of what was written. `<=` and `<` are negated.
+    relations: bytes = b""
     #: The equations that say `!=`.
     unequal: list[int] = field(default_factory=list)
     #: How far above its right side the left side of an equation may lie, where that is not 0.
@@ -163,6 +172,8 @@ class FlatModel:
     helpers: dict[int, Helper[int]] = field(default_factory=dict)
     #: The rows that keep such a column at least that (1), or at most (-1).
     defining: dict[int, tuple[int, int]] = field(default_factory=dict)
+    #: The rows that keep the argument of such a column, a piecewise-linear one, within its range.
+    range_rows: dict[int, int] = field(default_factory=dict)
     #: Column `product_cols[i]` is 1 exactly where row i, "all these literals are true", holds.
     products: Rows = field(default_factory=lambda: Rows.of([]))
     product_cols: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
@@ -177,6 +188,11 @@ class FlatModel:
     #: After `reread`, by how much rounding errors let a row with a continuous column be missed.
     leeway: dict[int, Fraction] = field(default_factory=dict)
     row_names: dict[int, str] = field(default_factory=dict)
+    #: Once rows have been removed: the first of the `numbers`, and how many were in use by then.
+    first_numbers: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    numbers_used: int = 0
+    #: The model that this one relaxes, by a new column for each way in which a row may be missed.
+    unrelaxed: "FlatModel | None" = None
     #: The line on which each row starts, for the rows that came from a file.
     lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
     #: What the reader found odd.
@@ -246,11 +262,57 @@ class FlatModel:
         line = f" (line {self.lines[row]})" if row < len(self.lines) else ""
         if name := self.row_names.get(row):
             return name
-        return f"row {row + 1 - bisect_left(self._defining_rows, row)}{line}"
+        return f"row {self.numbers[row]}{line}"
+
+    def relation(self, row: int) -> str:
+        if row < len(self.relations):
+            return RELATIONS[self.relations[row]]
+        return "=" if self.rows.equal[row] else ">="
 
     @cached_property
-    def _defining_rows(self) -> list[int]:
-        return sorted(self.defining)
+    def is_stated(self) -> NDArray[np.bool_]:
+        """By row: whether it is the user's, and not part of a helper column's definition."""
+        mask = np.ones(len(self.rows), np.bool_)
+        mask[[*self.defining, *self.range_rows]] = False
+        return mask
+
+    @cached_property
+    def numbers(self) -> NDArray[np.int64]:
+        """By row: the user's are numbered from 1, for good. Others repeat an earlier number."""
+        later = self.numbers_used + np.cumsum(self.is_stated[len(self.first_numbers) :])
+        return np.concatenate([self.first_numbers, later])
+
+    @cached_property
+    def last_number(self) -> int:
+        return self.numbers_used + int(self.is_stated[len(self.first_numbers) :].sum())
+
+    def numbered(self, number: int) -> int | None:
+        """The user's row with that number, unless it has been removed."""
+        row = int(self.numbers.searchsorted(number))
+        is_there = row < len(self.rows) and self.numbers[row] == number and self.is_stated[row]
+        return row if is_there else None
+
+    @cached_property
+    def _rows_by_name(self) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row in np.flatnonzero(self.is_stated).tolist():
+            rows.setdefault(self.row_name(row), []).append(row)
+        return rows
+
+    def named(self, name: str) -> list[int]:
+        """The user's rows of that name, such as the two sides of a range."""
+        if name not in self._rows_by_name:
+            part = next((each for each in self._rows_by_name if each.startswith(f"{name}[")), None)
+            hint = f": each of an array has its own, such as {part!r}" if part else ""
+            raise KeyError(f"the model has no row named {name!r}{hint}")
+        return self._rows_by_name[name]
+
+    @cached_property
+    def switches(self) -> frozenset[int]:
+        """The columns that the user's rows take as true or false."""
+        literals = [lit for row, lit in self.conditions.items() if row not in self.defining]
+        cols = [*(max(lit, ~lit) for lit in literals), *self.reified.values()]
+        return frozenset(cols + self.products.cols.tolist())
 
     def column_name(self, col: int) -> str:
         """How a column is named to the user, in quotes if the name is the user's."""
@@ -258,7 +320,7 @@ class FlatModel:
             return quoted(self.names[col])
         kinds = {"product": "a product", "piecewise": "a piecewise-linear function"}
         kind = kinds.get(self.helpers[col].kind, "an abs, minimum or maximum")
-        atoms = (atom for form in self.helpers[col].forms for atom, _ in form.terms)
+        atoms = self.helpers[col].atoms()
         return f"{kind} of {self.column_name(max(atoms, key=lambda atom: bool(self.names[atom])))}"
 
     def solution(self, values: Numbers) -> dict[str, Number]:
@@ -278,6 +340,13 @@ class FlatModel:
             value = helper.value(numbers.__getitem__)
             numbers[col] = ratio(value.numerator, value.denominator)
         return as_array(numbers)
+
+    def excess(self, row: int, values: Numbers) -> Number:
+        """The left side of a row less its right, in the whole numbers in which it is stored."""
+        alone = algebra.take(self.rows, np.array([row]))
+        pairs = zip(alone.coefs.tolist(), values[alone.cols].tolist(), strict=True)
+        total: Number = sum(coef * value for coef, value in pairs) - int(alone.rhs[0])
+        return total
 
     def missed(self, values: Numbers) -> list[int]:
         """The rows, hard or soft, that a completed point breaks."""
@@ -314,6 +383,15 @@ class FlatModel:
         value = self.objective.value(values) if self.objective else 0
         value += -penalty if self.maximise else penalty
         return ratio(value.numerator, value.denominator), faults
+
+    def nearest(self, values: Numbers) -> Numbers:
+        """The nearest completed point within the bounds, to one that may lack the last columns."""
+        size, (lower, upper) = len(self.names), self.stated_bounds
+        padded = np.concatenate([values[:size], np.zeros(max(size - len(values), 0), np.int64)])
+        if not is_whole(padded):
+            whole = sorted(set(range(size)) - self.continuous)
+            padded[whole] = np.array([round(value) for value in padded[whole]], object)
+        return self.completed(as_array(np.minimum(np.maximum(padded, lower), upper).tolist()))
 
     def point(self, solution: Mapping[int, Number]) -> Numbers:
         """The values of all columns: as given, worked out, or else 0."""

@@ -14,17 +14,30 @@ class LinearForm(NamedTuple, Generic[Atom]):
     terms: tuple[tuple[Atom, Number], ...]
     constant: Number = 0
 
+    def times(self, factor: Number) -> "LinearForm[Atom]":
+        terms = tuple((atom, coef * factor) for atom, coef in self.terms if factor)
+        return LinearForm(terms, self.constant * factor)
+
     def value(self, value_of: Callable[[Atom], Number]) -> Number:
         return sum((coef * value_of(atom) for atom, coef in self.terms), self.constant)
 
 
 class Helper(NamedTuple, Generic[Atom]):
-    """The largest of the forms; or their product, of which the first factor is one binary atom;
-    or whether the second form reaches the first; or whether any is not 0; or a piecewise-linear
-    function of the first, with the others as its breakpoints and values in turn."""
+    """A function of some linear forms, by its kind:
 
-    kind: Literal["maximum", "product", "reaches", "nonzero", "piecewise"]
+    maximum: the largest of them.
+    product: of two, of which the first is a bounded integer.
+    digit: the binary digit of the first, at the place that the second gives.
+    reaches: whether the second is at least the first.
+    nonzero: whether any is not 0.
+    piecewise: a piecewise-linear function of the first; the others are its breakpoints and values.
+    """
+
+    kind: Literal["maximum", "product", "digit", "reaches", "nonzero", "piecewise"]
     forms: tuple[LinearForm[Atom], ...]
+
+    def atoms(self) -> list[Atom]:
+        return [atom for form in self.forms for atom, _ in form.terms]
 
     def slopes(self) -> list[Number]:
         """Of the pieces of a piecewise-linear function."""
@@ -36,6 +49,8 @@ class Helper(NamedTuple, Generic[Atom]):
         values = [form.value(value_of) for form in self.forms]
         if self.kind == "maximum":
             return max(values)
+        if self.kind == "digit":
+            return int(values[0]) >> int(values[1]) & 1
         if self.kind == "nonzero":
             return int(any(values))
         if self.kind == "piecewise":

@@ -185,9 +185,8 @@ class _Lineariser:
         conditional = np.isin(soft, list(self.source.conditions))
         direct &= ~conditional
         cols = rows.cols[rows.starts[soft[direct]]]
-        direct[direct] = (
-            (lower[cols] == 0) & (upper[cols] == 1) & ~np.isin(cols, list(self.source.loose))
-        )
+        is_whole = ~self.source.real[cols] & ~np.isin(cols, list(self.source.loose))
+        direct[direct] = is_whole & (lower[cols] == 0) & (upper[cols] == 1)
         plain, literals = (
             ~direct & ~conditional,
             [self.source.conditions[r] for r in soft[conditional]],

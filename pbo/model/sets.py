@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pbo.core.decimals import Number
 from pbo.errors import InputError, quoted
-from pbo.model.builder import Builder
+from pbo.model.builder import Builder, bounds_name
 from pbo.model.flat import BINARY, Limit
 from pbo.model.helpers import Helper, LinearForm
 
@@ -26,19 +26,18 @@ def _any_nonzero(builder: Builder, cols: Sequence[int]) -> int:
 
 def _switch(builder: Builder, col: int, name: str) -> int:
     """A binary column without which that one is 0."""
-    domain = builder.domain(col)
-    if domain == BINARY:
+    if builder.domain(col) == BINARY:
+        builder.pin(col, 0, 1)
         return col
     if ((switch := _any_nonzero(builder, [col])), 1) not in builder.defined:
         builder.defined.add((switch, 1))
-        relation = "<=" if domain.lower >= 0 else "="
-        builder.add_row({col: 1}, relation, 0, name, only_if=~switch, bounds_helper=(switch, 1))
+        builder.add_row({col: 1}, "=", 0, name, only_if=~switch, bounds_helper=(switch, 1))
     return switch
 
 
 def add_semi_continuous(builder: Builder, col: int, lower: Limit, upper: Limit) -> None:
     """The column is 0, or else within those bounds. Its own bounds admit both."""
-    name, domain = f"bounds of {builder.name(col)}", builder.domain(col)
+    name, domain = bounds_name(builder.name(col)), builder.domain(col)
     for relation, bound, own in ((">=", lower, domain.lower), ("<=", upper, domain.upper)):
         if not isinstance(bound, float) and own == 0 and bound != 0:
             builder.add_row({col: 1}, relation, bound, name, only_if=_switch(builder, col, name))
@@ -63,6 +62,7 @@ def add_ordered_set(builder: Builder, stated: OrderedSet, number: int) -> None:
     begun = [switches[0]]
     for switch in switches[1:]:
         begun.append(_any_nonzero(builder, [begun[-1], switch]))
-        builder.add_row({begun[-1]: 1, begun[-2]: -1}, ">=", 0, name, bounds_helper=(begun[-1], 1))
-        earlier = {begun[-3]: -1} if len(begun) > 2 else {}
-        builder.add_row({begun[-1]: 1, switch: -1} | earlier, ">=", 0, name)
+        for part in (begun[-2], switch):
+            builder.add_row({begun[-1]: 1, part: -1}, ">=", 0, name, bounds_helper=(begun[-1], 1))
+        if len(begun) > 2:
+            builder.add_row({begun[-1]: 1, switch: -1, begun[-3]: -1}, ">=", 0, name)

@@ -96,8 +96,10 @@ def standardise(
 
 def _is_lp(model: FlatModel) -> bool:
     fixed = sum(low == high for low, high in model.ranges.values())
-    is_plain = not (model.soft or model.conditions or model.unequal or model.spans or model.helpers)
-    return is_plain and len(model.continuous) + fixed == len(model.names)
+    special = model.soft, model.conditions, model.reified, model.unequal, model.spans, model.helpers
+    if any(domain.lower > domain.upper for domain in model.loose.values()):  # once they are reread
+        return False
+    return not any(special) and len(model.continuous) + fixed == len(model.names)
 
 
 def _standardised(

@@ -1,5 +1,6 @@
 """Linear expressions over a model's variables, and the rows that comparing them makes."""
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -13,13 +14,14 @@ from numpy.typing import NDArray
 
 from pbo.core.decimals import Number, show
 from pbo.model.builder import LOCK, Builder
-from pbo.model.flat import StatedDomain
 from pbo.model.helpers import LinearForm
 from pbo.model.numbers.readings import Coefficient, meant, number, written
+from pbo.modelling.domains import assigned_bound, read_back
 from pbo.modelling.functions import (
     Factor,
     Form,
     Function,
+    domain_for,
     domain_in,
     is_binary,
     is_too_fine,
@@ -27,6 +29,7 @@ from pbo.modelling.functions import (
     piecewise_of,
     product_of,
     reaches,
+    span_of,
 )
 
 Scalar: TypeAlias = int | float | Fraction | Decimal | np.integer[Any] | np.floating[Any]
@@ -190,19 +193,22 @@ class Expression:
         raise TypeError("a variable has no value of its own: ask result.value(variable)")
 
     def __repr__(self) -> str:
-        return _algebra(self._owner, self._merged(), self._constant)
+        return algebra_of(self._owner, self._merged(), self._constant)
 
 
 class Variable(Expression):
     """A variable of a model. A missing bound is infinite. For a binary one, `~x` is `1 - x`."""
 
-    __slots__ = ("_domain", "_name")
+    __slots__ = ("_name",)
+    _owner: Builder
 
-    def __init__(
-        self, owner: Builder, col: int, name: str, domain: StatedDomain | None = None
-    ) -> None:
+    def __init__(self, owner: Builder, col: int, name: str) -> None:
         self._owner, self._terms, self._size, self._constant = owner, [(col, 1)], 1, 0
-        self._sign, self._name, self._domain = 1, name, domain or owner.domain(col)
+        self._sign, self._name = 1, name
+
+    @property
+    def _col(self) -> int:
+        return self._terms[0][0]  # type: ignore[return-value]
 
     @property
     def name(self) -> str:
@@ -210,14 +216,26 @@ class Variable(Expression):
 
     @property
     def lower(self) -> Number | float:
-        return self._domain.lower
+        return read_back(self._owner.limits(self._col)[0], self._owner.is_exact)
+
+    @lower.setter
+    def lower(self, bound: Scalar | None) -> None:
+        self._assign(0, bound)
 
     @property
     def upper(self) -> Number | float:
-        return self._domain.upper
+        return read_back(self._owner.limits(self._col)[1], self._owner.is_exact)
+
+    @upper.setter
+    def upper(self, bound: Scalar | None) -> None:
+        self._assign(1, bound)
+
+    def _assign(self, end: int, bound: Scalar | None) -> None:
+        integer = self._owner.domain(self._col).integer
+        self._owner.assign(self._col, end, assigned_bound(self.name, end, bound, integer))
 
     def __invert__(self) -> Expression:
-        if not is_binary(self._domain):
+        if not is_binary(self._owner.domain(self._col)):
             raise TypeError(f"only a binary variable can be negated, and {self.name} is not one")
         return 1 - self
 
@@ -241,7 +259,7 @@ class Row:
     def __repr__(self) -> str:
         owner, terms, constant = parts_of(self._difference)
         relation = "==" if self._relation == "=" else self._relation
-        return f"{_algebra(owner, terms, 0)} {relation} {show(-meant(constant))}"
+        return f"{algebra_of(owner, terms, 0)} {relation} {show(-meant(constant))}"
 
 
 def _boxed(operand: Any) -> Any:
@@ -335,12 +353,12 @@ def piecewise(x: Operand, breakpoints: Iterable[Scalar], values: Iterable[Scalar
         raise ValueError(
             "each breakpoint must be above the one before: for a jump, add a binary variable"
         )
-    function = piecewise_of(form := _form(argument, owner), list(zip(ends, heights, strict=True)))
-    if form.terms:
-        return Expression(owner, [(function, 1)], 0)
+    helper = piecewise_of(form := _form(argument, owner), list(zip(ends, heights, strict=True)))
+    if owner is not None and form.terms:
+        return Expression(owner, [(Function(helper, domain_for(owner, helper), "piecewise"), 1)], 0)
     if not ends[0] <= form.constant <= ends[-1]:
         raise ValueError(f"{show(form.constant)} lies outside the breakpoints")
-    return Expression(owner, [], function.helper.value(lambda _: 0))
+    return Expression(owner, [], helper.value(lambda _: 0))
 
 
 def _operands(operands: Iterable[Operand], name: str) -> list[Expression]:
@@ -394,32 +412,43 @@ def _maximum_by_choice(owner: Builder, operands: list[Expression], spelling: str
 
 
 def _product(first: Expression, second: Expression) -> Expression:
-    """Each binary term of one operand multiplies the whole of the other."""
+    """Each binary term of one operand multiplies the whole of the other. If neither is binary, the
+    one with fewer values will be spelled in binary digits."""
     owner = _owner_of([first, second])
     forms = sorted((_form(each, owner) for each in (first, second)), key=lambda f: len(f.terms))
-    for switches, other in (forms, forms[::-1]):
-        if owner is None or not all(is_binary(domain_in(owner, f)) for f, _ in switches.terms):
-            continue
-        terms: list[tuple[Factor, Coefficient]] = []
-        parts = [LinearForm(other.terms)]
-        if is_too_fine(owner, parts):
-            parts = [LinearForm((term,)) for term in other.terms]
-        for switch, coef in switches.terms:
-            for part in parts:
-                factor, times = product_of(owner, switch, part)
-                terms.append((factor, coef * times))
-            terms.append((switch, coef * other.constant))
-        terms += [(factor, coef * switches.constant) for factor, coef in other.terms]
-        return Expression(owner, [t for t in terms if t[1]], switches.constant * other.constant)
     if owner is None:
         return expression(forms[0].constant * forms[1].constant)
-    raise TypeError(
-        f"the product of {first!r:.60} and {second!r:.60} is not linear: "
-        "one of its two sides must have binary variables only"
-    )
+    forms.sort(key=lambda form: not _has_binary_terms(owner, form))
+    one, other = forms
+    if _has_binary_terms(owner, one):
+        lefts = [LinearForm((term,)) for term in one.terms]
+    else:
+        one, other = sorted(forms, key=lambda form: span_of(owner, form))
+        if span_of(owner, one) == math.inf:
+            raise TypeError(
+                f"the product of {first!r:.60} and {second!r:.60} is not linear: "
+                "one of its two sides must have only integers with bounds"
+            )
+        lefts = _parts(owner, one)
+    terms: list[tuple[Factor, Coefficient]] = []
+    for left in lefts:
+        terms += [product_of(owner, left, right) for right in _parts(owner, other)]
+        terms += left.times(other.constant).terms
+    terms += other.times(one.constant).terms
+    return Expression(owner, [term for term in terms if term[1]], one.constant * other.constant)
 
 
-def _algebra(
+def _has_binary_terms(owner: Builder, form: Form) -> bool:
+    return all(is_binary(domain_in(owner, factor)) for factor, _ in form.terms)
+
+
+def _parts(owner: Builder, form: Form) -> list[Form]:
+    """Its terms: together, unless one column could not hold their sum."""
+    whole = [LinearForm(form.terms)] if form.terms else []
+    return [LinearForm((term,)) for term in form.terms] if is_too_fine(owner, whole) else whole
+
+
+def algebra_of(
     owner: Builder | None,
     terms: Mapping[Factor, Coefficient],
     constant: Coefficient,
@@ -453,9 +482,10 @@ def _call(owner: Builder, function: Function, depth: int) -> str:
         return "..."
     forms, sign = function.helper.forms, -1 if function.spelling == "minimum" else 1
     texts = [
-        _algebra(owner, {f: sign * c for f, c in form.terms}, sign * form.constant, depth + 1)
+        algebra_of(owner, {f: sign * c for f, c in form.terms}, sign * form.constant, depth + 1)
         for form in forms[: 1 if function.spelling in ("abs", "piecewise") else _LONGEST_REPR]
     ]
     if function.spelling == "*":
-        return f"{texts[0]} * " + (f"({texts[1]})" if len(forms[1].terms) > 1 else texts[1])
+        pairs = zip(texts, forms, strict=True)
+        return " * ".join(f"({text})" if len(form.terms) > 1 else text for text, form in pairs)
     return f"{function.spelling}({', '.join(texts + ['...'] * (len(forms) > _LONGEST_REPR))})"

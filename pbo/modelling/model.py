@@ -1,6 +1,5 @@
 """The model that users build or read."""
 
-import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,11 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pbo.errors import quoted, warn_caller
-from pbo.model.builder import Builder, domain_of
-from pbo.model.columns import limit
-from pbo.model.flat import BINARY, FlatModel, Limit, Objective, StatedDomain
+from pbo.model.builder import LOCK, Builder, uncrossed
+from pbo.model.editing import written_objective
+from pbo.model.flat import BINARY, FlatModel, Objective, StatedDomain
 from pbo.model.numbers.readings import Coefficient, meant, number, written
 from pbo.model.numbers.rereading import reread
+from pbo.modelling.definitions import EITHER, Pulls, over_columns, pulls_of, redefine
+from pbo.modelling.domains import check_name, continuous_domain, integer_domain
 from pbo.modelling.expression import (
     Array,
     Expression,
@@ -28,16 +29,17 @@ from pbo.modelling.expression import (
     parts_of,
     sides_of,
 )
-from pbo.modelling.functions import Factor, domain_in, is_binary, over_columns
+from pbo.modelling.functions import Factor, domain_in, is_binary
+from pbo.modelling.handles import RowHandle, RowReference, each_row, over_functions
 from pbo.modelling.keyed import Key, VariableMap, parts_of_key
 from pbo.modelling.layout import by_keys, by_shape, indexed
 from pbo.modelling.summary import html_table
+from pbo.result import Result
 
 Shape = int | range | tuple[int | range, ...]
 KeyedBounds = Scalar | Mapping[Any, Scalar | None] | Iterable[Scalar | None] | None
 _REREAD = "floats inside the model's maxima or products are read as the fractions they stand for"
-#: Which way a relation would have its left side err.
-_PULLS = {">=": (1,), ">": (1,), "<=": (-1,), "<": (-1,)}
+Condition = Expression | Iterable[Expression] | None
 
 
 class Model:
@@ -47,11 +49,12 @@ class Model:
     """
 
     # An assignment such as `model.objective = x` raises, and is not ignored.
-    __slots__ = ("__weakref__", "_builder", "_keyed_by_numbers")
+    __slots__ = ("__weakref__", "_builder", "_keyed_by_numbers", "_last_result")
 
     def __init__(self, *, exact: bool = False) -> None:
         self._builder = Builder(FlatModel(), exact)
         self._keyed_by_numbers = ""
+        self._last_result: Result | None = None
 
     def __copy__(self) -> "Model":
         """A model of its own. `variable(name)` gives its variables."""
@@ -64,6 +67,22 @@ class Model:
         """What was odd about the file that the model was read from."""
         return flatten(self).warnings
 
+    @property
+    def objective(self) -> Any:
+        """The `Expression` that was last set or read, a list of several, or None."""
+        flat = flatten(self)
+        ranked = []
+        for objective in filter(None, (flat.objective, *flat.later_objectives)):
+            terms, constant = written_objective(objective)
+            factors = over_functions(self._builder, flat, terms)
+            ranked.append(Expression(self._builder, list(factors.items()), constant))
+        return ranked if len(ranked) > 1 else next(iter(ranked), None)
+
+    @property
+    def last_result(self) -> Result | None:
+        """Of the latest solve. If that was interrupted, it has what was found until then."""
+        return self._last_result
+
     def binary(self, name: str) -> Variable:
         """A new variable that is 0 or 1."""
         return self._declare(name, BINARY)
@@ -73,13 +92,13 @@ class Model:
 
         A bound that is None or infinite is no bound.
         """
-        return self._declare(name, _integer_domain(name, lower, upper))
+        return self._declare(name, integer_domain(name, lower, upper))
 
     def continuous(
         self, name: str, lower: Scalar | None = 0, upper: Scalar | None = None
     ) -> Variable:
         """A new variable that is any number from `lower` to `upper`."""
-        return self._declare(name, _continuous_domain(name, lower, upper))
+        return self._declare(name, continuous_domain(name, lower, upper))
 
     @overload
     def binaries(self, name: str, shape: Shape) -> Array: ...
@@ -103,7 +122,7 @@ class Model:
     ) -> Any:
         """New integer variables, as `binaries` makes them. The bounds are broadcast to the shape.
         With keys, each is one number, a mapping from the keys, or a sequence in their order."""
-        return self._many(_integer_domain, name, shape, keys, lower, upper)
+        return self._many(integer_domain, name, shape, keys, lower, upper)
 
     @overload
     def continuous_array(
@@ -117,7 +136,7 @@ class Model:
         self, name: str, shape: Any = None, lower: Any = 0, upper: Any = None, *, keys: Any = None
     ) -> Any:
         """New continuous variables, as `integers` makes them."""
-        return self._many(_continuous_domain, name, shape, keys, lower, upper)
+        return self._many(continuous_domain, name, shape, keys, lower, upper)
 
     def variable(self, name: str) -> Variable:
         """The variable of that name."""
@@ -129,15 +148,62 @@ class Model:
     def variables(self) -> list[Variable]:
         return [Variable(self._builder, col, name) for name, col in flatten(self).columns.items()]
 
+    def row(self, name: str) -> RowHandle:
+        """The row of that name. If several share it, as the sides of a range do, all of them."""
+        flat = self._builder.with_rows()
+        numbers = flat.numbers[flat.named(name)].tolist()
+        if not (kept := tuple(n for n in numbers if not self._builder.is_removed(n))):
+            raise KeyError(f"the row {name!r} has been removed")
+        return RowHandle(self._builder, kept, name)
+
+    def rows(self) -> list[RowHandle]:
+        """Each row that was added or read, and has not been removed."""
+        flat = flatten(self)
+        rows = np.flatnonzero(flat.is_stated)
+        pairs = zip(rows.tolist(), flat.numbers[rows].tolist(), strict=True)
+        return [RowHandle(self._builder, (number,), flat.row_name(row)) for row, number in pairs]
+
+    def remove(self, rows: RowReference | Iterable[Any]) -> None:
+        """Takes out a row, by its handle or name, or each of an array, mapping or iterable."""
+        self._builder.remove(numbers_of(self, rows))
+
+    @overload
     def add(
         self,
-        row: Row | bool | Iterable[Any],
+        row: Row | bool,
         name: str | None = None,
         *,
         penalty: Scalar | None = None,
-        only_if: Expression | Iterable[Expression] | None = None,
-    ) -> None:
+        only_if: Condition = None,
+    ) -> RowHandle: ...
+    @overload
+    def add(
+        self,
+        row: Mapping[Key, Row | bool],
+        name: str | None = None,
+        *,
+        penalty: Scalar | None = None,
+        only_if: Condition = None,
+    ) -> dict[Key, RowHandle]: ...
+    @overload
+    def add(
+        self,
+        row: Iterable[Any],
+        name: str | None = None,
+        *,
+        penalty: Scalar | None = None,
+        only_if: Condition = None,
+    ) -> Any: ...
+    def add(
+        self,
+        row: Any,
+        name: str | None = None,
+        *,
+        penalty: Scalar | None = None,
+        only_if: Condition = None,
+    ) -> Any:
         """Adds a row, or each of an array, mapping or iterable of rows, named like `name[2]`.
+        Returns its handle, or an array, a dict or a list of them.
 
         A row with a penalty is soft: breaking it worsens the objective by that much. With
         `only_if` it binds only where a binary variable, a negated one, or all of a list are 1.
@@ -155,24 +221,29 @@ class Model:
             pairs = row.items() if isinstance(row, Mapping) else enumerate(row)
             named = [(name and indexed(name, parts_of_key(at)), item) for at, item in pairs]
         stated = [(label, stated_row(self, item)) for label, item in named]
-        if isinstance(only_if, np.ndarray) and isinstance(row, Iterable):
-            if not isinstance(row, np.ndarray):
-                raise TypeError("an array for only_if goes with an array of rows, one for each")
-            literals = list(map(self._literal, np.broadcast_to(only_if, row.shape).flat))
-        else:
-            literals = [None if only_if is None else self._literal(only_if)] * len(stated)
         if any(item is False for _, item in named):
             self._warn_of_summed_keys("a row is plain False")
-        for (label, each), literal in zip(stated, literals, strict=True):
-            self._builder.add_row(*each.over(self._builder), label, penalty=cost, only_if=literal)
+        builder, handles = self._builder, []
+        with LOCK:  # until its row is there, a solve would drop a helper column as out of use
+            literals = self._literals(only_if, row, len(stated))
+            for (label, each), literal in zip(stated, literals, strict=True):
+                count = builder.add_row(*each.over(builder), label, penalty=cost, only_if=literal)
+                handles.append(RowHandle(builder, (count,), label or f"row {count}"))
+        if isinstance(row, np.ndarray):
+            return np.fromiter(handles, object, len(handles)).reshape(row.shape)
+        if isinstance(row, Mapping):
+            return dict(zip(row, handles, strict=True))
+        return handles if isinstance(row, Iterable) else handles[0]
 
     def reify(self, row: Row | bool, name: str) -> Variable:
         """A new binary variable that is 1 exactly when the row holds."""
         stated = stated_row(self, row)
         _require_integers(self, stated.terms, "reify")
         variable = self.binary(name)
-        parts, col = stated.over(self._builder, (1, -1)), column_of(self, variable)
-        self._builder.add_row(*parts, f"definition of {name}", defines=col)
+        with LOCK:
+            parts, col = stated.over(self._builder, EITHER), column_of(self, variable)
+            self._builder.pin(col, 0, 1)
+            self._builder.add_row(*parts, f"definition of {name}", defines=col)
         return variable
 
     def minimise(self, objective: "Operand | Sequence[Operand]") -> None:
@@ -197,8 +268,7 @@ class Model:
 
     def __repr__(self) -> str:
         flat = flatten(self)
-        rows = len(flat.rows) - len(flat.defining)
-        return f"<pbo.Model: {len(flat.columns)} variables, {rows} rows>"
+        return f"<pbo.Model: {len(flat.columns)} variables, {flat.is_stated.sum()} rows>"
 
     def _repr_html_(self) -> str:
         flat = flatten(self)
@@ -210,8 +280,7 @@ class Model:
         sense = "none" if flat.objective is None else "maximise" if flat.maximise else "minimise"
         lines = {
             "variables": ", ".join(f"{n:,} {kind}" for kind, n in kinds.most_common()) or "0",
-            "rows": f"{len(flat.rows) - len(flat.defining):,}"
-            + f", {len(flat.soft):,} soft" * bool(flat.soft),
+            "rows": f"{flat.is_stated.sum():,}" + f", {len(flat.soft):,} soft" * bool(flat.soft),
             "non-zeros": f"{len(flat.rows.cols):,}",
             "objective": sense + f" {count + 1} in order of priority" * bool(count),
         }
@@ -222,8 +291,8 @@ class Model:
             warn_caller(f"{symptom}: sum({name}) adds the keys, and {name}.sum() the variables")
 
     def _declare(self, name: str, domain: StatedDomain) -> Variable:
-        _check_name(name)
-        return Variable(self._builder, self._builder.add_column(name, domain), name, domain)
+        check_name(name)
+        return Variable(self._builder, self._builder.add_column(name, domain), name)
 
     def _many(
         self,
@@ -234,7 +303,7 @@ class Model:
         *bounds: Any,
     ) -> Array | VariableMap[Any]:
         """Nothing is declared unless all can be."""
-        _check_name(name)
+        check_name(name)
         if (shape is None) == (keys is None):
             raise TypeError(f"give {quoted(name)} a shape or keys=, but not both")
         layout = by_shape(shape, *bounds) if keys is None else by_keys(name, keys, *bounds)
@@ -246,12 +315,19 @@ class Model:
         ]
         builder = self._builder
         cols = builder.add_columns(names, domains)
-        variables = list(map(partial(Variable, builder), cols, names, domains))
+        variables = list(map(partial(Variable, builder), cols, names))
         if keys is not None:
             if layout.keys and isinstance(layout.keys[0], Number):
                 self._keyed_by_numbers = name
             return VariableMap(builder, name, dict(zip(layout.keys, variables, strict=True)))
         return np.fromiter(variables, object, len(variables)).reshape(layout.shape).view(Array)
+
+    def _literals(self, only_if: Condition, rows: object, count: int) -> list[int | None]:
+        if not isinstance(only_if, np.ndarray) or not isinstance(rows, Iterable):
+            return [None if only_if is None else self._literal(only_if)] * count
+        if not isinstance(rows, np.ndarray):
+            raise TypeError("an array for only_if goes with an array of rows, one for each")
+        return list(map(self._literal, np.broadcast_to(only_if, rows.shape).flat))
 
     def _literal(self, condition: Expression | Iterable[Expression]) -> int | None:
         """A column, or ~column for its negation. None for an empty list."""
@@ -261,7 +337,9 @@ class Model:
             switches = [self._switch(1 - maximum([1 - each for each in factors]))]
         if not switches:
             return None
-        [col] = over_columns(self._builder, {switches[0][0]: 1}, (1, -1))
+        [col] = over_columns(self._builder, {switches[0][0]: 1}, EITHER)
+        # A function may have been made under narrower bounds.
+        self._builder.is_stale |= not is_binary(self._builder.domain(col))
         return col if switches[0][1] else ~col
 
     def _switch(self, literal: object) -> tuple[Factor, bool]:
@@ -272,6 +350,8 @@ class Model:
                 if (coef, constant) in ((1, 0), (-1, 1)) and is_binary(
                     domain_in(self._builder, factor)
                 ):
+                    if isinstance(factor, int):
+                        self._builder.pin(factor, 0, 1)
                     return factor, coef == 1
         raise TypeError(
             f"only_if takes a binary variable, its negation or a list of those, not {literal!r:.60}"
@@ -289,12 +369,13 @@ class Model:
         if any(isinstance(each, int) and each for each in ranked):
             self._warn_of_summed_keys("the objective is a plain number")
         parts, pulls = [_own(self, each) for each in ranked], (1 if maximise else -1,)
-        self._builder.set_objective(
-            *(
-                Objective.of(over_columns(self._builder, terms, pulls), constant, maximise)
-                for terms, constant in parts
+        with LOCK:
+            self._builder.set_objective(
+                *(
+                    Objective.of(over_columns(self._builder, terms, pulls), constant, maximise)
+                    for terms, constant in parts
+                )
             )
-        )
 
 
 class StatedRow(NamedTuple):
@@ -303,10 +384,10 @@ class StatedRow(NamedTuple):
     rhs: Coefficient
 
     def over(
-        self, builder: Builder, pulls: tuple[int, ...] | None = None
+        self, builder: Builder, pulls: Pulls | None = None
     ) -> tuple[dict[int, Coefficient], str, Coefficient]:
         """With its functions as columns of that builder."""
-        pulls = pulls or _PULLS.get(self.relation, (1, -1))
+        pulls = pulls or pulls_of(self.relation)
         return over_columns(builder, self.terms, pulls), self.relation, self.rhs
 
 
@@ -341,41 +422,19 @@ def _require_integers(model: Model, terms: dict[Factor, Coefficient], use: str) 
             )
 
 
-def _integer_domain(name: str, lower: Scalar | None, upper: Scalar | None) -> StatedDomain:
-    low, high = map(written, _limits(name, lower, upper))
-    if any(not isinstance(side, int | float) for side in (low, high)) or low > high:
-        raise ValueError(f"the bounds of {quoted(name)} must be whole numbers, the lower first")
-    return domain_of(name, low, high, integer=True)
-
-
-def _continuous_domain(name: str, lower: Scalar | None, upper: Scalar | None) -> StatedDomain:
-    low, high = _limits(name, lower, upper)
-    if written(low) > written(high):
-        raise ValueError(f"the bounds of {quoted(name)} must have the lower first")
-    return domain_of(name, low, high, integer=False)
-
-
-def _check_name(name: str) -> None:
-    if not isinstance(name, str) or not name:
-        raise ValueError(f"a variable's name must be a string that is not empty, not {name!r}")
-
-
-def _limits(name: str, lower: Scalar | None, upper: Scalar | None) -> tuple[Limit, Limit]:
-    _check_name(name)
-    try:
-        return (
-            -math.inf if lower is None else limit(lower),
-            math.inf if upper is None else limit(upper),
-        )
-    except (TypeError, ValueError):
-        raise ValueError(f"each bound of {quoted(name)} must be a number, or None") from None
-
-
 def flatten(model: Model) -> FlatModel:
     """The model as it stands now. Later changes to it leave the result alone."""
     if not isinstance(model, Model):
         raise TypeError(f"expected a pbo.Model, as from pbo.read(path), not {type(model).__name__}")
-    return model._builder.build()
+    with LOCK:
+        if model._builder.is_stale:
+            redefine(model._builder)
+        return model._builder.build()
+
+
+def numbers_of(model: Model, rows: RowReference | Iterable[Any]) -> set[int]:
+    handles = (model.row(each) if isinstance(each, str) else each for each in each_row(rows))
+    return {number for handle in handles for number in handle._numbers_in(model._builder)}
 
 
 def column_of(model: Model, variable: Variable | str) -> int:
@@ -386,7 +445,7 @@ def column_of(model: Model, variable: Variable | str) -> int:
 
 def as_meant(model: Model, exact: bool) -> tuple[FlatModel, list[str]]:
     """`flatten`, with rounded numbers reread unless they are to be exact, and notices of that."""
-    flat, has_reread = flatten(model), model._builder.has_reread
+    flat, has_reread = uncrossed(flatten(model)), model._builder.has_reread
     if exact and has_reread:
         raise ValueError(f"{_REREAD}: for exact=True to reach them, build it as Model(exact=True)")
     if exact or model._builder.is_exact:

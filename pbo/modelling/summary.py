@@ -1,9 +1,13 @@
-"""The few lines that a notebook shows of a model or a result."""
+"""The few lines that sum up a model or a result."""
 
+import re
 from collections.abc import Iterable
 from html import escape
 
 from pbo.errors import printable
+
+_INDEX, _UNNAMED = re.compile(r"(?<=.)(\[.*\]|\(.*\)|_?\d[\d_]*)$"), re.compile(r"row \d")
+_MARKS = {"[": "[…]", "(": "(…)", "_": "_…"}
 
 
 def html_table(title: str, rows: Iterable[tuple[str, str]]) -> str:
@@ -17,3 +21,16 @@ def html_table(title: str, rows: Iterable[tuple[str, str]]) -> str:
 
 def _text(text: str) -> str:
     return escape(printable(text if len(text) <= 80 else f"{text[:77]}..."))
+
+
+def grouped(names: Iterable[str]) -> list[str]:
+    """The names, with those that differ only in an index counted, as in `84 of cover[…]`."""
+    families: dict[str, list[str]] = {}
+    for name in names:
+        index = _INDEX.search(name)
+        stem = "row …" if _UNNAMED.match(name) else name
+        if index and stem is name:
+            stem = name[: index.start()] + _MARKS.get(index[0][0], "…")
+        families.setdefault(stem, []).append(name)
+    largest_first = sorted(families.items(), key=lambda pair: -len(pair[1]))
+    return [f"{len(own):,} of {stem}" if own[1:] else own[0] for stem, own in largest_first]

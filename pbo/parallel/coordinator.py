@@ -199,7 +199,9 @@ class Coordinator:
 
     def _take_solution(self, report: Report) -> None:
         if report.best is not None:
+            finder, self._incumbent.finder = self._incumbent.finder, "Worker"
             self._incumbent.adopt(*report.best)
+            self._incumbent.finder = finder
 
     def _fetch(self) -> None:
         if len(self._runs) > 1:

@@ -5,18 +5,22 @@ from typing import TYPE_CHECKING
 from pbo.options import Options
 from pbo.search.incumbent import Incumbent, Outcome
 from pbo.search.monitor import Monitor
-from pbo.search.optimise import optimise
+from pbo.search.optimise import Resumable
 
 if TYPE_CHECKING:
     from distributed import Client
 
 
 def dispatch(
-    incumbent: Incumbent, options: Options, monitor: Monitor, client: "Client | None" = None
+    incumbent: Incumbent,
+    options: Options,
+    monitor: Monitor,
+    client: "Client | None" = None,
+    run: Resumable | None = None,
 ) -> Outcome:
-    """`optimise`, in this process alone, with local workers, or on a Dask cluster."""
+    """Searches in this process alone, as that run, with local workers, or on a Dask cluster."""
     if client is None and options.threads == 1:
-        return optimise(incumbent, options, monitor)
+        return (run or Resumable()).optimise(incumbent, options, monitor)
     from pbo.parallel.coordinator import coordinate
 
     if client is None:

@@ -47,7 +47,7 @@ class Parcel(NamedTuple):
 LEAD = WHOLE = 0
 
 
-class Progress(NamedTuple):
+class ParcelProgress(NamedTuple):
     """A job's work on its parcels. What it gives away is no longer part of them."""
 
     held: list[int]
@@ -105,7 +105,7 @@ class Report:
     best: Solution | None = None
     #: Of a partial problem, a point that may be a solution. The job waits until it is judged.
     candidate: Numbers | None = None
-    progress: Progress | None = None
+    progress: ParcelProgress | None = None
     #: It changes the tree, so that a worker may be waiting for it.
     is_awaited: bool = False
     #: These two are of the whole problem.

@@ -5,8 +5,8 @@ from fractions import Fraction
 from pbo.core.decimals import Number
 from pbo.core.program import Embedding
 from pbo.core.row import PBRow, bound_row
-from pbo.parallel.messages import WHOLE, Edge, OpenNode, Parcel, Progress
-from pbo.search.nodes.queue import BOUND_UNIT, Branch, Node, node_bound
+from pbo.parallel.messages import WHOLE, Edge, OpenNode, Parcel, ParcelProgress
+from pbo.search.nodes.queue import BOUND_UNIT, Branch, TreeNode, node_bound
 from pbo.search.portfolio import Portfolio
 
 _NEVER = Branch(0, 0, False)
@@ -35,7 +35,7 @@ class Holdings:
     def __init__(self, portfolio: Portfolio) -> None:
         self._portfolio, self._subproblem = portfolio, portfolio.subproblem
         root = portfolio.subproblem.root
-        self._roots: dict[int, Node] = {} if root is None else {WHOLE: root}
+        self._roots: dict[int, TreeNode] = {} if root is None else {WHOLE: root}
         self._branches: dict[Edge, Branch | None] = {}
         self._edges: dict[Branch, Edge] = {}
 
@@ -53,7 +53,7 @@ class Holdings:
         if (root := self._roots.pop(number, None)) is not None and root.is_open:
             self._subproblem.queue.close(root)
 
-    def _open_node(self, node: Node) -> OpenNode:
+    def _open_node(self, node: TreeNode) -> OpenNode:
         path = node.path()
         for branch in set(path).difference(self._edges):
             self._edges[branch] = _edge(branch, self._subproblem.embedding)
@@ -66,11 +66,13 @@ class Holdings:
             return None
         return subproblem.in_problem_units(subproblem.as_bound(best.bound, BOUND_UNIT))
 
-    def progress(self, wanted: int) -> Progress:
+    def progress(self, wanted: int) -> ParcelProgress:
         """Gives away up to so many parcels."""
         shares = self._portfolio.give_nodes(wanted) if wanted else []
         gifts, bound = [list(map(self._open_node, share)) for share in shares], self._bound()
         finished = [number for number, root in self._roots.items() if not root.is_open]
         for number in finished:
             del self._roots[number]
-        return Progress(list(self._roots), bound, finished, gifts, self._subproblem.queue.is_whole)
+        return ParcelProgress(
+            list(self._roots), bound, finished, gifts, self._subproblem.queue.is_whole
+        )

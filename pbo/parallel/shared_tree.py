@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from pbo.core.decimals import Number
-from pbo.parallel.messages import LEAD, WHOLE, Parcel, Progress, Report
+from pbo.parallel.messages import LEAD, WHOLE, Parcel, ParcelProgress, Report
 from pbo.search.parameters import Parameters
 
 #: The most parcels that a worker is asked for at once.
@@ -62,7 +62,7 @@ class SharedTree:
             if entry.holder == job and number != WHOLE:
                 entry.holder = None
 
-    def _advance(self, job: int, progress: Progress) -> None:
+    def _advance(self, job: int, progress: ParcelProgress) -> None:
         held, bound, finished, gifts, is_whole = progress
         if is_whole:
             self.entries = {WHOLE: _Entry(Parcel(WHOLE, []), -math.inf, LEAD)}

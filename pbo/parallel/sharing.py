@@ -10,7 +10,7 @@ import numpy as np
 
 from pbo.core.decimals import Number
 from pbo.core.row import PBRow
-from pbo.core.substitution import Substitution
+from pbo.core.substitution import CONSTANT, Substitution
 from pbo.lp.highs import Floats
 from pbo.search.engine import News
 from pbo.search.nodes.history import Observations
@@ -80,6 +80,15 @@ class Sharing:
         cuts = embedding.down.rows(root.cuts)
         return pickle.dumps(_Bundle([], root=(point, reduced_costs, bound, cuts)))
 
+    def _own(self, rows: list[PBRow]) -> list[PBRow]:
+        """In the program's variables. Presolve may have substituted a real variable since the rows
+        were made, and keeps no record of what it stands for."""
+        up, real = self._embedding.up, self._portfolio.subproblem.incumbent.problem.real
+        if real is not None:
+            gone = set(np.flatnonzero(real & (up.image == CONSTANT)).tolist())
+            rows = [row for row in rows if gone.isdisjoint(row.variables)]
+        return up.rows(rows)
+
     def _take_in_root(
         self, point: Floats, reduced_costs: Floats, bound: Number, cuts: list[PBRow]
     ) -> None:
@@ -87,7 +96,7 @@ class Sharing:
         if lp is not None:
             point, reduced_costs = _mapped_root(point, reduced_costs, self._embedding.down)
             point = point.clip(0, subproblem.program.domain.upper)
-            cuts = self._embedding.up.rows(cuts)
+            cuts = self._own(cuts)
             lp.root.borrow(point, reduced_costs, subproblem.in_own_units(bound), cuts)
 
     def take_in(self, bundles: list[bytes]) -> None:
@@ -100,7 +109,7 @@ class Sharing:
         if self._leads:
             bounds = [portfolio.subproblem.in_own_units(each) for each in cores if each is not None]
             portfolio.borrowed_cores = max([portfolio.borrowed_cores, *bounds])
-        portfolio.pass_on(self._embedding.up.rows([row for some in rows for row in some]))
+        portfolio.pass_on(self._own([row for some in rows for row in some]))
         if portfolio.branch_and_cut is not None:
             for each in filter(None, branchings):
                 portfolio.branch_and_cut.history.absorb(each)

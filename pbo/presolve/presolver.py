@@ -1,19 +1,18 @@
 """Runs the reductions until they stall."""
 
-import os
 from collections.abc import Iterator, Sequence
 
 from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
-from pbo.presolve.elimination import eliminate, sparse_systems
+from pbo.presolve.equations.elimination import eliminate, sparse_systems
+from pbo.presolve.equations.parity import parity_rows
+from pbo.presolve.equations.real_elimination import eliminate_reals
+from pbo.presolve.equations.sparsify import sparsify
 from pbo.presolve.fixing import restricted
-from pbo.presolve.parity import parity_rows
 from pbo.presolve.postsolve import Projection, merge_parallel_columns, resolve_away
-from pbo.presolve.real_elimination import eliminate_reals
 from pbo.presolve.reductions import Prober, dual_fixings, merge_cliques, undominated_rows
-from pbo.presolve.sparsify import sparsify
 from pbo.proof.log import Space
 from pbo.proof.presolve.dual import Domination, DualProof
 from pbo.proof.presolve.reduction import Reduction
@@ -129,12 +128,9 @@ class Presolver:
 
     def _merge_columns(self) -> None:
         self.work += 20 * self.program.nonzeros
-        if not os.environ.get("NOMERGE"):
-            self._project(merge_parallel_columns(self.program, proof := self._reduction()), proof)
+        self._project(merge_parallel_columns(self.program, proof := self._reduction()), proof)
 
     def _resolve_away(self) -> None:
-        if os.environ.get("NOBVE"):
-            return
         projection, work = resolve_away(self.program, 10 * self._budget, proof := self._reduction())
         self.work += work
         self._project(projection, proof)
@@ -147,8 +143,8 @@ class Presolver:
         proof, before = self._reduction(), self.program
         reduction = eliminate(self.program, proof)
         if not reduction and (systems := sparse_systems(self.program)):
-            preload("pbo.presolve.lattice")
-            from pbo.presolve.lattice import reformulate
+            preload("pbo.presolve.equations.lattice")
+            from pbo.presolve.equations.lattice import reformulate
 
             reduction = reformulate(self.program, systems, proof)
         if reduction:

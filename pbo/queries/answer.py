@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from pbo.core.decimals import Number
 from pbo.core.problem import Numbers
 from pbo.model.flat import FlatModel
-from pbo.result import Result
+from pbo.result import Result, Solved
 from pbo.solving.context import SolveContext, solution_status
 from pbo.solving.small_values import seek_small_values
 from pbo.solving.widening import search_model
@@ -38,8 +38,15 @@ def answer(context: SolveContext, question: Question) -> Result:
     else:
         result = _answer(context, question)
     seconds = time.monotonic() - context.limits.started
-    statistics = context.statistics.counts()
-    return replace(result, seconds=seconds, statistics=statistics, _limit=context.limits.reached())
+    statistics = context.statistics.counts() | ({"kept": context.kept} if context.kept else {})
+    model = context.model if context.lazy is None else context.lazy.extended(context.model)
+    return replace(
+        result,
+        seconds=seconds,
+        statistics=statistics,
+        _limit=context.limits.reached(),
+        _solved=Solved(model, prices=context.prices),
+    )
 
 
 def _answer(context: SolveContext, question: Question) -> Result:

@@ -1,31 +1,41 @@
 """A minimal set of rows that no point satisfies: an irreducible infeasible subsystem."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
 
 from pbo.core import algebra
 from pbo.core.domain import Domain
+from pbo.core.pace import until
 from pbo.kernel.status import SearchStatus
-from pbo.model.linear import DEFINITION
+from pbo.model.bounds.relaxed import exact_lp
+from pbo.model.linear import DEFINITION, linearise
+from pbo.model.numbers.leeway import with_leeway_columns
 from pbo.model.standard import StandardForm
 from pbo.queries.incremental import Incremental
 from pbo.queries.subsets import SubsetSolver, Undecided
 from pbo.search.incumbent import Incumbent
 from pbo.solving.context import SolveContext
 
+#: The LP gets this long, on top of three times what the proof of infeasibility took.
+_RAY_SECONDS = 3.0
+
 
 def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
     """The names of conflicting rows of an infeasible model, and whether they are minimal.
 
-    This is the deletion filter, on runs of rows that grow while deletions succeed. A test that
-    fails with a core deletes everything outside that core as well.
+    It starts from the rows of the LP's Farkas ray, if there is one. Then comes the deletion
+    filter, on runs of rows that grow while deletions succeed. A test that fails with a core deletes
+    everything outside that core as well.
     """
     tester = SubsetSolver(context) if context.model.loose else _Tester(context)
     # Invariant: these together are infeasible, and would not be without any one of `needed`.
     needed: list[int] = []
     untested = list(range(len(tester.names)))
-    run, is_sure = 0, True
+    if (ray := _ray(context)) and ray <= set(tester.names):
+        untested = [group for group in untested if tester.names[group] in ray]
+    run, is_sure = int(len(untested) < len(tester.names)), True
     try:
         while untested:
             run = min(run, len(untested))
@@ -47,6 +57,26 @@ def minimal_conflict(context: SolveContext) -> tuple[list[str], bool]:
         )
     names = [tester.names[group] for group in sorted(needed + untested)]
     return names, not untested and is_sure
+
+
+def _ray(context: SolveContext) -> set[str] | None:
+    """The names of rows whose LP is infeasible. None if the model's is not, or is slow to solve."""
+    model, limits = context.model, context.limits
+    if context.options.lp == "off":
+        return None
+    linear = linearise(with_leeway_columns(model))
+    kept = np.setdiff1d(np.arange(len(linear.origins)), list(linear.model.conditions))
+    rows, size = algebra.take(linear.model.rows, kept), len(linear.model.names)
+    seconds = min(limits.remaining() / 2, _RAY_SECONDS + 3 * (time.monotonic() - limits.started))
+    with until(limits.within(seconds).expired):
+        lp = exact_lp(rows, *linear.model.stated_bounds, np.zeros(size, np.int64))
+        if not lp.estimate() and (result := lp.solve()).status.name == "INFEASIBLE":
+            used = [
+                var - size for var, cost in result.reduced_costs.items() if var >= size and cost
+            ]
+            origins = set(linear.origins[kept[used]].tolist()) - {DEFINITION}
+            return set(map(model.row_name, origins))
+    return None
 
 
 class _Tester:

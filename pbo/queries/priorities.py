@@ -1,14 +1,13 @@
 """Objectives in order of priority: each is optimised with those before it held at their best."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 
 from pbo.core.decimals import Number
 from pbo.core.problem import Numbers
 from pbo.model.builder import Builder
-from pbo.model.flat import FlatModel, Objective, StatedDomain
+from pbo.model.flat import FlatModel, Objective
+from pbo.model.penalties import with_penalties_as_columns
 from pbo.result import Result, Status
 from pbo.solving.context import Listener, SolveContext
 
@@ -25,13 +24,16 @@ class _Relay(Listener):
         self.on_warning = listener.on_warning  # type: ignore[method-assign]
         self.best: Number | None = None
 
-    def on_solution(self, objective: Number | None, values: Numbers) -> None:
+    def on_solution(self, objective: Number | None, values: Numbers, finder: str) -> None:
         if objective != self.best:  # its start is no news
-            self.on_listed(objective, values)
+            self._pass_on(values, finder)
 
     def on_listed(self, objective: Number | None, values: Numbers) -> None:
+        self._pass_on(values, "listing")
+
+    def _pass_on(self, values: Numbers, finder: str) -> None:
         values = values[: len(self._model.names)]
-        self._listener.on_solution(self._model.evaluate(values)[0], values)
+        self._listener.on_solution(self._model.evaluate(values)[0], values, finder)
 
 
 def in_order(context: SolveContext, start: Mapping[int, Number] | None, solve: Solve) -> Result:
@@ -40,7 +42,7 @@ def in_order(context: SolveContext, start: Mapping[int, Number] | None, solve: S
     model, result, statuses = context.model, first, [first.status]  # now with lazy rows
     if first.objective is None:
         return first
-    current, paid = _with_penalties_as_columns(model)
+    current, paid = with_penalties_as_columns(model)
     relay = _Relay(stated, context.listener)
     for count, objective in enumerate(model.later_objectives, 1):
         if context.limits.expired() or result.objective is None or result.solution is None:
@@ -87,28 +89,3 @@ def _held(model: FlatModel, value: Number, following: Objective) -> FlatModel:
     builder.add_row(model.objective.terms(), relation, value - constant, "an earlier objective")
     builder.set_objective(following)
     return builder.build()
-
-
-def _with_penalties_as_columns(model: FlatModel) -> tuple[FlatModel, dict[int, int]]:
-    """Penalties count in the first objective only. Also returns each soft row's column."""
-    assert model.objective is not None
-    builder, binary, conditions = Builder(model), StatedDomain(0, 1, True), dict(model.conditions)
-    paid = {row: builder.add_column("", binary) for row in model.soft}
-    for row, col in paid.items():
-        if (lit := conditions.get(row)) is None:
-            conditions[row] = ~col
-        else:
-            conditions[row] = kept = builder.add_column("", binary)
-            builder.add_row({kept: 1, col: 1}, ">=", 1, model.row_name(row), only_if=lit)
-    penalties = {col: model.soft[row] for row, col in paid.items()}
-    if model.top is not None:
-        # No total lies between a multiple of this and the next.
-        step = Fraction(
-            1, math.lcm(model.top.denominator, *(p.denominator for p in penalties.values()))
-        )
-        builder.add_row(penalties, "<=", model.top - step, "top cost")
-    terms = model.objective.terms() | {c: -p if model.maximise else p for c, p in penalties.items()}
-    constant = model.objective.constant
-    builder.set_objective(Objective.of(terms, constant, model.maximise))
-    built = builder.build()
-    return replace(built, soft={}, top=None, conditions=built.conditions | conditions), paid

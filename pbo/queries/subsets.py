@@ -6,7 +6,7 @@ Its steps and bounds come from all of its rows, so each subset is solved on its 
 from collections import defaultdict
 from dataclasses import replace
 
-from pbo.model.bounds.relaxed import without
+from pbo.model.editing import without_rows
 from pbo.solving.context import SolveContext
 from pbo.solving.widening import search_model
 
@@ -35,7 +35,7 @@ class SubsetSolver:
         if len(groups) == len(self.names):
             return set(groups)
         kept = {row for group in groups for row in self._rows[group]} | self._definitions
-        subset = replace(without(model, set(range(len(model.rows))) - kept), objective=None)
+        subset = replace(without_rows(model, set(range(len(model.rows))) - kept), objective=None)
         best, _ = search_model(self._context.aside(subset), None)
         if best.status == "unknown" and self._context.limits.expired():
             raise Undecided

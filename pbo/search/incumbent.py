@@ -1,5 +1,6 @@
 """The best solution and the proven bound of a problem. Every solution leaves the search here."""
 
+from collections import deque
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -12,11 +13,13 @@ from pbo.search.statistics import Statistics
 from pbo.system.imports import preload
 
 if TYPE_CHECKING:
+    from pbo.search.nodes.history import Observations
     from pbo.search.reals import RealLp
 
 Status = Literal["optimal", "feasible", "satisfiable", "infeasible", "unknown"]
 #: The root LP before its cuts, and after them.
 Stage = Literal["lp", "cuts"]
+_POOL = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,13 @@ class Incumbent:
         self.lazy_rows: list[PBRow] = []
         self.point: Numbers | None = None
         self.cost: Number | None = None
+        #: The last few best solutions, oldest first.
+        self.pool: deque[Numbers] = deque(maxlen=_POOL)
         self.bound: Number | None = None
+        #: The technique whose turn it is, by the name of its class.
+        self.finder = "Presolve"
+        #: Pseudo-costs, in the problem's variables. A search starts from them, and leaves its own.
+        self.branchings: Observations | None = None
         self._stages: set[str] = set()
         self._real_lp: RealLp | None = None
         self._earlier_work = 0
@@ -118,6 +127,7 @@ class Incumbent:
         """As `adopt`, for a solution that is no news to the caller."""
         if better := self._improves(cost):
             self.point, self.cost = point, cost
+            self.pool.append(point)
         return better
 
     def raise_bound(self, bound: Number) -> None:

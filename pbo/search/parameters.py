@@ -65,6 +65,8 @@ class Parameters:
     restart_share: float = 0.25
     #: unless that gives up a tree of more than this work times the share squared.
     restart_tree_work: int = 100_000_000
+    #: The most learned rows of low glue that outlive that presolve.
+    kept_learned: int = 2000
 
     # Large programs
 
@@ -126,6 +128,8 @@ class Parameters:
     first_gap_share: float = 0.06
     #: or this share once the tree has proved large.
     later_gap_share: float = 0.015
+    #: By then so many rounds must stall: a degenerate LP may take several to move.
+    later_stall_rounds: int = 10
     #: The most work for a mixed program's first rounds, which delay its dive and its tree.
     mixed_root_work: int = 100_000_000
     #: A round adds this many cuts. Small rounds get further, and take more solves.
@@ -195,7 +199,6 @@ class Parameters:
     strong_boost: float = 0.4
     #: up to this much work.
     strong_head_start: int = 100_000_000
-    strong_restores: bool = True
     #: In a larger LP, those pivots may take seconds, and cannot be interrupted.
     strong_nonzeros: int = 500_000
     #: Dives from nodes get this share of the tree's work, and more once they find solutions.
@@ -244,6 +247,15 @@ class Parameters:
     dive_failures: int = 4
     #: The work for a search from a dive's dead end.
     dive_search_work: int = 10_000_000
+
+    # Starts
+
+    #: The work for repairing a start that the user gives.
+    repair_work: int = 60_000_000
+    #: The last solution of an edited model gets this share of the work of its longest search,
+    repair_share: float = 0.15
+    #: unless that is less than this: such a model is as quickly solved anew.
+    least_repair_work: int = 1_000_000
 
     # Workers
 

@@ -14,7 +14,7 @@ from pbo.search.cdcl.scheme_choice import choose_scheme
 from pbo.search.engine import Engine, News
 from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
 from pbo.search.lagrangian import LagrangianBound
-from pbo.search.nodes.queue import Node
+from pbo.search.nodes.queue import TreeNode
 from pbo.search.schedule import Schedule, Turn
 from pbo.search.special.components import Components
 from pbo.search.special.meet_in_the_middle import MeetInTheMiddle
@@ -287,7 +287,7 @@ class Portfolio:
             return True
         return lp is not None and lp.is_in_tree
 
-    def give_nodes(self, parts: int) -> list[list[Node]]:
+    def give_nodes(self, parts: int) -> list[list[TreeNode]]:
         """Closes some open nodes, for up to so many other workers to search."""
         lp, other, queue = self.branch_and_cut, self._conflict_driven, self.subproblem.queue
         in_tree = lp is not None and lp.is_in_tree

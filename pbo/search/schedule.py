@@ -66,6 +66,8 @@ class Schedule:
         work, bounds = turn.technique.work, (subproblem.bound, subproblem.limit)
         had_incumbent, incumbent = subproblem.has_incumbent, subproblem.incumbent
         before, work = (incumbent.cost, incumbent.bound), work + incumbent.work
+        if subproblem.state.is_outermost:
+            incumbent.finder = type(turn.technique).__name__
         if next(turn.steps, True):
             self._turns.remove(turn)
         spent = turn.technique.work + incumbent.work - work + _STEP_WORK
@@ -78,8 +80,7 @@ class Schedule:
         if (subproblem.bound, subproblem.limit) != bounds:
             turn.success = turn.technique.work
         if subproblem.state.is_outermost:
-            effort = incumbent.statistics.techniques.setdefault(
-                type(turn.technique).__name__, Effort()
-            )
+            name = type(turn.technique).__name__
+            effort = incumbent.statistics.techniques.setdefault(name, Effort())
             effort.add(spent, before, (incumbent.cost, incumbent.bound))
         return spent

@@ -1,11 +1,13 @@
 """The search of one task: presolve, run a portfolio, and presolve again once much is fixed."""
 
+from collections import deque
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from pbo.core.pace import Expired
 from pbo.core.program import free_values
 from pbo.core.row import PBRow
 from pbo.options import Options
@@ -45,6 +47,7 @@ class Search:
         self._symmetry: Symmetry | None = None
         #: What the last slice has learned, in the variables of `task`.
         self.news: list[News] = []
+        self._learned: deque[PBRow] = deque(maxlen=self._parameters.kept_learned)
 
     @property
     def work(self) -> int:
@@ -55,7 +58,10 @@ class Search:
         return self.subproblem is not None and self.subproblem.closed
 
     def run(self) -> Iterator[None]:
-        """Yields between short slices of work, and ends when the task is done."""
+        """Yields between short slices of work, and ends when the task is done. If the clock ends a
+        slice, another call goes on from the presolved program and what its roots have ruled out."""
+        if self.state.is_outermost:
+            self.state.branchings = self._incumbent.branchings
         while wants_opening(self.task, self.state) and (yield from self._open()):
             pass
         while not self.closed:
@@ -66,11 +72,22 @@ class Search:
             self.portfolio = portfolio = Portfolio(self.subproblem)
             try:
                 yield from self._work(portfolio)
+            except Expired:
+                is_refuted = any(engine.solver.refuted for engine in portfolio.engines)
+                if self.state.is_outermost and self.task.proof is None and not is_refuted:
+                    self._restart()
+                raise
             finally:
+                self.leave_branchings()
                 # The schedule refers back to both. Left to the cycle collector, which cannot see
                 # their size, the LPs and kernels of ended searches would pile up.
                 portfolio.schedule.clear()
                 self.portfolio, self.news = None, []
+
+    def leave_branchings(self) -> None:
+        lp = self.portfolio and self.portfolio.branch_and_cut
+        if self.state.is_outermost and lp:
+            self._incumbent.branchings = lp.history.whole()
 
     def _open(self) -> Generator[None, None, bool]:
         """Returns whether it has fixed so much that the rest is worth an opening of its own."""
@@ -90,6 +107,8 @@ class Search:
         return not self.closed and bool(self.task.domain.free.mean() < 1 / 2)
 
     def _work(self, portfolio: Portfolio) -> Iterator[None]:
+        portfolio.pass_on(self.task.learned)
+        self._learned.extend(self.task.learned)
         if self._symmetry is not None:
             portfolio.add_symmetry(self._symmetry)
         may_split = self.task.proof is None and not self._incumbent.problem.is_partial
@@ -107,8 +126,13 @@ class Search:
     def _restart(self) -> None:
         if self.portfolio is not None and (lp := self.portfolio.branch_and_cut) is not None:
             self.state.branchings = lp.history.whole()
+        # Presolve may drop a real variable, and logs no steps for these rows.
+        domain, is_logged = self.task.program.domain, self.task.proof is not None
+        learned = [] if is_logged else [row for row in self._learned if not row.has_real(domain)]
+        self._learned.clear()
         self.task = replace(
             self.remainder(),
+            learned=learned,
             rounds=self._parameters.later_presolve_rounds if self.task.whole else 1,
         )
 
@@ -136,6 +160,7 @@ class Search:
             embedding=embedding,
             domain=program.domain,
             cuts=presolver.cuts,
+            learned=step.up.rows(task.learned),
             restrictions=step.up.rows(task.restrictions),
             proof=presolver.proof,
         )
@@ -153,6 +178,7 @@ class Search:
 
     def _step(self, portfolio: Portfolio) -> None:
         self.news = portfolio.step()
+        self._learned.extend(row for news in self.news for row in news.learned)
         if self.task.proof is not None:
             self.task.proof.log.tidy()
         if self._symmetry is not None and self._symmetry.rows:

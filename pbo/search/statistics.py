@@ -1,5 +1,6 @@
 """The counts that a search keeps."""
 
+import re
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -15,6 +16,11 @@ _KERNEL_COUNTERS = (
     "levels_jumped",
     "cut_backjumps",
 )
+
+
+def in_words(technique: str) -> str:
+    """The name of a technique's class, as users see it."""
+    return re.sub(r"(?<=.)(?=[A-Z])", " ", technique).lower()
 
 
 @dataclass
@@ -75,6 +81,10 @@ class Statistics:
     cubes: int = 0
     #: By the name of the technique's class.
     techniques: dict[str, Effort] = field(default_factory=dict)
+
+    @property
+    def work(self) -> int:
+        return sum(effort.work for effort in self.techniques.values())
 
     def counts(self) -> dict[str, Any]:
         """As a `Result` has them."""

@@ -9,7 +9,7 @@ from pbo.core.row import PBRow
 from pbo.kernel.status import UnsoundError
 from pbo.lp.numerics import Certificate
 from pbo.proof.program import BoundReason
-from pbo.search.nodes.queue import BOUND_UNIT, Node, NodeQueue, node_bound
+from pbo.search.nodes.queue import BOUND_UNIT, NodeQueue, TreeNode, node_bound
 from pbo.search.state import SearchState, parameters_of
 from pbo.search.task import Task
 
@@ -142,7 +142,7 @@ class Subproblem:
             if self.whole and (self.has_incumbent or not self.closed):
                 self.incumbent.raise_bound(self.in_problem_units(bound))
 
-    def best_node(self) -> Node | None:
+    def best_node(self) -> TreeNode | None:
         """The open node of least bound. If the queue is whole, that becomes the program's bound,
         unless a proof is written: there, only a conflict closes a node."""
         queue = self.queue

@@ -23,6 +23,8 @@ class Task:
     rounds: int | None = None
     #: Valid rows for the LP to start with.
     cuts: list[PBRow] = field(default_factory=list)
+    #: Learned rows for the kernels to start with. They hold within the incumbent's limit.
+    learned: list[PBRow] = field(default_factory=list)
     #: Rows that break symmetry. Heuristics ignore them, so they are not in the program.
     restrictions: list[PBRow] = field(default_factory=list)
     #: Where its search logs its steps, if anywhere.

@@ -1,14 +1,19 @@
 """The main search: the best solution and the bound, as the user sees them."""
 
 import time
+from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number, exact, magnitude
 from pbo.core.pace import until
-from pbo.core.problem import Numbers
+from pbo.core.problem import Numbers, Rows
 from pbo.options import Options
 from pbo.result import Status
 from pbo.search.incumbent import Incumbent, Stage
+from pbo.search.statistics import in_words
 from pbo.solving.context import SearchMonitor, SolveContext, solution_status
+
+if TYPE_CHECKING:
+    from pbo.search.optimise import Resumable
 
 #: During a search, proofs about its box get one part in this many of the time, or a short while.
 _PAUSE, _SHORT = 10, 0.1
@@ -43,12 +48,12 @@ class Best:
             return False
         return value > other if self._context.model.maximise else value < other
 
-    def offer(self, objective: Number | None, values: Numbers) -> None:
+    def offer(self, objective: Number | None, values: Numbers, finder: str) -> None:
         """Takes a checked solution."""
         if self.values is None or self.beats(objective, self.objective):
             self.values, self.objective = values, objective
             if not self.has_ray:
-                self._context.listener.on_solution(objective, values)
+                self._context.listener.on_solution(objective, values, finder)
 
     def prove(self, bound: Number | None) -> None:
         """Takes a bound on the solutions that are better than the best."""
@@ -67,8 +72,13 @@ class ModelIncumbent(Incumbent):
     The search may overpay for soft rows, so its improvements need not be the model's.
     """
 
-    def __init__(self, context: SolveContext, best: Best) -> None:
-        super().__init__(context.problem)
+    def __init__(self, context: SolveContext, best: Best, rows: Rows | None = None) -> None:
+        """The `rows` of the model hold for each solution that is better than the search's start."""
+        super().__init__(context.restricted(context.expanded(rows)) if rows else context.problem)
+        self.attach(context, best)
+
+    def attach(self, context: SolveContext, best: Best) -> None:
+        """From now on it reports to that solve, whose problem is the same."""
         self._context, self._best, self._box = context, best, context.standard.box
         self._monitor = SearchMonitor(context)
         self._due = 0.0
@@ -76,13 +86,26 @@ class ModelIncumbent(Incumbent):
         #: A point of the problem that is as good as the model's best solution.
         self.best_point: Numbers | None = None
 
-    def search(self, start: Numbers | None) -> bool:
+    def detach(self) -> None:
+        """Lets go of the solve, which refers to the place where a paused search is kept."""
+        del self._context, self._best, self._box, self._monitor
+
+    def search(self, start: Numbers | None, finder: str, run: "Resumable | None" = None) -> bool:
         """Stops at the gap limit. True if it has left nothing to search in the standard form."""
         best, closed = self._best, False
-        if start is not None:
+        if self.cost is not None and self.point is not None:  # it is resumed
+            self.finder = "EarlierSolve"
+            self.on_solution(self.cost, self.point)
+        self.finder = finder
+        if start is not None and self._context.lazy is None:
+            self.adopt(self.problem.cost(start), start)  # it need not meet the added rows
+        elif start is not None:
             self.offer(start, is_sure=True)
+        self.finder = "Presolve"
+        self._update()
         if not self._monitor.expired() and not self._is_enough:
-            closed = self._context.search(self, self._monitor).status not in ("feasible", "unknown")
+            outcome = self._context.search(self, self._monitor, run)
+            closed = outcome.status not in ("feasible", "unknown")
         is_empty = closed and self.point is None
         if is_empty and best.values is None:
             best.is_infeasible = not self._box or self._box.holds_all
@@ -122,7 +145,7 @@ class ModelIncumbent(Incumbent):
 
     def on_solution(self, cost: Number, point: Numbers) -> None:
         objective, values = self._context.checked(point)
-        self._best.offer(objective, values)
+        self._best.offer(objective, values, in_words(self.finder))
         if objective == self._best.objective:
             self.best_point = point
         self._update()

@@ -4,7 +4,7 @@ import gc
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pbo.core import algebra
 from pbo.core.decimals import Number
@@ -18,7 +18,9 @@ from pbo.options import Options
 from pbo.result import Status
 from pbo.search.incumbent import Incumbent, Outcome, Stage
 from pbo.search.monitor import Monitor
+from pbo.search.parameters import DEFAULTS
 from pbo.search.statistics import Statistics
+from pbo.solving.knowledge import Knowledge
 from pbo.solving.limits import OUT_OF_MEMORY, Limits
 from pbo.system.imports import preload
 
@@ -26,14 +28,15 @@ if TYPE_CHECKING:
     from distributed import Client
 
     from pbo.model.bounds.enclosure import Keep
+    from pbo.search.optimise import Resumable
     from pbo.solving.lazy import LazyRows
 
 
 class Listener:
     """Follows a solve, in the model's units. Subclasses override what they need."""
 
-    def on_solution(self, objective: Number | None, values: Numbers) -> None:
-        """A checked solution is better than all before it."""
+    def on_solution(self, objective: Number | None, values: Numbers, finder: str) -> None:
+        """A checked solution is better than all before it. `finder` says what found it."""
 
     def on_listed(self, objective: Number | None, values: Numbers) -> None:
         """A solution after the best has taken its place in the list."""
@@ -82,8 +85,12 @@ class SolveContext:
         keep_all: bool = False,
         lazy: "LazyRows | None" = None,
         whole: bool = False,
+        knowledge: Knowledge | None = None,
     ) -> None:
-        """It may raise `InputError`. `keep_all` is for listing solutions, `whole` for a proof."""
+        """It may raise `InputError`. `keep_all` is for listing solutions, `whole` for a proof.
+
+        Given the `knowledge` of earlier solves, it leaves a stopped search there for a later one.
+        """
         self.options = options
         self.limits = limits
         self.listener = listener
@@ -92,7 +99,15 @@ class SolveContext:
         self._told_of_memory = False
         self.lazy = lazy
         self._keep: Keep = "solutions" if lazy else "assignments" if keep_all else "optimum"
-        self._whole = whole
+        self._whole, self.lists_solutions = whole, keep_all
+        self.parameters = options._parameters or DEFAULTS
+        #: A proof needs every step, and lazy rows are no part of the model.
+        self.knowledge = None if whole or lazy else knowledge or Knowledge()
+        self.may_pause = knowledge is not None and options.threads == 1 and client is None
+        #: What the exact LP solver has left, if the model is a plain LP.
+        self.prices: dict[int, Any] | None = None
+        #: How often each kind of knowledge has been used.
+        self.kept: dict[str, int] = {}
         self.standardise(model)
 
     def standardise(self, model: FlatModel) -> None:
@@ -101,6 +116,9 @@ class SolveContext:
         self.use(standardise(self.model, self._keep, self.limits.expired, self._whole))
         if self.standard.has_ray:
             self.refuse_ray()
+
+    def note_kept(self, kind: str) -> None:
+        self.kept[kind] = self.kept.get(kind, 0) + 1
 
     def refuse_ray(self) -> None:
         if self.lazy is not None:
@@ -126,20 +144,22 @@ class SolveContext:
     def aside(self, model: FlatModel | None = None) -> "SolveContext":
         """For work within the same limits, of whose findings the listener hears nothing."""
         other = copy(self)
-        other.listener = Listener()
+        other.listener, other.knowledge = Listener(), None
         other.listener.on_progress = self.listener.on_progress  # type: ignore[method-assign]
         if model is not None:
             other.model, other.lazy = model, None
             other.use(standardise(model, "optimum", self.limits.expired))
         return other
 
-    def search(self, incumbent: Incumbent, monitor: Monitor | None = None) -> Outcome:
+    def search(
+        self, incumbent: Incumbent, monitor: Monitor | None = None, run: "Resumable | None" = None
+    ) -> Outcome:
         preload("pbo.parallel.dispatch")
         from pbo.parallel.dispatch import dispatch
 
         monitor, outcome = monitor or SearchMonitor(self), None
         with suppress(MemoryError):  # which lets go of all that the search holds
-            outcome = dispatch(incumbent, self.options, monitor, self._client)
+            outcome = dispatch(incumbent, self.options, monitor, self._client, run)
         if outcome is None:
             self.limits.run_out_of_memory()
             gc.collect()
@@ -156,6 +176,11 @@ class SolveContext:
     def restricted(self, rows: Rows) -> Problem:
         """The problem with those rows added."""
         return replace(self.problem, rows=algebra.stack([self.problem.rows, rows]))
+
+    def expanded(self, rows: Rows) -> Rows:
+        """Rows of the model, as those of the problem."""
+        scaling = self.standard.scaling
+        return self.encoding.expand(scaling.rows(rows) if scaling else rows)
 
     def checked(self, point: Numbers) -> tuple[Number | None, Numbers]:
         """The objective and the variables' values, once the model itself accepts them."""

@@ -15,8 +15,12 @@ def solve_lp(context: SolveContext, lp: FlatModel, best: Best) -> None:
         context.statistics.lp_solves += 1
         best.is_infeasible = result.status is LpStatus.INFEASIBLE
         best.has_ray = result.status is LpStatus.UNBOUNDED
-        if not best.is_infeasible:
+        if result.status is LpStatus.OPTIMAL and lp is context.model:
+            context.prices = result.reduced_costs
+        if best.is_infeasible:
+            best.bound = None
+        else:
             values = result.point(len(context.model.names))
             values[:] = list(map(formattable, values))
-            best.offer(context.objective_at(values), values)
+            best.offer(context.objective_at(values), values, "simplex")
             best.prove(value_at(lp, result.value))

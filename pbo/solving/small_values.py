@@ -49,7 +49,7 @@ def seek_small_values(context: SolveContext, best: Best) -> None:
         found, _ = search_model(aside.aside(replace(held, loose=held.loose | boxed)), None)
         if found.values is not None:
             objective = context.objective_at(found.values)
-            best.offer(objective, found.values)
+            best.offer(objective, found.values, "smaller values")
             best.values = found.values
             return
         radius *= _GROWTH

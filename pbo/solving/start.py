@@ -1,4 +1,4 @@
-"""Turns a starting solution, whole or partial, into a feasible point."""
+"""Turns a starting solution, whole, partial or slightly off, into a feasible point."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -13,6 +13,7 @@ from pbo.search.monitor import Monitor
 from pbo.solving.best import Best
 from pbo.solving.context import SearchMonitor, SolveContext
 from pbo.solving.lazy import Restart
+from pbo.solving.repair import repaired
 
 #: Completing a start takes at most this long, and at most half of the time that is left.
 MAX_SECONDS = 30.0
@@ -37,7 +38,7 @@ def starting_point(
     if len(start) == len(model.columns):
         objective, faults = model.evaluate(values := model.point(start))
         if not faults and context.standard.flat is not model and context.lazy is None:
-            best.offer(objective, values)  # standardising may have left it out
+            best.offer(objective, values, "start")  # standardising may have left it out
     else:
         lower, upper = (side.tolist() for side in model.stated_bounds)
         faults = [
@@ -54,6 +55,8 @@ def starting_point(
         whole = {col: value for col, value in start.items() if col not in model.continuous}
         if (whole or context.standard.flat.has_reals) and context.standard.counts(whole) == whole:
             point, _ = complete(context, whole)
+    if point is None and best.values is None:
+        point = repaired(context, start, context.parameters.repair_work)
     if point is not None and context.lazy is not None:
         with suppress(Restart):  # the search gets the rows as it asks again
             if context.lazy_rows_broken(point) is None:

@@ -1,15 +1,18 @@
 """Searches a model to a proof, in wider and wider boxes if its bounds are guesses."""
 
+import math
 from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number
 from pbo.core.pace import until
-from pbo.core.problem import Numbers
+from pbo.core.problem import Numbers, Rows
 from pbo.solving.best import Best, ModelIncumbent
 from pbo.solving.context import SolveContext
+from pbo.solving.knowledge import Finding, Knowledge
 from pbo.solving.lazy import Restart
+from pbo.solving.resuming import search_with_knowledge
 from pbo.solving.start import complete, starting_point
 from pbo.system.imports import preload
 
@@ -22,8 +25,12 @@ def search_model(
 ) -> tuple[Best, Numbers | None]:
     """Also returns a best point of the context's problem, which may by then be another."""
     best = Best(context)
-    with suppress(MemoryError):
-        return best, _improve(best, context, start, proof)
+    try:
+        with suppress(MemoryError):
+            return best, _improve(best, context, start, proof)
+    finally:
+        if context.knowledge is not None:
+            _remember(context, context.knowledge, best)
     context.limits.run_out_of_memory()
     return best, None
 
@@ -35,6 +42,11 @@ def _improve(
     proof: "ProofFiles | None",
 ) -> Numbers | None:
     point = starting_point(context, start, best) if start else None
+    finder, rows = "Start", None
+    if context.knowledge is not None and context.knowledge.findings:
+        point, finder, rows = _recalled(context, context.knowledge, best, point)
+        if best.is_enough:
+            return point
     if context.standard.lp is not None:
         preload("pbo.solving.pure_lp")
         from pbo.solving.pure_lp import solve_lp
@@ -42,10 +54,17 @@ def _improve(
         solve_lp(context, context.standard.lp, best)
         return None
     while not context.standard.is_unfinished:
-        incumbent, standard = ModelIncumbent(context, best), context.standard
+        standard, box = context.standard, context.standard.box
         try:
-            with proof.writing(incumbent, standard, context.encoding) if proof else nullcontext():
-                closed, box = incumbent.search(point), standard.box
+            if context.knowledge is not None:
+                closed, found = search_with_knowledge(context, best, point, finder, rows)
+                rows = None  # they rest on that start
+            else:
+                incumbent = ModelIncumbent(context, best)
+                with (
+                    proof.writing(incumbent, standard, context.encoding) if proof else nullcontext()
+                ):
+                    closed, found = incumbent.search(point, finder), incumbent.best_point
         except Restart:
             context.standardise(context.model)
             if best.values is not None:
@@ -62,16 +81,53 @@ def _improve(
             if best.has_ray:
                 context.refuse_ray()
         if not box or not closed or best.is_enough or context.limits.expired():
-            return incumbent.best_point
+            return found
         if box.lacks_rows:
             context.standardise(context.model)
         elif not widen(context):
             context.listener.on_warning(f"the answer is not proved: {lacking(context)}")
-            return incumbent.best_point
+            return found
         point = point_of(context, best)
     if proof:
         proof.discard()
     return None
+
+
+def _recalled(
+    context: SolveContext, knowledge: Knowledge, best: Best, start: Numbers | None
+) -> tuple[Numbers | None, str, Rows | None]:
+    """Takes what earlier searches have found. Returns the best point to start from, what found
+    it, and rows that all better solutions meet."""
+    preload("pbo.solving.recall")
+    from pbo.solving.recall import Recall
+
+    recall, point = Recall(context, knowledge, best), start
+    if start is not None:
+        best.offer(*context.checked(start), "start")
+    given = best.values
+    recall.take_solutions()
+    recall.take_bound()
+    is_settled = best.is_infeasible or (best.is_enough and not context.lists_solutions)
+    if is_settled or context.standard.lp is not None or context.standard.is_unfinished:
+        return None, "Start", None
+    if not best.is_enough and (repaired := recall.repair()) is not None:
+        objective, values = context.checked(repaired)
+        best.offer(objective, values, "repair")
+        point, given = (repaired, values) if best.values is values else (point, given)
+    if best.values is not given:
+        point = point_of(context, best)
+    value = None if point is None else context.checked(point)[0]
+    return point, "EarlierSolve", None if best.is_enough else recall.rows(value)
+
+
+def _remember(context: SolveContext, knowledge: Knowledge, best: Best) -> None:
+    floor: Number | float | None = math.inf if best.is_infeasible else None
+    if best.bound is not None:
+        floor = -best.bound if context.model.maximise else best.bound
+    if best.values is not None or floor is not None:
+        knowledge.add(finding := Finding(context.model, best.values, floor))
+        knowledge.latest = knowledge.latest if best.values is None else finding
+    knowledge.work = max(knowledge.work, context.statistics.work)
 
 
 def widen(context: SolveContext) -> bool:

@@ -65,4 +65,4 @@ def test_a_missing_package_names_its_extra(package, tmp_path):
 def test_milp_takes_the_arguments_of_bounds_and_a_log(capsys):
     assert pbo.milp([1], integrality=1, bounds=(2,)).fun == 2
     assert pbo.milp([1 / 4], integrality=1, bounds=(2, 5, False), options={"disp": True}).fun == 0.5
-    assert capsys.readouterr().out.endswith("optimal, objective 0.5, bound 0.5, gap 0.00%\n")
+    assert capsys.readouterr().out.split()[-4:] == ["0.5", "0.5", "0.00%", "(optimal)"]

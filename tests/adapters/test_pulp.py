@@ -1,5 +1,7 @@
 """These run on PuLP 3 and on PuLP 4, whichever is installed."""
 
+import itertools
+
 import pulp
 import pytest
 from small_programs import SmallProgram
@@ -131,7 +133,8 @@ def test_a_time_limit_and_the_log(capsys):
     assert ending == ("TimeLimit" if IS_PULP_4 else "Not Solved")
     assert capsys.readouterr().out == ""
     problem.solve(pbo.PulpSolver(msg=True, on_solution=lambda found: print("called")))
-    assert "objective 8, bound 8, gap 0.00%\ncalled\n" in capsys.readouterr().out
+    out = capsys.readouterr().out
+    assert "called" in out and out.split()[-4:] == ["8", "8", "0.00%", "(optimal)"]
 
 
 @pytest.mark.skipif(not IS_PULP_4, reason="PuLP 3 returns only a status")
@@ -154,5 +157,38 @@ def test_leaves_no_other_solvers_duals():
     problem, stools, _ = workshop()
     [wood] = problem.constraints()
     wood.pi = stools.dj = 1.5
+    problem += stools <= -1
     problem.solve(pbo.PulpSolver(threads=0, cuts=True, presolve="off"))
     assert (wood.pi, stools.dj) == (None, None)
+
+
+def test_column_generation_reaches_the_lp_of_all_patterns():
+    lengths, demands, solver = [5, 7, 9], [150, 200, 300], pbo.PulpSolver()
+    every = [
+        p for p in itertools.product(range(5), repeat=3) if pulp.lpDot(p, lengths).value() <= 20
+    ]
+
+    def master(patterns):
+        problem = pulp.LpProblem("rolls")
+        uses = [problem.add_variable(f"use{k}", 0) for k in range(len(patterns))]
+        problem += pulp.lpSum(uses)
+        for k, demand in enumerate(demands):
+            problem += pulp.lpDot([pattern[k] for pattern in patterns], uses) >= demand
+        problem.solve(solver)
+        return solver.result.objective, [row.pi for row in problem.constraints()]
+
+    patterns = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
+    while True:
+        rolls, duals = master(patterns)
+        patterns.append(max(every, key=lambda pattern: pulp.lpDot(pattern, duals).value()))
+        if pulp.lpDot(patterns[-1], duals).value() <= 1 + 1e-9:
+            break
+    assert len(patterns) > 5 and rolls == master(every)[0]
+
+
+def test_resolve_begins_from_the_last_solve():
+    problem, stools, _ = workshop()
+    problem.solve(solver := pbo.PulpSolver())
+    problem += stools <= 8
+    problem.resolve()
+    assert solver.result.statistics["kept"] == {"solution": 1, "bound": 1}

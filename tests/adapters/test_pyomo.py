@@ -140,10 +140,7 @@ def test_a_warm_start_and_the_log(capsys):
     assert model.stools.value == 2
     capsys.readouterr()
     solve(model, tee=True)
-    assert [line.partition(": ")[2] for line in capsys.readouterr().out.splitlines()[-2:]] == [
-        "solution, objective 8, bound 8, gap 0.00%",
-        "optimal, objective 8, bound 8, gap 0.00%",
-    ]
+    assert capsys.readouterr().out.split()[-4:] == ["8", "8", "0.00%", "(optimal)"]
 
 
 @pytest.mark.parametrize(
@@ -187,8 +184,8 @@ def test_bad_arguments():
         solve(model, options={"nodes": 5})
     with pytest.warns(UserWarning, match="logfile"):
         solve(model, logfile="run.log", keepfiles=False)
-    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    with pytest.warns(UserWarning, match="suffix 'dual'"):
+    model.iis = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    with pytest.warns(UserWarning, match="suffix 'iis'"):
         solve(model)
 
 
@@ -209,6 +206,17 @@ def test_leaves_no_other_solvers_duals():
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     model.dual[model.stools] = 3
     model.none = pyo.Constraint(expr=model.stools <= -1)
-    with pytest.warns(UserWarning, match="no values for the suffix"):
-        assert condition(model) == "infeasible"
+    assert condition(model) == "infeasible"
     assert not len(model.dual)
+
+
+def test_duals_reduced_costs_and_slacks():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, 9)), pyo.Var(bounds=(1, 9))
+    model.gain = pyo.Objective(expr=3 * model.x + model.y, sense=pyo.maximize)
+    model.band = pyo.Constraint(expr=pyo.inequality(1, 2 * model.x + model.y, 8))
+    model.loose = pyo.Constraint(expr=model.x <= 5)
+    model.dual, model.rc, model.slack = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in "abc")
+    solve(model)
+    assert (model.dual[model.band], model.dual[model.loose]) == (1.5, 0)
+    assert (model.rc[model.x], model.rc[model.y], model.slack[model.loose]) == (0, -0.5, 1.5)

@@ -6,7 +6,14 @@ import pytest
 import pbo
 import textbook
 
-SIZES = {"production": 8, "centres": 12, "trucks": 6, "time_windows": 8, "landing": 8}
+SIZES = {
+    "production": 8,
+    "centres": 12,
+    "trucks": 6,
+    "time_windows": 8,
+    "landing": 8,
+    "classifier": 16,
+}
 
 
 @pytest.mark.parametrize("model", textbook.MODELS, ids=lambda model: model.__name__)

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from pbo.cli.output.plots import plot_cactus, plot_progress, plot_rounds
+from pbo.core.plots import plot_cactus, plot_progress, plot_rounds
 
 pytest.importorskip("matplotlib")
 ODD = "_$\\frac{$ 模型\x1b.opb"

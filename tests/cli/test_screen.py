@@ -104,7 +104,8 @@ def test_a_long_list_of_solutions_is_shortened(shown):
 def test_a_long_conflict_is_shortened(shown):
     chain = "".join(f"r{j}: +1 x{j + 1} -1 x{j} >= 0;\n" for j in range(28))
     lines = shown(f"{chain}on: +1 x0 >= 1; off: +1 x28 <= 0;", "-q", "--explain")
-    assert lines[17:] == ["c ... and 14 more rows", HINT, "s UNSATISFIABLE"]
+    assert lines[0] == "c the conflict has 28 of r…, on, off"
+    assert lines[18:] == ["c ... and 14 more rows", HINT, "s UNSATISFIABLE"]
 
 
 def test_names_stay_text(shown):

@@ -131,7 +131,7 @@ def test_a_conflict_jumps_past_its_cut_unless_that_depends_on_all_decisions(fami
     assert all(solver.probe(2 * var) for var in (0, 1, 2))
 
     assert bounder.bound() is Verdict.SOLVED
-    assert node_cuts.cut(1, 0, bounder.gap())
+    assert node_cuts.cut(0, bounder.gap())
     assert incumbent.statistics.search_cuts >= 1
     node_cuts.arrive()
     assert bounder.bound() is Verdict.PRUNED

@@ -48,8 +48,11 @@ def test_it_finds_each_solution_once(learning):
                 differs += [solver.order_literal(var, value + 1)] if value < high else []
             solver.add_rows([at_least(1, differs)])
         assert sorted(found) == expected
-        counts.update(conflicts=solver.conflicts, solutions=len(found))
+        counts.update(
+            conflicts=solver.conflicts, solutions=len(found), planes=solver.integer_planes
+        )
     assert counts["conflicts"] > 300 and counts["solutions"] > 300
+    assert counts["planes"] or learning == "clause"
 
 
 def test_bounds_hold_for_every_solution_under_the_decisions():

@@ -179,6 +179,7 @@ def test_a_long_search_keeps_the_only_solution_through_restarts_and_cleanups(lea
     solver = solver_of(18, rows, learning=learning)
     assert enumerate_solutions(solver) == [point.tolist()]
     assert solver.restarts > 2
+    assert learning != "clause" or (solver.vivified and solver.subsumed)
     assert solver.census().total() < solver.conflicts
 
 

@@ -247,7 +247,8 @@ def test_starts_assumptions_and_workers():
         (order | times, Fraction(107, 14)),
         (order | dict(zip(start, [0, 1.4999999, 1.83333], strict=True)), Fraction(35, 6)),
     ):
-        assert pbo.solve(model, start=given, on_solution=lambda _: True).objective == first
+        stopped = pbo.solve(model, start=given, fresh=True, on_solution=lambda _: True)
+        assert stopped.objective == first
     assert pbo.solve(model, assume={start[1]: 1 / 7}).value(start[1]) == Fraction(1, 7)
     conflict = pbo.solve(model, assume={start[0]: 0, start[1]: 0.5}, explain=True).conflict
     assert conflict == ("row 1", "row 2", "start[0] = 0", "start[1] = 0.5")

@@ -164,3 +164,19 @@ def test_semi_continuous_columns(kind, least):
         model = read(f"NAME\nROWS\n N c\n G r\nCOLUMNS\n x c 1 r 1\nRHS\n B r {need}\n{bounds}")
         result = pbo.solve(model)
         assert (result.status, result.solution) == ("optimal", {"x": need * least})
+
+
+def test_a_soft_row_on_one_real_column_is_not_priced_by_the_unit():
+    model = pbo.Model()
+    x, y, z = (model.continuous(name, 0, 100) for name in "xyz")
+    model.add([y + 2 * z >= 1, 2 * y + z >= 1])
+    model.add(2000 * x >= 1, penalty=10)
+    model.minimise(15000 * x + y + z)
+    assert pbo.solve(model).objective == Fraction(49, 6)
+
+
+@pytest.mark.filterwarnings("ignore:rounded")
+def test_bounds_that_cross_once_they_are_reread():
+    model = pbo.Model()
+    model.minimise(model.continuous("x", 1 / 3, Fraction(1, 3) - Fraction(1, 10**19)))
+    assert pbo.solve(model).status == "infeasible"

@@ -114,7 +114,6 @@ def test_numbers_of_every_type_are_exact():
         (lambda m, x: m.integer("n", 0, float("nan")), ValueError, "'n' must be a number"),
         (lambda m, x: m.integer("n", 0, 2.5), ValueError, "whole numbers"),
         (lambda m, x: m.integer("n", float("inf")), ValueError, "leave no value"),
-        (lambda m, x: setattr(x[0], "upper", 0), AttributeError, "upper"),
         (lambda m, x: setattr(x[0], "name", "y"), AttributeError, "name"),
         (lambda m, x: setattr(x, "lower", 1), AttributeError, "lower"),
         (lambda m, x: setattr(m.binaries("k", keys="ab"), "upper", 0), AttributeError, "upper"),

@@ -32,7 +32,6 @@ from pbo.parallel import cluster, coordinator
 from pbo.parallel.cluster import DaskPool
 from pbo.parallel.worker import Worker
 from pbo.search.monitor import Monitor
-from pbo.search.tree import branch_and_cut as tree
 
 
 @pytest.fixture(scope="module")
@@ -48,13 +47,13 @@ def client():
 
 
 def forbid_racing():
-    """Has a worker wait for a cube or a split, so that none can finish before the others start."""
-    take_part, tree._SLICE = Worker._take_part, 2000
+    """Has a worker wait for a parcel or a split, so that none can finish before the others start."""
+    take_part = Worker._take_part
 
     def patient(self, portfolio):
         take_part(self, portfolio)
         while self._is_ready and not hasattr(self, "has_waited"):
-            if self._wanted or (self._numbered and self._numbered.path):
+            if self._wanted or self._parcels:
                 self.has_waited = True
             time.sleep(0.005)
             poll()
@@ -88,16 +87,16 @@ def test_lazy_rows_are_judged_here_for_the_workers(client):
 
 
 class Watched(DaskPool):
-    """Counts each job's starts, and the cubes that the jobs close."""
+    """Counts each job's starts, and the parcels that the jobs close."""
 
-    def __init__(self, client, warn=print, on_cube=lambda: None):
+    def __init__(self, client, warn=print, on_parcel=lambda: None):
         super().__init__(client, 0, warn)
-        self.starts, self.closed, self._on_cube = Counter(), 0, on_cube
+        self.starts, self.closed, self._on_parcel = Counter(), 0, on_parcel
 
     def send(self, instruction):
         super().send(instruction)
         if instruction.parcel is not None:
-            self._on_cube()
+            self._on_parcel()
 
     def receive(self):
         reports = super().receive()
@@ -127,7 +126,7 @@ def solve(monkeypatch):
     return solve
 
 
-def test_cubes_run_on_the_cluster(client, solve):
+def test_parcels_run_on_the_cluster(client, solve):
     solve(pool := Watched(client))
     assert pool.closed
     eventually(lambda: not running(client) and not queues(client))
@@ -139,18 +138,18 @@ def test_an_error_in_the_caller_leaves_no_queue(client, solve):
         raise ZeroDivisionError
 
     with pytest.raises(ZeroDivisionError):
-        solve(Watched(client, on_cube=fail))
+        solve(Watched(client, on_parcel=fail))
     eventually(lambda: not running(client) and not queues(client))
 
 
-def test_dask_runs_the_cube_of_a_killed_worker_again(client, solve, tmp_path):
+def test_dask_runs_the_parcel_of_a_killed_worker_again(client, solve, tmp_path):
     def arm():
-        """The first worker to get into a cube is killed there."""
+        """The first worker to get into a parcel is killed there."""
         run = Worker.run
 
         def mortal(self):
             for _ in run(self):
-                if self._numbered and self._numbered.path:
+                if self._parcels:
                     with suppress(FileExistsError):
                         (tmp_path / "killed").touch(exist_ok=False)
                         time.sleep(1)  # for its reports to leave

@@ -40,7 +40,7 @@ from pbo.core.row import PBRow, pack
 from pbo.core.substitution import CONSTANT, DEFINED
 from pbo.options import Options
 from pbo.parallel import coordinator, paths, roles, shared_tree, sharing
-from pbo.parallel.messages import LEAD, WHOLE, Edge, OpenNode, Progress, Report
+from pbo.parallel.messages import LEAD, WHOLE, Edge, OpenNode, ParcelProgress, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
 from pbo.search.cdcl.alternation import ConflictDriven
@@ -246,26 +246,28 @@ def test_a_second_worker_takes_work_from_no_technique(shares):
 
 def test_a_late_report_counts_only_while_its_parcel_is_open():
     tree, gift = SharedTree(DEFAULTS), [OpenNode((Edge((0,), (1,), 1),), 3)]
-    tree.note(Report(LEAD, progress=Progress([], None, [WHOLE], [gift])))
+    tree.note(Report(LEAD, progress=ParcelProgress([], None, [WHOLE], [gift])))
     tree.note(Report(1, ready=True))
     number = tree.share_out(None)[0][1].number
     tree.dismiss(1)
     tree.note(Report(2, ready=True))
     assert tree.share_out(None)[0][2].number == number
-    tree.note(Report(1, progress=Progress([number], 7, [], [gift])))
+    tree.note(Report(1, progress=ParcelProgress([number], 7, [], [gift])))
     assert [entry.bound for entry in tree.entries.values()] == [7, 3]
-    tree.note(Report(2, ready=True, progress=Progress([], None, [number], [])))
-    assert tree.note(Report(1, progress=Progress([number], 9, [], [gift]))) == [number]
+    tree.note(Report(2, ready=True, progress=ParcelProgress([], None, [number], [])))
+    assert tree.note(Report(1, progress=ParcelProgress([number], 9, [], [gift]))) == [number]
     assert tree.bound() == 3 and len(tree.entries) == 1
 
 
 def test_a_worker_whose_bound_is_far_ahead_gets_nodes_of_the_least_bound():
     tree = SharedTree(DEFAULTS)
-    tree.note(Report(LEAD, ready=True, progress=Progress([WHOLE], 0, [], [[OpenNode((), 0)]])))
+    tree.note(
+        Report(LEAD, ready=True, progress=ParcelProgress([WHOLE], 0, [], [[OpenNode((), 0)]]))
+    )
     tree.note(Report(1, ready=True))
     number = tree.share_out(100)[0][1].number
     for bound, splits in (5, {}), (50, {LEAD: 1}):
-        tree.note(Report(1, ready=True, progress=Progress([number], bound, [], [])))
+        tree.note(Report(1, ready=True, progress=ParcelProgress([number], bound, [], [])))
         assert tree.share_out(100) == ({}, splits)
 
 

@@ -10,7 +10,7 @@ from solving import check
 from pbo.core.problem import Problem, Rows
 from pbo.core.program import Program
 from pbo.options import Options
-from pbo.presolve.parity import parity_rows
+from pbo.presolve.equations.parity import parity_rows
 
 
 def test_its_rows_keep_every_solution():

@@ -20,12 +20,12 @@ from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.options import Options
-from pbo.presolve import lattice
-from pbo.presolve.elimination import eliminate, sparse_systems
+from pbo.presolve.equations import lattice
+from pbo.presolve.equations.elimination import eliminate, sparse_systems
+from pbo.presolve.equations.sparsify import sparsify
 from pbo.presolve.fixing import restricted
 from pbo.presolve.presolver import Presolver
 from pbo.presolve.reductions import Prober, dual_fixings, merge_cliques, undominated_rows
-from pbo.presolve.sparsify import sparsify
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
@@ -199,3 +199,30 @@ def test_a_big_m_falls_to_the_range_that_it_must_cover():
     list(presolver.run(8))
     assert presolver.program.num_vars == 3
     assert max(row.bits for row in presolver.program.rows) <= 6
+
+
+def clauses_and_digits(random):
+    """Sparse clauses, and a row in which the last columns are the binary digits of a number."""
+    rows = []
+    for _ in range(random.randint(6, 14)):
+        signs = {var: random.choice([1, -1]) for var in random.sample(range(7), 3)}
+        rows.append((signs, 1 - sum(sign < 0 for sign in signs.values()), False))
+    digits = {7 + place: 3 << place for place in range(5)}
+    rows.append((digits | {0: 7, 1: 11}, random.randint(5, 80), random.random() < 0.3))
+    costs = [random.randint(1, 9), random.randint(1, 9), *[0] * 5, *digits.values()]
+    return Problem(12, Rows.of(rows), integers(costs))
+
+
+def test_postsolve_steps_restore_an_optimum():
+    random, steps = Random(0), set()
+    for _ in range(150):
+        problem = clauses_and_digits(random)
+        presolver = Presolver(Program.of(problem), dual=True)
+        presolver.fix(problem.domain)
+        list(presolver.run(8, is_first=True))
+        program, embedding = presolver.program, presolver.embedding
+        points = [embedding.restore(point) for point in solutions(program.domain, program.rows)]
+        assert all(map(problem.admits, points))
+        assert min(map(problem.cost, points), default=None) == brute_force(problem)[0]
+        steps.update(type(step).__name__ for step in embedding.stack)
+    assert steps >= {"_Sums", "_Witnesses"}

@@ -81,8 +81,7 @@ def test_assumptions_last_one_call_and_added_rows_last():
     assert pbo.solve(model).objective == first.objective == 14
     spare = model.integer("spare", 0, 5)
     model.add(x[1] + spare <= 0)
-    with pytest.warns(UserWarning, match="no solution has its values"):
-        assert pbo.solve(model, start=first.solution).objective == 13
+    assert pbo.solve(model, start=first.solution).objective == 13
 
 
 @pytest.mark.parametrize("start", [{"x[0]": 1, "x[1]": 1}, {f"x[{k}]": k < 2 for k in range(4)}])
@@ -95,9 +94,11 @@ def test_a_start_is_the_first_solution(start):
     ("start", "cause"),
     [({f"x[{k}]": 1 for k in range(4)}, "breaks weight"), ({"x[0]": 10**30}, r"bounds of x\[0\]")],
 )
-def test_a_bad_start_is_reported(start, cause):
+def test_a_start_beyond_repair_is_reported(start, cause):
+    model, x = knapsack()
+    model.add(x.sum() == 0)
     with pytest.warns(UserWarning, match=cause):
-        assert pbo.solve(knapsack()[0], start=start).objective == 14
+        assert pbo.solve(model, start=start).objective == 0
 
 
 def test_a_wrong_solution_is_never_returned(monkeypatch):

@@ -9,7 +9,7 @@ from models import random_options
 from solving import HURRIED, NO_DELAYS, NO_HEURISTICS, MortalPool, check, spy, tuned, with_wait
 
 from pbo.lp.exact import LpResult
-from pbo.presolve import real_elimination
+from pbo.presolve.equations import real_elimination
 
 
 @pytest.mark.parametrize("preset", [{}, NO_HEURISTICS, HURRIED | NO_DELAYS])

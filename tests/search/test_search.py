@@ -9,6 +9,7 @@ from unittest import mock
 import pytest
 from models import (
     MAGNITUDES,
+    branching_problem,
     brute_force,
     flow_problem,
     integer_problem,
@@ -18,6 +19,7 @@ from models import (
     random_problem,
 )
 from solving import (
+    HURRIED,
     NO_DELAYS,
     NO_HEURISTICS,
     Witness,
@@ -30,11 +32,13 @@ from pbo.core import pace
 from pbo.lp.relaxation import Relaxation
 from pbo.options import Options
 from pbo.search import search
-from pbo.search.heuristics.mutation import Mutation
-from pbo.search.heuristics.region import Region
-from pbo.search.heuristics.rins import Rins
+from pbo.search.heuristics.neighbourhoods.crossover import Crossover
+from pbo.search.heuristics.neighbourhoods.mutation import Mutation
+from pbo.search.heuristics.neighbourhoods.region import Region
+from pbo.search.heuristics.neighbourhoods.rins import Rins
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
+from pbo.search.nodes.history import History
 from pbo.search.optimise import optimise
 from pbo.search.tree import branching
 from pbo.search.tree.root import Root
@@ -75,9 +79,10 @@ def test_a_huge_horizon_costs_about_what_a_small_one_does(lp):
 def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
     early = NO_DELAYS | {"revisit_work": 30_000, "slice_work": 30_000, "conflict_head_start": 0}
     random, counts = Random(scale), Counter()
-    spied = [(kind, "choose") for kind in (Rins, Mutation, Region)] + [
+    spied = [(kind, "choose") for kind in (Rins, Mutation, Region, Crossover)] + [
         (branching.Brancher, "_try"),
         (Root, "revisit"),
+        (History, "absorb"),
         (search.Search, "_restart"),
     ]
     for owner, name in spied:
@@ -87,6 +92,34 @@ def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
         options = Options(seed=seed, lp=random.choice(["auto", "always"]))
         check(problem, tuned(options, early), optimum)
     assert len(counts) == len(spied), counts
+
+
+def test_learned_rows_outlive_a_presolve(monkeypatch):
+    def presolve(self, rounds):
+        yield from original(self, rounds)
+        kept.extend(self.task.learned)
+
+    kept, original, random = [], search.Search._presolve, Random(0)
+    monkeypatch.setattr(search.Search, "_presolve", presolve)
+    for seed in range(60):
+        problem = branching_problem(random, [random.choice([1, 1, 2]) for _ in range(10)])
+        options = tuned(
+            random_options(random, seed=seed, presolve=True), HURRIED, restart_share=0.1
+        )
+        check(problem, options, *brute_force(problem))
+    assert kept
+
+
+def test_the_bound_rises_in_the_tree():
+    class Watcher(Witness):
+        def on_bound(self, bound):
+            super().on_bound(bound)
+            rises.append(self.statistics.nodes)
+
+    (problem, optimum), rises = knapsacks(Random(0), 34), []
+    options = tuned(Options(lp="always", cuts="none", presolve=False), slice_work=30_000)
+    optimise(Watcher(problem, optimum), options, Monitor())
+    assert any(0 < nodes < rises[-1] for nodes in rises)
 
 
 def test_ended_searches_are_freed_without_the_cycle_collector():
@@ -111,7 +144,7 @@ def test_ended_searches_are_freed_without_the_cycle_collector():
         finally:
             gc.enable()
     # One for the search, and one for each kind of neighbourhood.
-    assert len(made) > 4 >= census.most and not left
+    assert len(made) > 5 >= census.most and not left
 
 
 def test_a_seed_repeats_its_run():

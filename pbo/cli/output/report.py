@@ -1,32 +1,33 @@
 """The text of a solve's answer."""
 
-import re
 from collections.abc import Iterator, Mapping
 
-from pbo.cli.output.progress import brief, gap_text
 from pbo.cli.request import Request
 from pbo.core.decimals import Number, magnitude, show, to_json
 from pbo.core.tables import markdown
 from pbo.errors import printable
 from pbo.formats.solutions.writer import STATUS_LINES, value_lines
 from pbo.model.flat import FlatModel
+from pbo.modelling.summary import grouped
 from pbo.result import Result, json_fields
+from pbo.search.statistics import in_words
 from pbo.solving.context import SolveContext
+from pbo.solving.log import brief, gap_text
 
 LIST_CUT_SHORT = "c a limit cut the list short"
 
 
 def size(model: FlatModel) -> str:
-    variables = len(model.names) - len(model.product_cols)
+    variables = len(model.names) - model.names.count("")
     return f"variables {variables:,}  rows {len(model.rows):,}  non-zeros {len(model.rows.cols):,}"
 
 
-def summary(result: Result, relaxed: Number | None, root: Mapping[str, Number]) -> list[str]:
+def summary(result: Result, relaxed: str, root: Mapping[str, Number]) -> list[str]:
     """`relaxed` is the bound of the plain LP, and `root` has the search's, by stage."""
     optimal, counts = result.status == "optimal", result.statistics
     rows = {}
     if result.bound is not None:
-        rows["LP-only bound"] = brief(relaxed, 9)
+        rows["LP-only bound"] = relaxed
         for label, stage in (("presolved LP", "lp"), ("root bound", "cuts")):
             rows[label] = show(root[stage]) if stage in root else "-"
         rows["optimum" if optimal else "proven bound"] = show(result.bound)
@@ -44,16 +45,13 @@ def summary(result: Result, relaxed: Number | None, root: Mapping[str, Number]) 
 
 def techniques(context: SolveContext) -> str:
     efforts, rows = context.statistics.techniques, []
-    total = sum(effort.work for effort in efforts.values())
     for name, effort in sorted(efforts.items(), key=lambda pair: -pair[1].work):
         gains = (
             magnitude(context.encoding.value(gain))
             for gain in (effort.cost_gain, effort.bound_gain)
         )
-        words = re.sub(r"(?<=.)(?=[A-Z])", " ", name).lower()
-        rows.append(
-            [words, f"{effort.work / total:.1%}", str(effort.improvements), *map(brief, gains)]
-        )
+        share = f"{effort.work / context.statistics.work:.1%}"
+        rows.append([in_words(name), share, str(effort.improvements), *map(brief, gains)])
     return markdown(["technique", "work", "solutions", "objective gained", "bound gained"], rows)
 
 
@@ -63,6 +61,23 @@ def solution_heading(rank: int, objective: Number | None) -> str:
 
 def conflict_heading(result: Result) -> str:
     return f"c these rows conflict ({'minimal' if result.complete else 'perhaps not minimal'}):"
+
+
+def conflict_groups(result: Result) -> list[str]:
+    """A line that counts the rows of each family, if that is shorter than their list."""
+    groups = grouped(result.conflict)
+    return [f"c the conflict has {printable(', '.join(groups))}"] * (
+        len(groups) < len(result.conflict)
+    )
+
+
+def violation_lines(result: Result) -> list[str]:
+    pairs = result.violations.items()
+    return [f"c   {printable(name)} by {brief(amount)}" for name, amount in pairs]
+
+
+def violation_heading(result: Result) -> str:
+    return "c these rows are missed:" if result.violations else "c no row is missed"
 
 
 def answer_lines(result: Result, model: FlatModel, request: Request) -> Iterator[str]:
@@ -76,10 +91,15 @@ def answer_lines(result: Result, model: FlatModel, request: Request) -> Iterator
     if result.solution is not None and not result.solutions:
         yield from value_lines(model, result.solution)
     if request.explain and result.status == "infeasible":
+        yield from conflict_groups(result)
         yield conflict_heading(result)
         yield from (f"c   {printable(name)}" for name in result.conflict)
+    if request.relax and result.solution is not None:
+        yield violation_heading(result)
+        yield from violation_lines(result)
 
 
 def as_json(result: Result, request: Request) -> str:
     asked = {"solutions": request.solutions is not None, "conflict": request.explain}
+    asked["violations"] = request.relax
     return to_json(json_fields(result, [key for key in asked if asked[key]]))

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
-from pbo.cli.output.report import LIST_CUT_SHORT, conflict_heading, solution_heading
+from pbo.cli.output import report
+from pbo.cli.output.report import LIST_CUT_SHORT, solution_heading
 from pbo.cli.request import Request
 from pbo.core.decimals import Number, show
 from pbo.core.tables import display_width
@@ -48,9 +49,14 @@ class Screen:
         elif result.solution is not None:
             yield from self._values(result.solution, _ALONE)
         if request.explain and result.status == "infeasible":
-            yield conflict_heading(result)
+            yield from map(self._clip, report.conflict_groups(result))
+            yield report.conflict_heading(result)
             yield from (self._clip(f"c   {printable(name)}") for name in result.conflict[:_LIST])
             yield from self._rest(len(result.conflict) - _LIST, "row")
+        if request.relax and result.solution is not None:
+            yield report.violation_heading(result)
+            yield from map(self._clip, report.violation_lines(result)[: _LIST - _ALONE])
+            yield from self._rest(len(result.violations) - _LIST + _ALONE, "row")
         verdict = [STATUS_LINES[result.status]]
         if result.objective is not None:
             verdict.append(self._clip(f"c objective {show(result.objective)}"))

@@ -43,6 +43,7 @@ def read(text: bytes) -> FlatModel:
         products=scanner.products.drain(places),
         product_cols=places[list(scanner.product_cols.values())],
         objective=objective,
+        relations=bytes(scanner.rows.relations),
         scales=scanner.rows.scales,
         row_names=scanner.row_names,
         lines=scanner.drain_lines(),

@@ -25,6 +25,7 @@ cdef class MipScanner(Scanner):
             names=self.columns.names,
             rows=self.rows.drain(),
             objective=objective,
+            relations=bytes(self.rows.relations),
             scales=self.rows.scales,
             roundings=self.rows.roundings,
             conditions=self.conditions,

@@ -1,6 +1,6 @@
 # A literal is a column c, or ~c for its negation.
 
-cdef enum Relation:
+cdef enum Relation:  # in the order of `RELATIONS`
     AT_LEAST
     AT_MOST
     ABOVE
@@ -32,6 +32,7 @@ cdef class RowStore:
     cdef dict long_coefs, long_rhs
     # As in `FlatModel`.
     cdef readonly dict scales, roundings
+    cdef readonly bytearray relations
     # The open row.
     cdef vector[WrittenTerm] terms
     # Where the open row's columns stand in it: a hash table, small enough to stay in cache.

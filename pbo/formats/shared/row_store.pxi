@@ -1,7 +1,6 @@
 """Packs the rows that a reader meets into flat arrays of whole numbers."""
 
 cdef int64_t MAX_WORD = WORD - (WORD >> 10)
-cdef tuple RELATIONS = (">=", "<=", ">", "<", "=", "!=")
 cdef int64_t TENS[19]
 cdef list LONG_TENS = [int("1" + "0" * places) for places in range(64)]
 TENS[:] = LONG_TENS[:19]
@@ -97,6 +96,7 @@ cdef class RowStore:
         self.extras = extras
         self.starts.push_back(0)
         self.long_coefs, self.long_rhs, self.scales, self.roundings = {}, {}, {}, {}
+        self.relations = bytearray()
 
     def __len__(self):
         return self.rhs.size()
@@ -125,6 +125,7 @@ cdef class RowStore:
         self.starts.push_back(self.cols.size())
         cdef uint8_t equal = relation == EQUAL or relation == UNEQUAL
         self.equal.push_back(equal)
+        self.relations.append(<int>relation)
         return 0
 
     cdef bint store_words(self, Relation relation, Numeral side, int32_t places) except -1:

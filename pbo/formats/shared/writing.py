@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pbo.core.decimals import Number, approximately, is_decimal, ratio, show
 from pbo.errors import printable
 from pbo.model.builder import INFINITE
-from pbo.model.flat import FlatModel, StatedDomain
+from pbo.model.flat import BINARY, FlatModel, StatedDomain
 from pbo.model.linear import linearise
 from pbo.model.numbers.readings import Rounded, of_decimal
 
@@ -32,20 +32,27 @@ class Sheet:
         linear = linearise(source)
         self._model, self._scales = linear.model, source.scales
         self._origins = linear.origins.tolist()
-        wanted = linear.model.names or [""]  # an empty sum needs a variable to be written with
+        model = linear.model
+        used = {*model.rows.cols.tolist(), *(max(lit, ~lit) for lit in model.conditions.values())}
+        used.update(model.objective.cols.tolist() if model.objective else ())
+        cols = [col for col, name in enumerate(model.names) if name or col in used]
+        #: The place of each column that is written.
+        self._places = {col: place for place, col in enumerate(cols)}
+        # An empty sum needs a variable to be written with.
+        wanted = [model.names[col] for col in cols] or [""]
         self.names = legal_names(wanted, allowed, "v")
         self.renamed = [
             f"{new} is {printable(old)[:200]}"
             for new, old in zip(self.names, wanted, strict=True)
             if old and new != old
         ]
-        self.domains = [source.domain(col) for col in range(len(wanted))]
+        self.domains = [source.domain(col) for col in cols] or [BINARY]
         labels = ["obj", *(source.row_names.get(origin, "") for origin in self._origins)]
         self.objective_name, *self._row_names = legal_names(labels, allowed, "r")
         self.maximise, self.is_rowless = source.maximise, not self._origins
         self.costs: list[tuple[int, Number]] = []
         if objective := linear.model.objective:
-            self.costs = list(objective.terms().items())
+            self.costs = [(self._places[col], cost) for col, cost in objective.terms().items()]
             if objective.constant:
                 # Readers differ on a bare constant in LP, and on its sign in MPS.
                 self.costs.append((len(self.names), objective.constant))
@@ -64,9 +71,11 @@ class Sheet:
                 scale *= 10 ** (len(show(size)) - _DIGITS)
             if relation == ">=" and coefs and coefs[0] < 0:
                 scale, relation = -scale, "<="
-            terms = [(col, ratio(coef, scale)) for col, coef in zip(cols, coefs, strict=True)]
-            lit = self._model.conditions.get(row)
-            indicator = None if lit is None else (self.names[max(lit, ~lit)], int(lit >= 0))
+            pairs = zip(cols, coefs, strict=True)
+            terms = [(self._places[col], ratio(coef, scale)) for col, coef in pairs]
+            indicator = None
+            if (lit := self._model.conditions.get(row)) is not None:
+                indicator = self.names[self._places[max(lit, ~lit)]], int(lit >= 0)
             yield SheetRow(name, terms, relation, ratio(int(rows.rhs[row]), scale), indicator)
 
 

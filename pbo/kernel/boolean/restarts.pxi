@@ -10,12 +10,6 @@ cdef int SLOW_WINDOW = 10_000
 cdef double MARGIN = 1.1
 cdef int LEAST_RUN = 10  # conflicts between two restarts
 cdef int STABLE_UNIT = 300
-import os
-LEAST_RUN = int(os.environ.get("K_RUN", 10))
-STABLE_UNIT = int(os.environ.get("K_UNIT", 300))
-cdef int K_MODE = int(os.environ.get("K_MODE", 0))
-cdef int K_PHASE = int(os.environ.get("K_PHASE", 1))
-cdef int K_VIV = int(os.environ.get("K_VIV", 10))
 
 
 cdef int64_t luby(int64_t index) noexcept:
@@ -43,9 +37,7 @@ cdef class Restarts:
         cdef int64_t run = self.conflicts - self.last
         if not self.modes and self.conflicts >= FIRST_MODE_CONFLICTS:
             self.first_mode = self.mode_end = work
-        if K_MODE:
-            self.is_stable = K_MODE == 1
-        if self.first_mode and work >= self.mode_end and not K_MODE:
+        if self.first_mode and work >= self.mode_end:
             self.modes += 1
             self.is_stable = self.modes & 1
             self.mode_end = work + self.first_mode * (1 + self.modes // 2) ** 2

@@ -56,7 +56,8 @@ cdef bint _add_cycle(RowSum total, vector[int]& sides, vector[LinearRow*]& rows)
     if not total.add(rows[0], 1, 1):
         return False
     for k in range(1, rows.size()):
-        ours, theirs = max(side_coefficient(total, sides[k]), 0), coefficient_in(rows[k], sides[k] ^ 1)
+        ours = max(side_coefficient(total, sides[k]), 0)
+        theirs = coefficient_in(rows[k], sides[k] ^ 1)
         common = gcd(ours, theirs)
         if not ours:
             total.multipliers.push_back(0)

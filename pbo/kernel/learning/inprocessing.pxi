@@ -11,7 +11,7 @@ cdef inline bint is_inprocessing_due(Solver solver) noexcept:
 
 cdef int inprocess(Solver solver) except -1:
     cdef Propagator propagator = solver.propagator
-    cdef int64_t budget = (propagator.work - solver.inprocessed) * K_VIV // 100
+    cdef int64_t budget = (propagator.work - solver.inprocessed) * INPROCESSING_PERCENT // 100
     solver.backtrack(0)
     if solver.propagate():
         _subsume(solver, propagator.work + budget // 4)
@@ -26,7 +26,7 @@ cdef bint _is_shorter(Constraint* a, Constraint* b) noexcept nogil:
 
 
 cdef int _subsume(Solver solver, int64_t until) except -1:
-    """Each clause is listed under one literal, and so is met once by any clause that has them all."""
+    """Each clause is listed under one literal, so a clause that contains it meets it once."""
     cdef vector[Constraint*] clauses
     cdef vector[vector[Constraint*]] listed
     cdef vector[char] is_in = vector[char](2 * solver.trail.num_vars)

@@ -73,7 +73,12 @@ def _of_helpers(
     for col, helper in helpers.items():
         if helper.kind not in ("maximum", "product"):
             continue
-        forms = helper.forms if helper.kind == "maximum" else (helper.forms[1], LinearForm(()))
+        forms = helper.forms
+        if helper.kind == "product":  # it lies between the multiples by the first factor's ends
+            ends = [end for end in (limit(forms[0], 0), limit(forms[0], 1)) if end is not None]
+            if len(ends) < 2:
+                continue
+            forms = tuple(forms[1].times(end) for end in ends)
         for end, rounding in enumerate((math.floor, math.ceil)):
             if bounds[end][col] is not None:
                 continue

@@ -20,8 +20,8 @@ from pbo.model.bounds.relaxed import (
     hard_rows,
     inequalities,
     least,
-    without,
 )
+from pbo.model.editing import without_rows
 from pbo.model.flat import MAX_BOUND, FlatModel, StatedDomain
 from pbo.model.implied.steps import Grid
 from pbo.system.imports import preload
@@ -231,7 +231,7 @@ class Enclosure:
         lower, upper = self.limits
         lower[ray > 0], upper[ray < 0] = -math.inf, math.inf
         loose = {col: StatedDomain(lower[col], upper[col], True) for col in self.wide}
-        rest = replace(without(model, set(np.flatnonzero(rates).tolist())), loose=loose)
+        rest = replace(without_rows(model, np.flatnonzero(rates).tolist()), loose=loose)
         inner = Enclosure(rest, Grid({}, {}, []), self.wide, self.keep)
         if self._most_cost is not None:
             inner.limit_cost(self._most_cost)

@@ -1,15 +1,14 @@
 """The linear part of a model: the rows that every solution meets, and the costs."""
 
 import math
-from collections.abc import Set
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pbo.core import algebra
 from pbo.core.decimals import Number, quotient
-from pbo.core.problem import Integers, Numbers, Rows, fit
+from pbo.core.problem import Integers, Numbers, Rows
+from pbo.model.editing import without_rows
 from pbo.model.flat import FlatModel
 from pbo.model.linear import linearise
 from pbo.system.imports import preload
@@ -33,24 +32,7 @@ def hard_rows(model: FlatModel) -> Rows:
 def as_written(model: FlatModel) -> FlatModel:
     """`linearise`, less the conditional rows on loose columns, for which there is no big-M."""
     linear = linearise(model).model
-    return without(linear, linear.conditions.keys())
-
-
-def without(model: FlatModel, dropped: Set[int]) -> FlatModel:
-    """The model with `0 >= 0` in place of those rows."""
-    rows, kept = model.rows, np.ones(len(model.rows), np.bool_)
-    kept[list(dropped)] = False
-    rows = replace(rows, rhs=fit(rows.rhs * kept), equal=rows.equal & kept)
-    return replace(
-        model,
-        rows=algebra.only(rows, kept[algebra.owners(rows)]),
-        unequal=[row for row in model.unequal if kept[row]],
-        spans={row: span for row, span in model.spans.items() if kept[row]},
-        leeway={row: each for row, each in model.leeway.items() if kept[row]},
-        soft={row: cost for row, cost in model.soft.items() if kept[row]},
-        reified={row: col for row, col in model.reified.items() if kept[row]},
-        conditions={row: lit for row, lit in model.conditions.items() if kept[row]},
-    )
+    return without_rows(linear, linear.conditions.keys())
 
 
 def finite_bounds(model: FlatModel) -> tuple[list[int | None], list[int | None]]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pbo.core import algebra
 from pbo.core.decimals import Number, magnitude, to_float
-from pbo.core.problem import Rows, fit, integers
+from pbo.core.problem import fit, integers
 from pbo.model.flat import FlatModel, Objective, StatedDomain
 from pbo.model.numbers.readings import Rounded
 
@@ -83,14 +83,9 @@ def with_leeway_columns(model: FlatModel) -> FlatModel:
         for sign in ((1, -1) if rows.equal[row] else (1,))
     ]
     which, cols = np.array([row for row, _ in terms]), range(first, first + len(terms))
-    ends, coefs = rows.starts[1:][which], rows.coefs * factors[algebra.owners(rows)]
-    widened = Rows(
-        rows.starts + algebra.offsets(np.bincount(which, minlength=len(rows))),
-        np.insert(rows.cols, ends, cols),
-        fit(np.insert(coefs, ends, np.array([coef for _, coef in terms], object))),
-        fit(rows.rhs * factors),
-        rows.equal,
-    )
+    coefs = rows.coefs * factors[algebra.owners(rows)]
+    scaled = replace(rows, coefs=coefs, rhs=fit(rows.rhs * factors))
+    widened = algebra.extended(scaled, which, np.array(cols), integers([c for _, c in terms]))
     return replace(
         model,
         names=model.names + [""] * len(terms),

@@ -12,14 +12,14 @@ from pbo.kernel.status import SearchStatus
 from pbo.lp.highs import Floats
 from pbo.search.cdcl.cores import Reformulation
 from pbo.search.engine import Engine
-from pbo.search.nodes.queue import Branch, Node
+from pbo.search.nodes.queue import Branch, TreeNode
 
 
 class ConflictDriven:
     def __init__(self, engine: Engine, random: np.random.Generator, keeps_to_node: bool) -> None:
         """Unless it keeps to an open node, it searches the whole program."""
         self._keeps_to_node = keeps_to_node
-        self.node: Node | None = None
+        self.node: TreeNode | None = None
         #: An LP's point, once there is one.
         self.guide: Floats | None = None
         self.engine = engine
@@ -60,12 +60,12 @@ class ConflictDriven:
             while node := self._take_node():
                 yield from self._search_node(node)
 
-    def _take_node(self) -> Node | None:
+    def _take_node(self) -> TreeNode | None:
         if self._keeps_to_node and (self.node is None or not self.node.is_open):
             self.node = self._subproblem.best_node()
         return self.node
 
-    def _search_node(self, node: Node) -> Iterator[None]:
+    def _search_node(self, node: TreeNode) -> Iterator[None]:
         """Until the node changes, or there is a solution or a core."""
         solver = self._solver
         solver.assume([])
@@ -79,7 +79,7 @@ class ConflictDriven:
                     return
         yield
 
-    def split(self, count: int) -> list[Node]:
+    def split(self, count: int) -> list[TreeNode]:
         """Narrows its node by its next decisions, so that it loses none of its work. Returns the
         other sides: `count` at most."""
         solver, queue, node = self._solver, self._subproblem.queue, self.node

@@ -12,9 +12,10 @@ HEURISTICS = [
     ("feasibility_jump", "FeasibilityJump"),
     ("first_order_dive", "FirstOrderDive"),
     ("feasibility_pump", "FeasibilityPump"),
-    ("rins", "Rins"),
-    ("mutation", "Mutation"),
-    ("region", "Region"),
+    ("neighbourhoods.rins", "Rins"),
+    ("neighbourhoods.mutation", "Mutation"),
+    ("neighbourhoods.region", "Region"),
+    ("neighbourhoods.crossover", "Crossover"),
     ("at_bound", "AtBound"),
 ]
 CLASSES: list[type[Heuristic]] = [

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pbo.core.decimals import Number
-from pbo.presolve.elimination import sparse_systems
+from pbo.presolve.equations.elimination import sparse_systems
 from pbo.search.heuristics.heuristic import Heuristic
 from pbo.search.role import Role
 from pbo.search.task import Task

@@ -8,7 +8,7 @@ from bisect import bisect_left
 from pbo.core.row import at_least
 from pbo.kernel.solver import Solver, refutation
 from pbo.proof.log import Step, by_propagation
-from pbo.search.nodes.queue import Branch, Node
+from pbo.search.nodes.queue import Branch, TreeNode
 from pbo.search.subproblem import Subproblem
 
 
@@ -18,7 +18,7 @@ class Descent:
     def __init__(self, solver: Solver, subproblem: Subproblem) -> None:
         self._solver, self._subproblem, self._queue = solver, subproblem, subproblem.queue
         #: By depth: the nodes whose branches hold, and the level from which each does.
-        self._nodes: list[Node] = []
+        self._nodes: list[TreeNode] = []
         self._levels: list[int] = []
         self._conflicts = 0
         #: In a proof, the literals of the branches, which must keep their meaning.
@@ -34,7 +34,7 @@ class Descent:
                 self._literals[var, value] = lit
         return lit ^ (not up)
 
-    def enter(self, node: Node) -> bool:
+    def enter(self, node: TreeNode) -> bool:
         """Propagates to a fixed point in the node. False if that closes it."""
         solver, nodes, levels = self._solver, self._nodes, self._levels
         self._forget_undone()
@@ -64,7 +64,7 @@ class Descent:
             self.follow(each)
         return self.settle()
 
-    def follow(self, child: Node, level: int | None = None) -> None:
+    def follow(self, child: TreeNode, level: int | None = None) -> None:
         """Notes that the branch to a child of the last node holds, or did at that level."""
         self._nodes.append(child)
         self._levels.append(self._solver.level if level is None else level)
@@ -86,7 +86,7 @@ class Descent:
         kept = bisect_left(self._levels, self._solver.level + 1)
         del self._nodes[kept:], self._levels[kept:]
 
-    def _close(self, node: Node, step: Step | None) -> None:
+    def _close(self, node: TreeNode, step: Step | None) -> None:
         """The step says that the node's branches cannot all hold."""
         if not node.is_open:
             return

@@ -25,19 +25,19 @@ class Branch(NamedTuple):
         return Branch(self.var, self.value, not self.up)
 
 
-class Node:
+class TreeNode:
     """The part of a program that the branches from its root lead to."""
 
     __slots__ = ("bound", "branch", "children", "depth", "is_open", "origin", "parent", "steps")
 
-    def __init__(self, parent: "Node | None", branch: Branch | None, bound: int) -> None:
+    def __init__(self, parent: "TreeNode | None", branch: Branch | None, bound: int) -> None:
         self.parent, self.branch = parent, branch
         self.depth: int = 0 if parent is None else parent.depth + 1
         #: None of its solutions within the cost limit costs less.
         self.bound = bound
         self.is_open = True
         #: Those that are open. An open node with none is a leaf.
-        self.children: list[Node] = []
+        self.children: list[TreeNode] = []
         #: What branch and cut knew at the parent, until it has solved this node.
         self.origin: Any = None
         #: In a proof, the steps that have closed its children.
@@ -65,11 +65,11 @@ class NodeQueue:
         #: Whether it has all of the program, and not just a worker's part.
         self.is_whole = False
         #: Leaves, and nodes that have since been split or closed.
-        self._heap: list[tuple[int, int, Node]] = []
+        self._heap: list[tuple[int, int, TreeNode]] = []
         self._order = itertools.count(0, -1)
         self.size = 0
 
-    def _push(self, leaf: Node) -> Node:
+    def _push(self, leaf: TreeNode) -> TreeNode:
         self.size += 1
         if len(self._heap) > 2 * self.size + 100:
             self._heap = [entry for entry in self._heap if _is_current(entry)]
@@ -77,17 +77,17 @@ class NodeQueue:
         heapq.heappush(self._heap, (leaf.bound, next(self._order), leaf))
         return leaf
 
-    def plant(self, paths: list[tuple[list[Branch], int]]) -> Node:
+    def plant(self, paths: list[tuple[list[Branch], int]]) -> TreeNode:
         """Adds a tree whose leaves have those paths and bounds, one at least. Returns its root."""
-        root = Node(None, None, 0)
-        leaves: dict[Node, int] = {}
+        root = TreeNode(None, None, 0)
+        leaves: dict[TreeNode, int] = {}
         for path, bound in sorted(paths, key=lambda each: len(each[0])):
             node = root
             for branch in path:
                 if node in leaves:
                     break  # a shorter path holds all of this one
                 if not (known := [child for child in node.children if child.branch == branch]):
-                    node.children += (known := [Node(node, branch, bound)])
+                    node.children += (known := [TreeNode(node, branch, bound)])
                 node = known[0]
             leaves[node] = min(bound, leaves.get(node, bound))
         for leaf, bound in leaves.items():
@@ -95,27 +95,27 @@ class NodeQueue:
             self._push(leaf)
         return root
 
-    def best(self) -> Node | None:
+    def best(self) -> TreeNode | None:
         heap = self._heap
         while heap and not _is_current(heap[0]):
             heapq.heappop(heap)
         return heap[0][2] if heap else None
 
-    def leaves(self, count: int) -> list[Node]:
+    def leaves(self, count: int) -> list[TreeNode]:
         """The best ones, in order."""
         entries = heapq.nsmallest(count, filter(_is_current, self._heap))
         return list(dict.fromkeys(entry[2] for entry in entries))  # a joined one is there twice
 
-    def split(self, leaf: Node, branch: Branch, bound: int) -> tuple[Node, Node]:
+    def split(self, leaf: TreeNode, branch: Branch, bound: int) -> tuple[TreeNode, TreeNode]:
         """Returns the child by the branch, and the other."""
         self.size -= 1
         bound = max(bound, leaf.bound)
-        other = self._push(Node(leaf, branch.opposite(), bound))
-        first = self._push(Node(leaf, branch, bound))
+        other = self._push(TreeNode(leaf, branch.opposite(), bound))
+        first = self._push(TreeNode(leaf, branch, bound))
         leaf.children, leaf.origin = [first, other], None
         return first, other
 
-    def close(self, node: Node) -> Node:
+    def close(self, node: TreeNode) -> TreeNode:
         """Takes it out with all below it, and each ancestor that this leaves empty. Returns the
         highest of them."""
         self._drop([node])
@@ -126,13 +126,13 @@ class NodeQueue:
             parent.is_open, node = False, parent
         return node
 
-    def join(self, node: Node) -> None:
+    def join(self, node: TreeNode) -> None:
         """Makes a leaf of an open node again."""
         if node.children:
             self._drop(node.children)
             self._push(node)
 
-    def _drop(self, nodes: list[Node]) -> None:
+    def _drop(self, nodes: list[TreeNode]) -> None:
         """Empties the list."""
         while nodes:
             each = nodes.pop()
@@ -141,5 +141,5 @@ class NodeQueue:
             each.is_open, each.children, each.origin = False, [], None
 
 
-def _is_current(entry: tuple[int, int, Node]) -> bool:
+def _is_current(entry: tuple[int, int, TreeNode]) -> bool:
     return entry[2].is_leaf

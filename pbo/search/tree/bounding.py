@@ -133,7 +133,7 @@ class Bounder:
         return self.solve_exactly() is None
 
     def node_bound(self) -> int:
-        """As a `Node` has it. Requires that `bound` has just solved the node."""
+        """As a `TreeNode` has it. Requires that `bound` has just solved the node."""
         top, bottom = self._proved or self.relaxation.certify(LpStatus.OPTIMAL).bound(self.domain)
         return top * BOUND_UNIT // bottom
 

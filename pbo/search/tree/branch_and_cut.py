@@ -13,7 +13,7 @@ from pbo.lp.relaxation import Snapshot
 from pbo.options import cut_families
 from pbo.search.engine import Engine
 from pbo.search.nodes.history import History
-from pbo.search.nodes.queue import BOUND_UNIT, Branch, Node, node_bound
+from pbo.search.nodes.queue import BOUND_UNIT, Branch, TreeNode, node_bound
 from pbo.search.tree.bounding import Bounder, Verdict
 from pbo.search.tree.branching import Brancher, rounding
 from pbo.search.tree.cutting import Cutter, NodeCuts
@@ -57,8 +57,8 @@ class BranchAndCut:
         self.root = Root(engine, self._bounder, cutter)
         self.nodes = 0
         #: The node that it is at, and the last one that it has split.
-        self.node: Node | None = None
-        self._parent: Node | None = None
+        self.node: TreeNode | None = None
+        self._parent: TreeNode | None = None
         self._tree_start: int | None = None
         self._pause = self._dive_work = self._dive_gains = 0
         self._counted = (0, 0)
@@ -125,7 +125,7 @@ class BranchAndCut:
             if self.work > until or (is_long and subproblem.queue.size < parameters.open_nodes):
                 break
 
-    def _is_near(self, node: Node, top: Node, searched: int) -> bool:
+    def _is_near(self, node: TreeNode, top: TreeNode, searched: int) -> bool:
         subproblem, parameters = self._subproblem, self._parameters
         if not subproblem.has_incumbent or subproblem.queue.size >= parameters.open_nodes:
             return True
@@ -136,7 +136,7 @@ class BranchAndCut:
         gap = node_bound(subproblem.limit) - top.bound
         return (node.bound - top.bound) * 100 <= gap * parameters.plunge_percent
 
-    def _search(self, node: Node) -> Generator[None, None, tuple[Node, ...]]:
+    def _search(self, node: TreeNode) -> Generator[None, None, tuple[TreeNode, ...]]:
         """Until the node is closed or split. Returns its children, the more promising first."""
         solver, relaxation, costs = self._solver, self.relaxation, self.pseudo_costs
         origin: _Origin | None = node.origin
@@ -174,13 +174,13 @@ class BranchAndCut:
                 yield from self._go_without_lp(node)
         return tuple(node.children)
 
-    def _go_on_from_point(self, node: Node) -> Iterator[None]:
+    def _go_on_from_point(self, node: TreeNode) -> Iterator[None]:
         """At a node whose LP is solved: takes its point, cuts it off, or branches."""
         point, domain = self.relaxation.point, self._bounder.domain
         candidates = self._brancher.candidates(point, domain)
         if candidates and not self.engine.program.implied[candidates[0]]:
             cuts = self._cuts_nodes and self._solver.level
-            if cuts and self._node_cuts.cut(node, self.work, self._bounder.gap()):
+            if cuts and self._node_cuts.cut(self.work, self._bounder.gap()):
                 return
             if self._is_dive_due():
                 yield from self._dive()
@@ -213,7 +213,7 @@ class BranchAndCut:
         self._dive_work += self.work - work
         self._dive_gains += self._subproblem.limit < limit
 
-    def _branch(self, node: Node, candidates: list[int]) -> None:
+    def _branch(self, node: TreeNode, candidates: list[int]) -> None:
         relaxation, level = self.relaxation, self._solver.level
         bound, value = self._bounder.node_bound(), relaxation.value
         is_room = self._subproblem.queue.size * relaxation.basis_size < self._parameters.basis_bytes
@@ -228,14 +228,14 @@ class BranchAndCut:
         self._descent.settle()
 
     def _split(
-        self, node: Node, branch: Branch, bound: int, is_tried: bool = False
-    ) -> tuple[Node, Node]:
+        self, node: TreeNode, branch: Branch, bound: int, is_tried: bool = False
+    ) -> tuple[TreeNode, TreeNode]:
         if not is_tried:
             self._descent.literal(branch)
         self._parent = node
         return self._subproblem.queue.split(node, branch, bound)
 
-    def _go_without_lp(self, node: Node) -> Iterator[None]:
+    def _go_without_lp(self, node: TreeNode) -> Iterator[None]:
         """Where floats have nothing to say."""
         solver = self._solver
         if self.engine.program.has_real:
@@ -247,7 +247,7 @@ class BranchAndCut:
             solver.assume([])
         yield
 
-    def _split_exactly(self, node: Node) -> None:
+    def _split_exactly(self, node: TreeNode) -> None:
         if (point := self._bounder.solve_exactly()) is not None:
             values, whole = rounded_down(point), self.engine.program.domain.whole
             if len(fractions := np.flatnonzero((values != point) & whole)):

@@ -67,8 +67,7 @@ class Brancher:
                     continue
                 basis, spent = basis or relaxation.simplex.basis(), relaxation.work
                 value = self._try(branch, before)
-                if parameters.strong_restores:
-                    relaxation.simplex.restore(basis)
+                relaxation.simplex.restore(basis)
                 self._strong_work += relaxation.work - spent
                 if isinstance(value, _Upset):
                     return (branch, True) if value is _Upset.REFUTED else (None, False)
@@ -79,8 +78,6 @@ class Brancher:
                 break
             if relaxation.work - start > allowance:
                 break
-        if basis is not None and not parameters.strong_restores:
-            relaxation.simplex.restore(basis)
         at = float(point[best])
         return Branch(best, int(at) + 1, at % 1 >= parameters.up_fraction), False
 

@@ -87,17 +87,22 @@ class Cutter:
         return root
 
     def root_rounds(
-        self, solve: RootSolve, rounds: int, enough: Callable[[], float], spent: Callable[[], bool]
+        self,
+        solve: RootSolve,
+        rounds: int,
+        window: int,
+        enough: Callable[[], float],
+        spent: Callable[[], bool],
     ) -> Iterator[None]:
-        """Makes cuts at the root until the last few rounds have raised the bound by less than
+        """Makes cuts at the root until the last `window` have raised the bound by less than
         `enough`, and by little beside all rounds so far, or until its work is `spent`."""
         parameters, program, relaxation = self._parameters, self._program, self.relaxation
         share = parameters.mixed_stall_share if program.is_mixed else parameters.stall_share
         values, nonzeros = [], parameters.round_nonzeros + relaxation.nonzeros // 2
         while (yield from solve()):
             values.append(value := relaxation.value)
-            if len(values) > parameters.stall_rounds:
-                recent = value - values[-1 - parameters.stall_rounds]
+            if len(values) > window:
+                recent = value - values[-1 - window]
                 if recent <= min(share * (value - values[0]), enough()) + 1e-9 * (1 + abs(value)):
                     return
             if len(values) > rounds or spent():
@@ -147,7 +152,7 @@ class NodeCuts:
         self._levels: dict[PBRow, int] = {}
         self._counts = (0, 0)
 
-    def cut(self, at: object, work: int, gap: float) -> bool:
+    def cut(self, work: int, gap: float) -> bool:
         """Returns whether the LP has new rows. `work` is that of the search so far."""
         node = self._arrivals
         cutter, solver, relaxation = self._cutter, self._solver, self._cutter.relaxation

@@ -71,12 +71,12 @@ class Root:
         if self._makes_cuts:
             rounds = parameters.root_rounds if subproblem.whole else parameters.neighbourhood_rounds
             work = parameters.mixed_root_work if self._is_mixed else math.inf
-            yield from self._cut(rounds, parameters.first_gap_share, work)
+            yield from self._cut(rounds, work)
             if self._is_mixed and (yield from self._solve()):
                 yield from self._seek_solutions()
                 if subproblem.whole and subproblem.has_incumbent:
                     work = min(work, self.work / 2)
-                    yield from self._cut(rounds, parameters.first_gap_share, work)
+                    yield from self._cut(rounds, work)
         self.report("cuts")
         self.is_cutting = False
 
@@ -97,7 +97,7 @@ class Root:
             relaxation.shrink(domain)
         if self._makes_cuts and self._subproblem.whole:
             self.is_cutting = True
-            yield from self._cut(parameters.root_rounds, parameters.later_gap_share, work)
+            yield from self._cut(parameters.root_rounds, work, is_later=True)
             self.is_cutting = False
 
     def _propagate(self) -> bool:
@@ -140,9 +140,11 @@ class Root:
             )
             relaxation.restore(start)
 
-    def _cut(self, rounds: int, share: float, work: float) -> Iterator[None]:
-        """Makes cuts until two rounds close less than `share` of the gap and little else."""
-        until, is_first = self.work + work, True
+    def _cut(self, rounds: int, work: float, is_later: bool = False) -> Iterator[None]:
+        """Makes cuts until they stall. Once the tree has proved large, it has more patience."""
+        until, is_first, parameters = self.work + work, True, self._parameters
+        share = parameters.later_gap_share if is_later else parameters.first_gap_share
+        window = parameters.later_stall_rounds if is_later else parameters.stall_rounds
 
         def solve() -> Generator[None, None, bool]:
             nonlocal is_first
@@ -154,7 +156,7 @@ class Root:
             return solved
 
         yield from self._cutter.root_rounds(
-            solve, rounds, lambda: share * self._bounder.gap(), lambda: self.work > until
+            solve, rounds, window, lambda: share * self._bounder.gap(), lambda: self.work > until
         )
         self._keep_tight_cuts()
 

@@ -93,5 +93,6 @@ def _append(
             cutter.build_graph(probing)
         return bool(families)
 
-    for _ in cutter.root_rounds(solve, parameters.root_rounds, lambda: math.inf, bool):
+    rounds, window = parameters.root_rounds, parameters.stall_rounds
+    for _ in cutter.root_rounds(solve, rounds, window, lambda: math.inf, bool):
         poll()

@@ -4,7 +4,7 @@ import numpy as np
 
 from pbo.core.problem import FREE, Values
 from pbo.lp.highs import Floats
-from pbo.search.heuristics.neighbourhood import NeighbourhoodSearch
+from pbo.search.heuristics.neighbourhoods.neighbourhood import NeighbourhoodSearch
 
 #: A variable this near to a whole number is fixed there, even if it counts as fractional.
 _NEAR, _ROUGHLY_NEAR = 1e-4, 1e-2

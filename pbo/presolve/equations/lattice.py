@@ -17,7 +17,7 @@ from pbo.core.problem import RANGE_BITS
 from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.core.substitution import DEFINED, Substitution
-from pbo.presolve.elimination import with_bounds
+from pbo.presolve.equations.elimination import with_bounds
 from pbo.presolve.fixing import substituted
 from pbo.proof.presolve.equations import prove_sum
 from pbo.proof.presolve.reduction import Reduction

@@ -4,7 +4,7 @@ import numpy as np
 
 from pbo.core.problem import FREE, Values
 from pbo.search.heuristics.moves import region
-from pbo.search.heuristics.neighbourhood import NeighbourhoodSearch
+from pbo.search.heuristics.neighbourhoods.neighbourhood import NeighbourhoodSearch
 
 
 class Region(NeighbourhoodSearch):

@@ -5,14 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import MAX_EMAX, MIN_EMIN, Context
 from fractions import Fraction
-from importlib.util import find_spec
+from importlib import import_module
 from itertools import cycle
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from warnings import catch_warnings
-
-import click
 
 from pbo.core.decimals import Number
 from pbo.core.tables import number
@@ -24,12 +21,12 @@ if TYPE_CHECKING:
 #: (seconds, best objective, proven bound) at each change.
 History = Sequence[tuple[float, Number | None, Number | None]]
 
-FORMATS = (".png", ".svg", ".pdf")
 #: The colours of Okabe and Ito, which readers with any colour vision can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 #: The share of a solve's time whose values need not fit on the chart.
 _FIRST_MOMENTS = 0.05
 _MARKERS = "os^Dv"
+_DASH = 2
 #: The fewest and the most significant digits of a number in a legend.
 _FEWEST, _MOST = 6, 15
 _STYLE: dict[Any, Any] = {
@@ -47,22 +44,9 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def check_plot(_context: object, _parameter: object, path: Any) -> Any:
-    """A click callback that refuses, before any work is done, a plot that cannot be written."""
-    if path is None:
-        return None
-    if Path(path).suffix.lower() not in FORMATS:
-        raise click.BadParameter(f"the name must end in one of {', '.join(FORMATS)}")
-    if not Path(path).parent.is_dir():
-        raise click.BadParameter(f"there is no folder {printable(str(Path(path).parent))}")
-    if find_spec("matplotlib") is None:
-        raise click.BadParameter("plots need matplotlib: pip install matplotlib")
-    return path
-
-
 @contextmanager
-def _panels(path: str | PathLike[str], count: int = 1) -> Iterator[list["Axes"]]:
-    """The axes of a figure that is saved on leaving."""
+def _panels(path: str | PathLike[str] | None, count: int = 1) -> Iterator[list["Axes"]]:
+    """The axes of a figure that is saved on leaving or, with no path, left to pyplot to show."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -71,12 +55,11 @@ def _panels(path: str | PathLike[str], count: int = 1) -> Iterator[list["Axes"]]
     width, height = (8, 4.5) if count == 1 else (6, 3.4)
     # A name may have a letter that the font lacks. It is drawn as a box, which is warning enough.
     with rc_context(_STYLE), catch_warnings(action="ignore", category=UserWarning):
-        figure = Figure((width * columns, height * rows), layout="constrained")
+        make = import_module("matplotlib.pyplot").figure if path is None else Figure
+        figure = make(figsize=(width * columns, height * rows), layout="constrained")
         yield [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
-        try:
+        if path is not None:
             figure.savefig(path, dpi=min(150, 900 // columns))
-        except OSError as error:
-            raise click.FileError(str(path), error.strerror) from None
 
 
 def _label(text: str, longest: int = 60) -> str:
@@ -141,7 +124,7 @@ def _zoom(axes: "Axes", history: History, scale: _Scale) -> None:
         axes.set_ylim(max(bottom, min(values) - span), min(top, max(values) + span))
 
 
-def plot_progress(history: History, path: str | PathLike[str], title: str) -> None:
+def plot_progress(history: History, path: str | PathLike[str] | None, title: str) -> "Axes":
     """Draws a solve's best objective and proven bound, each held until it changes."""
     scale = _Scale([value for _, *values in history for value in values if value is not None])
     with _panels(path) as (axes,):
@@ -164,6 +147,7 @@ def plot_progress(history: History, path: str | PathLike[str], title: str) -> No
         _zoom(axes, history, scale)
         axes.set_ylabel(scale.label)
         _finish(axes, title, "seconds", "no solution's objective and no bound to show")
+    return axes
 
 
 def plot_rounds(
@@ -182,13 +166,19 @@ def plot_rounds(
                 axes.axhline(scale(best), color="grey", linestyle="--", label=label)
             longest = max(map(len, rounds.values()), default=0)
             styles = zip(rounds.items(), cycle(_COLOURS), cycle(_MARKERS))
-            for (family, bounds), colour, marker in styles:
+            for place, ((family, bounds), colour, marker) in enumerate(styles):
                 if bounds:
+                    # Each line has dashes of its own, so that equal bounds show every colour.
+                    gap = _DASH * (len(rounds) - 1)
+                    is_shared = sum(each[-1:] == bounds[-1:] for each in rounds.values()) > 1
                     # A family that has stopped keeps its bound, with no marks, to the last round.
                     axes.plot(
                         list(map(scale, [*bounds, *[bounds[-1]] * (longest - len(bounds))])),
                         color="black" if family == "all" else colour,
+                        linestyle=(_DASH * place, (_DASH, gap)) if is_shared else "-",
                         marker=marker,
+                        markersize=4 + 1.5 * (len(rounds) - 1 - place) * is_shared,
+                        markerfacecolor="none",
                         markevery=slice(0, len(bounds), 1 + longest // 25),
                         label=family,
                     )

@@ -1,7 +1,7 @@
 """The neighbourhood that keeps a random part of what the best solution has chosen."""
 
 from pbo.core.problem import FREE, Values
-from pbo.search.heuristics.neighbourhood import NeighbourhoodSearch
+from pbo.search.heuristics.neighbourhoods.neighbourhood import NeighbourhoodSearch
 
 
 class Mutation(NeighbourhoodSearch):

@@ -1,0 +1,1 @@
+"""Large neighbourhood search, and each kind of neighbourhood."""
