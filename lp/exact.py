@@ -23,7 +23,7 @@ _REFINEMENTS = 40
 #: In floats, a bound further out counts as none at first, and no cost is larger.
 _FAR = 1e7
 #: The binary logarithms of a typical right side, and of the largest cost, in floats.
-_SIDE_BITS, _COST_BITS = 4, 10
+_SIDE_BITS, _COST_BITS, _MOST_COST_BITS = 4, 10, 22
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +111,11 @@ class ExactLp:
     def set_costs(self, costs: Integers) -> None:
         self._whole_costs, cols = costs, np.flatnonzero(costs)
         self._costs = dict(zip(cols.tolist(), costs[cols].tolist(), strict=True))
-        sizes = (exponent(cost) + int(self._shifts[col]) for col, cost in self._costs.items())
-        self._cost_shift, self._status = max(sizes, default=0) - _COST_BITS, None
+        sizes = sorted(exponent(cost) + int(self._shifts[col]) for col, cost in self._costs.items())
+        largest, typical = (sizes[-1], sizes[len(sizes) // 2]) if sizes else (0, 0)
+        # A few huge penalties must not push the other costs below HiGHS's tolerance.
+        self._cost_shift = min(largest - _COST_BITS, max(typical, largest - _MOST_COST_BITS))
+        self._status = None
         if self._simplex is not None:
             self._simplex.change_costs(self._float_costs(self._costs, 0)[: self._size])
 

@@ -30,6 +30,8 @@ class Parameters:
     gain_work: int = 15_000_000
     #: The conflict-driven search does this much before its bound decides its share.
     conflict_head_start: int = 2_500_000
+    #: The most that it gets if real variables have costs: each of its solutions takes an exact LP.
+    real_conflict_share: float = 0.15
     #: With more non-zeros a proof is unlikely, so the heuristics' shares grow in proportion.
     proof_nonzeros: int = 400_000
     #: Heuristics get this factor when the bound is one step from the best solution,
@@ -186,9 +188,9 @@ class Parameters:
     #: The most variables that strong branching looks at.
     branching_candidates: int = 20
     #: It stops after so many in a row that are not the best.
-    lookahead: int = 5
+    lookahead: int = 4
     #: It trusts a pseudo-cost that has so many observations.
-    reliability: int = 4
+    reliability: int = 2
     #: Observations from before a presolve count this much.
     history_weight: float = 0.5
     #: Its pivots for each side. More give better estimates.
@@ -203,6 +205,8 @@ class Parameters:
     strong_nonzeros: int = 500_000
     #: Dives from nodes get this share of the tree's work, and more once they find solutions.
     dive_share: float = 0.03
+    #: They get this share in a mixed program whose gap is over a tenth.
+    far_dive_share: float = 0.3
     #: From this fraction on, the up branch goes first: it settles more than the down branch.
     up_fraction: float = 0.3
 
@@ -223,10 +227,18 @@ class Parameters:
     dive_conflicts: int = 10
     #: or so many in a mixed program, where it is the main source of solutions.
     mixed_dive_conflicts: int = 40
+    #: Such a dive may take this many times its work, once half of its fractions are gone.
+    dive_overrun: int = 3
+    #: When short of work, it rounds as if it had so many steps left. More are slower and better.
+    least_dive_steps: int = 8
     #: The least work for one neighbourhood. With more, they are larger and fewer.
     neighbourhood_work: int = 3_000_000
+    #: A mixed program's get this many times as much, as they must solve LPs,
+    mixed_neighbourhood_factor: int = 5
+    #: and keep their share for this much work with no success.
+    mixed_neighbourhood_patience: int = 120_000_000
     #: All but RINS wait for this work, as they only help searches that will not end soon.
-    neighbourhood_delay: int = 80_000_000
+    neighbourhood_delay: int = 200_000_000
     #: Feasibility Jump starts anew after this work. Then it doubles.
     jump_restart_work: int = 5_000_000
     #: The feasibility pump waits for this much branch and cut, whose dive mostly succeeds.

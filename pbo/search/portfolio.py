@@ -34,6 +34,8 @@ class Portfolio:
         self.engines: list[Engine] = []
         #: What the heuristics claimed for the last slice, before the factor of the search's role.
         self._heuristic_claims = 0.0
+        #: For the last slice: `_last_step_factor` and `_small_gap_factor`.
+        self._factors = 1.0, 1.0
         #: The bound that another worker's cores have proved.
         self.borrowed_cores: Number = subproblem.lowest
         program = subproblem.program
@@ -136,8 +138,8 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None:
                 return claim
-            claim *= self._emphasis * self._last_step_factor()
-            searched = int(state.work * self._small_gap_factor())
+            claim *= self._emphasis * self._factors[0]
+            searched = int(state.work * self._factors[1])
             claim = turn.fading(claim, patience, searched, self._parameters)
             self._heuristic_claims += claim
             return claim * state.role.heuristics
@@ -165,7 +167,8 @@ class Portfolio:
     def _last_step_factor(self) -> float:
         """A bound that stays a step or two from the incumbent is often the optimum."""
         subproblem = self.subproblem
-        is_near = subproblem.has_incumbent and subproblem.limit - subproblem.bound <= 1
+        is_whole = subproblem.has_incumbent and not subproblem.is_strict
+        is_near = is_whole and subproblem.limit - subproblem.bound <= 1
         return (
             self._parameters.last_step_factor
             if is_near and self._state.work > self._parameters.last_step_work
@@ -212,9 +215,12 @@ class Portfolio:
     def conflict_share(self) -> float:
         """Against 1 for branch and cut. It is high where the LP is weak, where the cores leave
         the smaller gap, or where they are closing theirs quickly."""
-        search, lp_gap = self._conflict_driven, self._lp_gap()
+        search, program = self._conflict_driven, self.subproblem.program
         if search is None:
             return 0.0
+        if program.has_real_cost and self.subproblem.has_incumbent:
+            return min(self._parameters.real_conflict_share, max(0.04, 3 * self.lp_weakness()))
+        lp_gap = self._lp_gap()
         if (
             lp_gap is None
             or search.work < self._parameters.conflict_head_start * self._state.role.conflict_driven
@@ -232,6 +238,7 @@ class Portfolio:
         if self._conflict_driven is not None:
             self._conflict_driven.guide = self._lp_point()
         self._heuristic_claims = 0
+        self._factors = self._last_step_factor(), self._small_gap_factor()
         self._state.work += self.schedule.step()
         if self._awaits_basis:
             self._suggest_basis()

@@ -4,7 +4,7 @@ import time
 from typing import TYPE_CHECKING
 
 from pbo.core.decimals import Number, exact, magnitude
-from pbo.core.pace import until
+from pbo.core.pace import expired, until
 from pbo.core.problem import Numbers, Rows
 from pbo.options import Options
 from pbo.result import Status
@@ -168,16 +168,16 @@ class ModelIncumbent(Incumbent):
             self._monitor.stop()
 
     def _justify_in_passing(self) -> None:
-        """Once for each best value, so that the box's bounds may count as the model's."""
+        """Once for each best value, unless time runs out, so that the box's bounds may count as the model's."""
         began, limits, value = time.monotonic(), self._context.limits, self._best.objective
         if not self._box or began < self._due or value in self._tried:
             return
-        self._tried = [value]
         deadline = began + max(_SHORT, (began - limits.started) / _PAUSE)
         with until(lambda: time.monotonic() > deadline or limits.expired()):
             self._box.justify(
                 value, thorough=value is not None and self._context.options.lp != "off"
             )
+            self._tried = [] if expired() else [value]
         self._due = began + _PAUSE * (time.monotonic() - began)
 
 

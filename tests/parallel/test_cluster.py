@@ -47,7 +47,7 @@ def client():
 
 
 def forbid_racing():
-    """Has a worker wait for a parcel or a split, so that none can finish before the others start."""
+    """Has a worker wait for a parcel or a split, so that none ends before the others start."""
     take_part = Worker._take_part
 
     def patient(self, portfolio):

@@ -44,7 +44,7 @@ from pbo.parallel.messages import LEAD, WHOLE, Edge, OpenNode, ParcelProgress, R
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
 from pbo.search.cdcl.alternation import ConflictDriven
-from pbo.search.heuristics import neighbourhood
+from pbo.search.heuristics.neighbourhoods import neighbourhood
 from pbo.search.monitor import Monitor
 from pbo.search.nodes.history import History
 from pbo.search.nodes.queue import Branch

@@ -100,6 +100,8 @@ class ConflictDriven:
             yield from self._improve(self.work + turn // 2)
             if not self._subproblem.has_incumbent:
                 yield from self._improve(self.work + 2 * turn)
+            if not self._subproblem.has_incumbent and self.engine.program.has_real:
+                yield from self._spend(self.work + turn)
             if self.guide is not None:
                 yield from self._follow(self.guide, self.work + turn)
             lower = None
@@ -161,6 +163,14 @@ class ConflictDriven:
             yield
         yield
         solver.set_phases(free_values(program.num_vars), target=True)
+
+    def _spend(self, until: int) -> Iterator[None]:
+        """Takes the dearest choices first. What costs most tends to leave the real variables the
+        most room, which the kernel sees only in part."""
+        program = self.engine.program
+        costs = np.maximum(program.matrix.costs, 0) * program.domain.whole
+        if costs.any():
+            yield from self._follow((costs > 0) * (0.5 + costs / costs.max() / 2), until)
 
     def _aim(self) -> None:
         point = self._subproblem.point()

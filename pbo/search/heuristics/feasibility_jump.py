@@ -11,9 +11,11 @@ from pbo.search.heuristics.moves import JumpSearch
 
 class FeasibilityJump(Heuristic):
     def share(self) -> float:
-        if self.subproblem.program.is_binary:
+        program = self.subproblem.program
+        if program.is_binary:
             return 0
-        return 0.2 if self.subproblem.has_incumbent else 1
+        # Its steps are too coarse to improve on an LP's real values.
+        return 0.2 * (not program.has_real_cost) if self.subproblem.has_incumbent else 1
 
     def _start(self, restarts: int) -> Values:
         lp, program = self.context.branch_and_cut, self.subproblem.program

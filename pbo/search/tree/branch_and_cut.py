@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pbo.core.decimals import magnitude
 from pbo.core.problem import rounded_down
 from pbo.core.row import PBRow
 from pbo.kernel.status import SearchStatus
@@ -60,7 +61,7 @@ class BranchAndCut:
         self.node: TreeNode | None = None
         self._parent: TreeNode | None = None
         self._tree_start: int | None = None
-        self._pause = self._dive_work = self._dive_gains = 0
+        self._pause = self._dive_work = self._dives = self._dive_gains = 0
         self._counted = (0, 0)
 
     @property
@@ -202,13 +203,17 @@ class BranchAndCut:
         if "Diving" in parameters.off or not self._subproblem.whole:
             return False
         share = parameters.dive_share * min(4, 1 + self._dive_gains)
+        cost, bound = self._subproblem.incumbent.cost, self._subproblem.incumbent.bound
+        is_far = cost is None or bound is None or 10 * (cost - bound) > magnitude(cost)
+        if is_far and self.engine.program.is_mixed:
+            share = max(share, parameters.far_dive_share)
         return self._dive_work + parameters.slice_work < share * self.tree_work
 
     def _dive(self) -> Iterator[None]:
         start, work, limit = self.relaxation.snapshot(), self.work, self._subproblem.limit
-        yield from dive(
-            self.engine, self._bounder, 5 * self._parameters.slice_work + self.work // 20
-        )
+        is_mixed, self._dives = self.engine.program.is_mixed, self._dives + 1
+        budget = 5 * self._parameters.slice_work + self.work // (3 if is_mixed else 20)
+        yield from dive(self.engine, self._bounder, budget, is_mixed and self._dives % 2 == 0)
         self.relaxation.restore(start)
         self._dive_work += self.work - work
         self._dive_gains += self._subproblem.limit < limit

@@ -82,9 +82,10 @@ def _fix_near(solver: Solver, var: int, value: int) -> bool:
     return True
 
 
-def dive(engine: Engine, bounder: Bounder, work: int) -> Iterator[None]:
-    """Rounds the variables with the largest fractions and solves again, until the point is
-    integral, or a few conflicts or that much LP work have passed. It ends at the root.
+def dive(engine: Engine, bounder: Bounder, work: int, to_nearest: bool) -> Iterator[None]:
+    """Rounds some variables and solves again, until the point is integral, or a few conflicts or
+    that much LP work have passed. It ends at the root. It rounds the largest fractions up, which
+    seldom fails, or else the surest variables to the nearest whole number, which is cheaper.
 
     In a mixed program it rounds enough at a time to get to the end with half of that work.
     """
@@ -92,8 +93,8 @@ def dive(engine: Engine, bounder: Bounder, work: int) -> Iterator[None]:
     parameters = engine.subproblem.parameters
     conflicts = parameters.mixed_dive_conflicts if program.is_mixed else parameters.dive_conflicts
     conflicts += solver.conflicts
-    start, steps = relaxation.work, 0
-    while solver.conflicts < conflicts and (spent := relaxation.work - start) < work:
+    start, steps, most, allowed = relaxation.work, 0, 0, work
+    while solver.conflicts < conflicts and (spent := relaxation.work - start) < allowed:
         engine.follow_incumbent()
         if not solver.propagate():
             return
@@ -109,23 +110,29 @@ def dive(engine: Engine, bounder: Bounder, work: int) -> Iterator[None]:
                 if engine.lacks_rows:
                     continue
                 break
-            fractions = point[candidates] % 1 - program.deferred[candidates]
+            most = max(most, len(candidates))
+            if program.is_mixed and 2 * len(candidates) < most:
+                allowed = parameters.dive_overrun * work
+            fractions = point[candidates] % 1
+            fractions = np.maximum(fractions, to_nearest * (1 - fractions)) - program.deferred[candidates]
             count = 1 + min(len(candidates) // 20, int((fractions > 0.7).sum()))
             if program.is_mixed and steps:
-                steps_left = max(2, (work // 2 - spent) * steps // max(spent, 1))
+                steps_left = max(parameters.least_dive_steps, (work // 2 - spent) * steps // max(spent, 1))
                 count = max(count, 2 * len(candidates) // (steps_left + 1))
             steps += 1
             highest = candidates[np.argsort(-fractions, kind="stable")[:count]]
-            _round(solver, highest.tolist(), point, may_fall=program.has_deferred and count == 1)
+            little = 0.5 if to_nearest else _LITTLE * (program.has_deferred and count == 1)
+            _round(solver, highest.tolist(), point, little)
         yield
     solver.backtrack(0)
 
 
-def _round(solver: Solver, variables: list[int], point: Floats, may_fall: bool) -> None:
+def _round(solver: Solver, variables: list[int], point: Floats, little: float) -> None:
+    """A fraction below `little` goes down."""
     for var in variables:
         low, high = solver.range_of(var)
         if low < point[var] < high:
-            down = may_fall and bool(point[var] % 1 < _LITTLE)
+            down = bool(point[var] % 1 < little)
             if not solver.probe(solver.order_literal(var, int(point[var]) + 1) ^ down):
                 solver.learn()
                 return

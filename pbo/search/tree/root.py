@@ -135,9 +135,9 @@ class Root:
         yield
         if (self._is_mixed or not self._subproblem.has_incumbent) and (yield from self._solve()):
             start = relaxation.snapshot()
-            yield from dive(
-                self._engine, self._bounder, 5 * parameters.slice_work + relaxation.work
-            )
+            work = 5 * parameters.slice_work + relaxation.work
+            to_nearest = self._is_mixed and self._subproblem.has_incumbent and bool(self.cuts)
+            yield from dive(self._engine, self._bounder, work, to_nearest)
             relaxation.restore(start)
 
     def _cut(self, rounds: int, work: float, is_later: bool = False) -> Iterator[None]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pbo.core.problem import FREE, Values
-from pbo.search.heuristics.heuristic import Heuristic
+from pbo.search.heuristics.heuristic import Heuristic, HeuristicContext
 
 #: With more non-zeros, the first neighbourhoods are smaller, and come later.
 _WAIT_PER_NONZERO = 100
@@ -30,6 +30,11 @@ class NeighbourhoodSearch(Heuristic):
     patience = 15_000_000
     #: The first size, as odds.
     first_odds: float
+
+    def __init__(self, context: HeuristicContext) -> None:
+        super().__init__(context)
+        if self.subproblem.program.is_mixed:
+            self.patience = self.parameters.mixed_neighbourhood_patience
 
     @abstractmethod
     def choose(self, size: float) -> Values:
@@ -70,6 +75,8 @@ class NeighbourhoodSearch(Heuristic):
             + 85 * min(program.nonzeros, 2 * self.parameters.neighbourhood_nonzeros)
             + 15 * program.nonzeros
         )
+        if program.is_mixed:
+            budget *= self.parameters.mixed_neighbourhood_factor
         while True:
             values = self.choose(size.odds / (1 + size.odds))
             if not program.deferred.all():
