@@ -43,7 +43,7 @@ class Parameters:
     #: A mixed program's root gets this on top of its share, as all else waits for its point.
     mixed_root_share: float = 3.0
     #: That extra share halves after this much work.
-    mixed_root_fading: int = 70_000_000
+    mixed_root_fading: int = 250_000_000
     #: Symmetry is sought only after this work, within which most searches end.
     symmetry_delay: int = 15_000_000
     #: Its share from then on.
@@ -134,6 +134,8 @@ class Parameters:
     later_stall_rounds: int = 10
     #: The most work for a mixed program's first rounds, which delay its dive and its tree.
     mixed_root_work: int = 100_000_000
+    #: Rounds go on past their work while the last ones bring this share of all their gain.
+    brisk_share: float = 0.05
     #: A round adds this many cuts. Small rounds get further, and take more solves.
     round_cuts: int = 30
     #: It adds one more for so many rows of the LP,
@@ -205,7 +207,7 @@ class Parameters:
     strong_nonzeros: int = 500_000
     #: Dives from nodes get this share of the tree's work, and more once they find solutions.
     dive_share: float = 0.03
-    #: They get this share in a mixed program whose gap is over a tenth.
+    #: They get this share in a mixed program whose gap is over a tenth, less for each that fails.
     far_dive_share: float = 0.3
     #: From this fraction on, the up branch goes first: it settles more than the down branch.
     up_fraction: float = 0.3

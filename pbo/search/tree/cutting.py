@@ -101,11 +101,13 @@ class Cutter:
         values, nonzeros = [], parameters.round_nonzeros + relaxation.nonzeros // 2
         while (yield from solve()):
             values.append(value := relaxation.value)
+            is_slow = rounds < parameters.root_rounds or window > parameters.stall_rounds
             if len(values) > window:
                 recent = value - values[-1 - window]
                 if recent <= min(share * (value - values[0]), enough()) + 1e-9 * (1 + abs(value)):
                     return
-            if len(values) > rounds or spent():
+                is_slow = recent <= parameters.brisk_share * (value - values[0])
+            if len(values) > rounds or (is_slow and spent()):
                 return
             limit = parameters.round_cuts + len(relaxation.rows) // parameters.rows_per_cut
             if program.is_mixed:
