@@ -19,7 +19,8 @@ from pbo.lp.highs import BASIC, LOWER, Floats, LpStatus, Places, Simplex
 from pbo.lp.rational import SparseMatrix, exponent, rational, to_floats, to_number
 from pbo.lp.vertex import Vector, Vertex
 
-_REFINEMENTS = 40
+#: The most rounds of refinement, and the first ones, which magnify both sides at once.
+_REFINEMENTS, _JOINT_REFINEMENTS = 40, 3
 #: In floats, a bound further out counts as none at first, and no cost is larger.
 _FAR = 1e7
 #: The binary logarithms of a typical right side, and of the largest cost, in floats.
@@ -194,10 +195,10 @@ class ExactLp:
             if farkas := self._farkas(vertex, ray, of_all=refinements <= 0):
                 return LpResult(LpStatus.INFEASIBLE, [], farkas, vertex.least(farkas))
             if refinements > 0:
-                places, ray = self._refined(vertex, reduced, improving)
-                refinements = (
-                    0 if (places == vertex.places).all() and not len(ray) else refinements - 1
-                )
+                one_side = refinements <= _REFINEMENTS - _JOINT_REFINEMENTS and refinements % 4 > 0
+                places, ray = self._refined(vertex, reduced, improving, one_side)
+                is_stuck = (places == vertex.places).all() and not len(ray) and not one_side
+                refinements = 0 if is_stuck else refinements - 1
             elif vertex.pivot(reduced):
                 places, ray = vertex.places, np.empty(0)
             else:
@@ -213,10 +214,14 @@ class ExactLp:
         return found or (vertex.farkas(broken) if broken and of_all else None)
 
     def _refined(
-        self, vertex: Vertex, reduced: dict[int, Any], improving: list[int]
+        self, vertex: Vertex, reduced: dict[int, Any], improving: list[int], one_side: bool
     ) -> tuple[Places, Floats]:
         """The basis, and any Farkas ray, of the LP with the vertex as its origin and the reduced
-        costs as its costs, each magnified until its largest violation is about 1."""
+        costs as its costs, each magnified until its largest violation is about 1.
+
+        Magnifying hides far bounds and large costs, so mending one side may spoil the other. With
+        `one_side`, only the violated bounds are magnified or, if there are none, the costs.
+        """
         size, count, shifts = self._size, len(self._rows), self._shifts.tolist()
         primal = (shifts[var] - exponent(by) for var, by in vertex.broken.items())
         dual = (self._cost_shift - shifts[var] - exponent(reduced[var]) for var in improving)
@@ -224,6 +229,8 @@ class ExactLp:
             min(primal, default=self._magnified[0]),
             min(dual, default=self._magnified[1]),
         )
+        if one_side:
+            self._magnified = (self._magnified[0], 0) if vertex.broken else (0, self._magnified[1])
         ends = [
             to_floats(
                 [None if b is None else b - at for b, at in zip(side, vertex.point, strict=True)],

@@ -49,7 +49,12 @@ def to_number(value):
 def total(list terms):
     """The sum. In pairs, as the denominator may grow with each term."""
     while len(terms) > 8:
-        terms = [sum(terms[k:k + 4]) for k in range(0, len(terms), 4)]
+        sums = []
+        for k in range(0, len(terms), 4):
+            if not k & 63:
+                poll()
+            sums.append(sum(terms[k:k + 4]))
+        terms = sums
     return sum(terms)
 
 

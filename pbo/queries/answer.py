@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
-from pbo.core.decimals import Number
+from pbo.core.decimals import Number, exact
 from pbo.core.problem import Numbers
 from pbo.model.flat import FlatModel
 from pbo.result import Result, Solved
@@ -40,13 +40,18 @@ def answer(context: SolveContext, question: Question) -> Result:
     seconds = time.monotonic() - context.limits.started
     statistics = context.statistics.counts() | ({"kept": context.kept} if context.kept else {})
     model = context.model if context.lazy is None else context.lazy.extended(context.model)
-    return replace(
+    result = replace(
         result,
         seconds=seconds,
         statistics=statistics,
         _limit=context.limits.reached(),
         _solved=Solved(model, prices=context.prices),
     )
+    if model.unrelaxed is not None and result.status == "feasible":
+        # Short of the optimum, a row's new column may be larger than the row needs.
+        total = max(result.bound or 0, exact(sum(result.violations.values())))
+        result = replace(result, objective=total, objectives=())
+    return result
 
 
 def _answer(context: SolveContext, question: Question) -> Result:

@@ -206,7 +206,9 @@ class BranchAndCut:
         cost, bound = self._subproblem.incumbent.cost, self._subproblem.incumbent.bound
         is_far = cost is None or bound is None or 10 * (cost - bound) > magnitude(cost)
         if is_far and self.engine.program.is_mixed:
-            share = max(share, parameters.far_dive_share / (1 + self._dives - self._dive_gains) ** 2)
+            share = max(
+                share, parameters.far_dive_share / (1 + self._dives - self._dive_gains) ** 2
+            )
         return self._dive_work + parameters.slice_work < share * self.tree_work
 
     def _dive(self) -> Iterator[None]:

@@ -114,10 +114,14 @@ def dive(engine: Engine, bounder: Bounder, work: int, to_nearest: bool) -> Itera
             if program.is_mixed and 2 * len(candidates) < most:
                 allowed = parameters.dive_overrun * work
             fractions = point[candidates] % 1
-            fractions = np.maximum(fractions, to_nearest * (1 - fractions)) - program.deferred[candidates]
+            fractions = (
+                np.maximum(fractions, to_nearest * (1 - fractions)) - program.deferred[candidates]
+            )
             count = 1 + min(len(candidates) // 20, int((fractions > 0.7).sum()))
             if program.is_mixed and steps:
-                steps_left = max(parameters.least_dive_steps, (work // 2 - spent) * steps // max(spent, 1))
+                steps_left = max(
+                    parameters.least_dive_steps, (work // 2 - spent) * steps // max(spent, 1)
+                )
                 count = max(count, 2 * len(candidates) // (steps_left + 1))
             steps += 1
             highest = candidates[np.argsort(-fractions, kind="stable")[:count]]
