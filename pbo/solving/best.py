@@ -168,7 +168,7 @@ class ModelIncumbent(Incumbent):
             self._monitor.stop()
 
     def _justify_in_passing(self) -> None:
-        """Once for each best value, unless time runs out, so that the box's bounds may count as the model's."""
+        """So that the box's bounds may count as the model's. It finishes once for each value."""
         began, limits, value = time.monotonic(), self._context.limits, self._best.objective
         if not self._box or began < self._due or value in self._tried:
             return
