@@ -72,14 +72,18 @@ def series(
             start = start if values is None else values.tolist()
         else:
             began = time.monotonic()
-            optima.append(pbo.solve(model, fresh=solver == "afresh", time_limit=time_limit).objective)
+            optima.append(
+                pbo.solve(model, fresh=solver == "afresh", time_limit=time_limit).objective
+            )
         if (seconds := seconds + time.monotonic() - began) > budget:
             break
     return seconds, optima
 
 
 def compare(path: str, steps: int, time_limit: float) -> list[str]:
-    (again, optima), (afresh, expected) = (series(path, s, steps, time_limit) for s in ("", "afresh"))
+    (again, optima), (afresh, expected) = (
+        series(path, s, steps, time_limit) for s in ("", "afresh")
+    )
     line = [os.path.basename(path).partition(".")[0], f"{again:.1f}", f"{afresh:.1f}"]
     line += [f"{again / afresh:.2f}" + " (other values)" * (optima != expected)]
     for peer in PEERS:
