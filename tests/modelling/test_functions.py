@@ -147,7 +147,11 @@ def test_expressions_print_as_algebra():
         (lambda m, x, b: m.add(x >= 1, only_if=pbo.Model().binary("c")), ValueError, "another"),
         (lambda m, x, b: pbo.maximum([]), ValueError, "no expressions"),
         (lambda m, x, b: pbo.maximum(x), TypeError, "one list"),
-        (lambda m, x, b: m.integer("n") * m.continuous("c"), TypeError, "not linear"),
+        (
+            lambda m, x, b: pbo.piecewise(x, [0, 5], [1, 2]) * pbo.piecewise(b, [0, 1], [0, 3]),
+            TypeError,
+            "not linear",
+        ),
         (lambda m, x, b: m.write("model.txt"), ValueError, "must end in"),
     ],
 )

@@ -116,10 +116,12 @@ def test_the_bound_rises_in_the_tree():
             super().on_bound(bound)
             rises.append(self.statistics.nodes)
 
-    (problem, optimum), rises = knapsacks(Random(0), 34), []
-    options = tuned(Options(lp="always", cuts="none", presolve=False), slice_work=30_000)
-    optimise(Watcher(problem, optimum), options, Monitor())
-    assert any(0 < nodes < rises[-1] for nodes in rises)
+    options, early = tuned(Options(lp="always", cuts="none", presolve=False), slice_work=30_000), 0
+    for seed in range(4):
+        rises, (problem, optimum) = [], knapsacks(Random(seed), 50)
+        optimise(Watcher(problem, optimum), tuned(options, NO_HEURISTICS), Monitor())
+        early += sum(0 < nodes < rises[-1] for nodes in rises)
+    assert early
 
 
 def test_ended_searches_are_freed_without_the_cycle_collector():

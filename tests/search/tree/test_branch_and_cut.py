@@ -79,7 +79,7 @@ def test_violated_learned_constraints_enter_the_lp(monkeypatch):
 
     monkeypatch.setattr(Relaxation, "add", counting)
     random = Random(10)
-    for _ in range(6):
+    for _ in range(25):
         signs = [
             {j: random.choice([1, -1]) for j in random.sample(range(40), 3)} for _ in range(140)
         ]
