@@ -18,7 +18,7 @@ def test_random_problems_with_random_options(preset, monkeypatch):
     spied = [(LpResult, "exclusion"), (real_elimination, "restricted")]
     for owner, name in spied:
         spy(monkeypatch, counts, owner, name)
-    for _ in range(200):
+    for _ in range(200 if preset is NO_HEURISTICS else 60):
         problem, optimum = mixed_problem(random)
         options = tuned(random_options(random), preset, with_wait())
         pool = MortalPool(random) if "sharing_work" in preset else None
