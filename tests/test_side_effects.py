@@ -175,7 +175,7 @@ def test_compiled_loops_often_return_to_python(technique):
         if technique == "search":
             worker.search(work)
         elif technique == "probing":
-            Prober(worker).run(work)
+            Prober(worker, range(worker.num_vars)).run(work)
         else:
             worker.run(0, 0, work)
     assert worker.work >= work

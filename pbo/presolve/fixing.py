@@ -17,7 +17,8 @@ def restricted(
 ) -> tuple[Program, Embedding]:
     """The program within the domain, with binary variable v replaced by `representatives[v]`.
 
-    A representative stands for itself, and has a value if any variable of its class does.
+    A representative stands for itself, and has a value if any variable of its class does. A real
+    range of 1 is widened, so rows must imply those of its bounds that solutions have to meet.
     """
     if domain.real is not None:  # which must not look binary
         is_narrow = domain.real & (domain.upper - domain.lower == 1)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from pbo.core.domain import Domain
 from pbo.core.program import Embedding, Program
 from pbo.core.row import PBRow
 from pbo.kernel.solver import Solver
 from pbo.presolve.equations.elimination import eliminate, sparse_systems
 from pbo.presolve.equations.parity import parity_rows
-from pbo.presolve.equations.real_elimination import eliminate_reals
 from pbo.presolve.equations.sparsify import sparsify
 from pbo.presolve.fixing import restricted
 from pbo.presolve.postsolve import Projection, merge_parallel_columns, resolve_away
@@ -21,8 +22,13 @@ from pbo.system.imports import preload
 
 #: Work that one reduction may do in one round, and for each non-zero where that is more.
 _BUDGET, _BUDGET_PER_NONZERO = 3_000_000, 10
+#: The same for taking out real variables.
+_REAL_BUDGET = 60_000_000
 #: Work that probing does between looks at its yield.
 _PROBING_SLICE = 2_000_000
+#: The most slices, and how many it would get if it had settled every variable.
+_PROBING_SLICES, _SLICES_PER_YIELD = 40, 120
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class Presolver:
@@ -100,7 +106,9 @@ class Presolver:
             if self._dual:
                 self._fix_dually()
                 yield
-            substitutes = rounds > 1 and round_ + 1 < rounds and self._use_equations()
+            substitutes = round_ + 1 < rounds and self._use_equations()
+            if round_ + 1 < rounds:
+                self._eliminate_reals()
             if projects and round_ + 1 < rounds:
                 self._resolve_away()
                 yield
@@ -149,11 +157,19 @@ class Presolver:
             reduction = reformulate(self.program, systems, proof)
         if reduction:
             self._reduce(*reduction, proof)
-        may_drop = self.program.has_real and not self._awaits_rows
-        if may_drop and (found := eliminate_reals(self.program, self.cuts)):
-            program, embedding, self.cuts = found
-            self._reduce(program, embedding, None)
         return self.program is not before
+
+    def _eliminate_reals(self) -> None:
+        if not self.program.has_real or self._awaits_rows:
+            return
+        preload("pbo.presolve.reals")
+        from pbo.presolve.reals import RealEliminator
+
+        eliminator = RealEliminator(self.program, self._dual)
+        if eliminator.run(eliminator.work + _REAL_BUDGET):
+            self.cuts = list(map(eliminator.rewritten, self.cuts))
+            self._reduce(*eliminator.result(), None)
+        self.work += eliminator.work
 
     def _replace_rows(self, rows: list[PBRow], work: int) -> None:
         self.work += work
@@ -171,15 +187,14 @@ class Presolver:
         """Propagates at the root and, if `fully`, probes for as long as that finds things."""
         solver = Solver(self.program.num_vars, domain=self.program.domain, space=self._space)
         yield from solver.load(self.program.rows)
-        prober = Prober(solver)
+        # In a scattered order, so that the first slice is a sample of all variables.
+        order = np.argsort(np.arange(self.program.num_vars if fully else 0) * _GOLDEN_RATIO % 1)
+        prober = Prober(solver, order.tolist())
         slices = 0
-        while (
-            fully
-            and self.program.num_vars
-            and slices < 1 + min(15, 50 * prober.found // self.program.num_vars)
-            and prober.run(max(_PROBING_SLICE, 2 * self.program.nonzeros))
-        ):
+        while prober.run(max(_PROBING_SLICE, 2 * self.program.nonzeros)):
             slices += 1
+            if slices > min(_PROBING_SLICES, _SLICES_PER_YIELD * prober.found / len(order)):
+                break
             yield
         self.work += solver.work + 20 * self.program.nonzeros
         if not solver.propagate():

@@ -7,25 +7,31 @@ cdef class Prober:
     cdef Solver solver
     cdef vector[int] parent  # by variable: an equivalent literal, of a lower variable or itself
     cdef vector[int] implied_by  # by literal: the last variable whose truth implied it
-    cdef readonly int next_var
+    cdef vector[int] order
+    cdef size_t tried  # of the variables in that order
+    cdef vector[char] is_probed  # by representative
     cdef readonly int found
     cdef readonly list implications  # behind the equivalences, for a proof: (if, then, step)
 
-    def __init__(self, Solver solver):
-        self.solver, self.implications = solver, []
+    def __init__(self, Solver solver, order):
+        self.solver, self.order, self.implications = solver, order, []
         self.parent = range(0, 2 * solver.num_vars, 2)
         self.implied_by.resize(2 * solver.num_vars, -1)
+        self.is_probed.resize(solver.num_vars)
 
     def run(self, int64_t work):
         """Goes on for about that much work. Returns whether there are variables left."""
         cdef Solver solver = self.solver
+        cdef int var
         work += solver.propagator.work
-        while self.next_var < solver.num_vars and solver.propagate():
+        while self.tried < self.order.size() and solver.propagate():
             if solver.propagator.work > work:
                 return True
-            if solver.trail.value[2 * self.next_var] == OPEN:
-                self.probe(self.next_var)
-            self.next_var += 1
+            var = self.order[self.tried]
+            if solver.trail.value[2 * var] == OPEN and not self.is_probed[self.find(2 * var) >> 1]:
+                self.probe(var)
+                self.is_probed[self.find(2 * var) >> 1] = True
+            self.tried += 1
         solver.propagate()
         return False
 

@@ -89,7 +89,11 @@ def test_probing_finds_only_what_every_solution_has():
         solver = Solver(program.num_vars, domain=program.domain)
         solver.add_rows(program.rows)
         solver.propagate()
-        before, prober, points = solver.fixed, Prober(solver), feasible_points(problem)
+        before, prober, points = (
+            solver.fixed,
+            Prober(solver, range(problem.num_vars)),
+            feasible_points(problem),
+        )
         assert not prober.run(BUDGET)
         if solver.refuted:
             assert not len(points)

@@ -9,13 +9,13 @@ from models import random_options
 from solving import HURRIED, NO_DELAYS, NO_HEURISTICS, MortalPool, check, spy, tuned, with_wait
 
 from pbo.lp.exact import LpResult
-from pbo.presolve.equations import real_elimination
+from pbo.presolve import reals
 
 
 @pytest.mark.parametrize("preset", [{}, NO_HEURISTICS, HURRIED | NO_DELAYS])
 def test_random_problems_with_random_options(preset, monkeypatch):
     random, counts = Random(len(preset)), Counter()
-    spied = [(LpResult, "exclusion"), (real_elimination, "restricted")]
+    spied = [(LpResult, "exclusion"), (reals, "restricted")]
     for owner, name in spied:
         spy(monkeypatch, counts, owner, name)
     for _ in range(200 if preset is NO_HEURISTICS else 60):

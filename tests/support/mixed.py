@@ -153,11 +153,29 @@ def network_data(random):
     return costs, rows, bounds, count
 
 
-def mixed_problem(random):
+def sparse_data(random):
+    """Short rows, narrow ranges and singleton columns, some of them tiny: presolve's cases."""
+    count, reals = random.randint(1, 2), random.randint(2, 6)
+    bounds = [(0, random.randint(1, 2)) for _ in range(count)]
+    bounds += [(0, random.choice([2, 2, 3, 5, 40])) for _ in range(reals)]
+    point = [random.randint(0, high) for _, high in bounds]
+    rows = []
+    for _ in range(random.randint(1, 4)):
+        terms, equal = [0] * len(bounds), random.random() < 0.5
+        for var in random.sample(range(len(bounds)), min(len(bounds), random.randint(1, 4))):
+            terms[var] = random.choice([-3, -2, -1, -1, 1, 1, 2, 5])
+        rhs = _dot(terms, point) - random.randint(0, 2) * (not equal)
+        if random.random() < 0.1:
+            terms, rhs = [10**12 * a for a in terms], 10**12 * rhs + random.randint(-1, 1)
+            terms[-1] = random.choice([-1, 1])
+        rows.append((terms, rhs, equal))
+    return [random.randint(-3, 5) for _ in bounds], rows, bounds, count
+
+
+def mixed_problem(random, make=None):
     """A problem, and its optimum or None."""
-    costs, rows, bounds, count = (
-        network_data(random) if random.random() < 0.1 else mixed_data(random)
-    )
+    make = make or random.choices([network_data, sparse_data, mixed_data], [1, 2, 7])[0]
+    costs, rows, bounds, count = make(random)
     real = np.arange(len(costs)) >= count
     packed = Rows.of((dict(enumerate(terms)), rhs, equal) for terms, rhs, equal in rows)
     upper = np.array([high for _, high in bounds])
