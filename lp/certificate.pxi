@@ -1,5 +1,7 @@
 """Turns whatever multipliers the LP suggests into a row that is valid by construction."""
 
+cdef int FLOAT_BITS = 36  # after the point, that a bound from floats may have
+
 
 cdef class Certificate:
     """The sum of rows times multipliers, less `scale` times the objective."""
@@ -40,13 +42,14 @@ cdef class Certificate:
             if 1e-13 < dual < 1e30:
                 used.push_back(i)
                 weight += dual * _float_norm(row)
-                width = max(width, row.bits + bit_length(row.cols.size()))
+                width = max(width, self.reach_bits(row))
         # Rounding the multipliers at scale 2^bits costs up to 2^(width - bits) objective units.
         width += bit_length(used.size()) // 2
         cdef int bits = 58 - shift - <int>log2(weight + 1e-30)
-        width += self.range_bits
         if precise or bits < max(0, width + 4 - max(0, 16 - bits)):
             bits = width + 12 + (0 if objective is not None else 30) + 8 * precise
+            if shift and not precise:  # an objective unit may be far below what floats can tell
+                bits = max(0, min(bits, width + FLOAT_BITS - shift))
         self.total.clear()
         self.multipliers = {}
         self.offset = offset
@@ -60,6 +63,16 @@ cdef class Certificate:
             if multiplier:
                 self.total.add(row, multiplier)
                 self.multipliers[row] = self.multipliers.get(row, 0) + multiplier
+
+    cdef int reach_bits(self, PBRow row) noexcept:
+        """Of the most that its left side can be."""
+        cdef double reach = 0
+        cdef size_t k
+        if row.big is not None or not self.range_bits:
+            return row.bits + bit_length(row.cols.size()) + self.range_bits
+        for k in range(row.cols.size()):
+            reach += fabs(<double>row.coefs[k]) * self.root.high[row.cols[k]]
+        return ilogb(reach + 1) + 2
 
     def residuals(self, const int[::1] variables):
         """Their entries over 2^exponent, with 0 for a negative index, and that exponent."""

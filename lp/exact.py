@@ -23,6 +23,8 @@ from pbo.lp.vertex import Vector, Vertex
 _REFINEMENTS, _JOINT_REFINEMENTS = 40, 3
 #: In floats, a bound further out counts as none at first, and no cost is larger.
 _FAR = 1e7
+#: In floats, a smaller range, such as that of a row's leeway, counts as none.
+_TINY = 1e-8
 #: The binary logarithms of a typical right side, and of the largest cost, in floats.
 _SIDE_BITS, _COST_BITS, _MOST_COST_BITS = 4, 10, 22
 
@@ -96,9 +98,11 @@ class ExactLp:
     def _geometric_shifts(self) -> Integers:
         sizes, cols, owners = self._matrix.exponents(), self._rows.cols, self._owners
         by_col, counts = np.zeros(self._size), np.bincount(cols, minlength=self._size)
-        lengths = np.maximum(np.diff(self._rows.starts), 1)
+        # A column with one entry fits any scale of its row, so it has next to no say in that.
+        weights, height = np.where(counts[cols] > 1, 1, 1e-6), len(self._rows)
+        totals = np.maximum(np.bincount(owners, weights, height), 1e-6)
         for _ in range(6):
-            by_row = np.bincount(owners, sizes + by_col[cols], len(lengths)) / lengths
+            by_row = np.bincount(owners, weights * (sizes + by_col[cols]), height) / totals
             by_col = np.bincount(cols, by_row[owners] - sizes, self._size) / np.maximum(counts, 1)
         shifts = np.concatenate([by_col, by_row - 1]).round().astype(np.int64)
         # Lower bounds and right sides come first: an upper bound is often far from all values.
@@ -112,7 +116,9 @@ class ExactLp:
     def set_costs(self, costs: Integers) -> None:
         self._whole_costs, cols = costs, np.flatnonzero(costs)
         self._costs = dict(zip(cols.tolist(), costs[cols].tolist(), strict=True))
-        sizes = sorted(exponent(cost) + int(self._shifts[col]) for col, cost in self._costs.items())
+        lower, upper = self._float_bounds(math.inf)
+        moving = [col for col in self._costs if lower[col] < upper[col]] or self._costs
+        sizes = sorted(exponent(self._costs[col]) + int(self._shifts[col]) for col in moving)
         largest, typical = (sizes[-1], sizes[len(sizes) // 2]) if sizes else (0, 0)
         # A few huge penalties must not push the other costs below HiGHS's tolerance.
         self._cost_shift = min(largest - _COST_BITS, max(typical, largest - _MOST_COST_BITS))
@@ -286,7 +292,9 @@ def _bounds(numbers: Numbers) -> Vector:
 
 
 def _within(lower: Floats, upper: Floats, far: float) -> tuple[Floats, Floats]:
-    """Less the bounds that lie further out, and with none that HiGHS would refuse."""
+    """Less the bounds that lie further out, and with none that HiGHS would refuse. A variable with
+    a tiny range is fixed: in the basis, it would give its cost, which may be huge, to the duals."""
+    upper = np.where(upper < lower + _TINY, lower, upper)
     is_far = lower < upper
     lower = np.where(is_far & (lower < -far), -math.inf, lower.clip(max=1e19))
     return lower, np.where(is_far & (upper > far), math.inf, upper.clip(min=-1e19))

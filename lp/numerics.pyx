@@ -8,7 +8,7 @@ from libcpp.algorithm cimport nth_element, sort
 from libcpp.utility cimport pair
 
 from pbo.core.combination cimport Combination, entry
-from pbo.core.domain cimport Domain, int128, is_fixed, width, width as span
+from pbo.core.domain cimport Domain, int128, is_fixed, width, is_real, width as span
 from pbo.core.matrix cimport Matrix
 from pbo.core.row cimport bit_length, magnitude, scaled_float, to_int128
 

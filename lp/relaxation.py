@@ -109,9 +109,10 @@ class Relaxation:
         """Starts a new LP, from rows that have no variable which `root` fixes."""
         self.root = root.copy()
         self._certificate = Certificate(self.root, self._is_strict)
-        self.columns = columns = Columns(self.root, [r for r in rows + dormant if not r.family])
-        self.point: Floats = self.columns.point
         whole, free = self._whole_objective, root.free
+        stated: list[PBRow] = [row for row in rows + dormant if not row.family]
+        self.columns = columns = Columns(self.root, stated, whole)
+        self.point: Floats = self.columns.point
         terms = [
             term for term in zip(whole.variables, whole.coefficients, strict=True) if free[term[0]]
         ]
@@ -134,12 +135,15 @@ class Relaxation:
     def shrink(self, root: Domain) -> None:
         """Drops the columns that the root has fixed, and the rows that this satisfies."""
         places, size = self.simplex.places(), len(self.columns)
-        columns = np.flatnonzero(root.free[self.columns.variables]).tolist()
+        by_variable = np.full(len(root), LOWER, np.int8)
+        by_variable[self.columns.variables] = places[:size]
         rows = enumerate(paced(self.rows))
         kept = {i: row for i, old in rows if (row := self._simplified(old, root))}
         dormant = [row for old in paced(self.dormant) if (row := self._simplified(old, root))]
         self._build(root, list(kept.values()), dormant)
-        self.simplex.start_from(places[columns + [size + i for i in kept]])
+        self.simplex.start_from(
+            np.append(by_variable[self.columns.variables], places[size:][[*kept]])
+        )
 
     def _append(self, rows: list[LpRow]) -> None:
         if rows:

@@ -8,6 +8,14 @@ cdef int ENTRY_BITS = 10
 cdef int UNIT_BITS = 12
 cdef int MAX_UNIT_BITS = 26
 cdef int SPAN_BITS = 14
+# A typical real value has so many bits in the LP, where tolerances are absolute.
+cdef int VALUE_BITS = 6
+# A real variable that can move no row by more than this many bits below its entries is no column.
+cdef int NEGLIGIBLE_BITS = 24
+
+cdef enum:
+    NEGLIGIBLE = 1
+    MATTERS = 2
 
 
 cdef class Columns:
@@ -26,17 +34,35 @@ cdef class Columns:
     cdef Domain box  # the bounds that the LP has
     cdef bint has_integers
 
-    def __init__(self, Domain root, list rows):
-        """Makes a column of each variable that is free. The rows suggest the units."""
-        free = root.free
-        self._variables = self.variables = np.flatnonzero(free).astype(np.int32)
-        self._column_of = (np.cumsum(free) - 1).astype(np.int32)
-        self._point = self.point = root.lower.astype(np.float64)
-        self._changed = self.changed = np.empty(len(self), np.int32)
+    def __init__(self, Domain root, list rows, PBRow objective):
+        """Makes a column of each variable that is free and matters. The rows suggest the units."""
         self.root, self.box, self.has_integers = root, root.copy(), root.largest > 1
         self._units = self.units = _units(root, rows if self.has_integers else [])
+        free = root.free & ~self._negligible(rows, objective)
+        self._variables = self.variables = np.flatnonzero(free).astype(np.int32)
+        self._column_of = np.where(free, np.cumsum(free) - 1, -1).astype(np.int32)
+        self._point = self.point = root.lower.astype(np.float64)
+        self._changed = self.changed = np.empty(len(self), np.int32)
         self._lower = self.lower = (root.lower / self.units)[free]
         self._upper = self.upper = (root.upper / self.units)[free]
+
+    cdef object _negligible(self, list rows, PBRow objective):
+        """The real variables that the LP's tolerance stands in for, such as a row's leeway."""
+        marks = (self.root.whole | (objective.signs(self.root.size) < 0)) * np.int8(MATTERS)
+        cdef int8_t[::1] mark = marks
+        cdef bint is_tiny
+        cdef PBRow row
+        cdef size_t k
+        cdef int most, var
+        for row in paced(rows if self.root.reals else []):
+            most = 0
+            for k in range(row.cols.size()):
+                most = max(most, _bits(row, k) + ilogb(self._units[row.cols[k]]))
+            for k in range(row.cols.size()):
+                var = row.cols[k]
+                is_tiny = _bits(row, k) + bit_length(width(self.root, var)) < most - NEGLIGIBLE_BITS
+                mark[var] |= NEGLIGIBLE if is_tiny else MATTERS
+        return marks == NEGLIGIBLE
 
     def __len__(self):
         return self._variables.shape[0]
@@ -88,7 +114,8 @@ cdef class Columns:
         objective.scale(max(0, most - COST_BITS))
         for k in range(objective.cols.size()):
             var = objective.cols[k]
-            costs[self._column_of[var]] = objective.weights[k] * self._units[var]
+            if self._column_of[var] >= 0:
+                costs[self._column_of[var]] = objective.weights[k] * self._units[var]
         return np.asarray(costs)
 
     cdef int _span(self, PBRow row, int* least, int* most) except -1:
@@ -97,8 +124,10 @@ cdef class Columns:
         cdef int bits
         least[0], most[0] = 1 << 30, 0
         for k in range(row.cols.size()):
-            bits = _bits(row, k) + ilogb(self._units[row.cols[k]])
-            least[0], most[0] = min(least[0], bits), max(most[0], bits)
+            if self._column_of[row.cols[k]] >= 0:
+                bits = _bits(row, k) + ilogb(self._units[row.cols[k]])
+                least[0], most[0] = min(least[0], bits), max(most[0], bits)
+        least[0] = min(least[0], most[0])
         return 0
 
     cdef int _approximate(self, LpRow row) except -1:
@@ -111,7 +140,7 @@ cdef class Columns:
         return row.scale(max((least + most) // 2 - 1, most - ENTRY_BITS))
 
     def matrix(self, list rows):
-        """(lower, upper, starts, columns, entries) of rows whose variables are all columns."""
+        """(lower, upper, starts, columns, entries) of rows that have no fixed variable."""
         cdef LpRow row
         cdef int i = 0, filled = 0, size = sum([len(row) for row in rows])
         cdef size_t k
@@ -127,11 +156,12 @@ cdef class Columns:
             upper[i] = row.side if row.equal else INFINITY
             starts[i] = filled
             for k in range(row.cols.size()):
-                columns[filled] = self._column_of[row.cols[k]]
-                entries[filled] = row.weights[k] * self._units[row.cols[k]]
-                filled += 1
+                if self._column_of[row.cols[k]] >= 0:
+                    columns[filled] = self._column_of[row.cols[k]]
+                    entries[filled] = row.weights[k] * self._units[row.cols[k]]
+                    filled += 1
             i += 1
-        return arrays
+        return (*arrays[:3], arrays[3][:filled], arrays[4][:filled])
 
 
 cdef inline int _bits(PBRow row, size_t k) except -1:
@@ -142,8 +172,11 @@ cdef object _units(Domain root, list rows):
     """Units that bring each wide variable's entries near the others in their rows."""
     cdef vector[int] exponents = vector[int](root.size), gaps, counts
     cdef PBRow row
-    cdef int _, var, most
+    cdef int _, var, most, room, typical = _typical_bits(root, rows) - VALUE_BITS
     cdef size_t k
+    for var in range(root.size):
+        if is_real(root, var):
+            exponents[var] = max(0, min(typical, bit_length(width(root, var)) - 4))
     for _ in range(2 if rows else 0):
         gaps.assign(root.size, 0)
         counts.assign(root.size, 0)
@@ -152,16 +185,39 @@ cdef object _units(Domain root, list rows):
             for k in range(row.cols.size()):
                 most = max(most, _bits(row, k) + exponents[row.cols[k]])
             for k in range(row.cols.size()):
-                gaps[row.cols[k]] += min(most - _bits(row, k), MAX_UNIT_BITS)
-                counts[row.cols[k]] += 1
+                var = row.cols[k]
+                gaps[var] += min(most - _bits(row, k), MAX_UNIT_BITS + max(0, typical))
+                counts[var] += 1
         for var in range(root.size):
             most = bit_length(width(root, var))
-            most = min(max(UNIT_BITS, most - SPAN_BITS), most - 4)
+            room = max(typical, 0) if is_real(root, var) else 0
+            most = min(max(UNIT_BITS + room, most - SPAN_BITS), most - 4)
             exponents[var] = max(0, min(most, gaps[var] // max(1, counts[var])))
     cdef double[::1] units = np.empty(root.size)
     for var in range(root.size):
         units[var] = ldexp(1, exponents[var])
     return np.asarray(units)
+
+
+cdef int _typical_bits(Domain root, list rows) except -1:
+    """Of a real variable's value: the median of what its range and the right sides suggest."""
+    cdef vector[int] samples
+    cdef PBRow row
+    cdef size_t k
+    cdef int var, most
+    if not root.reals:
+        return 0
+    for var in range(root.size):
+        if is_real(root, var) and width(root, var):
+            samples.push_back(bit_length(width(root, var)))
+    for row in rows:
+        most = 0
+        for k in range(row.cols.size()):
+            most = max(most, _bits(row, k) * is_real(root, row.cols[k]))
+        if most and row.rhs:
+            samples.push_back(max(0, row.rhs.bit_length() - most))
+    sort(samples.begin(), samples.end())
+    return samples[samples.size() // 2] if samples.size() else 0
 
 
 def in_float_units(number, PBRow objective):

@@ -1,7 +1,7 @@
 """Exact sums of integer multiples of rows: the start of every certificate, cut and proof step."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, ldexp
 
 from pbo.core.domain cimport is_real, width
 from pbo.core.row cimport as_word, ceil_div, floor_div, magnitude, scaled_float, to_int128
@@ -50,11 +50,18 @@ cdef class Combination:
         """Adds a multiple of both sides. The caller answers for the multiplier's sign."""
         cdef size_t k
         cdef int128 word
-        self.reserve(_size(multiplier) * max(row.norm, 1))
+        cdef double norm = row.norm
+        if row.big is not None:
+            norm = ldexp(row.cols.size(), row.bits) + _size(row.rhs)
+        self.reserve(max(_size(multiplier), 1) * max(norm, 1))
         if not self.is_big:
             word = to_int128(multiplier)
-            self.word_rhs += word * row.word_rhs
-            _add_words(self, row, word)
+            if row.big is None:
+                self.word_rhs += word * row.word_rhs
+                return _add_words(self, row, word)
+            self.word_rhs += word * to_int128(row.rhs)
+            for k in range(row.cols.size()):
+                add_term[int128](self, row.cols[k], word * to_int128(row.big[k]))
             return 0
         self.big_rhs += multiplier * row.rhs
         for k in range(row.cols.size()):

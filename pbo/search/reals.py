@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbo.core import algebra
-from pbo.core.decimals import Number
+from pbo.core.decimals import Number, ratio
 from pbo.core.problem import Numbers, Problem, Values
 from pbo.core.row import PBRow, bound_row, pack, unpack
 from pbo.lp.exact import ExactLp, LpResult
@@ -20,8 +20,17 @@ class RealLp:
         has_real = np.bincount(algebra.owners(rows), ~domain.whole[rows.cols], len(rows)) > 0
         self._whole_rows = algebra.take(rows, np.flatnonzero(~has_real))
         costs = np.zeros(problem.num_vars, np.int64) if problem.costs is None else problem.costs
-        rows = algebra.take(rows, np.flatnonzero(has_real))
-        self._lp = ExactLp(rows, domain.lower, domain.upper, costs)
+        # A fractional bound is a row. Floats could not tell it from the whole bound beside it.
+        is_bound = has_real & (np.diff(rows.starts) == 1) & ~rows.equal
+        lower, upper = domain.lower.astype(object), domain.upper.astype(object)
+        for k in np.flatnonzero(is_bound).tolist():
+            var, coef = rows.cols[rows.starts[k]], int(rows.coefs[rows.starts[k]])
+            if lower[var] <= (bound := ratio(int(rows.rhs[k]), coef)) <= upper[var]:
+                (lower if coef > 0 else upper)[var] = bound
+            else:
+                is_bound[k] = False
+        rows = algebra.take(rows, np.flatnonzero(has_real & ~is_bound))
+        self._lp = ExactLp(rows, lower, upper, costs)
         #: The integers that the LP has, and its exact answer for them once that is known.
         self._values: Values | None = None
         self._result: LpResult | None = None

@@ -68,3 +68,18 @@ def test_a_singular_dense_part_is_found_by_elimination():
     with pytest.raises(ZeroDivisionError):
         Factor(sparse, list(range(16))).solve({8: 1}, False)
     assert len(Factor(sparse, list(range(16)), with_dense=False).dependent) == 2
+
+
+def test_dear_columns_of_a_tiny_range_do_not_hide_the_other_costs(monkeypatch):
+    """As the leeway of rows has them. Floats alone must find the optimal basis."""
+    random, counts, size = Random(0), Counter(), 8
+    spy(monkeypatch, counts, ExactLp, "_refined")
+    unit, rows = np.eye(3 * size, dtype=object), []
+    for k in range(size):
+        terms = 2**50 * sum(random.randint(1, 9) * unit[j] for j in random.sample(range(size), 4))
+        terms += unit[size + k] + unit[2 * size + k]
+        rows.append((terms.tolist(), 2**50 * random.randint(5, 30), False))
+    costs = [random.randint(1, 20) for _ in range(size)] + [1] * (2 * size)
+    bounds = [(0, 50)] * size + [(0, 1)] * (2 * size)
+    assert solved(costs, rows, bounds) == lp_value(costs, rows, bounds)
+    assert not counts[ExactLp, "_refined"]

@@ -264,3 +264,12 @@ def test_highs_is_left_alone_after_repeated_failures(monkeypatch):
     relaxation = relax(covering(Random(3), 20, 30))
     assert {relaxation.solve(Domain.binary(20), None) for _ in range(500)} == {LpStatus.FAILED}
     assert 0 < len(runs) < 50
+
+
+def test_a_real_variable_that_floats_cannot_see_is_no_column_but_counts_in_the_bound():
+    domain = Domain.up_to(np.array([10**9, 1000]), np.array([True, True]))
+    row, costs = PBRow([0, 1], [2**40, 1], 2**40 * 10**8), PBRow([0, 1], [2**41, 1], 0)
+    relaxation = Relaxation([row], costs, domain)
+    assert relaxation.columns.variables.tolist() == [0]
+    top, bottom = relaxation.certify(finish(relaxation, domain)).bound(domain)
+    assert top == (2**41 * 10**8 - 1000) * bottom

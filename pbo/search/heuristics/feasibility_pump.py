@@ -60,7 +60,8 @@ class FeasibilityPump(Heuristic):
                 np.where(target == program.domain.upper, -1, np.sign(point - target) / 2),
             )
             weight *= self.parameters.pump_decay
-            relaxation.simplex.change_costs((1 - weight) * pull * decided + weight * costs)
+            blend = (1 - weight) * pull * decided + weight * costs
+            relaxation.simplex.change_costs(blend[relaxation.columns.variables])
             if not (yield from self._solve(relaxation)):
                 return
             point = relaxation.point
