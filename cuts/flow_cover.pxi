@@ -16,7 +16,7 @@ def flow_cover_cuts(Node node):
     cdef LpRow row
     cdef long long budget = node.work + 10_000 * node.limit
     for row in node.relaxation.rows if floats.bounding else ():
-        if row.family is not None or is_variable_bound(node, row):
+        if row.family is not None or is_bound(node, row):
             continue
         if row.excess(&node.point[0]) < MAX_SLACK and _find_arcs(floats, row, arcs):
             aggregation.clear()
@@ -36,6 +36,7 @@ cdef bint _find_arcs(Substituted floats, PBRow row, vector[int]& arcs) except -1
     Returns whether any capacity is partly open."""
     cdef Node node = floats.node
     cdef VariableBound bound
+    cdef PBRow bounding
     cdef bint partly = False
     cdef int var, switch
     arcs.clear()
@@ -43,7 +44,8 @@ cdef bint _find_arcs(Substituted floats, PBRow row, vector[int]& arcs) except -1
     for var in row.cols:
         bound = floats.nearest[2 * var]
         if bound.row >= 0 and node.point[var] - node.root.low[var] >= bound.distance:
-            switch = (<PBRow>floats.bounding[bound.row]).cols[1 - bound.place]
+            bounding = floats.bounding[bound.row]
+            switch = bounding.cols[bounding.cols.size() - 1 - bound.place]
             partly |= is_binary(node.root, switch) and 1e-5 < node.point[switch] < 1 - 1e-5
             arcs.push_back(2 * var)
     return partly

@@ -20,18 +20,96 @@ def gomory_cuts(Node node):
                 candidates.push_back(pair[double, int](distance, position))
     sort(candidates.begin(), candidates.end())
 
-    cdef Aggregation aggregation = Aggregation(node)
-    cdef long long budget = node.work + 40_000 * node.limit
-    for k in range(min(candidates.size(), <size_t>node.limit)):
-        node.work += 1000 + 20 * len(rows)
+    # Most tableau rows give dense or shallow cuts, which floats can tell at far less cost.
+    cdef Preview preview = Preview(node)
+    cdef vector[pair[double, int]] ranked
+    cdef list tableau = []
+    cdef long long budget = node.work + 10_000 * node.limit
+    for k in range(min(candidates.size(), <size_t>(2 * node.limit))):
         position = candidates[k].second
         unit = node.relaxation.columns.units[variables[basic[position]]]
-        cut = _tableau_cut(aggregation, rows, simplex.tableau_multipliers(position) * unit)
+        multipliers = simplex.tableau_multipliers(position) * unit
+        if (score := preview.score(rows, multipliers)) > 0:
+            ranked.push_back(pair[double, int](-score, len(tableau)))
+            tableau.append(multipliers)
+        if node.work > budget:
+            break
+    sort(ranked.begin(), ranked.end())
+
+    cdef Aggregation aggregation = Aggregation(node)
+    budget = node.work + 10_000 * node.limit
+    for k in range(min(ranked.size(), <size_t>node.limit)):
+        cut = _tableau_cut(aggregation, rows, tableau[ranked[k].second])
         if cut is not None:
             cuts.append(cut)
         if node.work > budget:
             break
     return cuts
+
+
+@cython.final
+cdef class Preview:
+    """The strengthened cut of a tableau row, in floats."""
+
+    cdef Node node
+    cdef vector[double] coefs  # by variable
+
+    def __init__(self, Node node):
+        self.node = node
+
+    cdef double score(self, list rows, const double[::1] multipliers) except -1:
+        """The cut's `merit`, or 0 if it is of no use."""
+        cdef Node node = self.node
+        cdef LpRow row
+        cdef vector[int] used
+        cdef FloatTerm term
+        cdef double rhs = 0, rest, violation, largest = 0, size
+        cdef Shape shape = Shape(0, 0, 0)
+        cdef int i, var, sign
+        self.coefs.assign(node.root.size, 0)
+        node.work += 2000 + 3 * len(rows) + 2 * node.root.size
+        for i in range(min(len(rows), multipliers.shape[0])):
+            if fabs(multipliers[i]) > 1e-10:
+                used.push_back(i)
+                rhs += self.add(rows[i], multipliers[i])
+        for var in range(node.root.size):
+            if self.coefs[var]:
+                rhs -= self.coefs[var] * start_of(node, var)
+        rest = fraction(rhs)
+        if not 1e-6 < rest < 1 - 1e-6:
+            return 0
+        violation = rest * (floor(rhs) + 1)
+        for var in range(node.root.size):
+            if self.coefs[var]:
+                sign = 1 - 2 * is_complemented(node, var, False)
+                term.coef, term.is_real = sign * self.coefs[var], is_real(node.root, var)
+                self.coefs[var] = sign * _rounded_float(term, 1, rest)
+                violation -= self.coefs[var] * (node.point[var] - start_of(node, var))
+        for i in used:
+            row = rows[i]
+            if not row.equal:
+                term.coef = ldexp(-multipliers[i], -row.shift)
+                term.is_real = row.has_real(node.root)
+                size = ldexp(_rounded_float(term, 1, rest), row.shift)
+                if size:
+                    self.add(row, size)
+                    violation -= size * max(0, row.excess(&node.point[0]))
+        for var in range(node.root.size):
+            largest = max(largest, fabs(self.coefs[var]) * width(node.root, var))
+        for var in range(node.root.size):
+            if fabs(self.coefs[var]) * width(node.root, var) > 1e-9 * min(largest, 1e3):
+                count_term(&shape, node, var, self.coefs[var])
+        if shape.terms > node.longest or not violation > 1e-4 * rest:
+            return 0
+        return merit(violation, shape)
+
+    cdef double add(self, LpRow row, double multiplier) noexcept:
+        """Adds a multiple of the row's float view, and returns that of its right side."""
+        cdef size_t k
+        for k in range(row.cols.size()):
+            self.coefs[row.cols[k]] += multiplier * row.weights[k]
+        self.node.work += 10 + row.cols.size()
+        return multiplier * row.side
 
 
 cdef PBRow _tableau_cut(Aggregation aggregation, list rows, const double[::1] multipliers):

@@ -14,7 +14,7 @@ def mir_cuts(Node node):
     cdef LpRow row
     cdef size_t k
     for row in node.relaxation.rows:
-        if row.excess(&node.point[0]) >= MAX_SLACK or is_variable_bound(node, row):
+        if row.excess(&node.point[0]) >= MAX_SLACK or is_bound(node, row):
             continue
         if row.family is None or row.bits <= 4:
             node.work += row.cols.size()
@@ -61,9 +61,9 @@ cdef int _from_mixed_row(
     aggregation.clear()
     aggregation.add(row, 1)
     for _ in range(MAX_MIXED_ROWS):
-        found = _append_best_cut(floats, aggregation, 1, cuts)
-        found |= _append_best_cut(floats, aggregation, -1, cuts)
-        if found or not _eliminate(aggregation, floats, rows_of):
+        _append_best_cut(floats, aggregation, 1, cuts)
+        _append_best_cut(floats, aggregation, -1, cuts)
+        if not _eliminate(aggregation, floats, rows_of):
             break
     return 0
 
@@ -75,6 +75,11 @@ cdef double _urgency(Substituted floats, int var) noexcept:
     if not floats.node.deferred[var]:
         return min(away, 0.5)
     return 2 + nearest / (1 + nearest) if nearest > 1e-5 else 1 + away / (1 + away)
+
+
+cdef inline double _jitter(Node node, int var) noexcept:
+    """From 0 to 1. Flows and times offer many paths, and each round should take others."""
+    return below(&node.random, 1000) / 1000.0 if node.deferred[var] else 0
 
 
 cdef bint _eliminate(Aggregation aggregation, Substituted floats, dict rows_of) except -1:
@@ -89,13 +94,14 @@ cdef bint _eliminate(Aggregation aggregation, Substituted floats, dict rows_of) 
         if not (is_inside(node, var) or node.deferred[var] and len(used) == 1):
             continue
         urgency = _urgency(floats, var) if is_inside(node, var) else LEAST_URGENCY
+        urgency += 0.5 * _jitter(node, var)
         coef = entry[object](aggregation.base, var, 0) if urgency > best_score else 0
         for row, other in rows_of.get(var, ())[:20] if coef else ():
             node.work += 20
             if id(row) in taken:
                 continue
             if row.equal or (coef > 0) != (other > 0) or node.deferred[var]:
-                score = urgency - 1e-5 * row.cols.size()
+                score = urgency - 1e-5 * (row.cols.size() + 500 * _jitter(node, var))
                 if score > best_score:
                     best, best_score, ours, theirs = row, score, coef, other
     if best is None:
@@ -122,7 +128,7 @@ cdef int64_t _grain_count(Substituted floats, Aggregation aggregation, int var) 
     return magnitude(<int64_t>base.words[var]) // grain if grain > 1 else 1
 
 
-cdef bint _append_best_cut(
+cdef int _append_best_cut(
     Substituted floats, Aggregation aggregation, int sign, list cuts
 ) except -1:
     """Tries divisors and complements in floats, then rounds the best one exactly."""
@@ -142,7 +148,7 @@ cdef bint _append_best_cut(
         if depth > best:
             best, source = depth, k
     if sources.empty():
-        return False
+        return 0
     if source < 0:
         source, is_found = sources[0], False
     divisor = fabs(floats.terms[source].coef)
@@ -151,7 +157,7 @@ cdef bint _append_best_cut(
         if depth > best and ldexp(divisor / count, floats.shift) >= 2:
             best, parts = depth, count
     if not is_found and parts == 1:
-        return False
+        return 0
     divisor /= parts
     for k in sources:
         floats.flip(k)
@@ -164,4 +170,4 @@ cdef bint _append_best_cut(
     cut = floats.cut(floats.terms[source].var, parts, flipped)
     if cut is not None:
         cuts.append(cut)
-    return cut is not None
+    return 0

@@ -5,6 +5,7 @@ cdef class Node:
     cdef readonly str rule
     cdef readonly list path  # the decisions that lead here
     cdef const double[::1] point
+    cdef const double[::1] units  # by variable: a length of 1, which is the range of a deferred one
     cdef readonly Domain root
     cdef Domain domain  # the root's, with the node's values of the binary variables
     cdef const uint8_t[::1] implied, deferred  # as in the program
@@ -14,6 +15,7 @@ cdef class Node:
     cdef readonly long long longest  # the most terms of a cut that is worth its place in the LP
     cdef public long long work
     cdef Combination scratch
+    cdef uint64_t random
 
     # Where a proof is written.
     cdef readonly Space space

@@ -23,7 +23,7 @@ cdef class Node:
         self.longest = LONG + size // LONG_SHARE if program.is_mixed else size
         self.graph = graph
         self.rule = rule
-        self.scratch = Combination(program.domain)
+        self.scratch, self.random = Combination(program.domain), seeded(0)
         self.space, self.implication = space, implication
         if space is not None and graph is not None:
             self.cliques = CliqueProof(space, graph)
@@ -34,6 +34,7 @@ cdef class Node:
         self.domain = root.fixing(np.where(root.upper > 1, -1, domain.values()))
         self.scratch.root = self.root = root
         self.range_bits = max(0, bit_length(root.largest) - 1)
+        self.units = np.where(self.deferred, root.upper - root.lower, 1.0)
         self.round += 1
         self.path = path
         self.limit = limit

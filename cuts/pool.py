@@ -16,7 +16,7 @@ SEPARATORS: dict[str, Callable[[Node], list[PBRow]]] = {
 
 #: Rounds that a row waits in the pool without being chosen.
 _MAX_AGE = 10
-_MAX_WAITING = 2000
+_MAX_WAITING = 4000
 
 
 class CutPool:
@@ -27,6 +27,8 @@ class CutPool:
         self._rest = rest
         self._families = families
         self._waiting: list[LpRow] = []
+        #: The cuts among those that have never been in the LP.
+        self._unused: set[LpRow] = set()
         self._rounds = 0
         #: By family: rounds in a row in which no cut of it was chosen, and when to try it again.
         self._failures: Counter[str] = Counter()
@@ -40,7 +42,7 @@ class CutPool:
         del self._waiting[:-_MAX_WAITING]
 
     def separate(self, node: Node, nonzeros: int) -> tuple[list[LpRow], list[LpRow]]:
-        """One round. Returns the rows for the LP, and those of them that were made just now."""
+        """One round. Returns the rows for the LP, and those of them that are new cuts."""
         self.offer(node.relaxation.retired)
         node.relaxation.retired.clear()
         self._rounds += 1
@@ -56,11 +58,12 @@ class CutPool:
                 if len(cut) <= node.longest:
                     made.append(LpRow(cut))
         candidates = self._waiting + made
-        chosen = select(candidates, node.relaxation.point, node.limit, nonzeros)
+        chosen = select(candidates, node, nonzeros)
         node.work += sum(map(len, candidates)) * (2 + len(chosen) // 16)
 
         taken = set(chosen)
-        fresh = [cut for cut in made if cut in taken]
+        unused = self._unused.union(made)
+        fresh = [cut for cut in chosen if cut in unused]
         for family in tried:
             failed = all(cut.family != family for cut in fresh)
             self._failures[family] = self._failures[family] + 1 if failed else 0
@@ -68,4 +71,6 @@ class CutPool:
         for row in self._waiting:
             row.age += 1
         self._waiting = [row for row in self._waiting if row not in taken and row.age < _MAX_AGE]
+        self.offer([cut for cut in made if cut not in taken])
+        self._unused = unused.intersection(self._waiting)
         return chosen, fresh

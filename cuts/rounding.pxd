@@ -15,3 +15,8 @@ cdef class Aggregation:
 cdef inline bint is_complemented(Node node, int var, bint flipped) noexcept:
     """Rounding takes each variable from its nearer bound, but a flipped one from the other."""
     return (2 * node.point[var] > node.root.low[var] + node.root.high[var]) != flipped
+
+
+cdef inline double start_of(Node node, int var) noexcept:
+    """That nearer bound."""
+    return node.root.high[var] if is_complemented(node, var, False) else node.root.low[var]

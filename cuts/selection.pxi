@@ -1,7 +1,7 @@
 """Chooses the cuts that enter the LP: deep, sparse, and not parallel to each other."""
 
 cdef double MIN_EFFICACY = 1e-4
-cdef double MAX_PARALLELISM = 0.8
+cdef double MAX_PARALLELISM = 0.85
 
 
 cdef double efficacy(PBRow cut, const double* point) except? -1:
@@ -11,42 +11,68 @@ cdef double efficacy(PBRow cut, const double* point) except? -1:
     return -row.excess(point) / length(row)
 
 
-def select(list candidates, const double[::1] point, int limit, long long nonzeros):
-    """Up to `limit` violated rows, of about `nonzeros` terms in all, best first."""
+cdef inline void count_term(Shape* shape, Node node, int var, double coef) noexcept:
+    cdef double room = node.root.high[var] - node.point[var]
+    shape.terms += 1
+    if (room if coef > 0 else node.point[var] - node.root.low[var]) > 1e-6:
+        shape.helping += 1
+        shape.squares += (coef * node.units[var]) ** 2
+
+
+cdef inline double merit(double violation, Shape shape) noexcept:
+    """The depth among the variables that can move to meet the cut, the fewer the better. Dense rows
+    also slow every later solve, and every later cut."""
+    cdef double density = sqrt(1 + shape.terms / 200.0)
+    return violation / sqrt((shape.squares + 1e-30) * max(1, shape.helping) * density)
+
+
+cdef vector[pair[double, int]] _ranked(list candidates, Node node) except *:
     cdef vector[pair[double, int]] ranked
-    cdef pair[double, int] entry
-    cdef LpRow row, other
-    cdef double depth, product
-    cdef int i, var
+    cdef LpRow row
+    cdef Shape shape
+    cdef double score
+    cdef int i
     cdef size_t k
     for i in range(len(candidates)):
         row = candidates[i]
-        depth = efficacy(row, &point[0])
-        if depth > MIN_EFFICACY:
-            # Dense rows and fine coefficients slow every later solve, and every later cut.
-            depth /= sqrt(sqrt(1 + row.cols.size() / 200.0)) * (1 + row.bits / 32.0)
-            ranked.push_back(pair[double, int](-depth, i))
+        if efficacy(row, &node.point[0]) > MIN_EFFICACY:
+            shape = Shape(0, 0, 0)
+            for k in range(row.cols.size()):
+                count_term(&shape, node, row.cols[k], row.weights[k])
+            score = merit(-row.excess(&node.point[0]), shape) / (1 + row.bits / 32.0)
+            ranked.push_back(pair[double, int](-score, i))
     sort(ranked.begin(), ranked.end())
+    return ranked
 
+
+def select(list candidates, Node node, long long nonzeros):
+    """Up to the node's limit of violated rows, of about `nonzeros` terms in all, best first."""
+    cdef pair[double, int] entry
+    cdef LpRow row, other
     cdef list chosen = []
-    cdef vector[double] direction = vector[double](point.shape[0]), lengths
-    for entry in ranked:
-        if len(chosen) == limit or nonzeros <= 0:
+    cdef vector[double] direction = vector[double](node.root.size), lengths
+    cdef double size, product
+    cdef int i, var
+    cdef size_t k
+    for entry in _ranked(candidates, node):
+        if len(chosen) == node.limit or nonzeros <= 0:
             break
-        row = candidates[entry.second]
-        depth = length(row)
+        row, size = candidates[entry.second], 1e-30
         for k in range(row.cols.size()):
-            direction[row.cols[k]] = row.weights[k] / depth
+            var = row.cols[k]
+            direction[var] = row.weights[k] * node.units[var] ** 2
+            size += row.weights[k] * direction[var]
+        size = sqrt(size)
         for i in range(len(chosen)):
             other = chosen[i]
             product = 0
             for k in range(other.cols.size()):
                 product += other.weights[k] * direction[other.cols[k]]
-            if product > MAX_PARALLELISM * lengths[i]:
+            if product > MAX_PARALLELISM * lengths[i] * size:
                 break
         else:
             chosen.append(row)
-            lengths.push_back(depth)
+            lengths.push_back(size)
             nonzeros -= row.cols.size()
         for var in row.cols:
             direction[var] = 0

@@ -9,6 +9,7 @@ from libcpp.utility cimport pair
 
 from pbo.core.combination cimport PYTHON, WORD, Width, add_term, entry
 from pbo.core.domain cimport int128, is_binary, is_false, is_fixed, is_real, width
+from pbo.core.rng cimport below, seeded
 from pbo.core.row cimport (
     Int, Sum, bit_length, ceil_div, coefficient, floor_div, magnitude, push_literal,
     scaled_float, to_int, to_int128,

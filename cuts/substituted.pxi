@@ -15,6 +15,13 @@ cdef bint is_variable_bound(Node node, PBRow row) noexcept:
     )
 
 
+cdef bint is_bound(Node node, PBRow row) noexcept:
+    """Of either kind: a real variable's bound is a row if it is no whole number."""
+    if row.cols.size() == 1:
+        return row.big is None and is_real(node.root, row.cols[0])
+    return is_variable_bound(node, row)
+
+
 @cython.final
 cdef class Substituted:
     def __init__(self, Node node):
@@ -24,7 +31,7 @@ cdef class Substituted:
         self.nearest.resize(2 * node.root.size, VariableBound(INFINITY, -1, 0))
         for row in node.relaxation.rows + node.relaxation.dormant if node.range_bits else ():
             node.work += 3
-            if is_variable_bound(node, row):
+            if is_bound(node, row):
                 _note_bound(self, row)
 
     cdef double bound_distance(self, int var) noexcept:
@@ -166,7 +173,7 @@ cdef inline double _row_slack(Node node, LpRow row) except? -1:
 
 
 cdef int _note_bound(Substituted self, PBRow row) except -1:
-    cdef int place = self.node.deferred[row.cols[1]], side
+    cdef int place = row.cols.size() > 1 and self.node.deferred[row.cols[1]], side
     cdef double gap = _row_slack(self.node, row) / fabs(<double>row.coefs[place])
     for side in range(2 * row.cols[place], 2 * row.cols[place] + 2):
         if row.equal or (row.coefs[place] > 0) == side & 1:
@@ -191,7 +198,8 @@ cdef int _substitute(Substituted self, int side) except -1:
     cdef int k = self.place[side >> 1]
     cdef double own = row.coefs[bound.place], multiplier = -self.terms[k].coef / own
     self.terms[k].coef = 0
-    _add_term(self, row.cols[1 - bound.place], multiplier * row.coefs[1 - bound.place])
+    if row.cols.size() > 1:
+        _add_term(self, row.cols[1 - bound.place], multiplier * row.coefs[1 - bound.place])
     self.rhs += multiplier * row.word_rhs
     self.bound_slacks.push_back(FloatTerm(
         0 if row.equal else -multiplier, bound.distance * fabs(own), side, self.terms[k].is_real

@@ -22,12 +22,16 @@ class Parameters:
     last_floor: float = 0.4
     #: The work in which that fraction would grow by 1.
     floor_work: int = 1_500_000_000
-    #: A heuristic's share grows by this factor times the part of the gap that it has closed,
-    gain_boost: int = 60
-    #: but by no more than this factor,
-    max_boost: int = 15
-    #: and the gain fades over this much of its work.
-    gain_work: int = 15_000_000
+    #: A technique's share follows its *pace*, against the tree's. The pace is the part of the
+    #: gap that it would have closed with all recent work. This much is as good as none.
+    idle_pace: float = 0.03
+    #: Where solutions close the gap, that counts so many times.
+    solution_weight: float = 3.0
+    #: Gains fade with this power of the search's age.
+    fading_power: float = 3.0
+    #: The least and the largest factor on a share that follows from that.
+    least_factor: float = 0.2
+    most_factor: float = 15.0
     #: The conflict-driven search does this much before its bound decides its share.
     conflict_head_start: int = 2_500_000
     #: The most that it gets if real variables have costs: each of its solutions takes an exact LP.
@@ -38,8 +42,6 @@ class Parameters:
     last_step_factor: int = 4
     #: and the search has lasted this long: such a bound is often the optimum.
     last_step_work: int = 150_000_000
-    #: Heuristics fade sooner if the gap is below one part in this many of the cost.
-    small_gap: int = 25
     #: A mixed program's root gets this on top of its share, as all else waits for its point.
     mixed_root_share: float = 3.0
     #: That extra share halves after this much work.
@@ -119,7 +121,7 @@ class Parameters:
     #: The most rounds at the root.
     root_rounds: int = 50
     #: The same in a neighbourhood, whose bound nobody needs.
-    neighbourhood_rounds: int = 3
+    neighbourhood_rounds: int = 8
     #: The rounds stop once the last so many
     stall_rounds: int = 2
     #: have brought less than this share of all their gain,
@@ -153,13 +155,23 @@ class Parameters:
     #: Probing for the conflict graph: more finds more cliques, and delays the first cut.
     graph_probing_work: int = 4_000_000
     #: The most cuts of a round below the root.
-    node_cuts: int = 5
+    node_cuts: int = 20
+    #: They have at most one non-zero for so many of the LP's.
+    node_cut_growth: int = 10
+    #: Only so many first nodes of a plunge get them: those have the largest subtrees.
+    cut_depth: int = 8
+    #: A node gets another round if the last one gained this share of what a branch does.
+    node_round_gain: float = 0.5
     #: Those rounds may take this much work,
-    free_node_cut_work: int = 200_000
-    #: and this share of the search's.
-    node_cut_share: float = 0.05
-    #: They get rarer whenever one closes less than this share of its node's gap.
-    node_gap_share: float = 0.3
+    free_node_cut_work: int = 1_000_000
+    #: and this share of the tree's,
+    least_node_cut_share: float = 0.02
+    #: and this share more if they gain as much for their work as branches do,
+    node_cut_share: float = 3.0
+    #: but no more than this share,
+    most_node_cut_share: float = 0.5
+    #: nor than the tree's work over this. Cuts slow every LP, which only a large tree repays.
+    node_cut_ramp: int = 1_500_000_000
 
     # The tree
 
@@ -183,6 +195,8 @@ class Parameters:
     basis_bytes: int = 100_000_000
     #: In a variable's score, against 1 for its pseudo-costs: its part in recent conflicts,
     activity_weight: float = 1.0
+    #: which says less in a mixed program, where most nodes end at an LP's bound,
+    mixed_activity_weight: float = 0.2
     #: the bounds that its branches have implied,
     inference_weight: float = 0.01
     #: and how often they were refuted.
@@ -243,6 +257,10 @@ class Parameters:
     neighbourhood_delay: int = 200_000_000
     #: Feasibility Jump starts anew after this work. Then it doubles.
     jump_restart_work: int = 5_000_000
+    #: Dispatching waits for this work, as it needs a kernel of its own,
+    dispatching_delay: int = 20_000_000
+    #: and gives a schedule up after this much for each non-zero.
+    dispatching_work: int = 2000
     #: The feasibility pump waits for this much branch and cut, whose dive mostly succeeds.
     pump_delay: int = 5_000_000
     #: Its rounds before a fresh start.

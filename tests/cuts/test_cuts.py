@@ -3,6 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -33,7 +34,8 @@ from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.parameters import DEFAULTS
 from pbo.search.tree.bounding import Bounder, Verdict
-from pbo.search.tree.cutting import Cutter, NodeCuts
+from pbo.search.tree.cutting import Cutter
+from pbo.search.tree.node_cuts import NodeCuts
 from pbo.search.tree.root_bounds import root_bounds
 
 RULES = ["lifted", "tight", "decisions"]
@@ -131,7 +133,7 @@ def test_a_conflict_jumps_past_its_cut_unless_that_depends_on_all_decisions(fami
     assert all(solver.probe(2 * var) for var in (0, 1, 2))
 
     assert bounder.bound() is Verdict.SOLVED
-    assert node_cuts.cut(0, bounder.gap())
+    assert node_cuts.cut(0)
     assert incumbent.statistics.search_cuts >= 1
     node_cuts.arrive()
     assert bounder.bound() is Verdict.PRUNED
@@ -215,12 +217,16 @@ def test_a_large_clique_is_stored_whole():
 
 
 def test_selection_skips_shallow_and_parallel_cuts():
+    def selected(limit, nonzeros):
+        node.move(program.domain, program.domain, [], limit)
+        return select([slack, parallel, other, deep], node, nonzeros)
+
     deep, parallel = LpRow(PBRow([0, 1, 2], [1, 1, 1], 3)), LpRow(PBRow([0, 1, 2], [2, 2, 3], 6))
-    other, slack = LpRow(PBRow([3, 4], [1, 1], 2)), LpRow(PBRow([0, 4], [1, 1], 1))
-    point = np.full(5, 0.5)
-    assert select([slack, parallel, other, deep], point, 9, 99) == [deep, other]
-    assert select([slack, parallel, other, deep], point, 1, 99) == [deep]
-    assert select([slack, parallel, other, deep], point, 9, 2) == [deep]
+    other, slack = LpRow(PBRow([3, 4], [1, 2], 2)), LpRow(PBRow([0, 4], [1, 1], 1))
+    program = Program(Domain.binary(5), [], PBRow([], [], 0), np.zeros(5, bool))
+    node = Node(SimpleNamespace(point=np.full(5, 0.5)), program, None, "lifted")
+    assert selected(9, 99) == [deep, other]
+    assert selected(1, 99) == selected(9, 2) == [deep]
 
 
 def test_the_pool_returns_a_row_once_it_is_violated_and_forgets_old_ones():

@@ -41,6 +41,8 @@ cdef class PseudoCosts:
         self.solver, self.tiers = solver, tiers
         self.sums = self.table = np.zeros((2 * solver.num_vars, COLUMNS), np.float64)
         self.activity_weight = parameters.activity_weight
+        if solver.bounds is not None:
+            self.activity_weight = parameters.mixed_activity_weight
         self.inference_weight = parameters.inference_weight
         self.cutoff_weight = parameters.cutoff_weight
 

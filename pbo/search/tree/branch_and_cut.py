@@ -1,5 +1,6 @@
 """Branch and cut: after the root, it takes the open node of least bound and plunges from there."""
 
+import math
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
@@ -17,8 +18,9 @@ from pbo.search.nodes.history import History
 from pbo.search.nodes.queue import BOUND_UNIT, Branch, TreeNode, node_bound
 from pbo.search.tree.bounding import Bounder, Verdict
 from pbo.search.tree.branching import Brancher, rounding
-from pbo.search.tree.cutting import Cutter, NodeCuts
+from pbo.search.tree.cutting import Cutter
 from pbo.search.tree.diving import dive, offer_if_integral
+from pbo.search.tree.node_cuts import NodeCuts
 from pbo.search.tree.root import Root
 
 _NODE_WORK = 4000
@@ -61,7 +63,7 @@ class BranchAndCut:
         self.node: TreeNode | None = None
         self._parent: TreeNode | None = None
         self._tree_start: int | None = None
-        self._pause = self._dive_work = self._dives = self._dive_gains = 0
+        self._plunge_start = self._pause = self._dive_work = self._dives = self._dive_gains = 0
         self._counted = (0, 0)
 
     @property
@@ -116,6 +118,7 @@ class BranchAndCut:
             return
         self.engine.read_inbox()
         stack, first = [top], self.nodes
+        self._plunge_start = first
         while stack:
             node = stack.pop()
             if node.is_leaf and (node is top or self._is_near(node, top, self.nodes - first)):
@@ -156,18 +159,21 @@ class BranchAndCut:
             is_open = self._descent.enter(node)
             if solver.refuted:
                 yield
-            verdict, inferences = Verdict.PRUNED, solver.last_level_changes
+            verdict, inferences, start = Verdict.PRUNED, solver.last_level_changes, self.work
             if is_open:
                 self._node_cuts.arrive()
                 if (verdict := self._bounder.bound()) is Verdict.PRUNED:
                     self._node_cuts.note_pruning()
                     self._descent.settle()
+            is_pruned = verdict is Verdict.PRUNED
+            has_cutoff = relaxation.cutoff < math.inf
+            value = relaxation.cutoff if is_pruned and has_cutoff else relaxation.value
+            self._node_cuts.observe(value, self.tree_work)
             if origin is not None and node.branch is not None:
-                lit, is_pruned = rounding(node.branch), verdict is Verdict.PRUNED
-                costs.observe_try(lit, inferences * is_open, is_pruned)
-                if is_open and verdict is not Verdict.UNKNOWN:
-                    value = relaxation.cutoff if is_pruned else relaxation.value
+                costs.observe_try(lit := rounding(node.branch), inferences * is_open, is_pruned)
+                if is_open and verdict is not Verdict.UNKNOWN and (has_cutoff or not is_pruned):
                     costs.observe(lit, origin.at, value - origin.value)
+                    self._node_cuts.observe_branch(value - origin.value, self.work - start)
                 origin = None
             if verdict is Verdict.SOLVED:
                 yield from self._go_on_from_point(node)
@@ -181,7 +187,8 @@ class BranchAndCut:
         candidates = self._brancher.candidates(point, domain)
         if candidates and not self.engine.program.implied[candidates[0]]:
             cuts = self._cuts_nodes and self._solver.level
-            if cuts and self._node_cuts.cut(self.work, self._bounder.gap()):
+            is_high = self.nodes <= self._plunge_start + self._parameters.cut_depth
+            if cuts and is_high and self._node_cuts.cut(self.tree_work):
                 return
             if self._is_dive_due():
                 yield from self._dive()

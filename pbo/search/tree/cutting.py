@@ -7,7 +7,6 @@ import numpy as np
 
 from pbo.core.domain import Domain
 from pbo.core.program import Program
-from pbo.core.row import PBRow
 from pbo.cuts import FOR_INTEGERS, NEED_GRAPH
 from pbo.cuts.pool import CutPool
 from pbo.cuts.separators import ConflictGraph, Node
@@ -92,22 +91,23 @@ class Cutter:
         rounds: int,
         window: int,
         enough: Callable[[], float],
-        spent: Callable[[], bool],
+        spent: Callable[[bool | None], bool],
     ) -> Iterator[None]:
         """Makes cuts at the root until the last `window` have raised the bound by less than
-        `enough`, and by little beside all rounds so far, or until its work is `spent`."""
+        `enough`, and by little beside all rounds so far, or until its work is `spent`. That is
+        told whether those rounds were still brisk, or None if there have been fewer."""
         parameters, program, relaxation = self._parameters, self._program, self.relaxation
         share = parameters.mixed_stall_share if program.is_mixed else parameters.stall_share
         values, nonzeros = [], parameters.round_nonzeros + relaxation.nonzeros // 2
         while (yield from solve()):
             values.append(value := relaxation.value)
-            is_slow = rounds < parameters.root_rounds or window > parameters.stall_rounds
+            is_brisk = None
             if len(values) > window:
                 recent = value - values[-1 - window]
                 if recent <= min(share * (value - values[0]), enough()) + 1e-9 * (1 + abs(value)):
                     return
-                is_slow = recent <= parameters.brisk_share * (value - values[0])
-            if len(values) > rounds or (is_slow and spent()):
+                is_brisk = recent > parameters.brisk_share * (value - values[0])
+            if len(values) > rounds or spent(is_brisk):
                 return
             limit = parameters.round_cuts + len(relaxation.rows) // parameters.rows_per_cut
             if program.is_mixed:
@@ -134,70 +134,3 @@ class Cutter:
             if solver.level:
                 self.relaxation.local.update(self.relaxation.rows[count:])
         return bool(chosen)
-
-
-class NodeCuts:
-    """Cuts below the root. The kernel gets them too. The less they bring, the rarer they are."""
-
-    def __init__(
-        self, cutter: Cutter, solver: Solver, statistics: Statistics, parameters: Parameters
-    ) -> None:
-        self._cutter, self._parameters = cutter, parameters
-        self._solver = solver
-        self._statistics = statistics
-        self._interval = 1
-        self._next_node = self._arrivals = 0
-        self._work = 0
-        #: The last round's node, and the LP value there that would make the round worth while.
-        self._aim: tuple[int, float] | None = None
-        #: The cuts made at nodes that are still on the trail, and their levels, deepest last.
-        self._levels: dict[PBRow, int] = {}
-        self._counts = (0, 0)
-
-    def cut(self, work: int, gap: float) -> bool:
-        """Returns whether the LP has new rows. `work` is that of the search so far."""
-        node = self._arrivals
-        cutter, solver, relaxation = self._cutter, self._solver, self._cutter.relaxation
-        if self._aim is not None:
-            # If this call does not come from the very next solve, the cuts pruned their node.
-            self._adapt(node, node > self._aim[0] + 1 or relaxation.value > self._aim[1])
-        if (
-            node < self._next_node
-            or self._work
-            > self._parameters.free_node_cut_work + self._parameters.node_cut_share * work
-        ):
-            return False
-        before = cutter.work
-        self._aim = (node, relaxation.value + self._parameters.node_gap_share * gap)
-        added = cutter.round(self._parameters.node_cuts, 200 + relaxation.nonzeros // 20)
-        self._work += cutter.work - before
-        if not added:
-            self._adapt(node, paid=False)
-        for cut in cutter.made:
-            solver.add_lemma(cut, solver.level)
-            self._levels[cut] = solver.level
-        self._statistics.search_cuts += len(cutter.made)
-        return added
-
-    def _adapt(self, node: int, paid: bool) -> None:
-        self._interval = self._interval // 2 + 1 if paid else 2 * self._interval
-        self._next_node = node + self._interval
-        self._aim = None
-
-    def arrive(self) -> None:
-        """To be called at each node, before its LP is solved."""
-        levels, solver = self._levels, self._solver
-        self._arrivals += 1
-        while levels and next(reversed(levels.values())) > solver.level:
-            levels.popitem()
-        if levels:
-            self._counts = (solver.conflicts, solver.cut_backjumps)
-
-    def note_pruning(self) -> None:
-        """Counts a conflict that used a cut through the LP's multipliers and jumped past it.
-        The kernel counts those that use one directly."""
-        levels, solver, relaxation = self._levels, self._solver, self._cutter.relaxation
-        if levels and (solver.conflicts - 1, solver.cut_backjumps) == self._counts:
-            used = zip(relaxation.rows, relaxation.duals.tolist(), strict=False)
-            deepest = max((levels.get(row, 0) for row, dual in used if dual > 1e-9), default=0)
-            self._statistics.cut_backjumps += solver.level < deepest - 1 and not solver.refuted

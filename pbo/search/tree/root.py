@@ -64,7 +64,11 @@ class Root:
         self.report("lp")
         if solved:
             self._note()
-            yield from self._seek_solutions()
+            # A neighbourhood has the work for one dive. On some programs that does better after
+            # the cuts, and on others they use up the work.
+            may_wait = self._makes_cuts and self._is_mixed and not subproblem.whole
+            if not may_wait or subproblem.state.random.random() < 0.5:
+                yield from self._seek_solutions()
         if self._cutter.has_families and self._propagate():
             self._cutter.build_graph(self._solver)
             yield
@@ -155,8 +159,12 @@ class Root:
                 self._note()
             return solved
 
+        def spent(is_brisk: bool | None) -> bool:
+            is_first_try = self._subproblem.whole and not is_later
+            return self.work > until and not (is_first_try if is_brisk is None else is_brisk)
+
         yield from self._cutter.root_rounds(
-            solve, rounds, window, lambda: share * self._bounder.gap(), lambda: self.work > until
+            solve, rounds, window, lambda: share * self._bounder.gap(), spent
         )
         self._keep_tight_cuts()
 

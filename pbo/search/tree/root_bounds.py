@@ -94,5 +94,5 @@ def _append(
         return bool(families)
 
     rounds, window = parameters.root_rounds, parameters.stall_rounds
-    for _ in cutter.root_rounds(solve, rounds, window, lambda: math.inf, bool):
+    for _ in cutter.root_rounds(solve, rounds, window, lambda: math.inf, lambda _: False):
         poll()
