@@ -53,7 +53,12 @@ HURRIED = {
     "revisit_work": 30_000,
 }
 #: Starts at once what otherwise waits for a long search.
-NO_DELAYS = {"neighbourhood_delay": 0, "symmetry_delay": -(10**9)}
+NO_DELAYS = {
+    "neighbourhood_delay": 0,
+    "dispatching_delay": 0,
+    "node_cut_ramp": 1,
+    "symmetry_delay": -(10**9),
+}
 
 
 def tuned(options, *presets, **changes):

@@ -10,6 +10,7 @@ HEURISTICS = [
     ("local_search", "LocalSearch"),
     ("completion", "Completion"),
     ("feasibility_jump", "FeasibilityJump"),
+    ("dispatching", "Dispatching"),
     ("first_order_dive", "FirstOrderDive"),
     ("feasibility_pump", "FeasibilityPump"),
     ("neighbourhoods.rins", "Rins"),

@@ -1,6 +1,7 @@
-"""Feasibility Jump and the completion of a solution by an LP."""
+"""Feasibility Jump, dispatching, and the completion of a solution by an LP."""
 
 from collections import Counter
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -10,6 +11,7 @@ from solving import subproblem_of
 from pbo.core.program import Program
 from pbo.options import Options
 from pbo.search.heuristics.completion import Completion
+from pbo.search.heuristics.dispatching import Dispatching
 from pbo.search.heuristics.heuristic import HeuristicContext
 from pbo.search.heuristics.moves import JumpSearch
 from pbo.search.incumbent import Incumbent
@@ -52,3 +54,12 @@ def test_an_lp_gives_a_schedule_its_earliest_times():
     assert completion.share() > 0
     next(completion.run())
     assert incumbent.cost == optimum and completion.share() == 0
+
+
+def test_dispatching_builds_schedules_with_no_needless_wait():
+    for seed in range(5):
+        problem, optimum = job_shop(Random(seed), 4, 3, 10**6)
+        incumbent = Incumbent(problem)
+        steps = Dispatching(HeuristicContext(subproblem_of(incumbent), None, None, None)).run()
+        list(islice(steps, 30))
+        assert optimum <= incumbent.cost <= 1.35 * optimum
