@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pbo.core import algebra
 from pbo.core.decimals import Number
 from pbo.core.problem import Numbers, Problem, Rows
-from pbo.core.row import PBRow
+from pbo.core.row import PBRow, unpack
 from pbo.errors import InputError, warn_caller
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
@@ -191,7 +191,8 @@ class SolveContext:
         """As rows of the problem. None if the point is a solution."""
         if self.lazy is None:
             return None
-        return self.lazy.judge(self.model, self.standard, self.encoding, self.checked(point)[1])
+        rows = self.lazy.judge(self.model, self.standard, self.checked(point)[1])
+        return None if rows is None else unpack(self.expanded(rows))
 
     def objective_at(self, values: Numbers) -> Number | None:
         """Of a solution, which it checks."""

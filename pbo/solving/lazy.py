@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from pbo.core.problem import Numbers
-from pbo.core.row import PBRow, unpack
+from pbo.core.problem import Numbers, Rows
 from pbo.model.builder import Builder
-from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
 from pbo.model.numbers.rereading import reread
 from pbo.model.standard import StandardForm
@@ -31,10 +29,8 @@ class LazyRows:
         rows, self._rows = self._rows, []
         return _with_rows(model, rows) if rows else model
 
-    def judge(
-        self, model: FlatModel, standard: StandardForm, encoding: Encoding, values: Numbers
-    ) -> list[PBRow] | None:
-        """None if the values are a solution, and else rows of the encoding's problem."""
+    def judge(self, model: FlatModel, standard: StandardForm, values: Numbers) -> Rows | None:
+        """None if the values are a solution, and else rows of the model."""
         rows = self._ask(values)
         bare = FlatModel(
             names=model.names, ranges=model.ranges, loose=model.loose, is_reread=model.is_reread
@@ -50,8 +46,7 @@ class LazyRows:
             raise Restart
         if standard.box:
             standard.box.note_lazy_rows()
-        scaled = standard.scaling.rows(stated.rows) if standard.scaling else stated.rows
-        return unpack(encoding.expand(scaled))
+        return stated.rows
 
 
 def _with_rows(model: FlatModel, rows: list["StatedRow"]) -> FlatModel:
