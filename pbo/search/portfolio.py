@@ -34,8 +34,6 @@ class Portfolio:
         self.engines: list[Engine] = []
         #: What the heuristics claimed for the last slice, before the factor of the search's role.
         self._heuristic_claims = 0.0
-        #: For the last slice: `_last_step_factor` and `_small_gap_factor`.
-        self._factors = 1.0, 1.0
         #: The bound that another worker's cores have proved.
         self.borrowed_cores: Number = subproblem.lowest
         program = subproblem.program
@@ -116,6 +114,7 @@ class Portfolio:
             return self._lp_share() * (1 if alone else state.role.branch_and_cut)
 
         self.schedule.add(search, claim)
+        self.schedule.standard = search
         return search
 
     def _lp_share(self) -> float:
@@ -136,33 +135,16 @@ class Portfolio:
 
         def share(turn: Turn) -> float:
             claim, patience = heuristic.share(), heuristic.patience
-            if patience is None:
+            if patience is None or not claim:
                 return claim
-            claim *= self._emphasis * self._factors[0]
-            searched = int(state.work * self._factors[1])
-            claim = turn.fading(claim, patience, searched, self._parameters)
+            claim *= self._emphasis * self._last_step_factor()
+            claim *= turn.fading(
+                self.schedule.merit(heuristic), patience, state.work, self._parameters
+            )
             self._heuristic_claims += claim
             return claim * state.role.heuristics
 
         self.schedule.add(heuristic, share)
-
-    def _small_gap_factor(self) -> float:
-        """Less than 1 where the gap is small: heuristics have little to gain there."""
-        incumbent = self.subproblem.incumbent
-        cost, bound = (
-            None if x is None else math.floor(x) for x in (incumbent.cost, incumbent.bound)
-        )
-        if (
-            cost is None
-            or bound is None
-            or self._parameters.small_gap * (cost - bound) >= abs(cost)
-        ):
-            return 1
-        return (
-            self._parameters.small_gap * (cost - bound) / abs(cost)
-            if self._last_step_factor() == 1
-            else 1
-        )
 
     def _last_step_factor(self) -> float:
         """A bound that stays a step or two from the incumbent is often the optimum."""
@@ -229,7 +211,8 @@ class Portfolio:
         core_gap = self._gap(self.core_bound())
         lead = min(lp_gap, 2 * core_gap) / core_gap
         pace = min(search.recent_gain(), core_gap) / core_gap
-        return min(3.0, max(0.04, 3 * self.lp_weakness(), lead**2, 3 * pace**2))
+        merit = min(1, self.schedule.merit(search))
+        return min(3.0, max(0.04, merit * max(3 * self.lp_weakness(), lead**2), 3 * pace**2))
 
     def step(self) -> list[News]:
         """Runs one slice. Returns what the engines have learned in it, and passed to each other."""
@@ -238,12 +221,13 @@ class Portfolio:
         if self._conflict_driven is not None:
             self._conflict_driven.guide = self._lp_point()
         self._heuristic_claims = 0
-        self._factors = self._last_step_factor(), self._small_gap_factor()
         self._state.work += self.schedule.step()
         if self._awaits_basis:
             self._suggest_basis()
         if self.branch_and_cut is not None:
             self.branch_and_cut.count()
+            if not self.branch_and_cut.is_in_tree:
+                self.schedule.forget(self.branch_and_cut)
         told = []
         for engine in self.engines:
             engine.tally.add_to(self.subproblem.incumbent.statistics)

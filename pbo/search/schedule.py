@@ -1,9 +1,9 @@
 """Shares one thread among techniques by counted work, so that a run repeats exactly."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from pbo.core.decimals import Number, magnitude
 from pbo.core.pace import poll
 from pbo.search.parameters import Parameters
 from pbo.search.state import Technique
@@ -25,39 +25,75 @@ class Turn:
     debt: float = 0.0
     #: The technique's work when it last found a solution or raised the bound.
     success: int = 0
-    #: The shares of the gap that its solutions have closed, less and less as it works on.
+    #: Lately: the sum of the shares of the gap that it has closed, and its work.
     gain: float = 0.0
+    spent: float = 0.0
 
-    def fading(self, share: float, patience: int, searched: int, parameters: Parameters) -> float:
-        """A heuristic's share, which rises with its gain, and falls the longer it has no success.
+    def fading(self, merit: float, patience: int, searched: int, parameters: Parameters) -> float:
+        """The factor on a heuristic's share, which falls the longer it has no success.
 
         The longer the whole search has run, the likelier it ends unproved, and the less it falls.
         """
         floor = min(
             parameters.last_floor, parameters.first_floor + searched / parameters.floor_work
         )
-        share *= min(parameters.max_boost, 1 + parameters.gain_boost * self.gain)
-        return share * (floor + 1 / (1 + ((self.technique.work - self.success) / patience) ** 2))
+        hope = 1 / (1 + ((self.technique.work - self.success) / patience) ** 2)
+        return floor * merit + hope * max(1, merit)
 
 
 class Schedule:
     def __init__(self, subproblem: Subproblem) -> None:
         self._subproblem = subproblem
-        self._turns: list[Turn] = []
+        self._turns: dict[Technique, Turn] = {}
         self._now = 0.0
+        #: The work of all turns, and that of late.
+        self._age, self._recent = subproblem.parameters.slice_work, 0.0
+        #: The technique that the others are measured against.
+        self.standard: Technique | None = None
 
     def add(self, technique: Technique, share: Callable[[Turn], float]) -> None:
         poll()
         if type(technique).__name__ not in self._subproblem.parameters.off:
-            self._turns.append(Turn(technique, technique.run(), share))
+            self._turns[technique] = Turn(technique, technique.run(), share)
 
     def clear(self) -> None:
-        self._turns = []
+        self._turns, self.standard = {}, None
+
+    def merit(self, technique: Technique) -> float:
+        """The factor on its share: the gap that it has lately closed for its work."""
+        parameters = self._subproblem.parameters
+        factor = self._pace(technique) / self._pace(self.standard)
+        return min(parameters.most_factor, max(parameters.least_factor, factor))
+
+    def forget(self, technique: Technique) -> None:
+        """What it has gained so far says nothing of what is to come."""
+        if turn := self._turns.get(technique):
+            turn.gain = turn.spent = 0
+
+    def _pace(self, technique: Technique | None) -> float:
+        pace = self._subproblem.parameters.idle_pace
+        if technique is not None and (turn := self._turns.get(technique)):
+            # A little more work is assumed, lest one lucky turn count for too much.
+            pace += turn.gain * self._recent / (turn.spent + self._recent / 50 + 1)
+        return pace
+
+    def _credit(self, turn: Turn, spent: int, before: tuple[Number, Number] | None) -> None:
+        """`before` has the bound and the limit, unless there was no solution."""
+        subproblem, parameters = self._subproblem, self._subproblem.parameters
+        kept = (self._age / (self._age + spent)) ** parameters.fading_power
+        self._age, self._recent = self._age + spent, kept * self._recent + spent
+        for each in self._turns.values():
+            each.gain, each.spent = kept * each.gain, kept * each.spent
+        turn.spent += spent
+        if before is not None and before != (subproblem.bound, subproblem.limit):
+            (bound, limit), gap = before, 1 + magnitude(before[1] - before[0])
+            rise, fall = min(subproblem.bound - bound, gap), min(limit - subproblem.limit, gap)
+            turn.gain += float(rise / gap) + parameters.solution_weight * float(fall / gap)
 
     def step(self) -> int:
         """Runs one slice of the technique that is furthest behind its share. Returns its work."""
-        subproblem, parameters = self._subproblem, self._subproblem.parameters
-        shares = [(turn, share) for turn in self._turns if (share := turn.share(turn)) > 0]
+        subproblem = self._subproblem
+        shares = [(turn, share) for turn in self._turns.values() if (share := turn.share(turn)) > 0]
         if not shares:
             return _IDLE_WORK
         turn, share = min(shares, key=lambda pair: pair[0].debt)
@@ -69,14 +105,10 @@ class Schedule:
         if subproblem.state.is_outermost:
             incumbent.finder = type(turn.technique).__name__
         if next(turn.steps, True):
-            self._turns.remove(turn)
+            del self._turns[turn.technique]
         spent = turn.technique.work + incumbent.work - work + _STEP_WORK
         turn.debt += spent / share
-        turn.gain *= math.exp(-spent / parameters.gain_work)
-        if had_incumbent and subproblem.limit < bounds[1]:
-            turn.gain += (bounds[1] - subproblem.limit) / (
-                1 + bounds[1] - min(bounds[0], subproblem.limit)
-            )
+        self._credit(turn, spent, bounds if had_incumbent else None)
         if (subproblem.bound, subproblem.limit) != bounds:
             turn.success = turn.technique.work
         if subproblem.state.is_outermost:

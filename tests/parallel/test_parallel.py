@@ -34,7 +34,7 @@ from solving import (
 
 from pbo.core import pace
 from pbo.core.domain import Domain
-from pbo.core.problem import Problem
+from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Embedding, Program, mapped_literals
 from pbo.core.row import PBRow, pack
 from pbo.core.substitution import CONSTANT, DEFINED
@@ -43,8 +43,10 @@ from pbo.parallel import coordinator, paths, roles, shared_tree, sharing
 from pbo.parallel.messages import LEAD, WHOLE, Edge, OpenNode, ParcelProgress, Report
 from pbo.parallel.shared_tree import SharedTree
 from pbo.presolve.presolver import Presolver
+from pbo.presolve.reals import RealEliminator
 from pbo.search.cdcl.alternation import ConflictDriven
 from pbo.search.heuristics.neighbourhoods import neighbourhood
+from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.nodes.history import History
 from pbo.search.nodes.queue import Branch
@@ -318,7 +320,8 @@ def test_the_lead_hears_true_bounds_from_its_followers_cores(monkeypatch):
     monkeypatch.setattr(sharing.Sharing, "take_in", hearing)
     for seed in range(6):
         problem, optimum = knapsacks(random, 30)
-        check(problem, hurried(Options(seed=seed), NO_HEURISTICS), optimum, pool=MortalPool(random))
+        options = hurried(Options(seed=seed), NO_HEURISTICS, first_turn=5000)
+        check(problem, options, optimum, pool=MortalPool(random))
     assert counts["heard"] > 5
 
 
@@ -436,3 +439,21 @@ def test_programs_and_cuts_survive_pickling():
     cut.family = "mir"
     copy = pickle.loads(pickle.dumps(cut))
     assert (repr(copy), copy.family) == (repr(cut), "mir")
+
+
+def test_a_shared_row_is_dropped_if_presolve_has_taken_out_its_real_variable():
+    real = np.array([False, False, True, True])
+    rows = [({2: 1, 3: -1}, 0, True), ({0: 5, 1: 7, 2: -2}, 1, False), ({0: -3, 3: 2}, 1, False)]
+    costs, upper = integers([4, 5, -1, 0]), np.array([1, 1, 9, 9])
+    problem = Problem(4, Rows.of(rows), costs, 0, upper, real, real=real)
+    incumbent = Incumbent(problem)
+    eliminator = RealEliminator(Program.of(problem), dual=False)
+    assert eliminator.run(10**9)
+    program, embedding = eliminator.result()
+    subproblem = SimpleNamespace(
+        embedding=embedding, incumbent=incumbent, parameters=DEFAULTS, lowest=0
+    )
+    shared = sharing.Sharing(SimpleNamespace(subproblem=subproblem), leads=False)
+    # With 0 in place of the variable that has gone, its row would say 0 >= 1.
+    [kept] = shared._own([PBRow([var], [2], 1) for var in (2, 3)])
+    assert program.num_vars == 3 and kept.variables == [2]
