@@ -30,7 +30,7 @@ cdef class Log:
     cdef vector[string] names
     cdef string prefix
     cdef readonly dict spellings
-    cdef public bint has_integers  # among the problem's variables
+    cdef public bint has_integers  # among the problem's variables, or presolve's
     cdef vector[int64_t] low, high  # the proven bounds
     cdef list bounds  # their steps, lower then upper; None for those of a free Boolean
     cdef Combination scratch

@@ -16,6 +16,7 @@ from certifying import (
     write_proof,
 )
 from models import (
+    brute_force,
     defined_problem,
     flow_problem,
     integer_problem,
@@ -188,3 +189,14 @@ def test_a_bound_at_a_limit_is_proved_and_cannot_be_raised(tmp_path):
     assert f"BOUNDS {outcome.bound} " in text
     proof.write_text(text.replace(f"BOUNDS {outcome.bound} ", f"BOUNDS {outcome.bound + 1} "))
     assert run_checker(CHECKER, tmp_path / "formula.opb", proof).fault is not None
+
+
+def test_an_integer_that_presolve_makes_of_binary_digits_may_lose_its_lowest_value(tmp_path):
+    rows = [
+        ({0: 1, 1: 2, 2: 1, 3: -1}, 2, True),
+        ({0: 3, 1: 6, 2: 2, 4: 5, 5: 4}, 8, False),
+        ({2: 1, 3: 1, 4: 1, 5: 2}, 2, True),
+    ]
+    problem = Problem(6, Rows.of(rows), np.array([7, 14, 5, -9, 3, 4]))
+    outcome, kinds = certify(problem, Options(), tmp_path)
+    assert kinds["parallel columns"] and outcome.cost == brute_force(problem)[0]

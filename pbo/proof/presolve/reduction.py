@@ -114,6 +114,7 @@ class Reduction:
         """A new variable of the log, the slack of the row. The sums, divided, give its lower bound
         and its upper."""
         log, new = self._log, self._log.add_variable()
+        log.has_integers = True  # also if the problem is 0-1
         log.spell(new, spelling := self.before.space.lift(row))
         for is_upper, value, summands in zip((False, True), (0, span), sums, strict=True):
             target = spelling.with_rhs(spelling.rhs + value)
