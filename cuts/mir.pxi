@@ -1,71 +1,136 @@
 """Complemented MIR cuts from single rows and from short sums of rows (Marchand and Wolsey)."""
 
 # Rows in one sum, of binary variables and of any.
-cdef int MAX_BINARY_ROWS = 4
-cdef int MAX_MIXED_ROWS = 7
+cdef size_t MAX_BINARY_ROWS = 4
+cdef size_t MAX_MIXED_ROWS = 7
+cdef size_t MAX_OCCURRENCES = 20  # of a variable, among which a row is chosen to cancel it
 cdef size_t MAX_DIVISORS = 8
 cdef double LEAST_URGENCY = 0.01  # of a deferred variable at its bound, as in `|sum| <= y`
 cdef double MAX_SLACK = 0.1  # of a row, in its float view
 
 
-def mir_cuts(Node node):
-    cdef list rows = [], cuts = []
-    cdef dict rows_of = {}  # a variable that is at no bound -> [(row, coefficient)]
-    cdef LpRow row
-    cdef size_t k
-    for row in node.relaxation.rows:
-        if row.excess(&node.point[0]) >= MAX_SLACK or is_bound(node, row):
-            continue
-        if row.family is None or row.bits <= 4:
-            node.work += row.cols.size()
-            rows.append(row)
-            for k in range(row.cols.size()):
-                if is_inside(node, row.cols[k]) or node.deferred[row.cols[k]]:
-                    coef = coefficient[object](row, k, 0)
-                    rows_of.setdefault(row.cols[k], []).append((row, coef))
+# A row that has a variable.
+cdef struct Candidate:
+    int row
+    bint is_positive
 
-    cdef Aggregation aggregation = Aggregation(node)
-    cdef Substituted floats = Substituted(node)
+
+@cython.final
+cdef class Aggregator:
+    """Adds nearly tight rows of the LP to a sum, each so that one variable cancels."""
+
+    cdef Node node
+    cdef Aggregation aggregation
+    cdef Substituted floats
+    cdef list rows
+    cdef vector[double] penalties  # by row: the long and the slack ones are worse
+    cdef vector[vector[Candidate]] rows_of  # by variable that may be cancelled
+    cdef vector[int] used
+
+    def __init__(self, Node node):
+        cdef LpRow row
+        cdef size_t k
+        cdef int var
+        self.node, self.rows = node, []
+        self.aggregation, self.floats = Aggregation(node), Substituted(node)
+        self.rows_of.resize(node.root.size)
+        for row in node.relaxation.rows:
+            slack = row.excess(&node.point[0])
+            if slack >= MAX_SLACK or is_bound(node, row):
+                continue
+            # Cuts help to cancel flows. Among binary variables they only make long numbers.
+            if row.family is not None and row.bits > 4 and row.is_binary_in(node.root):
+                continue
+            node.work += row.cols.size()
+            for k in range(row.cols.size()):
+                var = row.cols[k]
+                if is_inside(node, var) or node.deferred[var]:
+                    if self.rows_of[var].size() < MAX_OCCURRENCES:
+                        self.rows_of[var].push_back(Candidate(len(self.rows), row.weights[k] > 0))
+            self.penalties.push_back(1e-5 * row.cols.size() + 0.1 * (slack > 1e-6))
+            self.rows.append(row)
+
+    cdef int start(self, int row, int sign) except -1:
+        self.used.assign(1, row)
+        self.aggregation.clear()
+        return self.aggregation.add(self.rows[row], sign)
+
+    cdef bint extend(self) except -1:
+        """Cancels the most urgent variable, if a row can."""
+        cdef Node node = self.node
+        cdef Combination base = self.aggregation.base
+        cdef Candidate each
+        cdef double urgency, score, best_score = 0
+        cdef int var, sign, best = -1, pivot = -1
+        node.work += 2 * base.support.size()
+        for var in base.support:
+            if not (is_inside(node, var) or node.deferred[var] and self.used.size() == 1):
+                continue
+            urgency = _urgency(self.floats, var) if is_inside(node, var) else LEAST_URGENCY
+            urgency += 0.5 * _jitter(node, var)
+            sign = _sign_of(base, var) if urgency > best_score else 0
+            if not sign:
+                continue
+            node.work += 3 * self.rows_of[var].size()
+            for each in self.rows_of[var]:
+                score = urgency - self.penalties[each.row] - 5e-3 * _jitter(node, var)
+                if score <= best_score:
+                    continue
+                if find(self.used.begin(), self.used.end(), each.row) != self.used.end():
+                    continue
+                if (
+                    node.deferred[var]
+                    or (sign > 0) != each.is_positive
+                    or (<PBRow>self.rows[each.row]).equal
+                ):
+                    best, best_score, pivot = each.row, score, var
+        if best >= 0:
+            self.used.push_back(best)
+            _cancel(self.aggregation, self.rows[best], pivot)
+        return best >= 0
+
+
+def mir_cuts(Node node):
+    cdef Aggregator aggregator = Aggregator(node)
+    cdef list cuts = []
+    cdef PBRow row
+    cdef int k, start, size = len(aggregator.rows)
     cdef long long budget = node.work + 20_000 * node.limit
-    # The budget may not reach every row, so each round starts elsewhere.
-    first = node.round * 7919 % len(rows) if rows and node.range_bits else 0
-    for row in rows[first:] + rows[:first]:
+    for k in range(size):
+        # The budget may not reach every row, so each round starts elsewhere.
+        start = (k + node.round * 7919) % size if node.range_bits else k
+        row = aggregator.rows[start]
         if row.family is not None:
             continue
         if not row.is_binary_in(node.root):
-            _from_mixed_row(aggregation, floats, row, rows_of, cuts)
+            _from_mixed_row(aggregator, start, cuts)
         # Rounding gains nothing on unit coefficients, and their sums are zero-half's business.
         elif row.bits > 1:
-            _from_binary_row(aggregation, floats, row, rows_of, cuts)
+            _from_binary_row(aggregator, start, cuts)
         if node.work > budget:
             break
     return cuts
 
 
-cdef int _from_binary_row(
-    Aggregation aggregation, Substituted floats, PBRow row, dict rows_of, list cuts
-) except -1:
-    for sign in [1, -1] if row.equal else [1]:
-        aggregation.clear()
-        aggregation.add(row, sign)
-        for _ in range(MAX_BINARY_ROWS):
-            _append_best_cut(floats, aggregation, 1, cuts)
-            if not _eliminate(aggregation, floats, rows_of):
+cdef int _from_binary_row(Aggregator aggregator, int start, list cuts) except -1:
+    for sign in [1, -1] if aggregator.rows[start].equal else [1]:
+        aggregator.start(start, sign)
+        while True:
+            _append_best_cut(aggregator.floats, aggregator.aggregation, 1, cuts)
+            if aggregator.used.size() == MAX_BINARY_ROWS or not aggregator.extend():
                 break
     return 0
 
 
-cdef int _from_mixed_row(
-    Aggregation aggregation, Substituted floats, PBRow row, dict rows_of, list cuts
-) except -1:
-    aggregation.clear()
-    aggregation.add(row, 1)
-    for _ in range(MAX_MIXED_ROWS):
-        _append_best_cut(floats, aggregation, 1, cuts)
-        _append_best_cut(floats, aggregation, -1, cuts)
-        if not _eliminate(aggregation, floats, rows_of):
-            break
-    return 0
+cdef int _from_mixed_row(Aggregator aggregator, int start, list cuts) except -1:
+    aggregator.start(start, 1)
+    while True:
+        _append_best_cut(aggregator.floats, aggregator.aggregation, 1, cuts)
+        _append_best_cut(aggregator.floats, aggregator.aggregation, -1, cuts)
+        if aggregator.used.size() == MAX_MIXED_ROWS or not aggregator.extend():
+            return 0
+        if aggregator.aggregation.base.support.size() > <size_t>aggregator.node.longest:
+            return 0
 
 
 cdef double _urgency(Substituted floats, int var) noexcept:
@@ -82,37 +147,24 @@ cdef inline double _jitter(Node node, int var) noexcept:
     return below(&node.random, 1000) / 1000.0 if node.deferred[var] else 0
 
 
-cdef bint _eliminate(Aggregation aggregation, Substituted floats, dict rows_of) except -1:
-    """Adds a nearly tight row so that the most urgent variable cancels."""
-    cdef Node node = aggregation.node
-    cdef PBRow row, best = None
-    cdef double urgency, score, best_score = 0
-    cdef int var
-    cdef list used = aggregation.used
-    taken = {id(pair[0]) for pair in used}
-    for var in aggregation.base.support:
-        if not (is_inside(node, var) or node.deferred[var] and len(used) == 1):
-            continue
-        urgency = _urgency(floats, var) if is_inside(node, var) else LEAST_URGENCY
-        urgency += 0.5 * _jitter(node, var)
-        coef = entry[object](aggregation.base, var, 0) if urgency > best_score else 0
-        for row, other in rows_of.get(var, ())[:20] if coef else ():
-            node.work += 20
-            if id(row) in taken:
-                continue
-            if row.equal or (coef > 0) != (other > 0) or node.deferred[var]:
-                score = urgency - 1e-5 * (row.cols.size() + 500 * _jitter(node, var))
-                if score > best_score:
-                    best, best_score, ours, theirs = row, score, coef, other
-    if best is None:
-        return False
+cdef inline int _sign_of(Combination base, int var) except -2:
+    if base.is_big:
+        return (base.big[var] > 0) - (base.big[var] < 0)
+    return (base.words[var] > 0) - (base.words[var] < 0)
+
+
+cdef int _cancel(Aggregation aggregation, PBRow row, int var) except -1:
+    cdef size_t k = 0
+    while row.cols[k] != var:
+        k += 1
+    ours, theirs = entry[object](aggregation.base, var, 0), coefficient[object](row, k, 0)
     common = gcd(ours, theirs) * (1 if theirs > 0 else -1)
     if theirs != common:
+        used = aggregation.used
         aggregation.clear()
-        for row, multiplier in used:
-            aggregation.add(row, multiplier * (theirs // common))
-    aggregation.add(best, -ours // common)
-    return True
+        for earlier, multiplier in used:
+            aggregation.add(earlier, multiplier * (theirs // common))
+    return aggregation.add(row, -ours // common)
 
 
 cdef int64_t _grain_count(Substituted floats, Aggregation aggregation, int var) except -1:
@@ -137,7 +189,7 @@ cdef int _append_best_cut(
     cdef bint is_found = True
     cdef double depth, divisor, best = 1e-4
     cdef int k, source = -1
-    cdef int64_t count, parts = 1
+    cdef int64_t split, parts = 1
     floats.load(aggregation, sign, NULL)
     for k in range(<int>floats.terms.size()):
         if sources.size() < MAX_DIVISORS and floats.terms[k].coef and floats.terms[k].value > 1e-5:
@@ -152,10 +204,10 @@ cdef int _append_best_cut(
     if source < 0:
         source, is_found = sources[0], False
     divisor = fabs(floats.terms[source].coef)
-    for count in 2, 4, 8, _grain_count(floats, aggregation, floats.terms[source].var):
-        depth = floats.efficacy(divisor / count) if count > 1 else 0
-        if depth > best and ldexp(divisor / count, floats.shift) >= 2:
-            best, parts = depth, count
+    for split in 2, 4, 8, _grain_count(floats, aggregation, floats.terms[source].var):
+        depth = floats.efficacy(divisor / split) if split > 1 else 0
+        if depth > best and ldexp(divisor / split, floats.shift) >= 2:
+            best, parts = depth, split
     if not is_found and parts == 1:
         return 0
     divisor /= parts

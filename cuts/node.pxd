@@ -5,7 +5,7 @@ cdef class Node:
     cdef readonly str rule
     cdef readonly list path  # the decisions that lead here
     cdef const double[::1] point
-    cdef const double[::1] units  # by variable: a length of 1, which is the range of a deferred one
+    cdef const double[::1] units  # by variable: a length of 1, the LP's for a deferred one
     cdef readonly Domain root
     cdef Domain domain  # the root's, with the node's values of the binary variables
     cdef const uint8_t[::1] implied, deferred  # as in the program

@@ -34,7 +34,7 @@ cdef class Node:
         self.domain = root.fixing(np.where(root.upper > 1, -1, domain.values()))
         self.scratch.root = self.root = root
         self.range_bits = max(0, bit_length(root.largest) - 1)
-        self.units = np.where(self.deferred, root.upper - root.lower, 1.0)
+        self.units = np.where(self.deferred, self.relaxation.columns.units, 1.0)
         self.round += 1
         self.path = path
         self.limit = limit

@@ -17,19 +17,21 @@ SEPARATORS: dict[str, Callable[[Node], list[PBRow]]] = {
 #: Rounds that a row waits in the pool without being chosen.
 _MAX_AGE = 10
 _MAX_WAITING = 4000
+#: The most rounds between two tries of a family whose cuts are taken.
+_MAX_WAIT = 5
 
 
 class CutPool:
     """Runs the separators, and keeps rows that are out of the LP for a while."""
 
-    def __init__(self, families: tuple[str, ...], rest: int) -> None:
-        """A family sits out `rest` rounds for each in a row in which none of its cuts was taken."""
-        self._rest = rest
+    def __init__(self, families: tuple[str, ...], may_rest: bool) -> None:
+        """Unless they `may_rest`, all families are tried in each round."""
+        self._may_rest = may_rest
         self._families = families
         self._waiting: list[LpRow] = []
         #: The cuts among those that have never been in the LP.
         self._unused: set[LpRow] = set()
-        self._rounds = 0
+        self._rounds = self._lp_work = 0
         #: By family: rounds in a row in which no cut of it was chosen, and when to try it again.
         self._failures: Counter[str] = Counter()
         self._next_round: Counter[str] = Counter()
@@ -47,9 +49,10 @@ class CutPool:
         node.relaxation.retired.clear()
         self._rounds += 1
         tried = [family for family in self._families if self._next_round[family] <= self._rounds]
-        made = []
+        made, works = [], {}
         for family in tried:
             poll()
+            start = node.work
             for cut in SEPARATORS[family](node):
                 cut.family = family
                 if node.space is not None:
@@ -57,6 +60,7 @@ class CutPool:
                     step.kind = f"{family} cut {step.kind or ''}"
                 if len(cut) <= node.longest:
                     made.append(LpRow(cut))
+            works[family] = node.work - start
         candidates = self._waiting + made
         chosen = select(candidates, node, nonzeros)
         node.work += sum(map(len, candidates)) * (2 + len(chosen) // 16)
@@ -64,13 +68,22 @@ class CutPool:
         taken = set(chosen)
         unused = self._unused.union(made)
         fresh = [cut for cut in chosen if cut in unused]
-        for family in tried:
-            failed = all(cut.family != family for cut in fresh)
-            self._failures[family] = self._failures[family] + 1 if failed else 0
-            self._next_round[family] = self._rounds + self._failures[family] * self._rest
+        if self._may_rest:
+            self._plan(works, fresh, node.relaxation.work)
         for row in self._waiting:
             row.age += 1
         self._waiting = [row for row in self._waiting if row not in taken and row.age < _MAX_AGE]
         self.offer([cut for cut in made if cut not in taken])
         self._unused = unused.intersection(self._waiting)
         return chosen, fresh
+
+    def _plan(self, works: dict[str, int], taken: list[LpRow], lp_work: int) -> None:
+        """A family's share of the rounds' work is to follow its share of the cuts taken."""
+        counts, total = Counter(cut.family for cut in taken), sum(works.values())
+        total += min(lp_work - self._lp_work, 3 * total)
+        self._lp_work = lp_work
+        for family, work in works.items():
+            self._failures[family] = 0 if counts[family] else self._failures[family] + 1
+            fair = 1 + total * (counts[family] + 1) // (len(taken) + 1)
+            wait = max(self._failures[family], min(_MAX_WAIT, 1 + work // fair))
+            self._next_round[family] = self._rounds + wait

@@ -2,6 +2,9 @@
 
 cdef double MIN_EFFICACY = 1e-4
 cdef double MAX_PARALLELISM = 0.85
+# Past the first few, a cut needs this share of the merit of the fourth: weak ones cost pivots.
+cdef double LEAST_MERIT_SHARE = 0.2
+cdef int FEW = 10
 
 
 cdef double efficacy(PBRow cut, const double* point) except? -1:
@@ -51,11 +54,15 @@ def select(list candidates, Node node, long long nonzeros):
     cdef LpRow row, other
     cdef list chosen = []
     cdef vector[double] direction = vector[double](node.root.size), lengths
-    cdef double size, product
+    cdef double size, product, least_merit = 0
     cdef int i, var
     cdef size_t k
     for entry in _ranked(candidates, node):
         if len(chosen) == node.limit or nonzeros <= 0:
+            break
+        if len(chosen) < 4:
+            least_merit = LEAST_MERIT_SHARE * -entry.first
+        elif len(chosen) > FEW and -entry.first < least_merit:
             break
         row, size = candidates[entry.second], 1e-30
         for k in range(row.cols.size()):

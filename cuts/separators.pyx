@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs, floor, ldexp, llround, log2, sqrt
-from libcpp.algorithm cimport sort, unique, upper_bound
+from libcpp.algorithm cimport find, sort, unique, upper_bound
 from libcpp.queue cimport priority_queue
 from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair

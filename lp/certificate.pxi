@@ -70,8 +70,12 @@ cdef class Certificate:
         cdef size_t k
         if row.big is not None or not self.range_bits:
             return row.bits + bit_length(row.cols.size()) + self.range_bits
+        if type(row) is LpRow and (<LpRow>row).reach_bits:
+            return (<LpRow>row).reach_bits
         for k in range(row.cols.size()):
             reach += fabs(<double>row.coefs[k]) * self.root.high[row.cols[k]]
+        if type(row) is LpRow:
+            (<LpRow>row).reach_bits = ilogb(reach + 1) + 2
         return ilogb(reach + 1) + 2
 
     def residuals(self, const int[::1] variables):

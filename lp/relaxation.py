@@ -177,10 +177,9 @@ class Relaxation:
         places[order[: sum(rows)]] = BASIC
         self.simplex.start_from(np.append(places, np.where(rows, LOWER, BASIC)).astype(np.int8))
 
-    @property
-    def unit(self) -> float:
-        """Of the cost, in float units."""
-        return in_float_units(1, self._objective)
+    def in_floats(self, cost: Number) -> float:
+        """A difference of costs, in the units of `value`."""
+        return in_float_units(cost, self._objective)
 
     @property
     def basis_size(self) -> int:

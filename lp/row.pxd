@@ -4,6 +4,7 @@ cdef class LpRow(PBRow):
     cdef vector[double] weights
     cdef double side
     cdef int shift
+    cdef int reach_bits  # as a certificate has found them, or 0. Later roots are no wider.
     # Solves with no dual while it is in the LP, or rounds while it waits in the cut pool.
     cdef public int age
 

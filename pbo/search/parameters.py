@@ -19,7 +19,7 @@ class Parameters:
     #: A heuristic that keeps failing still gets this fraction of its share.
     first_floor: float = 0.02
     #: The fraction grows up to this in a long run, which is likely to end with no proof.
-    last_floor: float = 0.4
+    last_floor: float = 0.15
     #: The work in which that fraction would grow by 1.
     floor_work: int = 1_500_000_000
     #: A technique's share follows its *pace*, against the tree's. The pace is the part of the
@@ -31,7 +31,7 @@ class Parameters:
     fading_power: float = 3.0
     #: The least and the largest factor on a share that follows from that.
     least_factor: float = 0.2
-    most_factor: float = 15.0
+    most_factor: float = 5.0
     #: The conflict-driven search does this much before its bound decides its share.
     conflict_head_start: int = 2_500_000
     #: The most that it gets if real variables have costs: each of its solutions takes an exact LP.
@@ -119,7 +119,7 @@ class Parameters:
     # Cuts
 
     #: The most rounds at the root.
-    root_rounds: int = 50
+    root_rounds: int = 100
     #: The same in a neighbourhood, whose bound nobody needs.
     neighbourhood_rounds: int = 8
     #: The rounds stop once the last so many
@@ -131,13 +131,16 @@ class Parameters:
     #: and also less than this share of the gap,
     first_gap_share: float = 0.06
     #: or this share once the tree has proved large.
-    later_gap_share: float = 0.015
+    later_gap_share: float = 0.005
     #: By then so many rounds must stall: a degenerate LP may take several to move.
     later_stall_rounds: int = 10
     #: The most work for a mixed program's first rounds, which delay its dive and its tree.
     mixed_root_work: int = 100_000_000
-    #: Rounds go on past their work while the last ones bring this share of all their gain.
-    brisk_share: float = 0.05
+    #: Rounds go on past their work while a doubling of all work would close this share of the
+    #: gap, which is about what it does in a tree.
+    doubling_share: float = 0.1
+    #: That gap counts as at most so many times what the root has gained.
+    gap_per_gain: int = 5
     #: A round adds this many cuts. Small rounds get further, and take more solves.
     round_cuts: int = 30
     #: It adds one more for so many rows of the LP,
@@ -150,8 +153,8 @@ class Parameters:
     root_cut_age: int = 3
     #: and below the root after so many.
     node_cut_age: int = 10
-    #: A family sits out this many rounds for each in a row in which none of its cuts was taken.
-    family_rest: int = 1
+    #: Whether a family sits out rounds if its cuts are not taken, or are few for its work.
+    families_rest: bool = True
     #: Probing for the conflict graph: more finds more cliques, and delays the first cut.
     graph_probing_work: int = 4_000_000
     #: The most cuts of a round below the root.
@@ -222,7 +225,7 @@ class Parameters:
     #: Dives from nodes get this share of the tree's work, and more once they find solutions.
     dive_share: float = 0.03
     #: They get this share in a mixed program whose gap is over a tenth, less for each that fails.
-    far_dive_share: float = 0.3
+    far_dive_share: float = 0.1
     #: From this fraction on, the up branch goes first: it settles more than the down branch.
     up_fraction: float = 0.3
 
@@ -234,6 +237,12 @@ class Parameters:
     core_turns: int = 20
     #: or so many in a 0-1 program, where a core gains more than one step of an integer.
     binary_core_turns: int = 1000
+    #: A core that took fewer conflicts is taken as it is: the next is cheaper than a smaller one.
+    minimising_conflicts: int = 3
+    #: Making one smaller may take so many times the work of finding it,
+    minimising_factor: int = 8
+    #: and each try to do without one of its literals so many times.
+    minimising_try: float = 0.4
     #: In the order of decisions, a 1 at the LP's point counts as so many conflicts.
     lp_guidance: int = 100
 

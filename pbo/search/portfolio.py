@@ -209,10 +209,10 @@ class Portfolio:
         ):
             return 1.0
         core_gap = self._gap(self.core_bound())
-        lead = min(lp_gap, 2 * core_gap) / core_gap
+        lead = min(lp_gap, 3 * core_gap) / core_gap
         pace = min(search.recent_gain(), core_gap) / core_gap
         merit = min(1, self.schedule.merit(search))
-        return min(3.0, max(0.04, merit * max(3 * self.lp_weakness(), lead**2), 3 * pace**2))
+        return min(6.0, max(0.04, merit * max(3 * self.lp_weakness(), lead**2), 3 * pace**2))
 
     def step(self) -> list[News]:
         """Runs one slice. Returns what the engines have learned in it, and passed to each other."""
@@ -226,7 +226,7 @@ class Portfolio:
             self._suggest_basis()
         if self.branch_and_cut is not None:
             self.branch_and_cut.count()
-            if not self.branch_and_cut.is_in_tree:
+            if not self.branch_and_cut.root.has_cut:
                 self.schedule.forget(self.branch_and_cut)
         told = []
         for engine in self.engines:

@@ -224,7 +224,8 @@ def test_selection_skips_shallow_and_parallel_cuts():
     deep, parallel = LpRow(PBRow([0, 1, 2], [1, 1, 1], 3)), LpRow(PBRow([0, 1, 2], [2, 2, 3], 6))
     other, slack = LpRow(PBRow([3, 4], [1, 2], 2)), LpRow(PBRow([0, 4], [1, 1], 1))
     program = Program(Domain.binary(5), [], PBRow([], [], 0), np.zeros(5, bool))
-    node = Node(SimpleNamespace(point=np.full(5, 0.5)), program, None, "lifted")
+    relaxation = SimpleNamespace(point=np.full(5, 0.5), columns=SimpleNamespace(units=np.ones(5)))
+    node = Node(relaxation, program, None, "lifted")
     assert selected(9, 99) == [deep, other]
     assert selected(1, 99) == selected(9, 2) == [deep]
 
@@ -233,7 +234,7 @@ def test_the_pool_returns_a_row_once_it_is_violated_and_forgets_old_ones():
     relaxation = Relaxation([PBRow([0, 1], [2, 2], 1)], PBRow([0, 1], [1, 2], 0), Domain.binary(2))
     node, pool = (
         Node(relaxation, binary_program(2, [], PBRow([], [], 0)), None, "lifted"),
-        CutPool((), 1),
+        CutPool((), True),
     )
     row = LpRow(PBRow([0, 1], [1, 1], 1))
 
@@ -299,3 +300,26 @@ def test_gomory_rounds_the_bound_up_to_the_objectives_step():
     problem = Problem(3, Rows.of(rows), integers([10, 10, 10]), 7)
     assert root_bounds(problem, ("gomory",), Monitor())[:2] == [22, 27]
     assert root_bounds(problem, ("cover",), Monitor()) == [22]
+
+
+def test_a_family_whose_cuts_are_few_for_its_work_is_tried_less(monkeypatch):
+    size, tries = 400, Counter()
+    program = binary_program(size, [], PBRow([], [], 0))
+    relaxation = Relaxation([], program.objective, program.domain)
+    node, unused = Node(relaxation, program, None, "lifted"), iter(range(size))
+    node.move(program.domain, program.domain, [], 20)
+
+    def separator(family, count, work):
+        def separate(node):
+            tries[family] += 1
+            node.work += work
+            return [PBRow([next(unused)], [1], 1) for _ in range(count)]
+
+        monkeypatch.setitem(SEPARATORS, family, separate)
+
+    separator("cover", 9, 1000)
+    separator("gomory", 1, 100_000)
+    pool = CutPool(("cover", "gomory"), True)
+    for _ in range(20):
+        pool.separate(node, 99)
+    assert tries["cover"] == 20 and 4 <= tries["gomory"] <= 5

@@ -182,7 +182,10 @@ def test_a_changed_multiplier_or_bound_is_rejected(tmp_path):
 
 def test_a_bound_at_a_limit_is_proved_and_cannot_be_raised(tmp_path):
     problem, optimum = knapsacks(Random(1), 60)
-    outcome, _ = certify(problem, Options(lp="root", presolve=False), tmp_path, looks=150)
+    for looks in (150, 100, 60):
+        outcome, _ = certify(problem, Options(lp="root", presolve=False), tmp_path, looks=looks)
+        if outcome.status != "optimal":
+            break
     assert outcome.status == "feasible" and 1.03 * optimum < outcome.bound <= optimum
     proof = tmp_path / "proof.pbp"
     text = proof.read_text()

@@ -30,7 +30,7 @@ def packing(seed=0, items=30, rows=4):
 
 def stopped(model, **arguments):
     """After the root's cuts, and before the proof."""
-    result = pbo.solve(model, gap=0.008, **arguments)
+    result = pbo.solve(model, gap=0.015, **arguments)
     assert result.status == "feasible" and result.statistics["cuts"]
     return result
 

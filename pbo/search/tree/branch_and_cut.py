@@ -19,7 +19,7 @@ from pbo.search.nodes.queue import BOUND_UNIT, Branch, TreeNode, node_bound
 from pbo.search.tree.bounding import Bounder, Verdict
 from pbo.search.tree.branching import Brancher, rounding
 from pbo.search.tree.cutting import Cutter
-from pbo.search.tree.diving import dive, offer_if_integral
+from pbo.search.tree.diving import offer_if_integral
 from pbo.search.tree.node_cuts import NodeCuts
 from pbo.search.tree.root import Root
 
@@ -45,7 +45,9 @@ class BranchAndCut:
         self.relaxation = self._bounder.relaxation
         self._brancher = Brancher(engine, self._bounder)
         self.pseudo_costs = self._brancher.costs
-        self.history = History(self.pseudo_costs, subproblem.embedding, self.relaxation.unit)
+        self.history = History(
+            self.pseudo_costs, subproblem.embedding, self.relaxation.in_floats(1)
+        )
         self._cutter = cutter = Cutter(
             engine.program,
             self._solver,
@@ -219,11 +221,10 @@ class BranchAndCut:
         return self._dive_work + parameters.slice_work < share * self.tree_work
 
     def _dive(self) -> Iterator[None]:
-        start, work, limit = self.relaxation.snapshot(), self.work, self._subproblem.limit
+        work, limit = self.work, self._subproblem.limit
         is_mixed, self._dives = self.engine.program.is_mixed, self._dives + 1
-        budget = 5 * self._parameters.slice_work + self.work // (3 if is_mixed else 20)
-        yield from dive(self.engine, self._bounder, budget, is_mixed and self._dives % 2 == 0)
-        self.relaxation.restore(start)
+        budget = 5 * self._parameters.slice_work + self.work // (8 if is_mixed else 20)
+        yield from self.root.dive(budget, is_mixed and self._dives % 2 == 0)
         self._dive_work += self.work - work
         self._dive_gains += self._subproblem.limit < limit
 

@@ -18,6 +18,36 @@ from pbo.search.statistics import Statistics
 
 #: Solves the root's LP in slices, and returns whether that has a point.
 RootSolve = Callable[[], Generator[None, None, bool]]
+_LATE_ROUNDS = 3
+
+
+class Rounds:
+    """The LP's value after each round of cuts at the root, and the work until then."""
+
+    def __init__(self, program: Program, parameters: Parameters) -> None:
+        self._share = parameters.mixed_stall_share if program.is_mixed else parameters.stall_share
+        self._values: list[float] = []
+        self._works: list[int] = []
+
+    def __len__(self) -> int:
+        return len(self._values) - 1
+
+    def add(self, value: float, work: int) -> None:
+        self._values.append(value)
+        self._works.append(work)
+
+    def have_stalled(self, window: int, enough: float) -> bool:
+        """Whether the last `window` have gained less than `enough`, and little beside all."""
+        if len(self) < window:
+            return False
+        first, earlier, last = self._values[0], self._values[-1 - window], self._values[-1]
+        return last - earlier <= min(self._share * (last - first), enough) + 1e-9 * (1 + abs(last))
+
+    def gain_of_doubling(self) -> float:
+        """What as much work again would gain, at the pace of the last few rounds."""
+        start = -1 - min(len(self), _LATE_ROUNDS)
+        gain, work = self._values[-1] - self._values[start], self._works[-1] - self._works[start]
+        return gain * self._works[-1] / max(work, 1)
 
 
 class Cutter:
@@ -45,7 +75,7 @@ class Cutter:
         self._graph = ConflictGraph(program.num_vars) if needs_graph else None
         self._implication = partial(implication, solver) if solver.space else None
         self._node = Node(relaxation, program, self._graph, rule, solver.space, self._implication)
-        self.pool = CutPool(families, parameters.family_rest)
+        self.pool = CutPool(families, parameters.families_rest)
         #: The new cuts among the last round's rows.
         self.made: list[LpRow] = []
 
@@ -85,30 +115,11 @@ class Cutter:
             np.putmask(root.upper, is_narrow, 2)
         return root
 
-    def root_rounds(
-        self,
-        solve: RootSolve,
-        rounds: int,
-        window: int,
-        enough: Callable[[], float],
-        spent: Callable[[bool | None], bool],
-    ) -> Iterator[None]:
-        """Makes cuts at the root until the last `window` have raised the bound by less than
-        `enough`, and by little beside all rounds so far, or until its work is `spent`. That is
-        told whether those rounds were still brisk, or None if there have been fewer."""
+    def root_rounds(self, solve: RootSolve, goes_on: Callable[[], bool]) -> Iterator[None]:
+        """Makes cuts at the root. It asks whether it `goes_on` after each solve."""
         parameters, program, relaxation = self._parameters, self._program, self.relaxation
-        share = parameters.mixed_stall_share if program.is_mixed else parameters.stall_share
-        values, nonzeros = [], parameters.round_nonzeros + relaxation.nonzeros // 2
-        while (yield from solve()):
-            values.append(value := relaxation.value)
-            is_brisk = None
-            if len(values) > window:
-                recent = value - values[-1 - window]
-                if recent <= min(share * (value - values[0]), enough()) + 1e-9 * (1 + abs(value)):
-                    return
-                is_brisk = recent > parameters.brisk_share * (value - values[0])
-            if len(values) > rounds or spent(is_brisk):
-                return
+        nonzeros = parameters.round_nonzeros + relaxation.nonzeros // 2
+        while (yield from solve()) and goes_on():
             limit = parameters.round_cuts + len(relaxation.rows) // parameters.rows_per_cut
             if program.is_mixed:
                 fractions = int((fractional(relaxation.point) & ~program.implied).sum())

@@ -1,7 +1,9 @@
 """The root of branch and cut: its LP, its rounds of cuts, and its first solutions."""
 
 import math
+from collections import deque
 from collections.abc import Generator, Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -10,8 +12,9 @@ from pbo.core.row import PBRow
 from pbo.lp.highs import Floats, LpStatus
 from pbo.search.engine import Engine
 from pbo.search.incumbent import Stage
+from pbo.search.nodes.queue import BOUND_UNIT
 from pbo.search.tree.bounding import Bounder, Verdict
-from pbo.search.tree.cutting import Cutter
+from pbo.search.tree.cutting import Cutter, Rounds
 from pbo.search.tree.diving import dive, offer_if_integral, round_and_propagate
 
 
@@ -33,6 +36,13 @@ class Root:
         #: The other's cuts, until it takes them in place of its own.
         self.borrowed_cuts: list[PBRow] = []
         self.is_cutting = True
+        #: Whether its first rounds of cuts, or its turn for them, are over.
+        self.has_cut = False
+        self._first_bound: Number = 0
+        #: By how much the tree's bound was above the root's at the last return, in the LP's floats.
+        self._tree_lead = 0.0
+        #: Points of the LP, after cuts or where a dive gave up, that RENS has yet to search.
+        self.fresh_points: deque[Floats] = deque(maxlen=2)
 
     @property
     def work(self) -> int:
@@ -64,6 +74,8 @@ class Root:
         self.report("lp")
         if solved:
             self._note()
+            self._suggest()
+            self._first_bound = self.bound or 0
             # A neighbourhood has the work for one dive. On some programs that does better after
             # the cuts, and on others they use up the work.
             may_wait = self._makes_cuts and self._is_mixed and not subproblem.whole
@@ -76,13 +88,14 @@ class Root:
             rounds = parameters.root_rounds if subproblem.whole else parameters.neighbourhood_rounds
             work = parameters.mixed_root_work if self._is_mixed else math.inf
             yield from self._cut(rounds, work)
+            self.has_cut = True
             if self._is_mixed and (yield from self._solve()):
                 yield from self._seek_solutions()
                 if subproblem.whole and subproblem.has_incumbent:
                     work = min(work, self.work / 2)
                     yield from self._cut(rounds, work)
         self.report("cuts")
-        self.is_cutting = False
+        self.is_cutting, self.has_cut = False, True
 
     def revisit(self, work: float) -> Iterator[None]:
         """What the tree has learned may tighten and shrink the LP. Cuts get that much work."""
@@ -93,6 +106,9 @@ class Root:
         relaxation.add(cuts)
         if not (yield from self._solve()):
             return
+        if (best := self._subproblem.queue.best()) is not None:
+            lead = Fraction(best.bound - self._bounder.node_bound(), BOUND_UNIT)
+            self._tree_lead = relaxation.in_floats(lead)
         if cuts:
             self._keep_tight_cuts()
         self._note()
@@ -138,11 +154,9 @@ class Root:
         round_and_propagate(self._engine, relaxation.point)
         yield
         if (self._is_mixed or not self._subproblem.has_incumbent) and (yield from self._solve()):
-            start = relaxation.snapshot()
-            work = 5 * parameters.slice_work + relaxation.work
+            work = 5 * parameters.slice_work + relaxation.work // (3 if self.cuts else 1)
             to_nearest = self._is_mixed and self._subproblem.has_incumbent and bool(self.cuts)
-            yield from dive(self._engine, self._bounder, work, to_nearest)
-            relaxation.restore(start)
+            yield from self.dive(work, to_nearest)
 
     def _cut(self, rounds: int, work: float, is_later: bool = False) -> Iterator[None]:
         """Makes cuts until they stall. Once the tree has proved large, it has more patience."""
@@ -159,14 +173,39 @@ class Root:
                 self._note()
             return solved
 
-        def spent(is_brisk: bool | None) -> bool:
-            is_first_try = self._subproblem.whole and not is_later
-            return self.work > until and not (is_first_try if is_brisk is None else is_brisk)
+        def goes_on() -> bool:
+            made.add(self._relaxation.value, self.work)
+            if len(made) >= rounds or made.have_stalled(window, share * self._bounder.gap()):
+                return False
+            if self.work <= until:
+                return True
+            if len(made) < parameters.stall_rounds:
+                return self._subproblem.whole
+            return made.gain_of_doubling() > self._gain_of_tree()
 
-        yield from self._cutter.root_rounds(
-            solve, rounds, window, lambda: share * self._bounder.gap(), spent
-        )
+        made = Rounds(self._engine.program, parameters)
+        yield from self._cutter.root_rounds(solve, goes_on)
         self._keep_tight_cuts()
+        self._suggest()
+
+    def _gain_of_tree(self) -> float:
+        """What a doubling of the work is likely to gain there, in the LP's floats."""
+        parameters = self._parameters
+        gained = self._relaxation.in_floats(1 + (self.bound or 0) - self._first_bound)
+        # A poor solution, or none, says little of the gap to the optimum.
+        gap = min(self._bounder.gap(), parameters.gap_per_gain * gained)
+        return max(parameters.doubling_share * gap, self._tree_lead)
+
+    def _suggest(self) -> None:
+        self.fresh_points.append(self._relaxation.point.copy())
+
+    def dive(self, work: int, to_nearest: bool) -> Iterator[None]:
+        """From the node whose LP was solved last, to whose basis it returns."""
+        start, limit = self._relaxation.snapshot(), self._subproblem.limit
+        yield from dive(self._engine, self._bounder, work, to_nearest)
+        if limit == self._subproblem.limit:
+            self._suggest()
+        self._relaxation.restore(start)
 
     def _keep_tight_cuts(self) -> None:
         self._relaxation.local.clear()

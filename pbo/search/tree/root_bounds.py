@@ -16,7 +16,7 @@ from pbo.lp.relaxation import Relaxation
 from pbo.search.monitor import Monitor
 from pbo.search.parameters import DEFAULTS, Parameters
 from pbo.search.statistics import Statistics
-from pbo.search.tree.cutting import Cutter
+from pbo.search.tree.cutting import Cutter, Rounds
 
 #: No search follows, so the rounds go on for long. Many small ones get further than a few large.
 _THOROUGH: dict[str, Any] = {
@@ -29,7 +29,7 @@ _THOROUGH: dict[str, Any] = {
     "cuts_per_fraction": 0,
     "round_nonzeros": 10_000,
     "root_cut_age": 0,
-    "family_rest": 0,
+    "families_rest": False,
 }
 
 
@@ -93,6 +93,12 @@ def _append(
             cutter.build_graph(probing)
         return bool(families)
 
-    rounds, window = parameters.root_rounds, parameters.stall_rounds
-    for _ in cutter.root_rounds(solve, rounds, window, lambda: math.inf, lambda _: False):
+    rounds = Rounds(program, parameters)
+
+    def goes_on() -> bool:
+        rounds.add(relaxation.value, relaxation.work)
+        has_stalled = rounds.have_stalled(parameters.stall_rounds, math.inf)
+        return len(rounds) < parameters.root_rounds and not has_stalled
+
+    for _ in cutter.root_rounds(solve, goes_on):
         poll()

@@ -16,6 +16,7 @@ from models import (
 from solving import NO_HEURISTICS, check, tuned
 
 from pbo.core.problem import Problem, Rows, integers
+from pbo.core.program import Program
 from pbo.core.row import PBRow
 from pbo.cuts import pool
 from pbo.kernel.status import UnsoundError
@@ -24,6 +25,8 @@ from pbo.options import CUT_FAMILIES, Options
 from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
+from pbo.search.parameters import DEFAULTS
+from pbo.search.tree.cutting import Rounds
 
 
 @pytest.mark.parametrize("rule", ["lifted", "tight", "decisions"])
@@ -102,3 +105,12 @@ def test_violated_learned_constraints_enter_the_lp(monkeypatch):
             plain.point,
         )
     assert entered["learned"]
+
+
+def test_rounds_are_judged_by_their_late_gain_for_the_work_so_far():
+    rounds = Rounds(Program.of(Problem(1, Rows.of([]))), DEFAULTS)
+    for value, work in [(0, 100), (50, 200), (52, 300), (54, 400), (56, 500)]:
+        rounds.add(value, work)
+    assert rounds.gain_of_doubling() == 10
+    assert rounds.have_stalled(2, 5) and not rounds.have_stalled(2, 3)
+    assert not rounds.have_stalled(4, 100)

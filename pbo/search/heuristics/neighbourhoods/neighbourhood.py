@@ -30,6 +30,8 @@ class NeighbourhoodSearch(Heuristic):
     patience = 15_000_000
     #: The first size, as odds.
     first_odds: float
+    #: Whether the last search tells if the size was right.
+    is_sized = True
 
     def __init__(self, context: HeuristicContext) -> None:
         super().__init__(context)
@@ -83,6 +85,6 @@ class NeighbourhoodSearch(Heuristic):
                 values[program.deferred] = FREE
             limit = subproblem.limit
             closed = yield from self.search_within(values, budget + self.work // 50)
-            if limit == subproblem.limit or not closed:
+            if self.is_sized and (limit == subproblem.limit or not closed):
                 size.adjust(closed)
             yield

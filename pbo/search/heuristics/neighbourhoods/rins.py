@@ -1,4 +1,4 @@
-"""Relaxation-induced neighbourhood search (RINS), which starts with one round of RENS."""
+"""Relaxation-induced neighbourhood search (RINS), and RENS for each fresh point of the LP."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _NEAR, _ROUGHLY_NEAR = 1e-4, 1e-2
 
 class Rins(NeighbourhoodSearch):
     first_odds = 1.5
-    _used_rens = False
+    _is_first = True
 
     def share(self) -> float:
         lp = self.context.branch_and_cut
@@ -26,24 +26,28 @@ class Rins(NeighbourhoodSearch):
         if lp is None or lp.root.point is None:
             assert first_order is not None
             return first_order.point, np.abs(first_order.reduced_costs), _ROUGHLY_NEAR
-        at_root = not self._used_rens or self.state.random.random() < 0.5
-        at_root |= not lp.root.is_own
+        if lp.root.fresh_points:
+            return lp.root.fresh_points.pop(), lp.root.reduced_costs, _NEAR
+        at_root = self._is_first or self.state.random.random() < 0.5 or not lp.root.is_own
         return lp.root.point if at_root else lp.relaxation.point, lp.root.reduced_costs, _NEAR
 
     def choose(self, size: float) -> Values:
-        """Frees what is fractional (RENS, the first time) or also differs from the best solution
+        """Frees what is fractional (RENS) or also differs from the best solution
         (RINS), and then the variables whose reduced costs, with some noise, are least."""
-        random = self.state.random
+        random, lp = self.state.random, self.context.branch_and_cut
+        is_rens = self._is_first or (lp is not None and bool(lp.root.fresh_points))
         point, reduced_costs, near = self._guide()
         values = point.round().astype(np.int64)
         free = np.abs(point - values) > near
-        if self.subproblem.has_incumbent and self._used_rens:
+        if self.subproblem.has_incumbent and not is_rens:
             free |= values != self.best()
             values = self.best()
         deferred = self.subproblem.program.deferred
         differing = np.flatnonzero(free & ~deferred)
         wanted = int(max(20, len(differing)) * size / (1 - size))
-        self._used_rens = True
+        if is_rens and not self._is_first:
+            wanted = max(wanted, len(differing))
+        self._is_first, self.is_sized = False, not is_rens or self._is_first
         if wanted >= len(differing):
             rank = (reduced_costs + 1e-9) * random.lognormal(0, 0.7, len(point))
             rank[free | deferred] = np.inf
