@@ -115,6 +115,7 @@ def certify_seed(seed, folder, patch):
     options = random_options(random)
     if random.random() < 0.6:
         options = tuned(options, HURRIED, first_turn=random.choice([2, 5000]))
+        options = tuned(options, minimising_conflicts=seed % 2)
         patch.setattr(solver, "BATCH", random.choice([2, 1000]))
     if random.random() < 0.2:
         options = tuned(options, AS_IF_LARGE)

@@ -57,6 +57,7 @@ NO_DELAYS = {
     "neighbourhood_delay": 0,
     "dispatching_delay": 0,
     "node_cut_ramp": 1,
+    "minimising_conflicts": 0,
     "symmetry_delay": -(10**9),
 }
 

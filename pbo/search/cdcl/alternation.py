@@ -1,13 +1,14 @@
 """Core-guided and solution-improving search in turns."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from pbo.core.decimals import Number
 from pbo.core.problem import FREE
 from pbo.core.program import free_values
+from pbo.core.row import PBRow
 from pbo.kernel.status import SearchStatus
 from pbo.lp.highs import Floats
 from pbo.search.cdcl.cores import Reformulation
@@ -198,6 +199,7 @@ class ConflictDriven:
         pause = self.work + self._parameters.slice_work
         while self.work < until:
             reformulation.assume()
+            start, conflicts = self.work, solver.conflicts
             self._subproblem.raise_bound(reformulation.bound, (reformulation.ledger, 1))
             self._own_work += 3000 + 10 * len(reformulation)
             if self.work > pause or self._subproblem.closed:
@@ -214,5 +216,32 @@ class ConflictDriven:
                 answer = self._search(self._parameters.slice_work)
             if answer is SearchStatus.CORE and not solver.refuted:
                 assert solver.core is not None  # no variable is assumed twice
-                reformulation.relax(solver.core)
+                core = solver.core
+                if solver.conflicts - conflicts >= self._parameters.minimising_conflicts:
+                    core = yield from self._minimised(core, self.work - start)
+                    if solver.refuted:
+                        return
+                reformulation.relax(core)
                 self._history.append((self.work, self.bound))
+
+    def _minimised(self, core: PBRow, cost: int) -> Generator[None, None, PBRow]:
+        """Tries to do without each literal of a clause, the lightest first. A smaller core has a
+        smaller counter and often a greater weight. `cost` is the work that finding it took."""
+        solver, parameters, needed = self._solver, self._parameters, set()
+        until = self.work + parameters.minimising_factor * cost
+        pause = self.work + parameters.slice_work
+        while self.work < until and len(core) > 2 and not solver.refuted:
+            lits = self._reformulation.by_weight(core)
+            spare = next((lit for lit in lits if lit not in needed), None)
+            if spare is None or core.rhs + sum(lit & 1 for lit in lits) != 1:
+                break
+            solver.assume([lit ^ 1 for lit in reversed(lits) if lit != spare])
+            self._own_work += 3000 + 50 * len(lits)
+            if self._search(int(parameters.minimising_try * cost)) is SearchStatus.CORE:
+                assert solver.core is not None
+                core = solver.core
+            needed.add(spare)
+            if self.work > pause or self._subproblem.closed:
+                yield
+                pause = self.work + parameters.slice_work
+        return core

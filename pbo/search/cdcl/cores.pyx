@@ -24,6 +24,10 @@ cdef bint _goes_first(const Paid& a, const Paid& b) noexcept nogil:
     return a.activity > b.activity or (a.activity == b.activity and a.lit < b.lit)
 
 
+cdef list _literals(PBRow core):
+    return [2 * var + (coef < 0) for var, coef in zip(core.variables, core.coefficients)]
+
+
 cdef class Counter:
     """Says in unary how many of the literals are true beyond the `least` that must be."""
 
@@ -170,9 +174,13 @@ cdef class Reformulation:
             self.stratum = heaviest / 2
         return heaviest > 0
 
+    def by_weight(self, PBRow core):
+        """Its literals, the lightest first."""
+        return sorted(_literals(core), key=self.weights.get)
+
     def relax(self, PBRow core):
         """Moves what a core must cost into the bound. Its literals all have weights."""
-        lits = [2 * var + (coef < 0) for var, coef in zip(core.variables, core.coefficients)]
+        lits = _literals(core)
         least = core.rhs + sum([lit & 1 for lit in lits])
         weight = min([self.weights[lit] for lit in lits])
         self.cores += 1

@@ -1,11 +1,12 @@
 """Core-guided search by itself."""
 
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 from certifying import Countdown
-from models import brute_force, random_problem
-from solving import NO_HEURISTICS, tuned
+from models import brute_force, random_options, random_problem
+from solving import NO_HEURISTICS, check, tuned
 
 from pbo.core.problem import Problem
 from pbo.core.program import Program
@@ -13,6 +14,7 @@ from pbo.core.row import PBRow, pack
 from pbo.kernel.solver import Solver
 from pbo.kernel.status import SearchStatus
 from pbo.options import Options
+from pbo.search.cdcl.alternation import ConflictDriven
 from pbo.search.cdcl.cores import Reformulation
 from pbo.search.incumbent import Incumbent
 from pbo.search.optimise import optimise
@@ -58,3 +60,26 @@ def test_cores_that_gain_next_to_nothing_give_up_the_turn():
         )
         outcome = optimise(Incumbent(problem), options, Countdown(10_000))
         assert (outcome.status, outcome.cost) == ("optimal", brute_force(problem)[0])
+
+
+def test_minimised_cores_are_smaller_and_keep_the_optimum(monkeypatch):
+    shrunk, minimised = [], ConflictDriven._minimised
+
+    def spying(self, core, cost):
+        smaller = yield from minimised(self, core, cost)
+        assert set(smaller.variables) <= set(core.variables)
+        shrunk.append(len(smaller) < len(core))
+        return smaller
+
+    monkeypatch.setattr(ConflictDriven, "_minimised", spying)
+    for seed in range(150):
+        random = Random(seed)
+        rows = []
+        for _ in range(40):
+            signs = {var: random.choice([1, 1, -1]) for var in random.sample(range(14), 3)}
+            rows.append(PBRow(signs, signs.values(), 1 - list(signs.values()).count(-1)))
+        problem = Problem(14, pack(rows), np.array([random.randint(1, 9) for _ in range(14)]))
+        options = replace(random_options(random), lp="off", presolve=False)
+        options = tuned(options, NO_HEURISTICS, first_turn=2, minimising_conflicts=0)
+        check(problem, options, *brute_force(problem))
+    assert sum(shrunk) > 10
