@@ -29,6 +29,11 @@ BY_PARAMETER: dict[str, dict[str, Any]] = {
     "no interior point": {"interior_nonzeros": 0},
     "no dormant rows": {"all_rows_below": 10**9},
     "no LP phases": {"lp_guidance": 0},
+    "no core minimisation": {"minimising_factor": 0},
+    "no rows kept through presolve": {"kept_learned": 0},
+    "no shares by gain": {"least_factor": 1, "most_factor": 1},
+    "no boost at the last step": {"last_step_factor": 1},
+    "no boost for a mixed root": {"mixed_root_share": 0},
 } | {
     f"no {name}": {"off": {name}}
     for name in (

@@ -1,5 +1,6 @@
-"""Compares the three rules for what a cut made below the root depends on."""
+"""Compares root cuts alone with cuts in search, under each rule for what those depend on."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -8,56 +9,60 @@ from pbo.bench import report
 from pbo.bench.comparison import SHIFT, Comparison, shifted_mean
 from pbo.bench.configuration import parse_configuration
 from pbo.cli.bench import run_flags
-from presets import run_preset
+from presets import run_preset, seeds_flag
 
-RULES = ("decisions", "tight", "lifted")
-CONFLICT_SHIFT = 10
+SETTINGS = {"root only": "cuts_at=root"} | {
+    rule: f"cut_deps={rule}" for rule in ("decisions", "tight", "lifted")
+}
 
 
-def work(comparison: Comparison) -> str:
-    # Counts compare only between searches that all ran to the end, and differ only if they cut.
-    rows = [
-        row
-        for row in comparison.runs.values()
-        if all(map(comparison.proved, row.values()))
-        and any(run.statistics["search_cuts"] for run in row.values())
-    ]
+def work(groups: dict[str, list[str]], comparison: Comparison) -> str:
+    """Each group is of several runs, and the first is the standard."""
+    runs = {
+        group: [row[name] for row in comparison.runs.values() for name in names]
+        for group, names in groups.items()
+    }
+    means = {
+        group: shifted_mean(map(comparison.charged, each), SHIFT) for group, each in runs.items()
+    }
 
-    def line(rule: str) -> list[str]:
-        def counts(key: str) -> list[int]:
-            return [row[rule].statistics[key] for row in rows]
+    def line(group: str) -> list[str]:
+        def total(key: str) -> int:
+            return sum(run.statistics.get(key, 0) for run in runs[group])
 
         return [
-            rule,
-            f"{shifted_mean(counts('conflicts'), CONFLICT_SHIFT):.0f}",
-            f"{sum(counts('levels_jumped')) / max(1, sum(counts('conflicts'))):.2f}",
-            str(sum(counts("search_cuts"))),
-            str(sum(counts("cut_backjumps"))),
-            f"{shifted_mean((comparison.charged(row[rule]) for row in rows), SHIFT):.3f}",
+            group,
+            str(sum(map(comparison.proved, runs[group]))),
+            *(str(total(key)) for key in ("nodes", "search_cuts", "cut_backjumps")),
+            f"{means[group]:.2f}",
+            f"{means[group] / next(iter(means.values())):.2f}",
         ]
 
     return report.section(
         "Work",
-        f"Over the {len(rows)} files that every rule proves and on which one cuts below the root."
-        f"\nConflicts are a geometric mean shifted by {CONFLICT_SHIFT}, the jump length is all"
-        " levels undone\nover all conflicts, and search cuts and cut backjumps are totals.",
-        ["rule", "conflicts", "jump length", "search cuts", "cut backjumps", "mean s"],
-        map(line, RULES if rows else ()),
+        "The counts are totals over all files and seeds.",
+        ["cuts", "proved", "nodes", "search cuts", "jumps past a cut", "mean s", "ratio"],
+        map(line, groups if comparison.runs else ()),
     )
 
 
 @click.command(params=run_flags(), help=__doc__)
-@click.option(
-    "--with", "shared", default="", metavar="TEXT", help="option=value ... for all three."
-)
-def main(shared: str, **values: Any) -> None:
+@click.option("--with", "shared", default="", metavar="TEXT", help="option=value ... for all.")
+@seeds_flag
+def main(shared: str, seeds: int, **values: Any) -> None:
     try:
-        configurations = [
-            parse_configuration(f"{rule}: {shared} cut_deps={rule}") for rule in RULES
-        ]
+        groups = {
+            group: [
+                parse_configuration(f"{group}, seed {seed}: {shared} {setting} seed={seed}")
+                for seed in range(1, seeds + 1)
+            ]
+            for group, setting in SETTINGS.items()
+        }
     except ValueError as error:
         raise click.UsageError(f"--with: {error}") from None
-    run_preset(values, configurations, [report.files, report.proved, work])
+    names = {group: [each.name for each in runs] for group, runs in groups.items()}
+    configurations = [each for runs in groups.values() for each in runs]
+    run_preset(values, configurations, [report.files, partial(work, names)])
 
 
 if __name__ == "__main__":

@@ -13,6 +13,10 @@ from pbo.bench.report import Section
 from pbo.cli.bench import BenchRequest, benchmark
 from pbo.cli.terminal import reporting_errors
 
+seeds_flag = click.option(
+    "--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs of pbo-opt."
+)
+
 
 def peers_flag(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     def parse(_context: object, _parameter: object, text: str) -> list[Configuration]:

@@ -11,7 +11,7 @@ from pbo.bench import report
 from pbo.bench.comparison import Comparison
 from pbo.bench.configuration import Configuration, parse_configuration
 from pbo.cli.bench import run_flags
-from presets import peers_flag, run_preset
+from presets import peers_flag, run_preset, seeds_flag
 
 
 def speed_up(columns: dict[str, list[str]], comparison: Comparison) -> str:
@@ -35,9 +35,7 @@ def speed_up(columns: dict[str, list[str]], comparison: Comparison) -> str:
 
 @click.command(params=run_flags(), help=__doc__)
 @click.option("--threads", type=click.IntRange(2), default=2, show_default=True)
-@click.option(
-    "--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs of pbo-opt."
-)
+@seeds_flag
 @peers_flag("highs,cpsat")
 def main(threads: int, seeds: int, peers: list[Configuration], **values: Any) -> None:
     if any(each.name not in ("highs", "cpsat") for each in peers):

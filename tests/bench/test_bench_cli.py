@@ -142,9 +142,9 @@ def test_the_scripts_share_one_results_file(models):
     )
     shared = [models, "--results", "runs", "--expected", "known.tsv", "-j", "2"]
     assert "Gomory in search" in script("table1.py", *shared)
-    assert "decisions" in script("cut_deps.py", *shared)
+    assert "decisions" in script("cut_deps.py", *shared, "--seeds", "1")
     assert "pbo-opt" in script("compare.py", *shared, "--peers", "none")
-    assert len(Path("runs").read_text().splitlines()) == 4 + 2
+    assert len(Path("runs").read_text().splitlines()) == 4 + 4
     assert "geometric mean" in script("threads.py", *shared, "--seeds", "1", "--peers", "highs")
     assert "geometric mean" in script("scaling.py", next(models.glob("*.opb")), "--workers", "3")
     gaps = script("root_gap.py", *shared)

@@ -144,13 +144,13 @@ def test_the_figures_of_the_report():
     assert cells(compare.conflict_rates(judged)) == [["ours", "1", "300", "100", "3.00"]]
 
 
-def test_rules_are_compared_where_all_finish_and_one_cuts():
-    def row(cuts, seconds=1):
-        counts = {"conflicts": 4, "levels_jumped": 10, "search_cuts": cuts, "cut_backjumps": 1}
-        return dict.fromkeys(cut_deps.RULES, optimal(1, seconds, statistics=counts))
+def test_a_rule_for_cuts_is_compared_with_the_root_over_all_its_seeds():
+    def run(seconds, cuts):
+        return optimal(1, seconds, statistics={"nodes": 4, "search_cuts": cuts, "cut_backjumps": 1})
 
-    judged = comparison({"cut": row(3), "uncut": row(0), "late": row(50, seconds=8)})
-    assert cells(cut_deps.work(judged))[0] == ["decisions", "4", "2.50", "3", "1", "1.000"]
+    judged = comparison({"file": {"root": run(4, 0), "one": run(0, 2), "two": run(3, 5)}})
+    table = cut_deps.work({"root only": ["root"], "lifted": ["one", "two"]}, judged)
+    assert cells(table)[1] == ["lifted", "2", "8", "7", "2", "1.00", "0.25"]
 
 
 def test_the_root_gap_and_the_check_of_the_lp_bound():
