@@ -32,7 +32,8 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
     if (objective := model.objective) is not None:
         costs = -objective.coefs if objective.maximise else objective.coefs
         for var, cost in zip(objective.cols.tolist(), costs.tolist(), strict=True):
-            formula.append([-var - 1 if cost > 0 else var + 1], weight=abs(cost))
+            if cost:  # with no weight it would be hard
+                formula.append([-var - 1 if cost > 0 else var + 1], weight=abs(cost))
     kind = rc2.RC2Stratified if len(set(formula.wght)) > 1 else rc2.RC2
 
     def solve() -> Claim:

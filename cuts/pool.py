@@ -45,6 +45,15 @@ class CutPool:
 
     def separate(self, node: Node, nonzeros: int) -> tuple[list[LpRow], list[LpRow]]:
         """One round. Returns the rows for the LP, and those of them that are new cuts."""
+        chosen, fresh = self._round(node, nonzeros)
+        waits = [self._next_round[each] for each in self._families if not self._failures[each]]
+        if chosen or max(waits, default=0) <= self._rounds:
+            return chosen, fresh
+        # The rounds would end here, though a family that was resting has more to give.
+        self._rounds = max(waits) - 1
+        return self._round(node, nonzeros)
+
+    def _round(self, node: Node, nonzeros: int) -> tuple[list[LpRow], list[LpRow]]:
         self.offer(node.relaxation.retired)
         node.relaxation.retired.clear()
         self._rounds += 1

@@ -237,11 +237,14 @@ class ConflictDriven:
                 break
             solver.assume([lit ^ 1 for lit in reversed(lits) if lit != spare])
             self._own_work += 3000 + 50 * len(lits)
-            if self._search(int(parameters.minimising_try * cost)) is SearchStatus.CORE:
-                assert solver.core is not None
-                core = solver.core
+            answer, end = SearchStatus.PAUSED, self.work + int(parameters.minimising_try * cost) + 1
+            while answer is SearchStatus.PAUSED and self.work < end:
+                answer = self._search(min(parameters.slice_work, end - self.work))
+                if answer is SearchStatus.CORE:
+                    assert solver.core is not None
+                    core = solver.core
+                if self.work > pause or self._subproblem.closed:
+                    yield
+                    pause = self.work + parameters.slice_work
             needed.add(spare)
-            if self.work > pause or self._subproblem.closed:
-                yield
-                pause = self.work + parameters.slice_work
         return core

@@ -39,10 +39,11 @@ class Root:
         #: Whether its first rounds of cuts, or its turn for them, are over.
         self.has_cut = False
         self._first_bound: Number = 0
-        #: By how much the tree's bound was above the root's at the last return, in the LP's floats.
-        self._tree_lead = 0.0
+        #: By how much the tree's bound was above the root's at the last return.
+        self._tree_lead = Fraction(0)
         #: Points of the LP, after cuts or where a dive gave up, that RENS has yet to search.
         self.fresh_points: deque[Floats] = deque(maxlen=2)
+        self._suggested: Floats = np.empty(0)
 
     @property
     def work(self) -> int:
@@ -98,7 +99,7 @@ class Root:
         self.is_cutting, self.has_cut = False, True
 
     def revisit(self, work: float) -> Iterator[None]:
-        """What the tree has learned may tighten and shrink the LP. Cuts get that much work."""
+        """What the tree has learned may tighten and shrink the LP. Cuts are allowed that work."""
         solver, relaxation, parameters = self._solver, self._relaxation, self._parameters
         solver.backtrack(0)
         self._engine.read_inbox()
@@ -107,8 +108,7 @@ class Root:
         if not (yield from self._solve()):
             return
         if (best := self._subproblem.queue.best()) is not None:
-            lead = Fraction(best.bound - self._bounder.node_bound(), BOUND_UNIT)
-            self._tree_lead = relaxation.in_floats(lead)
+            self._tree_lead = Fraction(best.bound - self._bounder.node_bound(), BOUND_UNIT)
         if cuts:
             self._keep_tight_cuts()
         self._note()
@@ -179,7 +179,7 @@ class Root:
                 return False
             if self.work <= until:
                 return True
-            if len(made) < parameters.stall_rounds:
+            if len(made) < parameters.stall_rounds:  # too few to judge by
                 return self._subproblem.whole
             return made.gain_of_doubling() > self._gain_of_tree()
 
@@ -194,10 +194,13 @@ class Root:
         gained = self._relaxation.in_floats(1 + (self.bound or 0) - self._first_bound)
         # A poor solution, or none, says little of the gap to the optimum.
         gap = min(self._bounder.gap(), parameters.gap_per_gain * gained)
-        return max(parameters.doubling_share * gap, self._tree_lead)
+        return max(parameters.doubling_share * gap, self._relaxation.in_floats(self._tree_lead))
 
     def _suggest(self) -> None:
-        self.fresh_points.append(self._relaxation.point.copy())
+        point = self._relaxation.point
+        if self.point is not None and not np.array_equal(point, self._suggested):
+            self._suggested = point.copy()
+            self.fresh_points.append(self._suggested)
 
     def dive(self, work: int, to_nearest: bool) -> Iterator[None]:
         """From the node whose LP was solved last, to whose basis it returns."""
