@@ -75,7 +75,7 @@ cdef class Preview:
         for var in range(node.root.size):
             if self.coefs[var]:
                 rhs -= self.coefs[var] * start_of(node, var)
-        rest = fraction(rhs)
+        rest = rhs - floor(rhs)
         if not 1e-6 < rest < 1 - 1e-6:
             return 0
         violation = rest * (floor(rhs) + 1)

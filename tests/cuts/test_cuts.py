@@ -323,3 +323,15 @@ def test_a_family_whose_cuts_are_few_for_its_work_is_tried_less(monkeypatch):
     for _ in range(20):
         pool.separate(node, 99)
     assert tries["cover"] == 20 and 4 <= tries["gomory"] <= 5
+
+
+@pytest.mark.parametrize("demand", [1, 3])
+def test_a_gomory_cut_is_made_from_either_half_of_a_range(demand):
+    rows, objective = [PBRow([0, 1], [4, 4], demand)], PBRow([0, 1], [1, 2], 0)
+    program = binary_program(2, rows, objective)
+    relaxation = Relaxation(rows, objective, program.domain)
+    relaxation.solve(program.domain, None)
+    node = Node(relaxation, program, None, "lifted")
+    node.move(program.domain, program.domain, [], 5)
+    [cut] = SEPARATORS["gomory"](node)
+    assert relaxation.point[0] == demand / 4 and is_violated(cut, relaxation.point)
