@@ -1,65 +1,134 @@
-"""Runs pbo-opt with each of its default techniques switched off in turn."""
+"""Switches off in turn each technique that has no option, on the files where it acts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from statistics import fmean
 from typing import Any
 
 import click
 
 from pbo.bench import report, solver
-from pbo.bench.configuration import parse_configuration
-from pbo.cli.bench import run_flags
+from pbo.bench.comparison import SHIFT, Comparison
+from pbo.bench.configuration import Configuration, parse_configuration
+from pbo.bench.files import find_files
+from pbo.bench.results import Run
+from pbo.bench.runner import plan
+from pbo.cli.bench import BenchRequest, benchmark, collect, run_flags
+from pbo.cli.terminal import reporting_errors
 from pbo.model.flat import FlatModel
 from pbo.search.heuristics import CLASSES
 from pbo.search.parameters import DEFAULTS
-from presets import run_preset
+from pbo.search.statistics import in_words
 
-BY_OPTION = (
-    "default:",
-    "no LP: lp=off",
-    "no conflict-driven search: lp=always",
-    "no cuts: cuts=none",
-    "no search cuts: cuts_at=root",
-    "no cuts for integers: cuts=gomory,clique,cover,mir,zero-half",
-    "no presolve: presolve=off",
-)
-#: Techniques that have no option, and the parameters that switch them off.
-BY_PARAMETER: dict[str, dict[str, Any]] = {
-    "no second presolve": {"restart_share": 2},
-    "no strong branching": {"strong_share": 0},
-    "no interior point": {"interior_nonzeros": 0},
-    "no dormant rows": {"all_rows_below": 10**9},
-    "no LP phases": {"lp_guidance": 0},
-    "no core minimisation": {"minimising_factor": 0},
-    "no rows kept through presolve": {"kept_learned": 0},
-    "no shares by gain": {"least_factor": 1, "most_factor": 1},
-    "no boost at the last step": {"last_step_factor": 1},
-    "no boost for a mixed root": {"mixed_root_share": 0},
-} | {
-    f"no {name}": {"off": {name}}
+#: The techniques that take turns, and whose work the statistics show.
+SCHEDULED = {
+    in_words(name): name
     for name in (
         *(each.__name__ for each in CLASSES),
-        *("Diving", "Symmetry", "Components", "LagrangianBound", "SubsetSum", "MeetInTheMiddle"),
+        *("ConflictDriven", "LagrangianBound", "Symmetry", "Components"),
+        *("SubsetSum", "MeetInTheMiddle"),
     )
 }
+#: The parameters that switch off each technique.
+WITHOUT: dict[str, dict[str, Any]] = {
+    "second presolve": {"restart_share": 2},
+    "rows kept through presolve": {"kept_learned": 0},
+    "strong branching": {"strong_share": 0, "strong_boost": 0},
+    "diving": {"off": {"Diving"}},
+    "interior point": {"interior_nonzeros": 0},
+    "dormant rows": {"all_rows_below": 10**9},
+    "LP phases": {"lp_guidance": 0},
+    "core minimisation": {"minimising_factor": 0},
+    "shares by gain": {"least_factor": 1, "most_factor": 1},
+    "boost at the last step": {"last_step_factor": 1},
+    "boost for a mixed root": {"mixed_root_share": 0},
+    **{words: {"off": {name}} for words, name in SCHEDULED.items()},
+}
+#: A technique that gains nothing in a run acts there if it takes this share of the work.
+LEAST_SHARE = 0.02
 
 
 def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver.Solve:
-    parameters = replace(DEFAULTS, **BY_PARAMETER[options["without"]])
+    parameters = replace(DEFAULTS, **WITHOUT[options["without"]])
     return solver.load(model, time_limit, {"_parameters": parameters})
 
 
-@click.command(params=run_flags(), help=__doc__)
-@click.option("--only", multiple=True, metavar="NAME", help="Just this one, beside the default.")
-def main(only: tuple[str, ...], **values: Any) -> None:
-    configurations = list(map(parse_configuration, BY_OPTION))
-    configurations += [
-        replace(configurations[0], name=name, loader="ablation:load", options={"without": name})
-        for name in BY_PARAMETER
+def acts(technique: str, default: Run) -> bool:
+    if technique not in SCHEDULED:
+        return True
+    efforts = default.statistics.get("techniques", {})
+    if (effort := efforts.get(SCHEDULED[technique])) is None:
+        return False
+    total = sum(each["work"] for each in efforts.values())
+    return bool(
+        effort["improvements"] or effort["bound_gain"] or effort["work"] > LEAST_SHARE * total
+    )
+
+
+def line(pair: Comparison) -> list[str]:
+    default, technique = pair.names
+    ratios = [
+        (pair.charged(row[technique]) + SHIFT) / (pair.charged(row[default]) + SHIFT)
+        for row in pair.runs.values()
     ]
-    if unknown := set(only) - {each.name for each in configurations}:
-        raise click.BadParameter(f"there is no {min(unknown)!r}", param_hint="--only")
-    chosen = [each for each in configurations if not only or each.name in ("default", *only)]
-    run_preset(values, chosen, [report.proved, report.time_ratios, report.primal_gaps])
+    proofs = [sum(map(pair.proved, pair.column(name))) for name in pair.names]
+    gaps = [fmean(pair.primal_gaps(name) or [0]) for name in pair.names]
+    return [
+        technique,
+        str(len(pair.runs)),
+        f"{pair.mean_seconds(technique) / pair.mean_seconds(default):.2f}",
+        str(sum(ratio > 1.5 for ratio in ratios)),
+        str(sum(ratio < 1 / 1.5 for ratio in ratios)),
+        f"{proofs[1] - proofs[0]:+}",
+        f"{gaps[1] - gaps[0]:+.1%}",
+    ]
+
+
+def ablate(request: BenchRequest, others: Sequence[Configuration], defaults: Comparison) -> str:
+    runs = {file: dict(row) for file, row in defaults.runs.items()}
+    jobs = plan(find_files(request.paths), others, request.time_limit, request.shuffle)
+    jobs = [
+        job
+        for job in jobs
+        if job.file in runs and acts(job.configuration.name, runs[job.file]["default"])
+    ]
+    if not collect(request, jobs, runs):
+        raise click.Abort
+    lines = []
+    for other in others:
+        ran = {
+            file: {name: row[name] for name in ("default", other.name)}
+            for file, row in runs.items()
+            if other.name in row
+        }
+        pair = Comparison(
+            [*defaults.configurations, other], ran, request.time_limit, defaults.expected
+        )
+        defaults.faults += pair.faults
+        lines += [line(pair)] if ran else []
+    return report.section(
+        "Ablation",
+        "Against the default, on the files where the technique acts. Slower and faster count\n"
+        "the files whose shifted time changes by a factor of 1.5.",
+        ["without", "files", "time ratio", "slower", "faster", "proofs", "primal gap"],
+        lines,
+    )
+
+
+@click.command(params=run_flags(), help=__doc__)
+@click.option(
+    "--only",
+    multiple=True,
+    type=click.Choice(list(WITHOUT)),
+    metavar="NAME",
+    help="Just this technique. Repeat it for each.",
+)
+def main(only: tuple[str, ...], **values: Any) -> None:
+    request, default = BenchRequest(**values), parse_configuration("default")
+    others = [Configuration(name, "ablation:load", {"without": name}) for name in only or WITHOUT]
+    with reporting_errors():
+        benchmark(request, [default], [partial(ablate, request, others)])
 
 
 if __name__ == "__main__":

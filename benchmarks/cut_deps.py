@@ -7,9 +7,8 @@ import click
 
 from pbo.bench import report
 from pbo.bench.comparison import SHIFT, Comparison, shifted_mean
-from pbo.bench.configuration import parse_configuration
 from pbo.cli.bench import run_flags
-from presets import run_preset, seeds_flag
+from presets import run_preset, seeded, seeds_flag
 
 SETTINGS = {"root only": "cuts_at=root"} | {
     rule: f"cut_deps={rule}" for rule in ("decisions", "tight", "lifted")
@@ -51,13 +50,7 @@ def work(groups: dict[str, list[str]], comparison: Comparison) -> str:
 @seeds_flag
 def main(shared: str, seeds: int, **values: Any) -> None:
     try:
-        groups = {
-            group: [
-                parse_configuration(f"{group}, seed {seed}: {shared} {setting} seed={seed}")
-                for seed in range(1, seeds + 1)
-            ]
-            for group, setting in SETTINGS.items()
-        }
+        groups = {name: seeded(name, f"{shared} {text}", seeds) for name, text in SETTINGS.items()}
     except ValueError as error:
         raise click.UsageError(f"--with: {error}") from None
     names = {group: [each.name for each in runs] for group, runs in groups.items()}

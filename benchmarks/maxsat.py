@@ -9,6 +9,7 @@ import numpy as np
 
 from pbo.bench import report
 from pbo.bench.configuration import Configuration, parse_configuration
+from pbo.bench.peers import whole_costs
 from pbo.bench.solver import Claim, Refused, Solve
 from pbo.cli.bench import run_flags
 from pbo.core.row import unpack
@@ -29,11 +30,9 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
             raise Refused("a row is no clause")
         if degree > 0:
             formula.append([var + 1 if coef > 0 else -var - 1 for var, coef in terms])
-    if (objective := model.objective) is not None:
-        costs = -objective.coefs if objective.maximise else objective.coefs
-        for var, cost in zip(objective.cols.tolist(), costs.tolist(), strict=True):
-            if cost:  # with no weight it would be hard
-                formula.append([-var - 1 if cost > 0 else var + 1], weight=abs(cost))
+    for cost, var in whole_costs(model):
+        if cost:  # with no weight it would be hard
+            formula.append([-var - 1 if cost > 0 else var + 1], weight=abs(cost))
     kind = rc2.RC2Stratified if len(set(formula.wght)) > 1 else rc2.RC2
 
     def solve() -> Claim:

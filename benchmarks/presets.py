@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from generate import write_families
-from pbo.bench.configuration import Configuration, peer
+from pbo.bench.configuration import Configuration, parse_configuration, peer
 from pbo.bench.report import Section
 from pbo.cli.bench import BenchRequest, benchmark
 from pbo.cli.terminal import reporting_errors
@@ -16,6 +16,13 @@ from pbo.cli.terminal import reporting_errors
 seeds_flag = click.option(
     "--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs of pbo-opt."
 )
+
+
+def seeded(name: str, settings: str, seeds: int) -> list[Configuration]:
+    return [
+        parse_configuration(f"{name}, seed {seed}: {settings} seed={seed}")
+        for seed in range(1, seeds + 1)
+    ]
 
 
 def peers_flag(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

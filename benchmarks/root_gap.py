@@ -17,12 +17,17 @@ from pbo.bench.expected import Expected
 from pbo.bench.solver import Claim, Refused, Solve
 from pbo.cli.bench import run_flags
 from pbo.core.decimals import NUMBER, Number, parse
+from pbo.core.pace import Expired
 from pbo.core.tables import number
 from pbo.model.encoding import Encoding
 from pbo.model.flat import FlatModel
-from pbo.options import CUT_FAMILIES, cut_families
+from pbo.options import CUT_FAMILIES, Options, cut_families
 from pbo.queries.bounds import gap_closed
+from pbo.search.incumbent import Stage
 from pbo.search.monitor import Monitor
+from pbo.solving.context import Listener, SolveContext
+from pbo.solving.limits import Limits
+from pbo.solving.widening import search_model
 from presets import run_preset
 
 LP_TOLERANCE = Fraction(1, 10**6)
@@ -40,6 +45,25 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
         found = root_bounds(encoding.problem, cut_families(options["cuts"]), Monitor(time_limit))
         bound = found[-1] if found else None
         return Claim(None in found, None, None if bound is None else encoding.value(bound))
+
+    return solve
+
+
+def load_solve(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
+    """A solve by branch and cut, with presolve, until it first leaves the root."""
+
+    class Root(Listener):
+        bound: Number | None = None
+
+        def on_root(self, stage: Stage, bound: Number) -> None:
+            self.bound = bound
+            if stage == "cuts":
+                raise Expired
+
+    def solve() -> Claim:
+        settings, root = Options(time_limit=time_limit, lp="always"), Root()
+        best, _ = search_model(SolveContext(model, settings, Limits(settings), root), None)
+        return Claim(False, None, best.bound if root.bound is None else root.bound)
 
     return solve
 
@@ -100,6 +124,7 @@ def main(families: bool, **values: Any) -> None:
         raise click.UsageError("Missing option '--expected'.")
     names = ["none", *(CUT_FAMILIES if families else ()), "all"]
     configurations = [Configuration(name, "root_gap:load", {"cuts": name}) for name in names]
+    configurations.append(Configuration("in a solve", "root_gap:load_solve", {}))
     run_preset(values, configurations, [gaps, lp_agreement])
 
 

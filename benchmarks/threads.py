@@ -9,9 +9,9 @@ import click
 
 from pbo.bench import report
 from pbo.bench.comparison import Comparison
-from pbo.bench.configuration import Configuration, parse_configuration
+from pbo.bench.configuration import Configuration
 from pbo.cli.bench import run_flags
-from presets import peers_flag, run_preset, seeds_flag
+from presets import peers_flag, run_preset, seeded, seeds_flag
 
 
 def speed_up(columns: dict[str, list[str]], comparison: Comparison) -> str:
@@ -41,10 +41,7 @@ def main(threads: int, seeds: int, peers: list[Configuration], **values: Any) ->
     if any(each.name not in ("highs", "cpsat") for each in peers):
         raise click.UsageError("of the peers, only highs and cpsat take a number of threads")
     columns = {
-        name: [
-            parse_configuration(f"{name}, seed {seed}: threads={count} seed={seed}")
-            for seed in range(1, seeds + 1)
-        ]
+        name: seeded(name, f"threads={count}", seeds)
         for name, count in (("1 worker", 1), (f"{threads} workers", threads))
     }
     for each in peers:

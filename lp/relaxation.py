@@ -82,7 +82,7 @@ class Relaxation:
         #: The cuts in the LP that have entered it below the root.
         self.local: set[LpRow] = set()
         self._frozen_rows: tuple[LpRow, ...] | None = None
-        self._run_work = self._pivot_work = 0
+        self._run_work = self.pivot_work = 0
         dormant = sum(not row.equal for row in rows) >= max(
             self._parameters.all_rows_below, 1.5 * len(root)
         )
@@ -250,7 +250,11 @@ class Relaxation:
         self._solved = False
         self._frozen_rows = None
         self._run_work = 12_000 + 30 * (len(self.columns) + len(self.rows)) + 3 * self.nonzeros
-        self._pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // 4
+        self.pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // 4
+
+    def local_share(self) -> float:
+        """The share of a pivot's work that goes to the cuts made below the root."""
+        return sum(map(len, self.local)) // 4 / self.pivot_work
 
     def fits(self, domain: Domain) -> bool:
         """Whether the last point is still optimal in that domain."""
@@ -270,7 +274,7 @@ class Relaxation:
             self._solve_interior()
         until = self.work + self._slice
         while True:
-            status = self._run(domain, limit, 20 + self._slice // self._pivot_work)
+            status = self._run(domain, limit, 20 + self._slice // self.pivot_work)
             if status is LpStatus.INFEASIBLE or status is LpStatus.FAILED:
                 break
             point, duals = self.simplex.solution(True)
@@ -341,7 +345,7 @@ class Relaxation:
         self._cold = pivots > _MANY_PIVOTS
         self.solves += 1
         self.iterations += pivots
-        self.work += self._run_work + pivots * self._pivot_work
+        self.work += self._run_work + pivots * self.pivot_work
         if status is LpStatus.INFEASIBLE or status is LpStatus.FAILED:
             self.duals = simplex.ray() if status is LpStatus.INFEASIBLE else np.empty(0)
             return status

@@ -35,7 +35,7 @@ def _float_rows(model: FloatModel) -> Iterator[tuple[list[int], list[float], flo
         yield cols[span], entries[span], *sides
 
 
-def _whole_costs(model: FlatModel) -> list[tuple[int, int]]:
+def whole_costs(model: FlatModel) -> list[tuple[int, int]]:
     """(coefficient, column), to be minimised."""
     if (objective := model.objective) is None:
         return []
@@ -168,7 +168,7 @@ def _cp_model(model: FlatModel, parameters: dict[str, Any]) -> Solve:
         built.add_linear_constraint(left, low, cp_model.INT_MAX if high is None else high)
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)
-    if costs := _whole_costs(model):
+    if costs := whole_costs(model):
         coefs, paid = [coef for coef, _ in costs], [variables[col] for _, col in costs]
         built.minimize(cp_model.LinearExpr.weighted_sum(paid, coefs))
     if built.validate():
@@ -230,7 +230,7 @@ def exact(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve
         solver.addConstraint(terms, True, low, high is not None, high or 0)
     optimise = model.objective is not None
     if optimise:
-        solver.setObjective([(coef, names[col]) for coef, col in _whole_costs(model)])
+        solver.setObjective([(coef, names[col]) for coef, col in whole_costs(model)])
 
     def solve() -> Claim:
         status = solver.runFull(optimise, time_limit)

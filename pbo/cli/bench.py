@@ -103,7 +103,7 @@ def benchmark(
     expected = _expected(request.expected, files) if request.expected else {}
     jobs = plan(files, configurations, request.time_limit, request.shuffle)
     runs: dict[str, dict[str, Run]] = {file: {} for file in files}
-    complete = _collect(request, jobs, runs)
+    complete = collect(request, jobs, runs)
     comparison = Comparison(configurations, runs, request.time_limit, expected)
     if comparison.runs:
         # A section may find faults of its own, so they are all made whatever is printed.
@@ -147,9 +147,7 @@ def _expected(table: Path, files: dict[str, Path]) -> dict[str, Expected]:
     return found
 
 
-def _collect(
-    request: BenchRequest, jobs: list[PlannedRun], runs: dict[str, dict[str, Run]]
-) -> bool:
+def collect(request: BenchRequest, jobs: list[PlannedRun], runs: dict[str, dict[str, Run]]) -> bool:
     """Fills in the runs, and tells whether it got to the end."""
     results = ResultsFile(request.results) if request.results else None
     count = 0

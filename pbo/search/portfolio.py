@@ -190,6 +190,9 @@ class Portfolio:
         search = self._conflict_driven
         return self.borrowed_cores if search is None else max(search.bound, self.borrowed_cores)
 
+    def cores(self) -> list[PBRow]:
+        return [] if self._conflict_driven is None else list(self._conflict_driven.cores)
+
     def cores_lead(self) -> bool:
         lower = None if self.branch_and_cut is None else self.branch_and_cut.root.bound
         return lower is not None and self.core_bound() > max(lower, self.subproblem.lowest)

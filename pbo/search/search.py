@@ -124,8 +124,10 @@ class Search:
             self._restart()
 
     def _restart(self) -> None:
-        if self.portfolio is not None and (lp := self.portfolio.branch_and_cut) is not None:
+        assert self.portfolio is not None
+        if (lp := self.portfolio.branch_and_cut) is not None:
             self.state.branchings = lp.history.whole()
+        self._learned.extend(self.portfolio.cores())
         # Presolve may drop a real variable, and logs no steps for these rows.
         domain, is_logged = self.task.program.domain, self.task.proof is not None
         learned = [] if is_logged else [row for row in self._learned if not row.has_real(domain)]

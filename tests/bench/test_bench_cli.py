@@ -147,6 +147,7 @@ def test_the_scripts_share_one_results_file(models):
     assert len(Path("runs").read_text().splitlines()) == 4 + 4
     assert "geometric mean" in script("threads.py", *shared, "--seeds", "1", "--peers", "highs")
     assert "geometric mean" in script("scaling.py", next(models.glob("*.opb")), "--workers", "3")
+    assert "| diving  |" in script("ablation.py", *shared, "--only", "diving")
     gaps = script("root_gap.py", *shared)
     assert "100.0%" in gaps and "1 of 1 agree" in gaps
 

@@ -94,6 +94,20 @@ def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
     assert len(counts) == len(spied), counts
 
 
+def test_rens_searches_the_point_that_later_cuts_leave(monkeypatch):
+    def choose(self, size):
+        again.append(not self._is_first and bool(self.context.branch_and_cut.root.fresh_points))
+        return original(self, size)
+
+    again, original = [], Rins.choose
+    monkeypatch.setattr(Rins, "choose", choose)
+    for seed in range(4):
+        problem, optimum = knapsacks(Random(seed), 40)
+        options = tuned(Options(seed=seed, lp="always"), NO_DELAYS, revisit_work=30_000)
+        check(problem, tuned(options, slice_work=30_000), optimum)
+    assert any(again)
+
+
 def test_learned_rows_outlive_a_presolve(monkeypatch):
     def presolve(self, rounds):
         yield from original(self, rounds)
@@ -107,6 +121,21 @@ def test_learned_rows_outlive_a_presolve(monkeypatch):
             random_options(random, seed=seed, presolve=True), HURRIED, restart_share=0.1
         )
         check(problem, options, *brute_force(problem))
+    assert kept
+
+
+def test_cores_outlive_a_presolve(monkeypatch):
+    def restart(self):
+        cores = self.portfolio.cores()
+        original(self)
+        kept.extend(core for core in cores if core in self.task.learned)
+
+    kept, original, random = [], search.Search._restart, Random(0)
+    monkeypatch.setattr(search.Search, "_restart", restart)
+    for seed in range(8):
+        problem, optimum = knapsacks(random, 30)
+        options = tuned(Options(seed=seed), HURRIED, NO_HEURISTICS, first_turn=10_000)
+        check(problem, options, optimum)
     assert kept
 
 

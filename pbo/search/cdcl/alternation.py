@@ -28,6 +28,8 @@ class ConflictDriven:
         self._subproblem = engine.subproblem
         self._random, self._parameters = random, engine.subproblem.parameters
         self._reformulation = Reformulation(self._solver, engine.program.objective)
+        #: The latest cores over the program's own variables, from which a later search starts.
+        self.cores: deque[PBRow] = deque(maxlen=self._parameters.kept_learned)
         self._hardened_gap: Number | None = None
         self._seeks_cores = engine.subproblem.has_objective and not engine.program.has_real_cost
         self._own_work = 0
@@ -221,6 +223,8 @@ class ConflictDriven:
                     core = yield from self._minimised(core, self.work - start)
                     if solver.refuted:
                         return
+                if max(core.variables, default=0) < self.engine.program.num_vars:
+                    self.cores.append(core)
                 reformulation.relax(core)
                 self._history.append((self.work, self.bound))
 

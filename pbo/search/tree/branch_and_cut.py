@@ -110,7 +110,8 @@ class BranchAndCut:
             patience = max(patience, int((self.work - start) * parameters.revisit_growth))
             self._statistics.restarts += 1
             self._parent = None
-            yield from self.root.revisit((self.work - start) * parameters.revisit_share)
+            allowance = (self.work - start) * parameters.revisit_share
+            yield from self.root.revisit(allowance, self._node_cuts.branch_gain)
 
     def _plunge(self, until: int) -> Iterator[None]:
         """Searches depth first below the best node, while the bounds stay near its own."""

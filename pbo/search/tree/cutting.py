@@ -1,5 +1,6 @@
 """Rounds of cuts, at the root and below it, and when to stop making them."""
 
+import math
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 
@@ -28,13 +29,23 @@ class Rounds:
         self._share = parameters.mixed_stall_share if program.is_mixed else parameters.stall_share
         self._values: list[float] = []
         self._works: list[int] = []
+        self._pivot_works: list[int] = []
 
     def __len__(self) -> int:
         return len(self._values) - 1
 
-    def add(self, value: float, work: int) -> None:
+    def add(self, value: float, work: int, pivot_work: int) -> None:
         self._values.append(value)
         self._works.append(work)
+        self._pivot_works.append(pivot_work)
+
+    def cost_more_than_they_gain(self, branch_gain: float) -> bool:
+        """Whether the last few have slowed the LP by more than they shrink the tree, which a gain
+        of `branch_gain` halves."""
+        start = -1 - min(len(self), _LATE_ROUNDS)
+        slowing = self._pivot_works[-1] / self._pivot_works[start]
+        gain = self._values[-1] - self._values[start]
+        return slowing > 1.1 and gain < branch_gain * math.log2(slowing)
 
     def have_stalled(self, window: int, enough: float) -> bool:
         """Whether the last `window` have gained less than `enough`, and little beside all."""

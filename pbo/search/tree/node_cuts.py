@@ -44,8 +44,17 @@ class NodeCuts:
         self._levels: dict[PBRow, int] = {}
         self._counts = (0, 0)
 
+    @property
+    def branch_gain(self) -> float:
+        """What a branch has lately raised the LP's value by, on average."""
+        return self._branches.gain / self._branches.count
+
     def observe_branch(self, gain: float, work: int) -> None:
         self._branches.add(gain, work)
+        # The rounds also pay for what their cuts add to each later pivot.
+        burden = int(work * self._cutter.relaxation.local_share())
+        self._rounds.work += burden
+        self._credit -= burden
         self._is_promising = True
 
     def observe(self, value: float, work: int) -> None:
@@ -54,8 +63,7 @@ class NodeCuts:
             gain, spent = value - self._before[0], work - self._before[1]
             self._rounds.add(gain, spent)
             self._credit -= spent
-            mean = self._branches.gain / self._branches.count
-            self._is_promising = gain > self._parameters.node_round_gain * mean
+            self._is_promising = gain > self._parameters.node_round_gain * self.branch_gain
             self._before = None
 
     def cut(self, work: int) -> bool:

@@ -41,6 +41,8 @@ class Root:
         self._first_bound: Number = 0
         #: By how much the tree's bound was above the root's at the last return.
         self._tree_lead = Fraction(0)
+        #: What a branch has raised the LP's value by, on average. A level of them doubles a tree.
+        self._branch_gain = 0.0
         #: Points of the LP, after cuts or where a dive gave up, that RENS has yet to search.
         self.fresh_points: deque[Floats] = deque(maxlen=2)
         self._suggested: Floats = np.empty(0)
@@ -98,8 +100,9 @@ class Root:
         self.report("cuts")
         self.is_cutting, self.has_cut = False, True
 
-    def revisit(self, work: float) -> Iterator[None]:
+    def revisit(self, work: float, branch_gain: float) -> Iterator[None]:
         """What the tree has learned may tighten and shrink the LP. Cuts are allowed that work."""
+        self._branch_gain = branch_gain
         solver, relaxation, parameters = self._solver, self._relaxation, self._parameters
         solver.backtrack(0)
         self._engine.read_inbox()
@@ -174,7 +177,9 @@ class Root:
             return solved
 
         def goes_on() -> bool:
-            made.add(self._relaxation.value, self.work)
+            made.add(self._relaxation.value, self.work, self._relaxation.pivot_work)
+            if made.cost_more_than_they_gain(self._branch_gain):
+                return False
             if len(made) >= rounds or made.have_stalled(window, share * self._bounder.gap()):
                 return False
             if self.work <= until:
@@ -194,7 +199,8 @@ class Root:
         gained = self._relaxation.in_floats(1 + (self.bound or 0) - self._first_bound)
         # A poor solution, or none, says little of the gap to the optimum.
         gap = min(self._bounder.gap(), parameters.gap_per_gain * gained)
-        return max(parameters.doubling_share * gap, self._relaxation.in_floats(self._tree_lead))
+        lead = self._relaxation.in_floats(self._tree_lead)
+        return max(parameters.doubling_share * gap, lead, self._branch_gain)
 
     def _suggest(self) -> None:
         point = self._relaxation.point

@@ -96,7 +96,7 @@ def _append(
     rounds = Rounds(program, parameters)
 
     def goes_on() -> bool:
-        rounds.add(relaxation.value, relaxation.work)
+        rounds.add(relaxation.value, relaxation.work, relaxation.pivot_work)
         has_stalled = rounds.have_stalled(parameters.stall_rounds, math.inf)
         return len(rounds) < parameters.root_rounds and not has_stalled
 

@@ -110,7 +110,16 @@ def test_violated_learned_constraints_enter_the_lp(monkeypatch):
 def test_rounds_are_judged_by_their_late_gain_for_the_work_so_far():
     rounds = Rounds(Program.of(Problem(1, Rows.of([]))), DEFAULTS)
     for value, work in [(0, 100), (50, 200), (52, 300), (54, 400), (56, 500)]:
-        rounds.add(value, work)
+        rounds.add(value, work, 1000)
     assert rounds.gain_of_doubling() == 10
     assert rounds.have_stalled(2, 5) and not rounds.have_stalled(2, 3)
     assert not rounds.have_stalled(4, 100)
+
+
+def test_rounds_that_double_a_pivots_work_must_gain_what_a_branch_does():
+    rounds = Rounds(Program.of(Problem(1, Rows.of([]))), DEFAULTS)
+    rounds.add(0, 100, 1000)
+    rounds.add(1, 200, 1050)
+    assert not rounds.cost_more_than_they_gain(1000)
+    rounds.add(5, 300, 2000)
+    assert rounds.cost_more_than_they_gain(6) and not rounds.cost_more_than_they_gain(4)
