@@ -190,22 +190,34 @@ cdef int _append_best_cut(
     cdef double depth, divisor, best = 1e-4
     cdef int k, source = -1
     cdef int64_t split, parts = 1
+    cdef LpRow preferred
     floats.load(aggregation, sign, NULL)
     for k in range(<int>floats.terms.size()):
         if sources.size() < MAX_DIVISORS and floats.terms[k].coef and floats.terms[k].value > 1e-5:
             if not node.implied[floats.terms[k].var]:
                 sources.push_back(k)
+    if sources.empty():
+        return 0
+    # A divisor of all the integers' coefficients splits on their sum. That cut is shallow, but it
+    # removes a whole face of the LP, on which deeper ones only move the point around.
+    k = sources[0]
+    split = _grain_count(floats, aggregation, floats.terms[k].var)
+    if split > 1 and floats.efficacy(fabs(floats.terms[k].coef) / split) > best:
+        cut = floats.cut(floats.terms[k].var, split, flipped)
+        if cut is not None:
+            preferred = LpRow(cut)
+            preferred.is_preferred = True
+            cuts.append(preferred)
+            return 0
     for k in sources:
         depth = floats.efficacy(fabs(floats.terms[k].coef))
         if depth > best:
             best, source = depth, k
-    if sources.empty():
-        return 0
     if source < 0:
         source, is_found = sources[0], False
     divisor = fabs(floats.terms[source].coef)
-    for split in 2, 4, 8, _grain_count(floats, aggregation, floats.terms[source].var):
-        depth = floats.efficacy(divisor / split) if split > 1 else 0
+    for split in 2, 4, 8:
+        depth = floats.efficacy(divisor / split)
         if depth > best and ldexp(divisor / split, floats.shift) >= 2:
             best, parts = depth, split
     if not is_found and parts == 1:

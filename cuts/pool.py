@@ -68,7 +68,7 @@ class CutPool:
                     step = node.space.step(cut)
                     step.kind = f"{family} cut {step.kind or ''}"
                 if len(cut) <= node.longest:
-                    made.append(LpRow(cut))
+                    made.append(cut if isinstance(cut, LpRow) else LpRow(cut))
             works[family] = node.work - start
         candidates = self._waiting + made
         chosen = select(candidates, node, nonzeros)

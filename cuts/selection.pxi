@@ -5,6 +5,7 @@ cdef double MAX_PARALLELISM = 0.85
 # Past the first few, a cut needs this share of the merit of the fourth: weak ones cost pivots.
 cdef double LEAST_MERIT_SHARE = 0.2
 cdef int FEW = 10
+cdef double PREFERENCE = 100
 
 
 cdef double efficacy(PBRow cut, const double* point) except? -1:
@@ -43,6 +44,8 @@ cdef vector[pair[double, int]] _ranked(list candidates, Node node) except *:
             for k in range(row.cols.size()):
                 count_term(&shape, node, row.cols[k], row.weights[k])
             score = merit(-row.excess(&node.point[0]), shape) / (1 + row.bits / 32.0)
+            if row.is_preferred:
+                score *= PREFERENCE
             ranked.push_back(pair[double, int](-score, i))
     sort(ranked.begin(), ranked.end())
     return ranked

@@ -7,6 +7,8 @@ cdef class LpRow(PBRow):
     cdef int reach_bits  # as a certificate has found them, or 0. Later roots are no wider.
     # Solves with no dual while it is in the LP, or rounds while it waits in the cut pool.
     cdef public int age
+    # A cut that is worth far more than its depth at one point shows.
+    cdef bint is_preferred
 
     cdef int approximate(self) except -1
     cpdef int scale(self, int shift) except -1
