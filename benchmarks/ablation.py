@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from statistics import fmean
+from statistics import fmean, geometric_mean
 from typing import Any
 
 import click
 
 from pbo.bench import report, solver
-from pbo.bench.comparison import SHIFT, Comparison
+from pbo.bench.comparison import Comparison
 from pbo.bench.configuration import Configuration, parse_configuration
 from pbo.bench.files import find_files
 from pbo.bench.results import Run
@@ -41,12 +41,12 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "LP phases": {"lp_guidance": 0},
     "core minimisation": {"minimising_factor": 0},
     "shares by gain": {"least_factor": 1, "most_factor": 1},
-    "boost at the last step": {"last_step_factor": 1},
-    "boost for a mixed root": {"mixed_root_share": 0},
     **{words: {"off": {name}} for words, name in SCHEDULED.items()},
 }
 #: A technique that gains nothing in a run acts there if it takes this share of the work.
 LEAST_SHARE = 0.02
+#: About a tenth of a second, so that the quickest files do not decide a ratio.
+WORK_SHIFT = 10_000_000
 
 
 def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver.Solve:
@@ -57,19 +57,22 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver
 def acts(technique: str, default: Run) -> bool:
     if technique not in SCHEDULED:
         return True
-    efforts = default.statistics.get("techniques", {})
-    if (effort := efforts.get(SCHEDULED[technique])) is None:
-        return False
-    total = sum(each["work"] for each in efforts.values())
-    return bool(
-        effort["improvements"] or effort["bound_gain"] or effort["work"] > LEAST_SHARE * total
+    effort = default.statistics.get("techniques", {}).get(SCHEDULED[technique])
+    return effort is not None and bool(
+        effort["improvements"]
+        or effort["bound_gain"]
+        or effort["work"] > LEAST_SHARE * work(default)
     )
+
+
+def work(run: Run) -> int:
+    return sum(effort["work"] for effort in run.statistics.get("techniques", {}).values())
 
 
 def line(pair: Comparison) -> list[str]:
     default, technique = pair.names
     ratios = [
-        (pair.charged(row[technique]) + SHIFT) / (pair.charged(row[default]) + SHIFT)
+        (work(row[technique]) + WORK_SHIFT) / (work(row[default]) + WORK_SHIFT)
         for row in pair.runs.values()
     ]
     proofs = [sum(map(pair.proved, pair.column(name))) for name in pair.names]
@@ -78,6 +81,7 @@ def line(pair: Comparison) -> list[str]:
         technique,
         str(len(pair.runs)),
         f"{pair.mean_seconds(technique) / pair.mean_seconds(default):.2f}",
+        f"{geometric_mean(ratios):.2f}",
         str(sum(ratio > 1.5 for ratio in ratios)),
         str(sum(ratio < 1 / 1.5 for ratio in ratios)),
         f"{proofs[1] - proofs[0]:+}",
@@ -110,8 +114,17 @@ def ablate(request: BenchRequest, others: Sequence[Configuration], defaults: Com
     return report.section(
         "Ablation",
         "Against the default, on the files where the technique acts. Slower and faster count\n"
-        "the files whose shifted time changes by a factor of 1.5.",
-        ["without", "files", "time ratio", "slower", "faster", "proofs", "primal gap"],
+        "the files whose counted work changes by a factor of 1.5.",
+        [
+            "without",
+            "files",
+            "time ratio",
+            "work ratio",
+            "slower",
+            "faster",
+            "proofs",
+            "primal gap",
+        ],
         lines,
     )
 

@@ -90,7 +90,8 @@ def adapted(role: Role, portfolio: Portfolio) -> Role:
         tree = conflicts = heuristics = 1
     else:
         heuristics = max(_LEAST, heuristics)
-        if role.conflicts_in_node and shares[1] >= 1 and (portfolio.lacks_root() or not is_at_root):
+        is_main = shares[1] >= shares[0]
+        if role.conflicts_in_node and is_main and (portfolio.lacks_root() or not is_at_root):
             conflicts = 1  # in a node, they do not repeat the first follower's
     if not portfolio.subproblem.queue.size and not is_at_root:
         heuristics = portfolio.subproblem.parameters.idle_heuristics

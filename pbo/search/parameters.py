@@ -32,20 +32,10 @@ class Parameters:
     #: The least and the largest factor on a share that follows from that.
     least_factor: float = 0.2
     most_factor: float = 5.0
-    #: The conflict-driven search does this much before its bound decides its share.
-    conflict_head_start: int = 2_500_000
-    #: The most that it gets if real variables have costs: each of its solutions takes an exact LP.
-    real_conflict_share: float = 0.15
+    #: The conflict-driven search's share before that factor, against 1 for branch and cut.
+    conflict_share: float = 0.5
     #: With more non-zeros a proof is unlikely, so the heuristics' shares grow in proportion.
     proof_nonzeros: int = 400_000
-    #: Heuristics get this factor when the bound is one step from the best solution,
-    last_step_factor: int = 4
-    #: and the search has lasted this long: such a bound is often the optimum.
-    last_step_work: int = 150_000_000
-    #: A mixed program's root gets this on top of its share, as all else waits for its point.
-    mixed_root_share: float = 3.0
-    #: That extra share halves after this much work.
-    mixed_root_fading: int = 250_000_000
     #: Symmetry is sought only after this work, within which most searches end.
     symmetry_delay: int = 15_000_000
     #: Its share from then on.
@@ -270,14 +260,6 @@ class Parameters:
     dispatching_delay: int = 20_000_000
     #: and gives a schedule up after this much for each non-zero.
     dispatching_work: int = 2000
-    #: The feasibility pump waits for this much branch and cut, whose dive mostly succeeds.
-    pump_delay: int = 5_000_000
-    #: Its rounds before a fresh start.
-    pump_rounds: int = 40
-    #: What each round leaves of the objective's weight. More gives better solutions, later.
-    pump_decay: float = 0.7
-    #: The work for a search of the few variables that it leaves fractional.
-    pump_search_work: int = 5_000_000
     #: The first dive on the first-order LP rounds this share of the fractions at a time,
     dive_pace: float = 0.3
     #: with this many iterations in between.

@@ -1,7 +1,6 @@
 """The techniques that search one presolved program: their shares of the work, and their news."""
 
 import itertools
-import math
 
 from pbo.core.decimals import Number
 from pbo.core.domain import Domain
@@ -118,13 +117,9 @@ class Portfolio:
         return search
 
     def _lp_share(self) -> float:
-        search, share = self.branch_and_cut, 1.0 if self.subproblem.has_objective else 0.3
-        if search is None or self._awaits_basis:
+        if self.branch_and_cut is None or self._awaits_basis:
             return 0
-        if search.tree_work or not self.subproblem.program.is_mixed:
-            return share
-        lead = self._parameters.mixed_root_share * max(1, self.conflict_share())
-        return share * (1 + lead / (1 + (search.work / self._parameters.mixed_root_fading) ** 2))
+        return 1.0 if self.subproblem.has_objective else 0.3
 
     def solo_shares(self) -> tuple[float, float, float]:
         """Of branch and cut, the conflict-driven search and the heuristics, with no role."""
@@ -137,7 +132,7 @@ class Portfolio:
             claim, patience = heuristic.share(), heuristic.patience
             if patience is None or not claim:
                 return claim
-            claim *= self._emphasis * self._last_step_factor()
+            claim *= self._emphasis
             claim *= turn.fading(
                 self.schedule.merit(heuristic), patience, state.work, self._parameters
             )
@@ -145,17 +140,6 @@ class Portfolio:
             return claim * state.role.heuristics
 
         self.schedule.add(heuristic, share)
-
-    def _last_step_factor(self) -> float:
-        """A bound that stays a step or two from the incumbent is often the optimum."""
-        subproblem = self.subproblem
-        is_whole = subproblem.has_incumbent and not subproblem.is_strict
-        is_near = is_whole and subproblem.limit - subproblem.bound <= 1
-        return (
-            self._parameters.last_step_factor
-            if is_near and self._state.work > self._parameters.last_step_work
-            else 1
-        )
 
     def _add_special(self, method: SubsetSum | MeetInTheMiddle) -> None:
         self.schedule.add(method, lambda _: method.share())
@@ -172,20 +156,6 @@ class Portfolio:
         due = state.work + self._parameters.symmetry_delay + 100 * self.subproblem.program.nonzeros
         self.schedule.add(symmetry, lambda _: self._parameters.symmetry_share * (state.work > due))
 
-    def _gap(self, lower: Number) -> int:
-        """From a bound to the incumbent. It is at least 1, so that it can be divided by."""
-        return max(1, self.subproblem.whole_limit + 2 - math.floor(lower))
-
-    def _lp_gap(self) -> int | None:
-        lower = None if self.branch_and_cut is None else self.branch_and_cut.root.bound
-        return self._gap(lower) if lower is not None and self.subproblem.has_incumbent else None
-
-    def lp_weakness(self) -> float:
-        """The share of the trivial gap that the LP leaves; a third where that is not known."""
-        if (gap := self._lp_gap()) is None:
-            return 1 / 3
-        return gap / max(gap, self.subproblem.whole_limit - self.subproblem.lowest)
-
     def core_bound(self) -> Number:
         search = self._conflict_driven
         return self.borrowed_cores if search is None else max(search.bound, self.borrowed_cores)
@@ -198,24 +168,12 @@ class Portfolio:
         return lower is not None and self.core_bound() > max(lower, self.subproblem.lowest)
 
     def conflict_share(self) -> float:
-        """Against 1 for branch and cut. It is high where the LP is weak, where the cores leave
-        the smaller gap, or where they are closing theirs quickly."""
-        search, program = self._conflict_driven, self.subproblem.program
-        if search is None:
+        """Against 1 for branch and cut."""
+        if (search := self._conflict_driven) is None:
             return 0.0
-        if program.has_real_cost and self.subproblem.has_incumbent:
-            return min(self._parameters.real_conflict_share, max(0.04, 3 * self.lp_weakness()))
-        lp_gap = self._lp_gap()
-        if (
-            lp_gap is None
-            or search.work < self._parameters.conflict_head_start * self._state.role.conflict_driven
-        ):
+        if self.branch_and_cut is None or not self.subproblem.has_objective:
             return 1.0
-        core_gap = self._gap(self.core_bound())
-        lead = min(lp_gap, 3 * core_gap) / core_gap
-        pace = min(search.recent_gain(), core_gap) / core_gap
-        merit = min(1, self.schedule.merit(search))
-        return min(6.0, max(0.04, merit * max(3 * self.lp_weakness(), lead**2), 3 * pace**2))
+        return self._parameters.conflict_share * self.schedule.merit(search)
 
     def step(self) -> list[News]:
         """Runs one slice. Returns what the engines have learned in it, and passed to each other."""

@@ -156,16 +156,12 @@ def test_a_large_model_gets_a_small_gap_before_any_simplex(kind, gap):
     assert outcome.cost - outcome.bound <= max(30, gap * abs(outcome.cost))
 
 
-def test_the_pump_lp_phases_and_the_interior_point_method_against_brute_force(monkeypatch):
-    eager = {"interior_delay": -1, "interior_delay_per_entry": -1, "pump_delay": 0}
-    eager |= {
-        "slice_work": 50,
-        "first_turn": 100,
-        "off": NO_HEURISTICS["off"] - {"FeasibilityPump"},
-    }
+def test_lp_phases_and_the_interior_point_method_against_brute_force(monkeypatch):
+    eager = {"interior_delay": -1, "interior_delay_per_entry": -1}
+    eager |= NO_HEURISTICS | {"slice_work": 50, "first_turn": 100}
     monkeypatch.setattr(Root, "_seek_solutions", lambda _: iter([None] * 20))
     random, counts = Random(0), Counter()
-    spied = [(Simplex, "run_interior"), (Simplex, "change_costs"), (ConflictDriven, "_follow")]
+    spied = [(Simplex, "run_interior"), (ConflictDriven, "_follow")]
     for owner, name in spied:
         spy(monkeypatch, counts, owner, name)
     for seed in range(300):

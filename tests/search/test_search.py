@@ -77,7 +77,7 @@ def test_a_huge_horizon_costs_about_what_a_small_one_does(lp):
 
 @pytest.mark.parametrize("scale", [1, 2**40, 2**90])
 def test_restarts_neighbourhoods_and_strong_branching(scale, monkeypatch):
-    early = NO_DELAYS | {"revisit_work": 30_000, "slice_work": 30_000, "conflict_head_start": 0}
+    early = NO_DELAYS | {"revisit_work": 30_000, "slice_work": 30_000}
     random, counts = Random(scale), Counter()
     spied = [(kind, "choose") for kind in (Rins, Mutation, Region, Crossover)] + [
         (branching.Brancher, "_try"),

@@ -33,7 +33,6 @@ class ConflictDriven:
         self._hardened_gap: Number | None = None
         self._seeks_cores = engine.subproblem.has_objective and not engine.program.has_real_cost
         self._own_work = 0
-        self._history = deque([(0, self.bound)])
 
     @property
     def work(self) -> int:
@@ -43,12 +42,6 @@ class ConflictDriven:
     def bound(self) -> int:
         """The bound that cores alone have proved."""
         return self._reformulation.bound
-
-    def recent_gain(self) -> int:
-        """What cores have added to the bound in the last third of the work."""
-        while len(self._history) > 1 and 3 * self._history[1][0] < 2 * self.work:
-            self._history.popleft()
-        return self.bound - self._history[0][1]
 
     def run(self) -> Iterator[None]:
         program, solver = self.engine.program, self._solver
@@ -226,7 +219,6 @@ class ConflictDriven:
                 if max(core.variables, default=0) < self.engine.program.num_vars:
                     self.cores.append(core)
                 reformulation.relax(core)
-                self._history.append((self.work, self.bound))
 
     def _minimised(self, core: PBRow, cost: int) -> Generator[None, None, PBRow]:
         """Tries to do without each literal of a clause, the lightest first. A smaller core has a

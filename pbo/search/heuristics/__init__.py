@@ -12,7 +12,6 @@ HEURISTICS = [
     ("feasibility_jump", "FeasibilityJump"),
     ("dispatching", "Dispatching"),
     ("first_order_dive", "FirstOrderDive"),
-    ("feasibility_pump", "FeasibilityPump"),
     ("neighbourhoods.rins", "Rins"),
     ("neighbourhoods.mutation", "Mutation"),
     ("neighbourhoods.region", "Region"),
