@@ -3,6 +3,8 @@
 import numpy as np
 import pyomo.environ as pyo
 
+import pbo.adapters.pyomo  # noqa: F401
+
 xs = [0, 10, 20, 40, 60]
 ys = {0: [0, 90, 160, 260, 340], 1: [0, 70, 140, 270, 390]}
 want = min(np.interp(a, xs, ys[0]) + np.interp(75 - a, xs, ys[1]) for a in range(15, 61))
