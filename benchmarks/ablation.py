@@ -47,6 +47,8 @@ WITHOUT: dict[str, dict[str, Any]] = {
 LEAST_SHARE = 0.02
 #: About a tenth of a second, so that the quickest files do not decide a ratio.
 WORK_SHIFT = 10_000_000
+#: They would apply to the default's runs alone.
+UNUSED_FLAGS: dict[str, Any] = {"rerun": (), "csv": False, "plot": None}
 
 
 def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> solver.Solve:
@@ -91,12 +93,11 @@ def line(pair: Comparison) -> list[str]:
 
 def ablate(request: BenchRequest, others: Sequence[Configuration], defaults: Comparison) -> str:
     runs = {file: dict(row) for file, row in defaults.runs.items()}
-    jobs = plan(find_files(request.paths), others, request.time_limit, request.shuffle)
-    jobs = [
-        job
-        for job in jobs
-        if job.file in runs and acts(job.configuration.name, runs[job.file]["default"])
-    ]
+    files = find_files(request.paths)
+    if len(runs) < len(files):
+        return ""  # the default's runs were interrupted
+    jobs = plan(files, others, request.time_limit, request.shuffle)
+    jobs = [job for job in jobs if acts(job.configuration.name, runs[job.file]["default"])]
     if not collect(request, jobs, runs):
         raise click.Abort
     lines = []
@@ -109,7 +110,7 @@ def ablate(request: BenchRequest, others: Sequence[Configuration], defaults: Com
         pair = Comparison(
             [*defaults.configurations, other], ran, request.time_limit, defaults.expected
         )
-        defaults.faults += pair.faults
+        defaults.faults += [each for each in pair.faults if each not in defaults.faults]
         lines += [line(pair)] if ran else []
     return report.section(
         "Ablation",
@@ -129,7 +130,7 @@ def ablate(request: BenchRequest, others: Sequence[Configuration], defaults: Com
     )
 
 
-@click.command(params=run_flags(), help=__doc__)
+@click.command(params=[each for each in run_flags() if each.name not in UNUSED_FLAGS], help=__doc__)
 @click.option(
     "--only",
     multiple=True,
@@ -138,7 +139,7 @@ def ablate(request: BenchRequest, others: Sequence[Configuration], defaults: Com
     help="Just this technique. Repeat it for each.",
 )
 def main(only: tuple[str, ...], **values: Any) -> None:
-    request, default = BenchRequest(**values), parse_configuration("default")
+    request, default = BenchRequest(**values, **UNUSED_FLAGS), parse_configuration("default")
     others = [Configuration(name, "ablation:load", {"without": name}) for name in only or WITHOUT]
     with reporting_errors():
         benchmark(request, [default], [partial(ablate, request, others)])

@@ -50,14 +50,14 @@ def load(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
 
 
 def load_solve(model: FlatModel, time_limit: float, options: dict[str, Any]) -> Solve:
-    """A solve by branch and cut, with presolve, until it first leaves the root."""
+    """A solve by branch and cut, until it first leaves the root or presolves again."""
 
     class Root(Listener):
         bound: Number | None = None
 
         def on_root(self, stage: Stage, bound: Number) -> None:
-            self.bound = bound
             if stage == "cuts":
+                self.bound = bound
                 raise Expired
 
     def solve() -> Claim:

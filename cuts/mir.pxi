@@ -188,7 +188,7 @@ cdef int _append_best_cut(
     cdef vector[int] sources, flipped
     cdef bint is_found = True
     cdef double depth, divisor, best = 1e-4
-    cdef int k, source = -1
+    cdef int k, other, source = -1
     cdef int64_t split, parts = 1
     cdef LpRow preferred
     floats.load(aggregation, sign, NULL)
@@ -201,6 +201,9 @@ cdef int _append_best_cut(
     # A divisor of all the integers' coefficients splits on their sum. That cut is shallow, but it
     # removes a whole face of the LP, on which deeper ones only move the point around.
     k = sources[0]
+    for other in sources:
+        if fabs(floats.terms[other].coef) > fabs(floats.terms[k].coef):
+            k = other
     split = _grain_count(floats, aggregation, floats.terms[k].var)
     if split > 1 and floats.efficacy(fabs(floats.terms[k].coef) / split) > best:
         cut = floats.cut(floats.terms[k].var, split, flipped)

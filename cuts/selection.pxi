@@ -65,6 +65,8 @@ def select(list candidates, Node node, long long nonzeros):
             break
         if len(chosen) < 4:
             least_merit = LEAST_MERIT_SHARE * -entry.first
+            if (<LpRow>candidates[entry.second]).is_preferred:
+                least_merit /= PREFERENCE
         elif len(chosen) > FEW and -entry.first < least_merit:
             break
         row, size = candidates[entry.second], 1e-30

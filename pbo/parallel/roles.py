@@ -90,9 +90,10 @@ def adapted(role: Role, portfolio: Portfolio) -> Role:
         tree = conflicts = heuristics = 1
     else:
         heuristics = max(_LEAST, heuristics)
-        is_main = shares[1] >= shares[0]
-        if role.conflicts_in_node and is_main and (portfolio.lacks_root() or not is_at_root):
-            conflicts = 1  # in a node, they do not repeat the first follower's
+        if role.conflicts_in_node:
+            is_main = portfolio.lacks_root() or (shares[1] >= shares[0] and not is_at_root)
+            # In a node, they do not repeat the first follower's.
+            conflicts = 1 if is_main else max(_LEAST, conflicts)
     if not portfolio.subproblem.queue.size and not is_at_root:
         heuristics = portfolio.subproblem.parameters.idle_heuristics
     return replace(role, branch_and_cut=tree, conflict_driven=conflicts, heuristics=heuristics)

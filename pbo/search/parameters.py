@@ -59,7 +59,7 @@ class Parameters:
     restart_share: float = 0.25
     #: unless that gives up a tree of more than this work times the share squared.
     restart_tree_work: int = 100_000_000
-    #: The most learned rows of low glue that outlive that presolve.
+    #: The most learned rows of low glue that outlive that presolve. Half may be cores.
     kept_learned: int = 2000
 
     # Large programs

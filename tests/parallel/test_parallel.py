@@ -246,6 +246,14 @@ def test_a_second_worker_takes_work_from_no_technique(shares):
     assert (together >= 1.7 * np.array(shares) / sum(shares)).all()
 
 
+def test_a_further_worker_always_gives_conflicts_a_chance_and_turns_to_them_with_no_root():
+    role, search = roles.follower(1, Options())[0], portfolio_with((1, 0.5, 0.2))
+    search.lacks_root = lambda: False
+    assert 0 < roles.adapted(role, search).conflict_driven < 1
+    search.lacks_root = lambda: True
+    assert roles.adapted(role, search).conflict_driven == 1
+
+
 def test_a_late_report_counts_only_while_its_parcel_is_open():
     tree, gift = SharedTree(DEFAULTS), [OpenNode((Edge((0,), (1,), 1),), 3)]
     tree.note(Report(LEAD, progress=ParcelProgress([], None, [WHOLE], [gift])))

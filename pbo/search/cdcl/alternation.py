@@ -29,7 +29,7 @@ class ConflictDriven:
         self._random, self._parameters = random, engine.subproblem.parameters
         self._reformulation = Reformulation(self._solver, engine.program.objective)
         #: The latest cores over the program's own variables, from which a later search starts.
-        self.cores: deque[PBRow] = deque(maxlen=self._parameters.kept_learned)
+        self.cores: deque[PBRow] = deque(maxlen=self._parameters.kept_learned // 2)
         self._hardened_gap: Number | None = None
         self._seeks_cores = engine.subproblem.has_objective and not engine.program.has_real_cost
         self._own_work = 0

@@ -44,7 +44,7 @@ class Rounds:
         of `branch_gain` halves."""
         start = -1 - min(len(self), _LATE_ROUNDS)
         slowing = self._pivot_works[-1] / self._pivot_works[start]
-        gain = self._values[-1] - self._values[start]
+        gain = max(0, self._values[-1] - self._values[start])
         return slowing > 1.1 and gain < branch_gain * math.log2(slowing)
 
     def have_stalled(self, window: int, enough: float) -> bool:
