@@ -108,7 +108,9 @@ class Portfolio:
             engine.solver.bump(1e-3 * state.random.random(task.program.num_vars))
 
         def claim(_: Turn) -> float:
-            if search.is_in_tree and not self.subproblem.queue.size:
+            # A worker waits for more nodes. If it had them all, its next turn ends the search.
+            queue = self.subproblem.queue
+            if search.is_in_tree and not queue.size and not queue.is_whole:
                 return 0
             return self._lp_share() * (1 if alone else state.role.branch_and_cut)
 

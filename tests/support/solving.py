@@ -104,9 +104,9 @@ def check(problem, options, optimum, point=None, pool=None):
     return Counter(counts.pop("cuts")) + Counter(counts)
 
 
-def subproblem_of(incumbent, formula=None):
+def subproblem_of(incumbent, formula=None, options=None):
     task = Task.of(incumbent.problem, formula)
-    search = Search(task, incumbent, Options(), np.random.default_rng(0))
+    search = Search(task, incumbent, options or Options(), np.random.default_rng(0))
     return Subproblem(search.task, search.state)
 
 

@@ -13,7 +13,7 @@ from models import (
     random_options,
     random_problem,
 )
-from solving import NO_HEURISTICS, check, tuned
+from solving import NO_HEURISTICS, check, subproblem_of, tuned
 
 from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
@@ -26,6 +26,7 @@ from pbo.search.incumbent import Incumbent
 from pbo.search.monitor import Monitor
 from pbo.search.optimise import optimise
 from pbo.search.parameters import DEFAULTS
+from pbo.search.portfolio import Portfolio
 from pbo.search.tree.cutting import Rounds
 
 
@@ -123,3 +124,18 @@ def test_rounds_that_double_a_pivots_work_must_gain_what_a_branch_does():
     assert not rounds.cost_more_than_they_gain(1000)
     rounds.add(5, 300, 2000)
     assert rounds.cost_more_than_they_gain(6) and not rounds.cost_more_than_they_gain(4)
+
+
+def test_a_tree_whose_last_node_closes_as_its_turn_ends_still_ends_the_search():
+    problem, _ = knapsacks(Random(0), 50)
+    options = tuned(Options(lp="always", cuts="none"), NO_HEURISTICS, slice_work=1000)
+    subproblem = subproblem_of(Incumbent(problem), options=options)
+    portfolio, queue = Portfolio(subproblem), subproblem.queue
+    while queue.size < 2:
+        portfolio.step()
+    for leaf in queue.leaves(queue.size):
+        queue.close(leaf)
+    for _ in range(3):
+        if not subproblem.closed:
+            portfolio.step()
+    assert subproblem.closed
