@@ -136,16 +136,13 @@ def test_a_fork_solves_lps_after_the_caller_ran_highs_on_two_threads(monkeypatch
     theirs.silent()
     theirs.setOptionValue("threads", 2)
     theirs.minimize(theirs.addVariable(0, 1))
-    pool, done = ProcessPool(1), []
-    receive = pool.receive
-    pool.receive = lambda: (done.extend(r := receive()), r)[1]
     problem, optimum = knapsacks(Random(3), 36)
     hold_the_lead(monkeypatch)
     try:
-        check(problem, tuned(Options(lp="always"), HURRIED), optimum, pool=pool)
+        counts = check(problem, tuned(Options(lp="always"), HURRIED), optimum, pool=ProcessPool(1))
     finally:
         highspy.Highs.resetThreadScheduler(True)
-    assert any(report.done for report in done)
+    assert counts["lp_solves"]
 
 
 def test_a_channel_waits_for_no_one_and_loses_nothing():
