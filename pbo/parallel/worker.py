@@ -171,7 +171,7 @@ class Worker:
         instructions, self._instructions = self._instructions, []
         for instruction in instructions:
             if instruction.bound is not None:
-                portfolio.subproblem.take_bound(instruction.bound)
+                portfolio.take_bound(instruction.bound)
             if instruction.restrictions:
                 self._told_restrictions = True
                 self.search.restrict(self.search.task.embedding.up.rows(instruction.restrictions))

@@ -235,6 +235,15 @@ class Portfolio:
 
     # A worker's part of a shared tree.
 
+    def take_bound(self, bound: Number) -> None:
+        """That of all workers, in the problem's units. No one part of their tree can raise it, so
+        this is where the tree earns its share of the work."""
+        subproblem, lp = self.subproblem, self.branch_and_cut
+        before = subproblem.bound, subproblem.limit
+        subproblem.take_bound(bound)
+        if subproblem.has_incumbent and lp is not None and lp.is_in_tree and not self.cores_lead():
+            self.schedule.credit_standard(before)
+
     def can_search_nodes(self) -> bool:
         lp, role = self.branch_and_cut, self._state.role
         if self._conflict_driven is not None and role.conflicts_in_node and self._conflict_claim():

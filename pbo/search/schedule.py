@@ -70,6 +70,11 @@ class Schedule:
         if turn := self._turns.get(technique):
             turn.gain = turn.spent = 0
 
+    def credit_standard(self, before: tuple[Number, Number]) -> None:
+        """For what it has gained in other workers, since that bound and limit."""
+        if self.standard is not None and (turn := self._turns.get(self.standard)):
+            self._credit(turn, 0, before)
+
     def _pace(self, technique: Technique | None) -> float:
         pace = self._subproblem.parameters.idle_pace
         if technique is not None and (turn := self._turns.get(technique)):
