@@ -22,6 +22,8 @@ class _Bundle(NamedTuple):
     branchings: Observations | None = None
     #: The bound by cores, which tells the lead whether to seek cores too.
     cores: Number | None = None
+    #: The work in the tree since the last bundle.
+    tree_work: int = 0
     #: The root LP's point, reduced costs, bound and cuts.
     root: tuple[Floats, Floats, Number, list[PBRow]] | None = None
 
@@ -36,7 +38,7 @@ class Sharing:
         self._leads = leads
         #: The root point that was last told, and the LP's work then.
         self._root: Floats | None = None
-        self._root_work = self._nodes = 0
+        self._root_work = self._nodes = self._tree_work = 0
         #: The bound by cores at the last bundle.
         self._cores: Number = subproblem.lowest
         self._learned: list[PBRow] = []
@@ -62,7 +64,8 @@ class Sharing:
         if not (rows or news or (self._cores != told and not self._leads)):
             return None
         cores = self._portfolio.subproblem.in_problem_units(self._cores)
-        return pickle.dumps(_Bundle(rows, news, cores))
+        earlier, self._tree_work = self._tree_work, 0 if lp is None else lp.tree_work
+        return pickle.dumps(_Bundle(rows, news, cores, self._tree_work - earlier))
 
     def take_root(self) -> bytes | None:
         """The lead's, ever more seldom, as it has two numbers for each variable."""
@@ -102,7 +105,7 @@ class Sharing:
     def take_in(self, bundles: list[bytes]) -> None:
         if not bundles:
             return
-        rows, branchings, cores, roots = zip(*map(pickle.loads, bundles), strict=True)
+        rows, branchings, cores, works, roots = zip(*map(pickle.loads, bundles), strict=True)
         for root in filter(None, roots):
             self._take_in_root(*root)
         portfolio = self._portfolio
@@ -111,6 +114,7 @@ class Sharing:
             portfolio.borrowed_cores = max([portfolio.borrowed_cores, *bounds])
         portfolio.pass_on(self._own([row for some in rows for row in some]))
         if portfolio.branch_and_cut is not None:
+            portfolio.branch_and_cut.node_cuts.shared_work += sum(works)
             for each in filter(None, branchings):
                 portfolio.branch_and_cut.history.absorb(each)
 

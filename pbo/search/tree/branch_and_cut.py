@@ -58,7 +58,7 @@ class BranchAndCut:
             self._parameters,
         )
         self._cuts_nodes = cutter.has_families and options.cuts_at != "root"
-        self._node_cuts = NodeCuts(cutter, self._solver, statistics, self._parameters)
+        self.node_cuts = NodeCuts(cutter, self._solver, statistics, self._parameters)
         self.root = Root(engine, self._bounder, cutter)
         self.nodes = 0
         #: The node that it is at, and the last one that it has split.
@@ -111,7 +111,7 @@ class BranchAndCut:
             self._statistics.restarts += 1
             self._parent = None
             allowance = (self.work - start) * parameters.revisit_share
-            yield from self.root.revisit(allowance, self._node_cuts.branch_gain)
+            yield from self.root.revisit(allowance, self.node_cuts.branch_gain)
 
     def _plunge(self, until: int) -> Iterator[None]:
         """Searches depth first below the best node, while the bounds stay near its own."""
@@ -164,19 +164,19 @@ class BranchAndCut:
                 yield
             verdict, inferences, start = Verdict.PRUNED, solver.last_level_changes, self.work
             if is_open:
-                self._node_cuts.arrive()
+                self.node_cuts.arrive()
                 if (verdict := self._bounder.bound()) is Verdict.PRUNED:
-                    self._node_cuts.note_pruning()
+                    self.node_cuts.note_pruning()
                     self._descent.settle()
             is_pruned = verdict is Verdict.PRUNED
             has_cutoff = relaxation.cutoff < math.inf
             value = relaxation.cutoff if is_pruned and has_cutoff else relaxation.value
-            self._node_cuts.observe(value, self.tree_work)
+            self.node_cuts.observe(value, self.tree_work)
             if origin is not None and node.branch is not None:
                 costs.observe_try(lit := rounding(node.branch), inferences * is_open, is_pruned)
                 if is_open and verdict is not Verdict.UNKNOWN and (has_cutoff or not is_pruned):
                     costs.observe(lit, origin.at, value - origin.value)
-                    self._node_cuts.observe_branch(value - origin.value, self.work - start)
+                    self.node_cuts.observe_branch(value - origin.value, self.work - start)
                 origin = None
             if verdict is Verdict.SOLVED:
                 yield from self._go_on_from_point(node)
@@ -191,7 +191,7 @@ class BranchAndCut:
         if candidates and not self.engine.program.implied[candidates[0]]:
             cuts = self._cuts_nodes and self._solver.level
             is_high = self.nodes <= self._plunge_start + self._parameters.cut_depth
-            if cuts and is_high and self._node_cuts.cut(self.tree_work):
+            if cuts and is_high and self.node_cuts.cut(self.tree_work):
                 return
             if self._is_dive_due():
                 yield from self._dive()

@@ -36,6 +36,8 @@ class NodeCuts:
         #: The work that rounds may still take, and the tree's when that was last worked out.
         self._credit: float = parameters.free_node_cut_work
         self._work = 0
+        #: That of other workers in the same tree.
+        self.shared_work = 0
         #: While a round awaits its LP: the value before it, and the tree's work then.
         self._before: tuple[float, int] | None = None
         #: Whether the node may have another round.
@@ -72,7 +74,8 @@ class NodeCuts:
         parameters, rounds, branches = self._parameters, self._rounds, self._branches
         worth = rounds.gain * branches.work / (rounds.work * branches.gain + 1e-300)
         share = parameters.least_node_cut_share + parameters.node_cut_share * worth
-        most = min(parameters.most_node_cut_share, work / parameters.node_cut_ramp)
+        ramp = (work + self.shared_work) / parameters.node_cut_ramp
+        most = min(parameters.most_node_cut_share, ramp)
         self._credit += min(share, most) * (work - self._work)
         self._work = work
         if self._credit < 0 or not self._is_promising:
