@@ -33,6 +33,8 @@ _MAX_STALE_AGE = 10_000
 _MANY_PIVOTS = 200
 _MANY_WAKINGS = 8
 _REFINEMENTS = 2
+#: In a pivot, so many non-zeros take a unit of work.
+_NONZEROS_PER_WORK = 4
 
 
 @dataclass(slots=True)
@@ -250,11 +252,11 @@ class Relaxation:
         self._solved = False
         self._frozen_rows = None
         self._run_work = 12_000 + 30 * (len(self.columns) + len(self.rows)) + 3 * self.nonzeros
-        self.pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // 4
+        self.pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // _NONZEROS_PER_WORK
 
     def local_share(self) -> float:
         """The share of a pivot's work that goes to the cuts made below the root."""
-        return sum(map(len, self.local)) // 4 / self.pivot_work
+        return sum(map(len, self.local)) // _NONZEROS_PER_WORK / self.pivot_work
 
     def fits(self, domain: Domain) -> bool:
         """Whether the last point is still optimal in that domain."""

@@ -119,6 +119,12 @@ def quality(comparison: Comparison) -> str:
         and (best := comparison.best(file)) is not None
     }
 
+    def has_best_bound(name: str, file: str) -> bool:
+        row = comparison.runs[file]
+        bounds = [run.bound for run in row.values() if run.bound is not None]
+        best = (min if row[name].maximise else max)(bounds, default=0)
+        return gap(row[name].bound, best) <= max(run.tolerance for run in row.values())
+
     def line(name: str) -> list[str]:
         pairs = [(comparison.runs[file][name], best) for file, best in bests.items()]
         return [
@@ -126,6 +132,7 @@ def quality(comparison: Comparison) -> str:
             str(sum(run.objective is not None for run, _ in pairs)),
             str(sum(run.objective == best for run, best in pairs)),
             f"{fmean(gap(run.objective, best) for run, best in pairs):.2%}",
+            str(sum(has_best_bound(name, file) for file in bests)),
             f"{fmean(gap(run.bound, best) for run, best in pairs):.2%}",
         ]
 
@@ -133,7 +140,10 @@ def quality(comparison: Comparison) -> str:
         "Solution quality",
         f"Files with a solution but no proof: {len(bests)}. Gaps are to the best solution of any"
         " run;\na missing solution or bound counts 100%.",
-        ["configuration", "has a solution", "has the best", "mean solution gap", "mean bound gap"],
+        [
+            *("configuration", "has a solution", "has the best", "mean solution gap"),
+            *("has the best bound", "mean bound gap"),
+        ],
         map(line, comparison.names if bests else []),
     )
 

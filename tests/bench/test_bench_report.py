@@ -138,8 +138,8 @@ def test_the_figures_of_the_report():
     assert cells(report.time_ratios(judged)) == [["ours", "0.26"]]
     assert cells(report.memory_ratios(judged)) == [["ours", "0.50"]]
     assert cells(report.quality(judged)) == [
-        ["ours", "1", "0", "20.00%", "50.00%"],
-        ["exact", "1", "1", "0.00%", "100.00%"],
+        ["ours", "1", "0", "20.00%", "1", "50.00%"],
+        ["exact", "1", "1", "0.00%", "0", "100.00%"],
     ]
     assert cells(compare.conflict_rates(judged)) == [["ours", "1", "300", "100", "3.00"]]
 

@@ -73,3 +73,24 @@ SAMPLES = {
     "old.wcnf": (OLD_WCNF, 4),
     "new.wcnf": (NEW_WCNF, 4),
 }
+#: The optimum of `LP`, as other tools write it.
+SOLUTIONS = [
+    "c by another solver\no 1.85\ns OPTIMUM FOUND\nv stools=5 tables=2\nv lathe\n",
+    '{"status": "optimal", "solution": {"stools": 5, "tables": 2.0, "lathe": true}}',
+    "solution status: optimal\nobjective value: 1.85\nstools 5 \t(obj:0.1)\ntables 2\nlathe 1\n",
+    "# Objective value = 1.85\nstools 4.9999999996\ntables 2e0\nlathe 1\n",
+    "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1.85\n# Columns 3\n"
+    "stools 5\ntables 2\nlathe 1\n# Rows 1\nwood 10\n",
+    "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1.85\n"
+    "Objective_bound 1.85\nMIP_rel_gap 0\n# Columns 3\nstools 5\ntables 2\nlathe 1\n",
+    "Optimal - objective value 1.85\n 0 stools 5 0.1\n 1 tables 2 0.2\n 2 lathe 1 0\n",
+    'name,value\n"stools",5\ntables;2;\n,\nlathe = 1\n',
+    "Optimal - objective value 1.85\n 0 wood 12 0\n 1 lathe 3 0\n"
+    " 0 stools 5 0.1\n 1 tables 2 0.2\n 2 lathe 1 0\n",
+    "o 1.2\nv stools=2 tables=0 -lathe\no 1.85\nv stools=5\nv tables=2 lathe\ns OPTIMUM FOUND\n",
+    "v stools=2 tables=0 -lathe\nv stools=5 tables=2 lathe\n",
+    "s OPTIMUM FOUND\nc solution 1, objective 1.85\nv stools=5 tables=2 lathe\n"
+    "c solution 2, objective 1.75\nv stools=4 tables=2 lathe\n",
+    "Objective 1\n# Columns 2\nstools 0\ntables 0\n"
+    "Objective 1.85\n# Columns 3\nstools 5\ntables 2\nlathe 1\n",
+]
