@@ -143,6 +143,11 @@ cdef class Certificate:
         """By which the last `row` was divided."""
         return self.total.divisor
 
+    @property
+    def is_big(self):
+        """Whether it needs Python ints."""
+        return self.total.size_class() == PYTHON
+
     def is_violated(self, Domain domain):
         """Whether a Farkas combination refutes the domain."""
         return self.total.slack(domain) < 0

@@ -166,7 +166,7 @@ class ExactLp:
     def _run(self, simplex: Simplex) -> LpStatus:
         status, pivots = simplex.run_to_the_end()
         lines, nonzeros = len(self._shifts), len(self._rows.cols)
-        self._float_work += 20_000 + 60 * lines + 3 * nonzeros
+        self._float_work += 40_000 + 120 * lines + 6 * nonzeros
         self._float_work += pivots * (1500 + 50 * math.isqrt(lines))
         poll()
         return status
@@ -186,7 +186,7 @@ class ExactLp:
         vertex = Vertex(self._matrix, self._lower, self._upper, places)
         while True:
             poll()
-            self._float_work += 100 * len(places)
+            self._float_work += 300 * len(places)
             try:
                 reduced = vertex.reduced_costs(self._costs)
             except ZeroDivisionError:

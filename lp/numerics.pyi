@@ -60,6 +60,7 @@ def take_violated(rows: list[LpRow], point: Floats, limit: int, tight_too: bool)
 class Certificate:
     scale: int
     divisor: int
+    is_big: bool
     multipliers: dict[PBRow, int]
     def __init__(self, root: Domain, is_strict: bool = False) -> None: ...
     def derive(

@@ -7,7 +7,7 @@ from libc.stdint cimport int8_t, uint32_t, uint8_t
 from libcpp.algorithm cimport nth_element, sort
 from libcpp.utility cimport pair
 
-from pbo.core.combination cimport Combination, entry
+from pbo.core.combination cimport PYTHON, Combination, entry
 from pbo.core.domain cimport Domain, int128, is_fixed, width, is_real, width as span
 from pbo.core.matrix cimport Matrix
 from pbo.core.row cimport bit_length, magnitude, scaled_float, to_int128

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat
 from pbo.core.pace import poll
 
 #: The work of one operation on short fractions, and the bits that make it as much again.
-cdef int OPERATION = 30, DOUBLING_BITS = 400
+cdef int OPERATION = 120, DOUBLING_BITS = 400
 
 
 cdef inline object quotient(object top, object bottom):
@@ -108,9 +108,10 @@ cdef class SparseMatrix:
                 value = values[self.cols[k]]
                 if type(value) is not int:
                     parts.append(value * self.coefs[k])
+                    self.work += _operation(value)
                 elif value:
                     whole += value * self.coefs[k]
-            self.work += 5 * (self.starts[row + 1] - self.starts[row]) + OPERATION * len(parts)
+            self.work += 10 * (self.starts[row + 1] - self.starts[row])
             sums.append(total(parts) + whole if parts else whole)
         return sums
 
@@ -118,7 +119,7 @@ cdef class SparseMatrix:
         """Takes those multiples of the rows from the costs."""
         cdef int64_t row, k
         for row, multiplier in multipliers.items():
-            self.work += OPERATION * (self.starts[row + 1] - self.starts[row])
+            self.work += _operation(multiplier) * (self.starts[row + 1] - self.starts[row])
             for k in range(self.starts[row], self.starts[row + 1]):
                 costs[self.cols[k]] -= multiplier * self.coefs[k]
 
@@ -147,7 +148,7 @@ cdef class Factor:
                 for k in range(matrix.starts[row], matrix.starts[row + 1]):
                     if (column := entries.get(matrix.cols[k])) is not None:
                         column[line] = entries[line][matrix.cols[k]] = matrix.coefs[k]
-                matrix.work += 20 * (matrix.starts[row + 1] - matrix.starts[row])
+                matrix.work += 40 * (matrix.starts[row + 1] - matrix.starts[row])
         self.eliminate(entries, with_dense)
         if entries:
             rows = [line for line in entries if line >= matrix.num_cols]
@@ -195,9 +196,9 @@ cdef class Factor:
             self.pivots.append(
                 (line, other, pivot, ours, theirs) if is_row else (other, line, pivot, theirs, ours)
             )
-            self.matrix.work += 100 + 2 * fill * _operation(pivot)
+            self.matrix.work += 400 + 2 * fill * _operation(pivot)
             if self.matrix.work > next_poll:
-                next_poll = self.matrix.work + 500_000
+                next_poll = self.matrix.work + 2_000_000
                 poll()
         return 0
 
@@ -233,7 +234,7 @@ cdef class Factor:
 
 cpdef int64_t _operation(value) except -1:
     if type(value) is int:
-        return OPERATION // 3
+        return OPERATION // 6
     return OPERATION + OPERATION * value.q.bit_length() // DOUBLING_BITS
 
 

@@ -35,6 +35,8 @@ _MANY_WAKINGS = 8
 _REFINEMENTS = 2
 #: In a pivot, so many non-zeros take a unit of work.
 _NONZEROS_PER_WORK = 4
+#: The work of each term of a certificate in Python ints.
+_BIG_TERM_WORK = 40
 
 
 @dataclass(slots=True)
@@ -111,6 +113,8 @@ class Relaxation:
         """Starts a new LP, from rows that have no variable which `root` fixes."""
         self.root = root.copy()
         self._certificate = Certificate(self.root, self._is_strict)
+        #: Whether the last certificate needed Python ints.
+        self.is_slow_to_certify = False
         whole, free = self._whole_objective, root.free
         stated: list[PBRow] = [row for row in rows + dormant if not row.family]
         self.columns = columns = Columns(self.root, stated, whole)
@@ -407,6 +411,8 @@ class Relaxation:
             self._certificate.derive(self.rows, self.duals)
         else:
             self._certificate.derive(self.rows, self.duals, self._objective, self._offset)
+        self.is_slow_to_certify = self._certificate.is_big
+        self.work += self.is_slow_to_certify * _BIG_TERM_WORK * (self.nonzeros + len(self.columns))
         return self._certificate
 
     def certify_precisely(self, status: LpStatus) -> Certificate:

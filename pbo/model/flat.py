@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -131,7 +131,8 @@ class Objective:
         return Rows(starts, self.cols, self.coefs, rhs, np.ones(1, np.bool_))
 
     def value(self, values: Numbers) -> Number:
-        return quotient(_number(activities(self.equation(), values)[0]) + self.offset, self.scale)
+        dense = replace(self.equation(), cols=np.arange(len(self.cols), dtype=self.cols.dtype))
+        return quotient(_number(activities(dense, values[self.cols])[0]) + self.offset, self.scale)
 
 
 @dataclass(frozen=True, eq=False)

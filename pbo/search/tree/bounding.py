@@ -57,8 +57,8 @@ class Bounder:
         """How far the LP's value must rise to prune, in its float units."""
         return self.relaxation.cutoff - self.relaxation.value
 
-    def bound(self) -> Verdict:
-        """Requires a solver at a fixed point."""
+    def bound(self, is_dive: bool = False) -> Verdict:
+        """Requires a solver at a fixed point. A dive forgoes slow certificates that only fix."""
         solver, relaxation, domain = self._solver, self.relaxation, self.domain
         limit = self._engine.limit
         if self._lazy_count < self._engine.lazy_count:
@@ -72,7 +72,9 @@ class Bounder:
         status = relaxation.solve(domain, limit)
         self._certified, self._proved = limit, None
         changes = solver.changes
-        if self.certify(status):
+        is_far = status is LpStatus.OPTIMAL and not relaxation.seems_cut_off
+        skips = is_dive and solver.level and is_far and relaxation.is_slow_to_certify
+        if not skips and self.certify(status):
             return Verdict.PRUNED
         if status is LpStatus.UNFINISHED:
             return Verdict.AGAIN

@@ -98,7 +98,7 @@ def dive(engine: Engine, bounder: Bounder, work: int, to_nearest: bool) -> Itera
         engine.follow_incumbent()
         if not solver.propagate():
             return
-        verdict = bounder.bound()
+        verdict = bounder.bound(is_dive=True)
         if verdict is Verdict.UNKNOWN:
             break
         if verdict is Verdict.SOLVED:
