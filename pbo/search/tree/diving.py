@@ -94,6 +94,7 @@ def dive(engine: Engine, bounder: Bounder, work: int, to_nearest: bool) -> Itera
     conflicts = parameters.mixed_dive_conflicts if program.is_mixed else parameters.dive_conflicts
     conflicts += solver.conflicts
     start, steps, most, allowed = relaxation.work, 0, 0, work
+    rounded: set[int] = set()
     while solver.conflicts < conflicts and (spent := relaxation.work - start) < allowed:
         engine.follow_incumbent()
         if not solver.propagate():
@@ -126,17 +127,27 @@ def dive(engine: Engine, bounder: Bounder, work: int, to_nearest: bool) -> Itera
             steps += 1
             highest = candidates[np.argsort(-fractions, kind="stable")[:count]]
             little = 0.5 if to_nearest else _LITTLE * (program.has_deferred and count == 1)
-            _round(solver, highest.tolist(), point, little)
+            _round(solver, highest.tolist(), point, little, rounded)
         yield
     solver.backtrack(0)
 
 
-def _round(solver: Solver, variables: list[int], point: Floats, little: float) -> None:
-    """A fraction below `little` goes down."""
+def _round(
+    solver: Solver, variables: list[int], point: Floats, little: float, rounded: set[int]
+) -> None:
+    """A fraction below `little` goes down. An integer that has been `rounded` before is fixed, as
+    some would else take turns to move by one, all through their ranges."""
     for var in variables:
         low, high = solver.range_of(var)
         if low < point[var] < high:
-            down = bool(point[var] % 1 < little)
-            if not solver.probe(solver.order_literal(var, int(point[var]) + 1) ^ down):
+            down, above = bool(point[var] % 1 < little), int(point[var]) + 1
+            holds = solver.probe(solver.order_literal(var, above) ^ down)
+            low, high = solver.range_of(var)
+            if holds and var in rounded and low < high:
+                holds = solver.probe(
+                    solver.order_literal(var, high if down else low + 1) ^ (not down)
+                )
+            rounded.add(var)
+            if not holds:
                 solver.learn()
                 return
