@@ -256,7 +256,9 @@ class Relaxation:
         self._solved = False
         self._frozen_rows = None
         self._run_work = 12_000 + 30 * (len(self.columns) + len(self.rows)) + 3 * self.nonzeros
-        self.pivot_work = 1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // _NONZEROS_PER_WORK
+        self.pivot_work = (
+            1500 + 150 * math.isqrt(len(self.rows)) + self.nonzeros // _NONZEROS_PER_WORK
+        )
 
     def local_share(self) -> float:
         """The share of a pivot's work that goes to the cuts made below the root."""

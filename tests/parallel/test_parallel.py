@@ -52,6 +52,7 @@ from pbo.search.nodes.history import History
 from pbo.search.nodes.queue import Branch
 from pbo.search.parameters import DEFAULTS
 from pbo.search.role import Role, RoleKind
+from pbo.search.schedule import Schedule
 from pbo.search.task import Task
 from pbo.search.tree.root import Root
 
@@ -101,6 +102,7 @@ def test_shared_trees_agree_with_brute_force(mortality, integers, monkeypatch):
     monkeypatch.setattr(SharedTree, "note", audited)
     spy(monkeypatch, counts, ConflictDriven, "_search_node")
     spy(monkeypatch, counts, roles, "about_to_split")
+    spy(monkeypatch, counts, Schedule, "credit_standard")
     for seed in range(60):
         wait = with_wait(math.inf if seed % 2 else 0)
         problem = integer_problem(random) if integers else random_problem(random, num_vars=13)
@@ -114,7 +116,7 @@ def test_shared_trees_agree_with_brute_force(mortality, integers, monkeypatch):
         counts += pool.counts + auditor.counts + Counter(cubes=outcome.statistics.cubes)
     seen = "cubes", "closed", "bounded", "sought among several", "solutions", "bundles"
     assert min(counts[key] for key in (*seen, (ConflictDriven, "_search_node"))) > 5, counts
-    assert counts[roles, "about_to_split"] > 5
+    assert counts[roles, "about_to_split"] > 5 and counts[Schedule, "credit_standard"] > 5
     assert not mortality or min(counts["lost"], counts["retried"]) > 10
 
 
