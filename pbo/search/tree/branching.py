@@ -5,6 +5,7 @@ from enum import Enum, auto
 import numpy as np
 
 from pbo.core.domain import Domain
+from pbo.core.pace import poll
 from pbo.lp.highs import Floats, LpStatus
 from pbo.search.engine import Engine
 from pbo.search.nodes.pseudo_costs import PseudoCosts
@@ -83,6 +84,7 @@ class Brancher:
 
     def _try(self, branch: Branch, before: float) -> float | _Upset:
         """The LP's value in the branch, after a few pivots."""
+        poll()  # HiGHS does not call back in so short a run, whose factorisation may be long
         solver, relaxation, domain = self._solver, self._relaxation, self._bounder.domain
         level, changes, conflicts = solver.level, solver.changes, solver.conflicts
         lit, at = rounding(branch), float(relaxation.point[branch.var])

@@ -13,7 +13,7 @@ from models import (
     random_options,
     random_problem,
 )
-from solving import NO_HEURISTICS, check, subproblem_of, tuned
+from solving import NO_HEURISTICS, check, spy, subproblem_of, tuned
 
 from pbo.core.problem import Problem, Rows, integers
 from pbo.core.program import Program
@@ -139,3 +139,12 @@ def test_a_tree_whose_last_node_closes_as_its_turn_ends_still_ends_the_search():
         if not subproblem.closed:
             portfolio.step()
     assert subproblem.closed
+
+
+def test_strong_branching_reads_the_clock_before_each_try(monkeypatch):
+    counts, monitor = Counter(), Monitor()
+    spy(monkeypatch, counts, Relaxation, "estimate")
+    monkeypatch.setattr(monitor, "expired", lambda: counts[Relaxation, "estimate"] > 0)
+    options = tuned(Options(lp="always", cuts="none"), NO_HEURISTICS, strong_boost=100)
+    optimise(Incumbent(knapsacks(Random(0), 40)[0]), options, monitor)
+    assert counts[Relaxation, "estimate"] == 1
