@@ -90,7 +90,8 @@ class Comparer:
         None if they are many, or one of them is not a plain hard row."""
         new, stated = self._new, np.flatnonzero(old.is_stated)
         places = new.numbers.searchsorted(old.numbers[stated])
-        is_paired = places < len(new.rows)
+        # Penalties add up, so a removed row must not be paired with a like one that follows it.
+        is_paired = np.append(new.numbers, 0)[places] == old.numbers[stated]
         ours, theirs = stated[is_paired], places[is_paired]
         pairs = dict(zip(ours.tolist(), theirs.tolist(), strict=True))
         fits = np.diff(old.rows.starts)[ours] == np.diff(new.rows.starts)[theirs]

@@ -80,6 +80,15 @@ class Twin:
         function, relation = random_function(random, len(self.x)), random.choice(RELATIONS)
         rhs = function([random.randint(min(ends), max(ends)) for ends in self.bounds], max)
         penalty, condition = random.choice([None] * 7 + [3]), random.choice([None] * 10 + [0, 1])
+        self.state_row(function, relation, rhs, penalty, condition)
+
+    def add_rivals(self):
+        """Soft rows that cannot all hold, some of them alike."""
+        function = random_function(self.random, len(self.x))
+        for _ in range(4):
+            self.state_row(function, self.random.choice([operator.le, operator.gt]), 1, 3, None)
+
+    def state_row(self, function, relation, rhs, penalty, condition):
         switch = None if condition is None else self.x[0] if condition else ~self.x[0]
         row = relation(function(self.x, pbo.maximum), rhs)
         handle = self.model.add(row, penalty=penalty, only_if=switch)
@@ -113,7 +122,7 @@ class Twin:
 
     def edit(self):
         usual = [self.change_cost, self.add_row, self.remove_row, self.change_side]
-        rare = [self.new_objective, self.add_variable]
+        rare = [self.new_objective, self.add_variable, self.add_rivals]
         self.random.choice([*usual, self.change_bound] * 3 + rare)()
 
     def value(self, point):
