@@ -108,6 +108,7 @@ class Search:
 
     def _work(self, portfolio: Portfolio) -> Iterator[None]:
         portfolio.pass_on(self.task.learned)
+        self._learned.clear()  # those are in the variables of the program before
         self._learned.extend(self.task.learned)
         if self._symmetry is not None:
             portfolio.add_symmetry(self._symmetry)
@@ -131,7 +132,6 @@ class Search:
         # Presolve may drop a real variable, and logs no steps for these rows.
         domain, is_logged = self.task.program.domain, self.task.proof is not None
         learned = [] if is_logged else [row for row in self._learned if not row.has_real(domain)]
-        self._learned.clear()
         self.task = replace(
             self.remainder(),
             learned=learned,
