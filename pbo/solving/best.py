@@ -52,6 +52,10 @@ class Best:
         """Takes a checked solution."""
         if self.values is None or self.beats(objective, self.objective):
             self.values, self.objective = values, objective
+            # A bound counts the price of leeway, which a solution's objective leaves out.
+            if self._context.model.leeway and self.beats(objective, self.bound):
+                self.bound = None
+                self.prove(objective)
             if not self.has_ray:
                 self._context.listener.on_solution(objective, values, finder)
 

@@ -45,7 +45,8 @@ def _improve(
     finder, rows = "Start", None
     if context.knowledge is not None and context.knowledge.findings:
         point, finder, rows = _recalled(context, context.knowledge, best, point)
-        if best.is_enough:
+        # An LP is solved whatever the gap limit, so that its duals belong to its solution.
+        if best.is_enough and (context.standard.lp is None or best.status != "feasible"):
             return point
     if context.standard.lp is not None:
         preload("pbo.solving.pure_lp")

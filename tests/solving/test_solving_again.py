@@ -73,6 +73,39 @@ def test_what_rests_on_a_row_does_not_outlive_it():
     assert pbo.solve(model).objective == pbo.solve(copy.copy(model)).objective > first.bound
 
 
+@pytest.mark.parametrize("removed", [0, 1])
+def test_what_rests_on_a_penalty_does_not_outlive_it(removed):
+    model = pbo.Model()
+    x = model.binary("x")
+    twins = [model.add(x >= 1, penalty=5) for _ in range(2)]
+    model.minimise(7 * x)
+    assert pbo.solve(model).objective == 7
+    model.remove(twins[removed])
+    assert pbo.solve(model).objective == 5
+
+
+@pytest.mark.parametrize("has_integer", [False, True])
+def test_an_edit_that_calls_for_leeway_leaves_no_bound_above_the_optimum(has_integer):
+    model, supplies = pbo.Model(), [2**0.5, 3**0.5]  # as decimals, they fall short of their sum
+    x, y = model.continuous("x"), model.continuous("y")
+    model.add(x + y + (model.binary("buy") if has_integer else 0) >= sum(supplies))
+    model.minimise(x + y + (9 * model.variable("buy") if has_integer else 0))
+    before = pbo.solve(model)
+    x.upper, y.upper = supplies
+    after = pbo.solve(model)
+    assert after.status == "optimal" and after.bound == after.objective < before.objective
+
+
+def test_an_lp_is_solved_again_whatever_the_gap():
+    model = pbo.Model()
+    x, y = model.continuous("x", 0, 2), model.continuous("y", 0, 2)
+    row = model.add(x + y <= 1)
+    for price in (99, 101):
+        model.maximise(100 * x + price * y)
+        result = pbo.solve(model, gap=0.05)
+    assert (result.status, result.value(y), result.dual(row)) == ("optimal", 1, 101)
+
+
 def test_a_stopped_search_goes_on_and_loses_nothing():
     whole, model = pbo.solve(packing()[0]), packing()[0]
     first = stopped(model)
