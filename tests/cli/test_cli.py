@@ -117,7 +117,7 @@ def test_convert_compresses(cli):
 
 def test_a_log_gets_periodic_comments(cli, knapsack, monkeypatch):
     monkeypatch.setattr(progress, "LOG_PERIOD", 0.05)
-    _, out, errors = cli(knapsack, "--time-limit", "0.6")
+    _, out, errors = cli(knapsack, "--time-limit", "3")  # leaves a busy machine time to start
     assert not errors
     assert any(line.startswith("c ") and " best " in line for line in out.splitlines()[1:-12])
     summary = {line[2:16].strip(): line[17:] for line in out.splitlines()}
