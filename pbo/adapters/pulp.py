@@ -120,10 +120,11 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         for variable in variables:
             value = None if result.solution is None else reported(result.solution[variable.name])
             variable.varValue = value
-            variable.dj = to_float(result.reduced_cost(variable.name)) if is_priced else None
+            cost = to_float(result.reduced_cost(variable.name)) if is_priced else None
+            _assign(variable, "dj", cost)
         for row, own in zip(rows, numbers, strict=True):
-            row.pi = dual_of(result, model, own) if is_priced else None
-            row.slack = _slack(row, result.solution, bool(arguments.get("exact")))
+            _assign(row, "pi", dual_of(result, model, own) if is_priced else None)
+            _assign(row, "slack", _slack(row, result.solution, bool(arguments.get("exact"))))
         if _IS_PULP_4:
             # The point that comes with "unbounded" is no answer, and has no objective value.
             is_solved = result.solution is not None and ending != "unbounded"
@@ -133,6 +134,12 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         status, solution_status = (getattr(pulp, name) for name in _STATUSES[result.status])
         lp.assignStatus(status, solution_status)
         return status
+
+
+def _assign(owner: Any, field: str, value: float | None) -> None:
+    """PuLP 4 ignores a None, so there a NaN takes the place of an earlier solve's value."""
+    is_stale = _IS_PULP_4 and value is None and getattr(owner, field) is not None
+    setattr(owner, field, math.nan if is_stale else value)
 
 
 def _sets(lp: Any) -> tuple[dict[Any, dict[Any, float]], ...]:

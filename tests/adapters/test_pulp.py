@@ -156,10 +156,11 @@ def test_a_saved_solver_is_found_again():
 def test_leaves_no_other_solvers_duals():
     problem, stools, _ = workshop()
     [wood] = problem.constraints()
-    wood.pi = stools.dj = 1.5
+    wood.pi = wood.slack = stools.dj = 1.5
     problem += stools <= -1
     problem.solve(pbo.PulpSolver(threads=0, cuts=True, presolve="off"))
-    assert (wood.pi, stools.dj) == (None, None)
+    nothing = "nan" if hasattr(pulp, "LpSolveStats") else "None"
+    assert {str(wood.pi), str(wood.slack), str(stools.dj)} == {nothing}
 
 
 def test_column_generation_reaches_the_lp_of_all_patterns():
