@@ -134,6 +134,11 @@ cdef class Derivation:
 
     cdef int lower(self, amount) except -1:
         """Lowers the degree."""
+        if amount >= <int64_t>1 << 62:
+            # VeriPB 3.0.2 skips a step past a word on what it stores as a clause or a cardinality
+            # constraint. Doubled and halved, the same constraint is stored as a general one.
+            self.multiply_by(2)
+            self.divide_by(2)
         return _apply_number(self, amount, b" -") if amount > 0 else 0
 
     cpdef Step finish(self, PBRow row=None):

@@ -30,10 +30,12 @@ from solving import AS_IF_LARGE, NO_HEURISTICS, subproblem_of, tuned
 from structured import graph_problem, lot_sizing
 
 from pbo.core.problem import Problem, Rows
+from pbo.core.row import PBRow
 from pbo.kernel.learning import SCHEMES
 from pbo.options import CUT_FAMILIES, Options
 from pbo.proof.checker import run_checker
 from pbo.proof.formula import Formula
+from pbo.proof.log import Log, implied
 from pbo.search.engine import Engine
 from pbo.search.incumbent import Incumbent
 from pbo.search.parameters import DEFAULTS
@@ -203,3 +205,16 @@ def test_an_integer_that_presolve_makes_of_binary_digits_may_lose_its_lowest_val
     problem = Problem(6, Rows.of(rows), np.array([7, 14, 5, -9, 3, 4]))
     outcome, kinds = certify(problem, Options(), tmp_path)
     assert kinds["parallel columns"] and outcome.cost == brute_force(problem)[0]
+
+
+@pytest.mark.parametrize("rhs", [-5, 1 - 2**63, -(2**63), -(2**70) - 1])
+def test_a_clause_is_lowered_by_any_amount(tmp_path, rhs):
+    formula, proof, chunks = tmp_path / "formula.opb", tmp_path / "proof.pbp", []
+    formula.write_text("* #variable= 2 #constraint= 1\n+1 x1 +1 x2 >= 1 ;\n")
+    log = Log(chunks.append, 1, "_v", True)
+    clause = PBRow(list(log.add_numbered(1, 2)), [1, 1], 1)
+    implied(log, [(log.given(1, clause), 1)], clause.with_rhs(rhs), 1, False)
+    log.conclude(False, None, None, None, None)
+    proof.write_bytes(b"".join(chunks))
+    assert f">= {rhs} :" in proof.read_text()
+    assert run_checker(CHECKER, formula, proof).fault is None
