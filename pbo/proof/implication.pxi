@@ -216,6 +216,8 @@ cpdef int tighten(Log log, Step step, list bounds) except -1:
     """Proves (variable, bound, is an upper one) for bounds that a step implies. Many are halved
     again and again, each half with the step cut down to its own variables."""
     cdef PBRow part, rest
+    if log.is_finished:  # then the step is `log.zero`, which has none of the variables
+        return 0
     coefs = dict(zip(step.row.cols, step.row.coefficients))
     if len(bounds) <= 4:
         for var, value, is_upper in bounds:
@@ -224,8 +226,6 @@ cpdef int tighten(Log log, Step step, list bounds) except -1:
             log.set_bound(var, value, is_upper, bound)
         return 0
     for half in (bounds[:len(bounds) // 2], bounds[len(bounds) // 2:]):
-        if log.is_finished:
-            break
         part = PBRow([bound[0] for bound in half], [coefs[bound[0]] for bound in half], 0)
         rest = log.total([(part, 1), (step, -1)])
         part = part.with_rhs(step.row.rhs + _least(log, rest))

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from certifying import (
     CHECKER,
+    Countdown,
     certify,
     certify_seed,
     kinds_of_step,
@@ -38,6 +39,7 @@ from pbo.proof.formula import Formula
 from pbo.proof.log import Log, implied
 from pbo.search.engine import Engine
 from pbo.search.incumbent import Incumbent
+from pbo.search.optimise import optimise
 from pbo.search.parameters import DEFAULTS
 from pbo.search.tree.bounding import Bounder, Verdict
 from pbo.search.tree.cutting import Cutter
@@ -218,3 +220,21 @@ def test_a_clause_is_lowered_by_any_amount(tmp_path, rhs):
     proof.write_bytes(b"".join(chunks))
     assert f">= {rhs} :" in proof.read_text()
     assert run_checker(CHECKER, formula, proof).fault is None
+
+
+@pytest.mark.parametrize("looks", [0, 3, 30])
+def test_a_search_goes_on_after_its_proof_has_reached_a_contradiction(looks):
+    """The log may see first that nothing is better, as its bounds can be the tighter."""
+
+    class Refuting(Countdown):
+        def expired(self):
+            if super().expired():
+                formula.log.refute(formula.log.zero)
+            return False
+
+    for seed in range(60):
+        problem = integer_problem(Random(seed))
+        incumbent = Incumbent(problem)
+        incumbent.formula = formula = Formula(problem, [].append, None, False)
+        outcome = optimise(incumbent, tuned(Options(), AS_IF_LARGE), Refuting(looks))
+        assert outcome.cost == brute_force(problem)[0]
