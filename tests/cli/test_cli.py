@@ -125,6 +125,12 @@ def test_a_log_gets_periodic_comments(cli, knapsack, monkeypatch):
     assert int(summary["proven bound"]) <= float(summary["LP-only bound"])
 
 
+def test_the_lp_only_bound_is_not_begun_if_its_columns_would_not_load_in_time(cli, monkeypatch):
+    monkeypatch.setattr("pbo.cli.output.lp_only._COLUMN_SIZE", 10**9)
+    summary = {line[2:16].strip(): line[17:] for line in cli(CASES / "plain.opb")[1].splitlines()}
+    assert summary["LP-only bound"] in ("-", "not solved in time")
+
+
 def test_plot(cli):
     pytest.importorskip("matplotlib")
     assert cli(CASES / "plain.opb", "--plot", "run.svg")[0] == 0

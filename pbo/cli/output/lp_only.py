@@ -7,8 +7,9 @@ from pbo.search.monitor import Monitor
 from pbo.solving.context import SolveContext
 from pbo.solving.log import brief
 
-#: A cautious guess at how many non-zeros an LP takes in per second.
-_LOADING_RATE = 1_000_000
+#: A cautious guess at how many non-zeros an LP takes in per second, which cannot be interrupted,
+#: and at how many of those a column counts for.
+_LOADING_RATE, _COLUMN_SIZE = 1_000_000, 4
 #: It first tries after so many seconds, and so many times as long as the search's own LP took.
 _DELAY, _PATIENCE = 2.0, 6
 
@@ -37,9 +38,10 @@ class LpOnlyBound:
     def _solve(self, seconds: float) -> None:
         context = self._context
         seconds = 0.1 + max(min(seconds, context.limits.remaining()), 0)
+        size = len(context.problem.rows.cols) + _COLUMN_SIZE * context.problem.num_vars
         if context.options.lp == "off":
             self._found = "-"
-        elif len(context.problem.rows.cols) <= _LOADING_RATE * seconds:
+        elif size <= _LOADING_RATE * seconds:
             from pbo.queries.plain_lp import plain_lp_bound
 
             monitor = (
